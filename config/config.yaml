@@ -4,7 +4,7 @@ seed: 2020
 offline: false
 mirrors: [../shared/data]
 sources: data/sources.yaml
-download: {attempts: 3, timeout_seconds: 4}
+download: {attempts: 3, timeout_seconds: 30}
 
 # The default study. A config that has `data` of its own takes over nothing from here on.
 title: Epidemic models, recomputed

@@ -1,16 +1,22 @@
 """Bring pinned files into a folder, from a mirror or from the network."""
 
+import re
 import time
 from collections.abc import Sequence
 from pathlib import Path
 
 import requests
+from urllib3.exceptions import HTTPError as TransferError
+from urllib3.exceptions import InvalidHeader, ReadTimeoutError
+from urllib3.util import Retry
 
 from epiphase.base.errors import InputError
 from epiphase.data.checksums import verify
 from epiphase.settings.sources import Download, Source
 
-PAUSE_SECONDS = 0.3
+PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.3, 120
+# A server that keeps sending a byte at a time is given up on too.
+TIMEOUTS_FOR_A_FILE = 60
 MOST_BYTES = 200_000_000
 
 
@@ -45,23 +51,54 @@ def fetch(
 
 
 def _download(url: str, settings: Download) -> bytes:
-    for attempt in range(settings.attempts):
-        time.sleep(PAUSE_SECONDS * attempt)
+    pause = 0.0
+    for attempt in range(1, settings.attempts + 1):
+        time.sleep(pause)
+        pause = PAUSE_SECONDS * attempt
         try:
             with requests.get(url, timeout=settings.timeout_seconds, stream=True) as response:
                 response.raise_for_status()
-                content = bytearray()
-                for chunk in response.iter_content(1 << 16):
-                    content += chunk
-                    if len(content) > MOST_BYTES:
-                        raise InputError(f"{url}: larger than the limit of {MOST_BYTES:,} bytes.")
-                return bytes(content)
+                return _read(response, url, settings)
         except requests.HTTPError:
             cause = f"the server answered {response.status_code}"
             if response.status_code < 500 and response.status_code not in (408, 429):
                 break
-        except requests.Timeout:
-            cause = "the server did not answer in time"
-        except requests.RequestException:
+            pause = max(pause, _requested_pause(response))
+            if pause > LONGEST_PAUSE_SECONDS:
+                cause += f" and asks for a pause of {pause:,.0f} seconds"
+                break
+        except requests.exceptions.SSLError as error:
+            reason = re.search(r"\[SSL[^\]]*\] ([^(]*)", str(error))
+            cause = (
+                f"TLS failed ({reason[1].strip() if reason else 'no secure connection'}). Behind a "
+                "proxy with a certificate of its own, set REQUESTS_CA_BUNDLE"
+            )
+            if "CERTIFICATE" in str(error):
+                break
+        except (requests.Timeout, ReadTimeoutError, TimeoutError):
+            cause = (
+                "the server did not answer in time. On a slow line, raise download.timeout_seconds"
+            )
+        except (requests.RequestException, TransferError):
             cause = "the connection failed"
     raise UnavailableError(f"it is in no mirror, and {cause}")
+
+
+def _read(response: requests.Response, url: str, settings: Download) -> bytes:
+    content = bytearray()
+    deadline = time.monotonic() + TIMEOUTS_FOR_A_FILE * settings.timeout_seconds
+    while chunk := response.raw.read1(1 << 16, decode_content=True):
+        content += chunk
+        if len(content) > MOST_BYTES:
+            raise InputError(f"{url}: larger than the limit of {MOST_BYTES:,} bytes.")
+        if time.monotonic() > deadline:
+            raise TimeoutError
+    return bytes(content)
+
+
+def _requested_pause(response: requests.Response) -> float:
+    """The header Retry-After, which gives seconds or a date."""
+    try:
+        return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except InvalidHeader:
+        return 0
