@@ -1,5 +1,6 @@
 # `make` builds the report and `make test` runs the tests. Both set up .venv first.
-PYTHON ?= python3
+SUPPORTED = import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(shell $(name) -c '$(SUPPORTED)' 2>/dev/null && echo $(name))) python3)
 CORES ?= 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 INSTALL = .venv/bin/python -m pip install --quiet --constraint requirements.txt
@@ -32,6 +33,7 @@ clean:
 
 .venv/installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epiphase needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@$(PYTHON) -c '$(SUPPORTED)' || echo "epiphase supports Python 3.11 to 3.13. A later one needs a C compiler, and is untested."
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) --editable .
 	touch $@

@@ -14,6 +14,11 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/speed.smk"
 
 
+if PROJECT.sources:
+
+    include: "workflow/rules/download.smk"
+
+
 if SETTINGS["papers"]:
 
     include: "workflow/rules/thesis.smk"
@@ -25,6 +30,15 @@ rule all:
     default_target: True
     input:
         "report/index.html",
+        # Snakemake would not notice that one of these has been deleted.
+        "results/provenance/versions.csv",
+        [*RESULTS, *VERDICTS, *FIGURES],
+        area_folders("estimate", "backtest"),
+        area_folders("calibration", "profiles") if SETTINGS["papers"] else [],
+
+
+if workflow.is_main_process:
+    supervise(workflow, obsolete_results)
 
 
 onsuccess:

@@ -42,6 +42,39 @@ def run_chapter(name, folder, files=None):
     return Results(folder)
 
 
+def shell(command, folder, succeeds=True):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-ec", command],
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output[-3000:]
+    assert "Traceback" not in output, output[-3000:]
+    return output
+
+
+def blocks(page):
+    """Each fenced block's language and text, with the file that the sentence before it names."""
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"(?:as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", text, re.S)
+
+
+def follow_tutorial(page, folder):
+    """Save its files and run its commands. Returns the output of the last ones."""
+    for name, language, text in blocks(page):
+        if name:
+            (folder / name).write_text(text, encoding="utf-8")
+        else:
+            assert language == "sh"
+            output = shell(text, folder)
+    return output
+
+
 class Project:
     """A copy of the project in which a test may run Snakemake and edit files."""
 

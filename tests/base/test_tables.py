@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from epiphase.base.imports import PACKAGE, modules_used_by
 from epiphase.base.names import file_name
 from epiphase.base.tables import read_table, write_table
+from epiphase.pipeline.imports import PACKAGE, modules_used_by
 
 HOSTILE = ["=1+1", "@x", "-x", "'=1", "NA", "007", "<script>", "../x", "Valle d'Aosta", 'a,"b"']
 

@@ -2,7 +2,7 @@ import fcntl
 
 import pytest
 
-from support import Project
+from support import ROOT, Project
 
 
 @pytest.fixture(scope="session")
@@ -13,5 +13,8 @@ def built(tmp_path_factory, mirror, worker_id):
     with (shared / "built.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (shared / "built").exists():
-            Project.create(shared / "built", mirror).run("all", "audit")
+            project = Project.create(shared / "built", mirror)
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setenv("PYTHONPATH", str(ROOT / "tests/watch"))
+                project.run("all", "audit")
     return Project(shared / "built")

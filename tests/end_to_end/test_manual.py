@@ -1,6 +1,7 @@
 """The manual and the cluster profile name only what exists, and leave no rule out."""
 
 import re
+import tomllib
 
 import pytest
 import yaml
@@ -43,3 +44,13 @@ def test_the_slurm_profile_names_real_rules():
         (ROOT / "workflow/profiles/slurm/config.yaml").read_text(encoding="utf-8")
     )
     assert {*profile["set-resources"], *profile["groups"]} <= RULES
+
+
+def test_the_conda_environment_stands_alone_and_pins_what_make_installs():
+    environment = yaml.safe_load((ROOT / "workflow/envs/epiphase.yaml").read_text(encoding="utf-8"))
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    names = {re.split(r"[^\w-]", line)[0] for line in needed}
+    pins = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    expected = [pin for pin in pins if pin.partition("==")[0].lower() in names]
+    assert environment["dependencies"][-1] == {"pip": expected}
+    assert len(expected) >= len(names)

@@ -1,10 +1,7 @@
 """The `epiphase` command on studies of one's own, and the tutorials as they are written."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -12,44 +9,17 @@ import pytest
 import yaml
 
 from epiphase.base.tables import Results
-from support import ROOT, outside_folder
+from support import ROOT, blocks, follow_tutorial, outside_folder, shell
 
-HOSTILE = ["<script>alert(1)</script>", "../x", "$a$", "=1+1", "Valle d'Aosta"]
+HOSTILE = ["<script>alert(1)</script>", "../x", "$a$", "=1+1", "Valle d'Aosta", "Town {old}"]
 QUICK = {"warmup": 40, "draws": 30, "chains": 2, "lead_days": 0}
-
-
-def shell(command, folder, succeeds=True):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["bash", "-ec", command],
-        cwd=folder,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    output = done.stdout + done.stderr
-    assert (done.returncode == 0) == succeeds, output[-3000:]
-    assert "Traceback" not in output, output[-3000:]
-    return output
-
-
-def blocks(page):
-    """Each fenced block's language and text, with the file that the sentence before it names."""
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(r"(?:as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", text, re.S)
 
 
 @pytest.mark.parametrize(
     ("page", "folder"), [("own-data.md", "outbreak"), ("own-model.md", "school")]
 )
 def test_a_tutorial_works_as_written(tmp_path, page, folder):
-    for name, language, text in blocks(page):
-        if name:
-            (tmp_path / name).write_text(text, encoding="utf-8")
-        else:
-            assert language == "sh"
-            output = shell(text, tmp_path)
+    output = follow_tutorial(ROOT / "docs" / page, tmp_path)
     assert "steps (100%) done" in output
     assert output.rstrip().endswith(str(tmp_path / folder / "report/index.html"))
     html = (tmp_path / folder / "report/index.html").read_text(encoding="utf-8")
@@ -62,7 +32,7 @@ def test_a_tutorial_works_as_written(tmp_path, page, folder):
 
 def test_the_python_page_works_as_written():
     names = {}
-    for _, _, text in blocks("python.md"):
+    for _, _, text in blocks(ROOT / "docs/python.md"):
         exec(text, names)
     assert isinstance(names["without"], pd.DataFrame)
 
@@ -111,10 +81,16 @@ def write_study(folder, areas, counts, /, **changes):
 
 
 def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
-    folder = tmp_path / "a folder; $x"
+    folder = tmp_path / "a folder; $x {y}"
     folder.mkdir()
     write_study(folder, HOSTILE, np.round(500 + 480 * np.sin(np.arange(40) / 1.5)))
-    shell("epiphase run .", folder)
+    (folder / "c.csv").rename(folder / "{c}.csv")
+    shutil.copy(ROOT / "config/models/sir.yaml", folder / "{m}.yaml")
+    config = yaml.safe_load((folder / "config.yaml").read_text()) | {"model": "{m}.yaml"}
+    config["data"]["files"][0]["path"] = "{c}.csv"
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    shell("epiphase run . && epiphase run . --report snakemake.html", folder)
+    assert "estimate_area" in (folder / "snakemake.html").read_text(encoding="utf-8")
     html = (folder / "report/index.html").read_text(encoding="utf-8")
     assert "<script>alert" not in html
     assert ">$a$</text>" in html
@@ -148,6 +124,13 @@ def test_faults_are_reported_before_any_fitting(tmp_path, changes, message):
         output = shell(f"epiphase {command} .", tmp_path, succeeds=False)
         assert re.search(rf"config\.yaml, line \d+.*{re.escape(message)}", output), output
     assert not (tmp_path / "results/areas").exists()
+
+
+def test_a_bad_date_in_a_further_config_gets_its_line(tmp_path):
+    write_study(tmp_path, ["North"], np.arange(30))
+    (tmp_path / "more.yaml").write_text("\nphases: [{name: a, start: 2021-01-01, end: 2021-02-30}]")
+    output = shell("epiphase run . --configfile more.yaml", tmp_path, succeeds=False)
+    assert "more.yaml, line 2, phases > item 1 > end: '2021-02-30' is not a day" in output
 
 
 def test_init_overwrites_nothing_and_check_writes_nothing(tmp_path):

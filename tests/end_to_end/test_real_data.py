@@ -1,14 +1,17 @@
 """The default run on the real data, and what each kind of edit does to it."""
 
+import json
 import os
 import re
 import signal
 import time
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
-from support import Project
+from epiphase.pipeline.imports import modules_used_by
+from support import ROOT, Project
 
 COLUMNS = {
     "data/observations": "area date isolated ward icu deaths",
@@ -56,6 +59,24 @@ def test_every_coverage_entry_and_reference_points_somewhere(built):
     assert all(
         f' id="{name}"' in html for name in built.results.table("audit/coverage")["anchor"].dropna()
     )
+
+
+def test_no_job_reads_a_file_that_would_not_rerun_it(built):
+    logs = list(built.folder.glob("logs/**/*.read.json"))
+    assert len(logs) > 60
+    for log in logs:
+        job = json.loads(log.read_text())
+        code = modules_used_by(*(ROOT / name for name in job["code"]))
+        watched = {*job["declared"], *(str(path.relative_to(ROOT)) for path in code)}
+        # Downloads are pinned by the checksums in this table.
+        if "results/data/sources.csv" in watched:
+            watched.add("data/downloads")
+        unwatched = [
+            name
+            for name in job["read"]
+            if watched.isdisjoint([name, *map(str, Path(name).parents)])
+        ]
+        assert unwatched == [], log
 
 
 def test_a_second_run_does_nothing(built):

@@ -12,6 +12,7 @@ from epiphase.inference.assembly import assemble
 from epiphase.inference.diagnostics import effective_size, r_hat
 from epiphase.inference.epidemic import Scenario
 from epiphase.inference.forecasts import LEVELS, baseline, weighted_interval_score
+from epiphase.inference.mode_search import find_mode
 from epiphase.inference.noise import (
     DEGREES,
     Errors,
@@ -84,7 +85,7 @@ def test_derivatives_match_finite_differences(study, outbreak, dates):
 
 def test_the_mode_recovers_a_simulated_outbreak(study, outbreak):
     posterior = study.posterior(outbreak[1], PEOPLE)
-    mode = posterior.mode(np.random.default_rng(3))
+    mode = find_mode(posterior, np.random.default_rng(3))
     truth, found = (
         headlines(study, posterior.epidemic, z[None]) for z in (outbreak[0], mode.point)
     )
@@ -119,7 +120,7 @@ def test_the_sampler_matches_quadrature_on_a_small_posterior():
         {"ill": [9, 8, 15, 25, 22, 44, 50, 81]}, pd.date_range("2020-01-01", periods=8)
     )
     posterior, random = small.posterior(table, 1000), np.random.default_rng(4)
-    draws = sample(posterior, posterior.mode(random), small.settings, random)
+    draws = sample(posterior, find_mode(posterior, random), small.settings, random)
 
     errors, grid, sizes = posterior.errors[0], np.linspace(-0.9, 0.3, 241), np.linspace(-6, 1, 36)
     misfits = np.array([posterior.misfits(np.array([z]))[:, 0] for z in grid]).T

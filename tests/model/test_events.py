@@ -19,7 +19,7 @@ HALVE = {"from": "I", "to": "R", "share": 0.5}
 
 
 def run(*events, rates=RATES, times=(0, 60), model=SIR):
-    events = [validate(Event, event, []) for event in events]
+    events = [validate(Event, event) for event in events]
     return simulate_with_firings(model, rates, START, times, events)
 
 

@@ -1,9 +1,12 @@
+from itertools import pairwise
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from epiphase.model.description import describe
-from epiphase.model.reproduction import elasticity, reproduction_number
+from epiphase.model.reproduction import effective_number, elasticity, reproduction_number
 from epiphase.studies.dynamics import printed_reproduction_number
 
 rate_lists = st.lists(st.floats(0.01, 1), min_size=11, max_size=11)
@@ -45,3 +48,36 @@ def test_equations_show_stages_in_general_form(thesis_model):
     assert equations["dH / dt"] == r"\theta_{H} \, I - \left(\alpha_{H} + \theta_{K}\right) \, H"
     assert equations["dI_{1} / dt"].startswith(r"\kappa m \, P_{m} - ")
     assert equations["dI_{j} / dt"].startswith(r"\alpha m \, I_{j-1} - ")
+
+
+SIR = "compartments: {S: {}, I: {infected: true}, R: {}}\nparameters: {b: {}, a: {}}\n"
+
+
+def test_a_long_chain_of_definitions(declare):
+    """Written out in full, the last one would have 2⁶⁰ terms."""
+    chain = "".join(f"  d{k + 1}: d{k} / (1 + d{k})^2 * 1.01\n" for k in range(60))
+    flows = "flows: [{from: S, to: I, rate: b * d60}, {from: I, to: R, rate: a}]"
+    model = declare(f"{SIR}definitions:\n  d0: I / N\n{chain}{flows}")
+    assert reproduction_number(model, {"b": 1, "a": 0.5}) == pytest.approx(2 * 1.01**60)
+
+
+def test_the_most_stages_for_many_draws(declare):
+    names = [f"I{k}" for k in range(5)]
+    compartments = "".join(f"{name}: {{infected: true, stages: 99}}, " for name in names)
+    flows = "".join(f"{{from: {a}, to: {b}, rate: a}}, " for a, b in pairwise([*names, "R"]))
+    model = declare(
+        f"compartments: {{S: {{}}, {compartments} R: {{}}}}\nparameters: {{b: {{}}, a: {{}}}}\n"
+        f"flows: [{flows} {{from: S, to: I0, rate: b * (I1 + I4) / N}}]"
+    )
+    rates = np.linspace(0.1, 2, 1200)
+    np.testing.assert_allclose(reproduction_number(model, {"b": rates, "a": 0.5}), 4 * rates)
+
+
+@pytest.mark.parametrize("people", ["N", "M", "(S + I + R)"])
+def test_r_amid_an_epidemic_does_not_depend_on_how_the_population_is_written(declare, people):
+    model = declare(
+        f"{SIR}definitions: {{M: S + I + R}}\n"
+        f"flows: [{{from: S, to: I, rate: b * I / {people}}}, {{from: I, to: R, rate: a}}]"
+    )
+    state = model.state_vector({"S": 50, "I": 30, "R": 20})
+    assert effective_number(model, state, np.array([1, 0.25]), 0) == pytest.approx(2)

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from epiphase.base.documents import read_yaml, validate
+from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Results, write_tables
+from epiphase.base.yaml_text import read_yaml
 from epiphase.data.mexico import read_mexico
 from epiphase.figures.control import draw
 from epiphase.studies import control
@@ -20,7 +21,7 @@ def run(**changes):
     data["seasons"] |= {"stages": [1], "scan": {"model": "sir", "step_days": 90, "last_day": 90}}
     for section, values in changes.items():
         data[section] |= values
-    return control.run(validate(control.Settings, data, []), Workbench(MODELS, {}, seed=1))
+    return control.run(validate(control.Settings, data), Workbench(MODELS, {}, seed=1))
 
 
 @pytest.fixture(scope="module")

@@ -2,9 +2,11 @@ import math
 
 import pytest
 
-from epiphase.base.documents import read_yaml, validate
+from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
+from epiphase.base.origins import Origins
 from epiphase.base.tables import Results, write_tables
+from epiphase.base.yaml_text import read_yaml
 from epiphase.figures.elementary import draw
 from epiphase.studies.chapters import Workbench
 from epiphase.studies.elementary import Settings, run
@@ -15,7 +17,7 @@ SMALL = {"population": 50, "infected": 40, "infection": 0.1, "days": 9, "steps_p
 
 
 def changed(**changes):
-    return validate(Settings, read_yaml(FILE) | changes, [FILE])
+    return validate(Settings, read_yaml(FILE) | changes, Origins([str(FILE)]))
 
 
 @pytest.fixture(scope="module")

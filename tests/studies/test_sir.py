@@ -3,6 +3,7 @@ import pytest
 
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
+from epiphase.base.origins import Origins
 from epiphase.studies import sir
 from epiphase.studies.chapters import Workbench
 from support import ROOT, run_chapter
@@ -19,7 +20,9 @@ def run_with(**changes):
     data = sir.Settings.read(PATH).plain()
     data |= {section: data[section] | values for section, values in changes.items()}
     models = {path.stem: path for path in (ROOT / "config/models").glob("*.yaml")}
-    return sir.run(validate(sir.Settings, data, [PATH]), Workbench(models, {}, seed=1))
+    return sir.run(
+        validate(sir.Settings, data, Origins([str(PATH)])), Workbench(models, {}, seed=1)
+    )
 
 
 def test_formulas_match_the_solved_models(results):

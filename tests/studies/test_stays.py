@@ -3,6 +3,7 @@ import pytest
 
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
+from epiphase.base.origins import Origins
 from epiphase.model.simulation import slopes
 from epiphase.model.system import load_model
 from epiphase.studies.stays import Settings
@@ -73,7 +74,10 @@ def example(infectivity):
 def test_bad_settings_are_explained(changes, message):
     data = Settings.read(PATH).renewal.plain() | {"step": 0.5} | changes
     with pytest.raises(InputError, match=message):
-        renewal(load_model(ROOT / "config/models/seir.yaml"), validate(Renewal, data, [PATH]))
+        renewal(
+            load_model(ROOT / "config/models/seir.yaml"),
+            validate(Renewal, data, Origins([str(PATH)])),
+        )
 
 
 def test_a_run_too_short_for_two_waves_is_explained():

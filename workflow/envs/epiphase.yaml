@@ -1,6 +1,24 @@
-# For `snakemake --sdm conda`. The package itself is found in the checkout.
+# For `snakemake --sdm conda`. Snakemake copies this file elsewhere, so it can refer to no other.
+# A test keeps the versions equal to those of requirements.txt. Jobs find epiphase by PYTHONPATH.
 channels: [conda-forge]
 dependencies:
-  - python >=3.11
+  - python >=3.11,<3.14
   - pip
-  - pip: [-r ../../requirements.txt]
+  - pip:
+      - Jinja2==3.1.6
+      - latex2mathml==3.81.1
+      - llvmlite==0.50.0; sys_platform != "darwin" or platform_machine != "x86_64"
+      - llvmlite==0.45.1; sys_platform == "darwin" and platform_machine == "x86_64"
+      - matplotlib==3.11.2
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - pydantic==2.14.4
+      - Pygments==2.21.0
+      - PyYAML==6.0.5
+      - rdata==1.1.0
+      - requests==2.34.2
+      - scipy==1.17.1
+      - snakemake==9.27.2
+      - sympy==1.14.0
+      - urllib3==2.8.1

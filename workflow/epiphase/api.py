@@ -1,7 +1,9 @@
 """The functions that notebooks may rely on. Tables go in and out as DataFrames."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,10 @@ from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.tables import Tables
 from epiphase.data.areas import Area
+from epiphase.data.frames import read_frame
 from epiphase.inference.assembly import assemble
 from epiphase.inference.epidemic import Scenario
+from epiphase.inference.trial_run import try_centre
 from epiphase.model import reproduction, simulation, system
 from epiphase.policy.scenarios import compare
 from epiphase.settings.estimate import Beliefs, Estimate, Name, Observed
@@ -41,7 +45,7 @@ class Fit:
 class _Request(Beliefs):
     observed: dict[Name, Observed] = Field(min_length=1)
     population: PositiveFloat
-    phases: Phases
+    phases: Phases | None
     estimate: Estimate
 
 
@@ -62,7 +66,7 @@ def simulate(
     times: Iterable[float],
 ) -> pd.DataFrame:
     """A column `time`, and one for each compartment and counter. `initial` is at the first time."""
-    return simulation.simulate(model, dict(parameters), dict(initial), list(times))
+    return simulation.simulate(model, dict(parameters), dict(initial), times)
 
 
 def reproduction_number(
@@ -71,12 +75,12 @@ def reproduction_number(
     uninfected: Mapping[str, float] | None = None,
 ) -> float | pd.Series:
     """R0, or one for each row of a DataFrame. Give `uninfected` if rates are not divided by N."""
-    found = reproduction.reproduction_number(model, dict(parameters.items()), uninfected)
-    return (
-        pd.Series(found, parameters.index, name="r0")
-        if isinstance(parameters, pd.DataFrame)
-        else float(found)
-    )
+    values = dict(parameters.items())
+    if isinstance(parameters, pd.DataFrame):
+        numbers = reproduction.reproduction_number(model, values, uninfected)
+        return pd.Series(numbers, parameters.index, name="r0")
+    single = dict(zip(model.parameters, model.single_parameters(values), strict=True))
+    return float(reproduction.reproduction_number(model, single, uninfected))
 
 
 def fit(
@@ -88,6 +92,7 @@ def fit(
     phases: Sequence[Mapping[str, Any]] | None = None,
     priors: Mapping[str, Mapping[str, Any]] | None = None,
     initial: Mapping[str, Mapping[str, Any]] | None = None,
+    interventions: Sequence[str] | None = None,
     seed: int = 0,
     **settings: Any,
 ) -> Fit:
@@ -95,28 +100,34 @@ def fit(
 
     `data` has a column or an index of dates, and a column for each observed series.
     """
-    table = _by_date(data)
-    whole = [{"name": "All days", "start": table.index[0].date(), "end": table.index[-1].date()}]
     given = {
         "observed": observed,
         "population": population,
-        "phases": phases or whole,
+        "phases": phases or None,
+        "priors": priors or {},
+        "initial": initial or {},
+        "interventions": interventions,
         "estimate": settings,
     }
-    request = validate(_Request, given | {"priors": priors or {}, "initial": initial or {}}, [])
-    table = pd.DataFrame(
-        {n: _numbers(table, item.column or n) for n, item in request.observed.items()}
-    )
-    check_within_data(request.phases, "the fit", table.index[0].date(), table.index[-1].date())
+    request = validate(_Request, given)
+    table = read_frame(data, {n: item.column or n for n, item in request.observed.items()})
+    first, last = table.index[0].date(), table.index[-1].date()
+    if request.phases is None:
+        request = validate(
+            _Request, given | {"phases": [{"name": "All days", "start": first, "end": last}]}
+        )
+    assert request.phases is not None
+    check_within_data(request.phases, "the fit", first, last)
     days = pd.date_range(request.phases[0].start, request.phases[-1].end)
     check_counts(
-        Area("The table", population, request.phases, table.reindex(days)), request.observed
+        Area("The table", request.population, request.phases, table.reindex(days)), request.observed
     )
     defaults = resources("config/priors/*.yaml").get(model.path.stem)
     is_built_in = resources("config/models/*.yaml").get(model.path.stem) == str(model.path)
     study = assemble(model, request.plain(), Path(defaults) if defaults and is_built_in else None)
+    try_centre(study, request.population, "the fit")
     random = np.random.default_rng(seed)
-    fitted = estimate.fit(study, table, population, random)
+    fitted = estimate.fit(study, table, request.population, random)
     tables: Tables = estimate.tabulate(fitted, random)
     tables |= diagnose(fitted, tables["summary"])
     return Fit(
@@ -129,36 +140,17 @@ def counterfactual(result: Fit, remove: Iterable[int] = (), shift_days: float = 
 
     Intervention 1 begins phase 2. Columns in `averted_` are the scenario less the baseline.
     """
+    if not isinstance(remove, Iterable):
+        raise InputError(f"remove: give a list, such as [{remove}].")
     fitted, removed = result._fitted, list(remove)
     epidemic, count = fitted.posterior.epidemic, len(fitted.study.phases) - 1
     if not (count and fitted.study.beliefs.interventions):
         raise InputError("a counterfactual needs two phases, and a prior with a 'change'.")
     if not set(removed) <= set(range(1, count + 1)):
         raise InputError(f"remove: interventions are numbered from 1 to {count}.")
+    if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
+        raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
     outputs = epidemic.simulate(
         fitted.points, Scenario(tuple(at - 1 for at in removed), shift_days)
     )
     return compare(fitted.study, epidemic, outputs, epidemic.simulate(fitted.points))
-
-
-def _by_date(data: pd.DataFrame) -> pd.DataFrame:
-    table = data.set_index("date") if "date" in data else data
-    try:
-        if table.empty or pd.api.types.is_numeric_dtype(table.index):
-            raise ValueError
-        days = pd.to_datetime(table.index, format="ISO8601").tz_localize(None).normalize()
-    except (ValueError, TypeError):
-        raise InputError(
-            "data needs a column 'date', or an index, of dates such as 2020-03-01."
-        ) from None
-    if days.hasnans or days.has_duplicates:
-        raise InputError("data must have exactly one date in each row, and one row for each date.")
-    return table.set_axis(days).sort_index()
-
-
-def _numbers(table: pd.DataFrame, column: str) -> pd.Series:
-    if column not in table:
-        raise InputError(f"data has no column '{column}'. {suggest(column, table.columns)}")
-    if not pd.api.types.is_numeric_dtype(table[column]):
-        raise InputError(f"the column '{column}' does not hold numbers.")
-    return table[column].astype(float)

@@ -10,11 +10,6 @@ localrules:
 rule judge_claims:
     input:
         results=[*RESULTS, "results/thesis"],
-        claims=list(resources("data/claims/*.yaml").values()),
-        coverage=list(resources("data/coverage/*.csv").values()),
-        printed=list(resources("data/printed/*.csv").values()),
-        recorded=list(resources("data/recorded/*.csv").values()),
-        code=code("judge_claims"),
     output:
         AUDIT,
     log:
@@ -23,6 +18,14 @@ rule judge_claims:
         "logs/benchmarks/judge_claims.tsv"
     conda:
         ENVIRONMENT
+    params:
+        code=code("judge_claims"),
+        files=files(
+            claims=CLAIMS,
+            coverage=list(resources("data/coverage/*.csv").values()),
+            printed=beside_claims("printed"),
+            recorded=beside_claims("recorded"),
+        ),
     script:
         "../scripts/judge_claims.py"
 
@@ -32,11 +35,12 @@ rule audit:
     input:
         AUDIT,
         "results/data/sources.csv",
-        code=code("audit"),
     log:
         "logs/audit.log",
     conda:
         ENVIRONMENT
+    params:
+        code=code("audit"),
     script:
         "../scripts/audit.py"
 
@@ -46,11 +50,12 @@ rule record_audit:
     input:
         AUDIT,
         "results/data/sources.csv",
-        claims=list(resources("data/claims/*.yaml").values()),
-        code=code("record_audit"),
     log:
         "logs/record_audit.log",
     conda:
         ENVIRONMENT
+    params:
+        code=code("record_audit"),
+        files=files(claims=CLAIMS),
     script:
         "../scripts/record_audit.py"

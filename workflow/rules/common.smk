@@ -3,14 +3,19 @@
 import csv
 import re
 
-from epiphase.base.imports import PACKAGE, modules_used_by
 from epiphase.base.names import SIMULATED_AREA, file_name
+from epiphase.pipeline.fingerprints import checksum, code_digest, files, settings
+from epiphase.pipeline.supervision import supervise
+from epiphase.settings.project import PACKAGE
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
 ATTEMPT = DOWNLOADS / "attempt.txt"
 AREA_NAMES = {file_name(area): area for area in [*SETTINGS["areas"], SIMULATED_AREA]}
 MODELS = PROJECT.models
-MODEL = MODELS[PROJECT.model_name]
+STUDY_FILES = {"model": MODELS[PROJECT.model_name], "priors": PROJECT.priors}
+PAGE = resource("report/templates/page.html")
+TEMPLATES = sorted(str(path) for path in Path(PAGE).parent.rglob("*") if path.is_file())
+CLAIMS = list(resources("data/claims/*.yaml").values())
 
 
 def tables(folder, names):
@@ -20,9 +25,8 @@ def tables(folder, names):
 DATA = tables("data", "observations populations")
 READING = tables("data", "oddities files notes")
 SOURCE_TABLE = tables("data", "sources") if PROJECT.sources else []
-# Jobs that a cluster groups must not start before the checkpoint has reshaped the graph.
-AFTER_DOWNLOADS = [ancient(path) for path in SOURCE_TABLE]
 CHECKED = tables("study", "areas series counts per_100000 oddities")
+CHECK_PASSED = "results/study/passed"
 PHASES = "results/study/phases.csv"
 STUDY = [PHASES, *CHECKED]
 CALIBRATION = tables(
@@ -52,6 +56,7 @@ if SETTINGS["papers"]:
     CHAPTERS["profiles"] = PROFILES
     CHAPTERS |= {name: [f"results/{name}"] for name in EXAMPLES}
 RESULTS = [*DATA, *READING, *(path for paths in CHAPTERS.values() for path in paths)]
+FIGURES = [f"results/figures/{chapter}" for chapter in CHAPTERS]
 VERDICTS = ["results/thesis", *AUDIT] if SETTINGS["papers"] else []
 
 
@@ -66,80 +71,81 @@ localrules:
 
 
 wildcard_constraints:
-    area=r"[a-z0-9-]+",
+    area="|".join(AREA_NAMES),
     chapter="|".join(CHAPTERS),
     example="|".join(EXAMPLES) or "none",
 
 
 def code(script, *modules):
-    """The modules that a job runs. Snakemake watches the script, but not what that imports."""
-    files = [ROOT / f"workflow/scripts/{script}.py", *(PACKAGE / name for name in modules)]
-    return [relative(path) for path in modules_used_by(*files)]
-
-
-def download_attempt():
-    """A number that rises while a file is missing, which makes the next run try again."""
-    last = int(ATTEMPT.read_text() or 0) if ATTEMPT.is_file() else 0
-    return last + (
-        not all((DOWNLOADS / source.file).is_file() for source in PROJECT.sources.values())
+    """A param that changes with a job's script, with what that imports, and with the libraries."""
+    return code_digest(
+        ROOT / f"workflow/scripts/{script}.py", *(PACKAGE / name for name in modules)
     )
 
 
-def read_sources(path):
-    with open(path, encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+def area_name(wildcards):
+    return AREA_NAMES[wildcards.area]
 
 
-def downloaded(names):
-    """Those of the named sources that could be had, once the download has run."""
-    rows = read_sources(checkpoints.download_sources.get().output.table)
-    return {
-        row["source"]: str(DOWNLOADS / row["file"])
-        for row in rows
-        if row["source"] in names and row["available"] == "True"
-    }
+def download_attempt():
+    """A number that rises while a file is missing or altered, which makes the next run look again."""
+    last = int(ATTEMPT.read_text() or 0) if ATTEMPT.is_file() else 0
+    return last + any(
+        checksum(DOWNLOADS / source.file) != source.sha256 for source in PROJECT.sources.values()
+    )
 
 
-def is_simulated():
+def missing_sources():
+    """The rows of the table of sources that could not be had."""
+    if not SOURCE_TABLE or not Path(SOURCE_TABLE[0]).is_file():
+        return []
+    with open(SOURCE_TABLE[0], encoding="utf-8") as file:
+        return [row for row in csv.DictReader(file) if row["available"] != "True"]
+
+
+def lacks_data():
     """Whether a simulated outbreak must stand in for data that could not be had."""
-    needed = set(PROJECT.data_sources)
-    return SETTINGS["papers"] and set(downloaded(needed)) != needed
+    missing = {row["source"] for row in missing_sources()}
+    return SETTINGS["papers"] and not missing.isdisjoint(PROJECT.data_sources)
 
 
-def raw_observations(wildcards):
-    if is_simulated():
-        return {"simulated": SIMULATED[:2]}
-    sources = downloaded(PROJECT.data_sources) if PROJECT.data_sources else {}
-    return {"files": list(PROJECT.data_paths.values())} | sources
+def await_downloads():
+    if SETTINGS["papers"]:
+        checkpoints.download_sources.get()
 
 
-def area_folders(name):
+def simulated_observations(wildcards):
+    await_downloads()
+    return {"simulated": SIMULATED[:2]} if lacks_data() else {}
+
+
+def area_roots():
+    areas = [SIMULATED_AREA] if lacks_data() else SETTINGS["areas"]
+    return [f"results/areas/{file_name(area)}" for area in areas]
+
+
+def area_folders(*names):
     def folders(wildcards):
-        areas = [SIMULATED_AREA] if is_simulated() else SETTINGS["areas"]
-        return [f"results/areas/{file_name(area)}/{name}" for area in areas]
+        await_downloads()
+        return [f"{root}/{name}" for root in area_roots() for name in names]
 
     return folders
 
 
 def study_inputs(wildcards):
-    """What a job on the estimate reads. It waits for the checks, but does not rerun with them."""
-    found = {"model": MODEL, "priors": PROJECT.priors, "data": DATA, "checked": ancient(CHECKED[0])}
-    return found | ({"phases": PHASES} if SETTINGS["estimate_phases"] else {})
+    """The tables that a job on the estimate reads, and the check that it waits for."""
+    inputs = {"data": DATA, "checked": CHECK_PASSED}
+    return inputs | ({"phases": PHASES} if SETTINGS["estimate_phases"] else {})
 
 
 def phase_inputs(wildcards):
-    if not SETTINGS["estimate_phases"]:
-        return {}
-    return {"model": MODEL, "priors": PROJECT.priors, "data": DATA, "areas": CHECKED[0]}
+    return {"data": DATA, "areas": CHECKED[0]} if SETTINGS["estimate_phases"] else {}
 
 
-def known_rates(wildcards):
-    if AREA_NAMES[wildcards.area] == SIMULATED_AREA:
-        return {"outbreak": resource("config/simulated.yaml")}
-    return {
-        "table": resource("data/printed/italy-table-3-1.csv"),
-        "prose": resource("data/printed/italy-section-3-4.csv"),
-    }
+def beside_claims(folder):
+    """The tables that the files of claims refer to, in a folder beside their own."""
+    parents = sorted({Path(path).parents[1] for path in CLAIMS})
+    return [str(path) for parent in parents for path in sorted(parent.glob(f"{folder}/*.csv"))]
 
 
 def example_models(wildcards):
@@ -148,25 +154,34 @@ def example_models(wildcards):
     return [path for name, path in MODELS.items() if name in words]
 
 
-def example_data(wildcards):
-    """A chapter needs sources (`bombay`), results (`data/observations`) or printed tables."""
+def example_printed(wildcards):
     needs = NEEDS[wildcards.example]
-    files = {
-        name: resource(name) if name.startswith("data/printed/") else f"results/{name}.csv"
-        for name in needs
-        if "/" in name
-    }
-    return files | (downloaded(needs) if len(files) < len(needs) else {})
+    return {name: resource(name) for name in needs if name.startswith("data/printed/")}
+
+
+def example_results(wildcards):
+    needs = set(NEEDS[wildcards.example]) - set(example_printed(wildcards))
+    return {name: f"results/{name}.csv" for name in sorted(needs) if "/" in name}
+
+
+def obsolete_results(rules_run):
+    """The folders of other areas, and the optional tests of an estimate that has been replaced."""
+    folders = Path("results/areas").glob("*-" + 6 * "[0-9a-f]")
+    yield from set(folders) - set(map(Path, area_roots()))
+    if not rules_run.isdisjoint(["estimate_area", "gather_estimates"]):
+        for rule in (rules.coverage, rules.speed):
+            if rule.rule.name not in rules_run:
+                yield from map(Path, rule.output)
+    if "estimate_area" in rules_run and "check_intervals" not in rules_run:
+        yield from list(Path("results/areas").glob("*/intervals"))
 
 
 def announce_results():
-    table = Path("results/data/sources.csv")
-    rows = read_sources(table) if SOURCE_TABLE and table.is_file() else []
-    missing = [row for row in rows if row["available"] != "True"]
+    missing = missing_sources()
     lines = [f"MISSING {row['file']}: {row['reason']}. Get it from {row['url']}" for row in missing]
     if missing:
         lines.append(f"Put the missing files in {DOWNLOADS}/ or in a mirror, and run again.")
-    if SETTINGS["papers"] and any(row["source"] in PROJECT.data_sources for row in missing):
+    if lacks_data():
         lines.append("Until then, a SIMULATED outbreak stands in for Italy.")
     if Path("report/index.html").is_file():
         lines.append(f"The report is {Path('report/index.html').absolute()}")

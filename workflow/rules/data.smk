@@ -1,40 +1,10 @@
-# In: the ledger of sources. Out: checked downloads and tidy observations in results/data.
-
-
-# Compute nodes often have no network.
-localrules:
-    download_sources,
-
-
-checkpoint download_sources:
-    """A file that cannot be had is reported; one with a wrong checksum stops the run."""
-    input:
-        ledger=resource(SETTINGS["sources"]),
-        code=code("download_sources"),
-    output:
-        table="results/data/sources.csv",
-    log:
-        "logs/download_sources.log",
-    benchmark:
-        "logs/benchmarks/download_sources.tsv"
-    conda:
-        ENVIRONMENT
-    params:
-        names=list(PROJECT.sources),
-        attempt=download_attempt(),
-        attempt_file=str(ATTEMPT),
-        offline=SETTINGS["offline"],
-        mirrors=SETTINGS["mirrors"],
-        download=SETTINGS["download"],
-    script:
-        "../scripts/download_sources.py"
+# In: data files. Out: tidy observations in results/data, and the checked study in results/study.
 
 
 rule clean_observations:
     input:
-        unpack(raw_observations),
-        ledger=resource(SETTINGS["sources"]),
-        code=code("clean_observations"),
+        unpack(simulated_observations),
+        sources=SOURCE_TABLE,
     output:
         DATA,
         READING,
@@ -45,25 +15,30 @@ rule clean_observations:
     conda:
         ENVIRONMENT
     params:
-        data=SETTINGS["data"],
-        paths=PROJECT.data_paths,
-        series={
-            name: (item["column"] or name, item["kind"])
-            for name, item in SETTINGS["observed"].items()
-        },
+        code=code("clean_observations"),
+        files=files(data=PROJECT.data_paths),
+        settings=settings(
+            data=SETTINGS["data"],
+            series={
+                name: (item["column"] or name, item["kind"])
+                for name, item in SETTINGS["observed"].items()
+            },
+        ),
     script:
         "../scripts/clean_observations.py"
 
 
-rule check_study:
-    """Stops the run before any fitting if the config, the model and the data do not go together."""
+checkpoint check_study:
+    """Stops the run before any fitting if the config, the model and the data do not go together.
+
+    After a checkpoint, Snakemake decides afresh what to run. As `passed` is always the same,
+    an area's fit is not repeated because another area was added.
+    """
     input:
         data=[*DATA, READING[0]],
-        model=MODEL,
-        priors=PROJECT.priors,
-        code=code("check_study"),
     output:
         CHECKED,
+        passed=touch(CHECK_PASSED),
     log:
         "logs/check_study.log",
     benchmark:
@@ -71,8 +46,9 @@ rule check_study:
     conda:
         ENVIRONMENT
     params:
-        study=PROJECT.study_settings,
-        areas=SETTINGS["areas"],
+        code=code("check_study"),
+        files=files(**STUDY_FILES),
+        settings=settings(study=PROJECT.study_settings, areas=SETTINGS["areas"]),
     script:
         "../scripts/check_study.py"
 
@@ -80,7 +56,6 @@ rule check_study:
 rule choose_phases:
     input:
         unpack(phase_inputs),
-        code=code("choose_phases"),
     output:
         PHASES,
     log:
@@ -90,8 +65,12 @@ rule choose_phases:
     conda:
         ENVIRONMENT
     params:
-        study=PROJECT.study_settings if SETTINGS["estimate_phases"] else None,
-        phases=SETTINGS["phases"],
-        seed=SETTINGS["seed"],
+        code=code("choose_phases"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            study=PROJECT.study_settings if SETTINGS["estimate_phases"] else None,
+            phases=SETTINGS["phases"],
+            seed=SETTINGS["seed"],
+        ),
     script:
         "../scripts/choose_phases.py"

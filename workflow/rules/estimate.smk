@@ -4,7 +4,6 @@
 rule estimate_area:
     input:
         unpack(study_inputs),
-        code=code("estimate_area"),
     output:
         directory("results/areas/{area}/estimate"),
     log:
@@ -14,9 +13,9 @@ rule estimate_area:
     conda:
         ENVIRONMENT
     params:
-        area=lambda wildcards: AREA_NAMES[wildcards.area],
-        study=PROJECT.study_settings,
-        seed=SETTINGS["seed"],
+        code=code("estimate_area"),
+        files=files(**STUDY_FILES),
+        settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
     script:
         "../scripts/estimate_area.py"
 
@@ -24,7 +23,6 @@ rule estimate_area:
 rule backtest_area:
     input:
         unpack(study_inputs),
-        code=code("backtest_area"),
     output:
         directory("results/areas/{area}/backtest"),
     log:
@@ -34,10 +32,14 @@ rule backtest_area:
     conda:
         ENVIRONMENT
     params:
-        area=lambda wildcards: AREA_NAMES[wildcards.area],
-        study=PROJECT.study_settings,
-        seed=SETTINGS["seed"],
-        backtest=SETTINGS["backtest"],
+        code=code("backtest_area"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            area=area_name,
+            study=PROJECT.study_settings,
+            seed=SETTINGS["seed"],
+            backtest=SETTINGS["backtest"],
+        ),
     script:
         "../scripts/backtest_area.py"
 
@@ -45,7 +47,6 @@ rule backtest_area:
 rule gather_estimates:
     input:
         areas=area_folders("estimate"),
-        code=code("gather_areas"),
     output:
         ESTIMATE,
     log:
@@ -55,7 +56,8 @@ rule gather_estimates:
     conda:
         ENVIRONMENT
     params:
-        areas=SETTINGS["areas"],
+        code=code("gather_areas"),
+        settings=settings(areas=SETTINGS["areas"]),
     script:
         "../scripts/gather_areas.py"
 
@@ -63,7 +65,6 @@ rule gather_estimates:
 rule gather_forecasts:
     input:
         areas=area_folders("backtest"),
-        code=code("gather_areas"),
     output:
         FORECASTS,
     log:
@@ -73,7 +74,8 @@ rule gather_forecasts:
     conda:
         ENVIRONMENT
     params:
-        areas=SETTINGS["areas"],
+        code=code("gather_areas"),
+        settings=settings(areas=SETTINGS["areas"]),
     script:
         "../scripts/gather_areas.py"
 
@@ -83,7 +85,6 @@ rule summarise_estimates:
         unpack(study_inputs),
         summary="results/estimate/summary.csv",
         forecasts=FORECASTS,
-        code=code("summarise_estimates"),
     output:
         ESTIMATE_SUMMARY,
     log:
@@ -93,8 +94,9 @@ rule summarise_estimates:
     conda:
         ENVIRONMENT
     params:
-        study=PROJECT.study_settings,
-        comparisons=SETTINGS["comparisons"],
+        code=code("summarise_estimates"),
+        files=files(**STUDY_FILES),
+        settings=settings(study=PROJECT.study_settings, comparisons=SETTINGS["comparisons"]),
     script:
         "../scripts/summarise_estimates.py"
 
@@ -103,7 +105,6 @@ rule check_intervals:
     input:
         unpack(study_inputs),
         estimate="results/areas/{area}/estimate",
-        code=code("check_intervals"),
     output:
         directory("results/areas/{area}/intervals"),
     log:
@@ -113,10 +114,14 @@ rule check_intervals:
     conda:
         ENVIRONMENT
     params:
-        area=lambda wildcards: AREA_NAMES[wildcards.area],
-        study=PROJECT.study_settings,
-        seed=SETTINGS["seed"],
-        simulated_outbreaks=SETTINGS["simulated_outbreaks"],
+        code=code("check_intervals"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            area=area_name,
+            study=PROJECT.study_settings,
+            seed=SETTINGS["seed"],
+            simulated_outbreaks=SETTINGS["simulated_outbreaks"],
+        ),
     script:
         "../scripts/check_intervals.py"
 
@@ -125,7 +130,6 @@ rule coverage:
     """How often 95 % intervals hold the truth of simulated outbreaks. Not part of the default run."""
     input:
         areas=area_folders("intervals"),
-        code=code("coverage"),
     output:
         tables("coverage", "summary quantities checks"),
     log:
@@ -134,5 +138,7 @@ rule coverage:
         "logs/benchmarks/coverage.tsv"
     conda:
         ENVIRONMENT
+    params:
+        code=code("coverage"),
     script:
         "../scripts/coverage.py"

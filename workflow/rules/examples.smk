@@ -3,12 +3,9 @@
 
 rule run_examples:
     input:
-        unpack(example_data),
-        settings=lambda wildcards: EXAMPLES[wildcards.example],
-        after=AFTER_DOWNLOADS,
-        models=example_models,
-        ledger=resource(SETTINGS["sources"]),
-        code=lambda wildcards: code("run_examples", f"studies/{wildcards.example}.py"),
+        unpack(example_results),
+        sources=SOURCE_TABLE,
+        after=CHECK_PASSED,
     output:
         directory("results/{example}"),
     log:
@@ -18,6 +15,12 @@ rule run_examples:
     conda:
         ENVIRONMENT
     params:
-        seed=SETTINGS["seed"],
+        code=lambda wildcards: code("run_examples", f"studies/{wildcards.example}.py"),
+        files=files(
+            settings=lambda wildcards: EXAMPLES[wildcards.example],
+            models=example_models,
+            printed=example_printed,
+        ),
+        settings=settings(seed=SETTINGS["seed"]),
     script:
         "../scripts/run_examples.py"

@@ -2,9 +2,6 @@
 
 
 rule describe_models:
-    input:
-        models=list(MODELS.values()),
-        code=code("describe_models"),
     output:
         DESCRIPTIONS,
     log:
@@ -14,7 +11,8 @@ rule describe_models:
     conda:
         ENVIRONMENT
     params:
-        names=list(MODELS),
+        code=code("describe_models"),
+        files=files(models=MODELS),
     script:
         "../scripts/describe_models.py"
 
@@ -22,8 +20,8 @@ rule describe_models:
 rule draw_figures:
     input:
         results=lambda wildcards: CHAPTERS[wildcards.chapter],
-        after=AFTER_DOWNLOADS,
-        code=lambda wildcards: code("draw_figures", f"figures/{wildcards.chapter}.py"),
+        # Jobs that a cluster groups must not start before the checkpoints have reshaped the graph.
+        after=CHECK_PASSED,
     output:
         directory("results/figures/{chapter}"),
     log:
@@ -32,6 +30,8 @@ rule draw_figures:
         "logs/benchmarks/draw_figures/{chapter}.tsv"
     conda:
         ENVIRONMENT
+    params:
+        code=lambda wildcards: code("draw_figures", f"figures/{wildcards.chapter}.py"),
     script:
         "../scripts/draw_figures.py"
 
@@ -39,10 +39,7 @@ rule draw_figures:
 rule build_report:
     input:
         results=[*RESULTS, *VERDICTS, *SOURCE_TABLE],
-        figures=expand("results/figures/{chapter}", chapter=CHAPTERS),
-        page=resource("report/templates/page.html"),
-        templates=list(resources("report/templates/**/*.*").values()),
-        code=code("build_report"),
+        figures=FIGURES,
     output:
         page="report/index.html",
         versions="results/provenance/versions.csv",
@@ -53,7 +50,8 @@ rule build_report:
     conda:
         ENVIRONMENT
     params:
-        settings=SETTINGS,
-        model_name=PROJECT.model_name,
+        code=code("build_report"),
+        files=files(page=PAGE, templates=TEMPLATES),
+        settings=settings(config=SETTINGS, model_name=PROJECT.model_name),
     script:
         "../scripts/build_report.py"

@@ -5,7 +5,6 @@ rule speed:
     """Times one calibration in epiphase, CasADi and SciPy. Not part of the default run."""
     input:
         unpack(study_inputs),
-        code=code("speed"),
     output:
         tables("benchmarks", "speed speed_forms"),
     log:
@@ -15,7 +14,8 @@ rule speed:
     conda:
         ENVIRONMENT
     params:
-        area=SETTINGS["areas"][0],
-        study=PROJECT.study_settings,
+        code=code("speed"),
+        files=files(**STUDY_FILES),
+        settings=settings(area=SETTINGS["areas"][0], study=PROJECT.study_settings),
     script:
         "../scripts/speed.py"

@@ -8,10 +8,6 @@ localrules:
 
 
 rule simulate_outbreak:
-    input:
-        model=MODELS["thesis"],
-        outbreak=resource("config/simulated.yaml"),
-        code=code("simulate_outbreak"),
     output:
         SIMULATED,
     log:
@@ -21,19 +17,18 @@ rule simulate_outbreak:
     conda:
         ENVIRONMENT
     params:
-        phases=SETTINGS["phases"],
-        calibration=SETTINGS["calibration"],
-        seed=SETTINGS["seed"],
+        code=code("simulate_outbreak"),
+        files=files(model=MODELS["thesis"], outbreak=resource("config/simulated.yaml")),
+        settings=settings(
+            phases=SETTINGS["phases"], calibration=SETTINGS["calibration"], seed=SETTINGS["seed"]
+        ),
     script:
         "../scripts/simulate_outbreak.py"
 
 
 rule calibrate_area:
     input:
-        unpack(known_rates),
         data=DATA,
-        model=MODELS["thesis"],
-        code=code("calibrate_area"),
     output:
         directory("results/areas/{area}/calibration"),
     log:
@@ -43,10 +38,19 @@ rule calibrate_area:
     conda:
         ENVIRONMENT
     params:
-        area=lambda wildcards: AREA_NAMES[wildcards.area],
-        phases=SETTINGS["phases"],
-        calibration=SETTINGS["calibration"],
-        seed=SETTINGS["seed"],
+        code=code("calibrate_area"),
+        files=files(
+            model=MODELS["thesis"],
+            outbreak=resource("config/simulated.yaml"),
+            table=resource("data/printed/italy-table-3-1.csv"),
+            prose=resource("data/printed/italy-section-3-4.csv"),
+        ),
+        settings=settings(
+            area=area_name,
+            phases=SETTINGS["phases"],
+            calibration=SETTINGS["calibration"],
+            seed=SETTINGS["seed"],
+        ),
     script:
         "../scripts/calibrate_area.py"
 
@@ -54,7 +58,6 @@ rule calibrate_area:
 rule gather_calibration:
     input:
         areas=area_folders("calibration"),
-        code=code("gather_areas"),
     output:
         CALIBRATION,
     log:
@@ -64,7 +67,8 @@ rule gather_calibration:
     conda:
         ENVIRONMENT
     params:
-        areas=SETTINGS["areas"],
+        code=code("gather_areas"),
+        settings=settings(areas=SETTINGS["areas"]),
     script:
         "../scripts/gather_areas.py"
 
@@ -72,9 +76,7 @@ rule gather_calibration:
 rule compute_counterfactuals:
     input:
         data=DATA,
-        model=MODELS["thesis"],
         unknowns="results/calibration/unknowns.csv",
-        code=code("compute_counterfactuals"),
     output:
         COUNTERFACTUALS,
     log:
@@ -84,9 +86,13 @@ rule compute_counterfactuals:
     conda:
         ENVIRONMENT
     params:
-        phases=SETTINGS["phases"],
-        calibration=SETTINGS["calibration"],
-        counterfactuals=SETTINGS["counterfactuals"],
+        code=code("compute_counterfactuals"),
+        files=files(model=MODELS["thesis"]),
+        settings=settings(
+            phases=SETTINGS["phases"],
+            calibration=SETTINGS["calibration"],
+            counterfactuals=SETTINGS["counterfactuals"],
+        ),
     script:
         "../scripts/compute_counterfactuals.py"
 
@@ -94,9 +100,7 @@ rule compute_counterfactuals:
 rule check_numerics:
     input:
         data=DATA,
-        model=MODELS["thesis"],
         unknowns="results/calibration/unknowns.csv",
-        code=code("check_numerics"),
     output:
         NUMERICS,
     log:
@@ -106,9 +110,13 @@ rule check_numerics:
     conda:
         ENVIRONMENT
     params:
-        phases=SETTINGS["phases"],
-        calibration=SETTINGS["calibration"],
-        counterfactuals=SETTINGS["counterfactuals"],
+        code=code("check_numerics"),
+        files=files(model=MODELS["thesis"]),
+        settings=settings(
+            phases=SETTINGS["phases"],
+            calibration=SETTINGS["calibration"],
+            counterfactuals=SETTINGS["counterfactuals"],
+        ),
     script:
         "../scripts/check_numerics.py"
 
@@ -116,9 +124,6 @@ rule check_numerics:
 rule measure_statements:
     input:
         results=[*STUDY, *CALIBRATION, *COUNTERFACTUALS],
-        rates=resource("data/printed/italy-table-3-1.csv"),
-        attack_rates=resource("data/printed/italy-table-3-2.csv"),
-        code=code("measure_statements"),
     output:
         directory("results/thesis"),
     log:
@@ -127,6 +132,12 @@ rule measure_statements:
         "logs/benchmarks/measure_statements.tsv"
     conda:
         ENVIRONMENT
+    params:
+        code=code("measure_statements"),
+        files=files(
+            rates=resource("data/printed/italy-table-3-1.csv"),
+            attack_rates=resource("data/printed/italy-table-3-2.csv"),
+        ),
     script:
         "../scripts/measure_statements.py"
 
@@ -134,9 +145,7 @@ rule measure_statements:
 rule profile_area:
     input:
         data=DATA,
-        model=MODELS["thesis"],
         calibration="results/areas/{area}/calibration",
-        code=code("profile_area"),
     output:
         directory("results/areas/{area}/profiles"),
     log:
@@ -146,9 +155,11 @@ rule profile_area:
     conda:
         ENVIRONMENT
     params:
-        area=lambda wildcards: AREA_NAMES[wildcards.area],
-        phases=SETTINGS["phases"],
-        calibration=SETTINGS["calibration"],
+        code=code("profile_area"),
+        files=files(model=MODELS["thesis"]),
+        settings=settings(
+            area=area_name, phases=SETTINGS["phases"], calibration=SETTINGS["calibration"]
+        ),
     script:
         "../scripts/profile_area.py"
 
@@ -156,7 +167,6 @@ rule profile_area:
 rule gather_profiles:
     input:
         areas=area_folders("profiles"),
-        code=code("gather_areas"),
     output:
         PROFILES,
     log:
@@ -166,6 +176,7 @@ rule gather_profiles:
     conda:
         ENVIRONMENT
     params:
-        areas=SETTINGS["areas"],
+        code=code("gather_areas"),
+        settings=settings(areas=SETTINGS["areas"]),
     script:
         "../scripts/gather_areas.py"

@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING
 
 from epiphase.audit.record import require_unchanged
-from epiphase.base.jobs import logged
-from epiphase.base.tables import Results
+from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    require_unchanged(Results("results"))
+with running(snakemake) as job:
+    require_unchanged(job.results)

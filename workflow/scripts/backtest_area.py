@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
 from epiphase.base.tables import write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.settings.estimate import Backtest
 from epiphase.studies.backtest import backtest
 from epiphase.studies.study_inputs import read_area, read_study, with_area
@@ -12,11 +12,15 @@ from epiphase.studies.study_inputs import read_area, read_study, with_area
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    study, params = read_study(snakemake.input, snakemake.params.study), snakemake.params
-    table, population = read_area(snakemake.input, study, params.area)
-    settings = params.backtest and Backtest(**params.backtest)
+with running(snakemake) as job:
+    study = read_study(job)
+    table, population = read_area(job, study, job.settings.area)
+    settings = job.settings.backtest and Backtest(**job.settings.backtest)
     tables = backtest(
-        study, table, population, settings, job_seed(params.seed, f"backtest {params.area}")
+        study,
+        table,
+        population,
+        settings,
+        job_seed(job.settings.seed, f"backtest {job.settings.area}"),
     )
-    write_tables(with_area(tables, params.area), snakemake.output[0])
+    write_tables(with_area(tables, job.settings.area), job.output[0])

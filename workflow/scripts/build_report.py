@@ -3,26 +3,28 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
 import yaml
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import Results, write_table
+from epiphase.pipeline.jobs import running
+from epiphase.pipeline.software import package_versions
 from epiphase.report.page import render
-from epiphase.report.provenance import package_versions
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    write_table(package_versions(), snakemake.output.versions)
-    settings = snakemake.params.settings
+with running(snakemake) as job:
+    versions = pd.DataFrame(list(package_versions().items()), columns=["package", "version"])
+    write_table(versions, job.output.versions)
+    settings = job.settings.config
     html = render(
-        Path(snakemake.input.page).parent,
-        Results("results"),
+        Path(job.files.page).parent,
+        Results("results", only=[*job.input, job.output.versions]),
         settings=settings,
-        model_name=snakemake.params.model_name,
+        model_name=job.settings.model_name,
         settings_text=yaml.safe_dump(
             settings, sort_keys=False, allow_unicode=True, default_flow_style=None
         ),
     )
-    Path(snakemake.output.page).write_text(html, encoding="utf-8")
+    Path(job.output.page).write_text(html, encoding="utf-8")

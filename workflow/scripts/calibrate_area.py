@@ -2,24 +2,33 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
-from epiphase.base.names import job_seed
+from epiphase.base.names import SIMULATED_AREA, job_seed
 from epiphase.base.tables import read_table, write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.calibration import calibrate, published_point, read_problems
 from epiphase.studies.simulated_outbreak import Outbreak
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    inputs, params = snakemake.input, snakemake.params
+with running(snakemake) as job:
     (problem,) = read_problems(
-        inputs.model, inputs.data, [params.area], params.phases, params.calibration
+        job.files.model,
+        job.input.data,
+        [job.settings.area],
+        job.settings.phases,
+        job.settings.calibration,
     )
-    if inputs.get("outbreak"):
-        given = {"truth": problem.point(Outbreak.read(inputs.outbreak).rates(len(params.phases)))}
+    if job.settings.area == SIMULATED_AREA:
+        given = {
+            "truth": problem.point(
+                Outbreak.read(job.files.outbreak).rates(len(job.settings.phases))
+            )
+        }
     else:
-        point = published_point(problem, read_table(inputs.table), read_table(inputs.prose))
+        point = published_point(problem, read_table(job.files.table), read_table(job.files.prose))
         given = {} if point is None else {"published": point}
-    tables = calibrate(problem, given, job_seed(params.seed, f"calibrate {params.area}"))
-    write_tables(tables, snakemake.output[0])
+    tables = calibrate(
+        problem, given, job_seed(job.settings.seed, f"calibrate {job.settings.area}")
+    )
+    write_tables(tables, job.output[0])

@@ -6,27 +6,29 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
 from epiphase.base.tables import labelled, read_table, write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.interval_coverage import check_outbreak
 from epiphase.studies.study_inputs import read_area, read_study, with_area
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    study, params = read_study(snakemake.input, snakemake.params.study), snakemake.params
-    table, population = read_area(snakemake.input, study, params.area)
+with running(snakemake) as job:
+    study = read_study(job)
+    table, population = read_area(job, study, job.settings.area)
     real, random = (
         study.posterior(table, population),
-        np.random.default_rng(job_seed(params.seed, f"intervals {params.area}")),
+        np.random.default_rng(job_seed(job.settings.seed, f"intervals {job.settings.area}")),
     )
-    draws = read_table(Path(snakemake.input.estimate, "draws.csv")).drop(columns="area").to_numpy()
+    draws = read_table(Path(job.input.estimate, "draws.csv")).drop(columns="area").to_numpy()
     checks = pd.concat(
         labelled(check_outbreak(study, real, draw, random), outbreak=number)
-        for number, draw in enumerate(random.choice(draws, params.simulated_outbreaks), start=1)
+        for number, draw in enumerate(
+            random.choice(draws, job.settings.simulated_outbreaks), start=1
+        )
     )
     write_tables(
-        with_area({"checks": checks}, f"Simulated like {params.area}"), snakemake.output[0]
+        with_area({"checks": checks}, f"Simulated like {job.settings.area}"), job.output[0]
     )

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
 from epiphase.base.tables import read_table, write_table
 from epiphase.inference.phase_search import search_phases
+from epiphase.pipeline.jobs import running
 from epiphase.settings.phases import Phase
 from epiphase.studies.data_summary import describe_phases
 from epiphase.studies.study_inputs import read_area, read_study
@@ -15,12 +15,11 @@ from epiphase.studies.study_inputs import read_area, read_study
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    inputs, params = snakemake.input, snakemake.params
-    phases = [Phase(**phase) for phase in params.phases]
-    if params.study:
-        study = read_study(inputs, params.study)
-        largest = read_table(inputs.areas).set_index("area")["population"].idxmax()
-        random = np.random.default_rng(job_seed(params.seed, "phases"))
-        phases = search_phases(study, *read_area(inputs, study, largest), random)
-    write_table(describe_phases(phases), snakemake.output[0])
+with running(snakemake) as job:
+    phases = [Phase(**phase) for phase in job.settings.phases]
+    if job.settings.study:
+        study = read_study(job)
+        largest = read_table(job.input.areas).set_index("area")["population"].idxmax()
+        random = np.random.default_rng(job_seed(job.settings.seed, "phases"))
+        phases = search_phases(study, *read_area(job, study, largest), random)
+    write_table(describe_phases(phases), job.output[0])

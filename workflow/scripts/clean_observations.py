@@ -7,40 +7,42 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiphase.base.errors import InputError
-from epiphase.base.jobs import logged
 from epiphase.base.tables import read_table, write_tables
-from epiphase.data.checksums import verified_files
+from epiphase.data.checksums import verified_downloads
 from epiphase.data.oddities import find_oddities
 from epiphase.data.reader import read_data
+from epiphase.pipeline.jobs import running
 from epiphase.settings.data import Data
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    inputs, params = snakemake.input, snakemake.params
-    if inputs.get("simulated"):
+with running(snakemake) as job:
+    if job.input.get("simulated"):
         tables = dict(
-            zip(("observations", "populations"), map(read_table, inputs.simulated), strict=True)
+            zip(("observations", "populations"), map(read_table, job.input.simulated), strict=True)
         )
         tables |= dict.fromkeys(("files", "notes"), pd.DataFrame(columns=["file"]))
     else:
-        data, sources = Data(**params.data), verified_files(dict(inputs.items()), inputs.ledger)
+        data = Data(**job.settings.data)
+        sources = verified_downloads(read_table(job.input.sources[0])) if job.input.sources else {}
         for item in data.all_files:
             if item.source and item.source not in sources:
                 raise InputError(f"'{item.source}' could not be had; see results/data/sources.csv.")
-        columns = {name: column for name, (column, _) in params.series.items()}
+        columns = {name: column for name, (column, _) in job.settings.series.items()}
         tables = asdict(
             read_data(
                 data,
                 columns,
                 lambda item: Path(
-                    params.paths[item.path] if item.path else sources[str(item.source)]
+                    job.files.data[item.path] if item.path else sources[str(item.source)]
                 ),
             )
         )
     kinds = {
-        name: kind for name, (_, kind) in params.series.items() if name in tables["observations"]
+        name: kind
+        for name, (_, kind) in job.settings.series.items()
+        if name in tables["observations"]
     }
     write_tables(
         tables | {"oddities": find_oddities(tables["observations"], kinds)}, "results/data"

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import read_table, write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.interval_coverage import tally
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    checks = pd.concat(read_table(Path(folder, "checks.csv")) for folder in snakemake.input.areas)
+with running(snakemake) as job:
+    checks = pd.concat(read_table(Path(folder, "checks.csv")) for folder in job.input.areas)
     write_tables(tally(checks), "results/coverage")

@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import write_table
 from epiphase.data.download import UnavailableError, fetch
+from epiphase.pipeline.jobs import running
 from epiphase.settings.sources import Download, Ledger
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    ledger, params = Ledger.read(snakemake.input.ledger).sources, snakemake.params
-    sources = {name: ledger[name] for name in params.names}
-    attempt_file = Path(params.attempt_file)
+with running(snakemake) as job:
+    ledger = Ledger.read(job.files.ledger).sources
+    sources = {name: ledger[name] for name in job.settings.names}
+    attempt_file = Path(job.settings.attempt_file)
     access = (
-        [Path(folder) for folder in params.mirrors],
-        params.offline,
-        Download(**params.download),
+        [Path(folder) for folder in job.settings.mirrors],
+        job.settings.offline,
+        Download(**job.settings.download),
     )
     # All at once, so that a dead network costs one round of time-outs.
     with ThreadPoolExecutor(len(sources)) as pool:
@@ -44,5 +44,5 @@ with logged(snakemake.log[0]):
         rows.append(row)
     attempt_file.parent.mkdir(parents=True, exist_ok=True)
     # After a miss the next run counts as a new attempt, even if the files have arrived by hand.
-    attempt_file.write_text(str(params.attempt + (not all(row["available"] for row in rows))))
-    write_table(pd.DataFrame(rows), snakemake.output.table)
+    attempt_file.write_text(str(job.settings.attempt + (not all(row["available"] for row in rows))))
+    write_table(pd.DataFrame(rows), job.output.table)

@@ -4,13 +4,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
-from epiphase.base.tables import Results
 from epiphase.figures.style import save_figures
+from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with running(snakemake) as job:
     chapter = import_module(f"epiphase.figures.{snakemake.wildcards.chapter}")
-    save_figures(chapter.draw(Results("results")), Path(snakemake.output[0]))
+    save_figures(chapter.draw(job.results), Path(job.output[0]))

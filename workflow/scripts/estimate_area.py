@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
 from epiphase.base.tables import write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.estimate_areas import estimate_area
 from epiphase.studies.study_inputs import read_area, read_study, with_area
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    study, params = read_study(snakemake.input, snakemake.params.study), snakemake.params
-    table, population = read_area(snakemake.input, study, params.area)
+with running(snakemake) as job:
+    study = read_study(job)
+    table, population = read_area(job, study, job.settings.area)
     tables = estimate_area(
-        study, table, population, job_seed(params.seed, f"estimate {params.area}")
+        study, table, population, job_seed(job.settings.seed, f"estimate {job.settings.area}")
     )
-    write_tables(with_area(tables, params.area), snakemake.output[0])
+    write_tables(with_area(tables, job.settings.area), job.output[0])

@@ -5,16 +5,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import read_table, write_table
+from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    for path in snakemake.output:
+with running(snakemake) as job:
+    for path in job.output:
         parts = [
-            read_table(Path(folder, Path(path).name), as_text=True)
-            for folder in snakemake.input.areas
+            read_table(Path(folder, Path(path).name), as_text=True) for folder in job.input.areas
         ]
         write_table(pd.concat(parts), path)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from epiphase.audit.coverage import read_coverage
 from epiphase.audit.record import audit
-from epiphase.base.jobs import logged
-from epiphase.base.tables import Results, write_table, write_tables
+from epiphase.base.tables import write_table, write_tables
+from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    write_tables(audit(map(Path, snakemake.input.claims), Results("results")), "results/audit")
-    write_table(read_coverage(map(Path, snakemake.input.coverage)), "results/audit/coverage.csv")
+with running(snakemake) as job:
+    write_tables(audit(map(Path, job.files.claims), job.results), "results/audit")
+    write_table(read_coverage(map(Path, job.files.coverage)), "results/audit/coverage.csv")

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
-from epiphase.base.tables import Results, read_table, write_tables
+from epiphase.base.tables import read_table, write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.thesis_statements import measure_statements
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    printed = {name: read_table(snakemake.input.get(name)) for name in ("rates", "attack_rates")}
-    write_tables(measure_statements(Results("results"), printed), snakemake.output[0])
+with running(snakemake) as job:
+    printed = {name: read_table(path) for name, path in vars(job.files).items()}
+    write_tables(measure_statements(job.results, printed), job.output[0])

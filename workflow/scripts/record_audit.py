@@ -4,11 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epiphase.audit.record import record
-from epiphase.base.jobs import logged
-from epiphase.base.tables import Results
+from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    record(map(Path, snakemake.input.claims), Results("results"))
+with running(snakemake) as job:
+    record(map(Path, job.files.claims), job.results)

@@ -4,24 +4,25 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
-from epiphase.base.tables import write_tables
-from epiphase.data.checksums import verified_files
+from epiphase.base.tables import select, write_tables
+from epiphase.data.checksums import verified_downloads
+from epiphase.pipeline.jobs import running
 from epiphase.studies.chapters import Workbench
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    name, inputs = snakemake.wildcards.example, snakemake.input
+with running(snakemake) as job:
+    name = snakemake.wildcards.example
     study = import_module(f"epiphase.studies.{name}")
-    settings = study.Settings.read(inputs.settings)
-    needed = {key: path for key, path in inputs.items() if key in settings.needs}
+    settings = study.Settings.read(job.files.settings)
+    sources = select(job.results.table("data/sources"), source=settings.needs)
+    tables = {**job.files.printed, **dict(job.input.items())}
     workbench = Workbench(
-        models={Path(path).stem: Path(path) for path in inputs.models},
-        files=verified_files(needed, inputs.ledger)
-        | {key: Path(needed[key]) for key in needed if "/" in key},
-        seed=job_seed(snakemake.params.seed, name),
+        models={Path(path).stem: Path(path) for path in job.files.models},
+        files=verified_downloads(sources)
+        | {need: Path(tables[need]) for need in settings.needs if "/" in need},
+        seed=job_seed(job.settings.seed, name),
     )
-    write_tables(study.run(settings, workbench), snakemake.output[0])
+    write_tables(study.run(settings, workbench), job.output[0])

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
 from epiphase.base.names import job_seed
 from epiphase.base.tables import write_tables
 from epiphase.inference.restarts import tie_transmission
 from epiphase.model.system import load_model
+from epiphase.pipeline.jobs import running
 from epiphase.settings.phases import Phase
 from epiphase.settings.thesis import Calibration
 from epiphase.studies.simulated_outbreak import Outbreak, recover
@@ -14,13 +14,13 @@ from epiphase.studies.simulated_outbreak import Outbreak, recover
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = Calibration(**snakemake.params.calibration)
+with running(snakemake) as job:
+    settings = Calibration(**job.settings.calibration)
     tables = recover(
-        tie_transmission(load_model(snakemake.input.model), settings.stages),
-        Outbreak.read(snakemake.input.outbreak),
-        [Phase(**phase) for phase in snakemake.params.phases],
+        tie_transmission(load_model(job.files.model), settings.stages),
+        Outbreak.read(job.files.outbreak),
+        [Phase(**phase) for phase in job.settings.phases],
         settings,
-        job_seed(snakemake.params.seed, "simulated outbreak"),
+        job_seed(job.settings.seed, "simulated outbreak"),
     )
     write_tables(tables, "results/simulated")

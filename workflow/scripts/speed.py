@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import write_tables
+from epiphase.inference.mode_search import find_mode
+from epiphase.pipeline.jobs import running
 from epiphase.studies.speed import Problem, epiphase_forms, fastest, race
 from epiphase.studies.speed_peers import casadi_forms, scipy_forms
 from epiphase.studies.study_inputs import read_area, read_study
@@ -14,13 +15,11 @@ from epiphase.studies.study_inputs import read_area, read_study
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.study
-    study = read_study(
-        snakemake.input, settings | {"estimate": settings["estimate"] | {"dates": "fixed"}}
-    )
-    data = read_area(snakemake.input, study, snakemake.params.area)
-    log_sizes = study.posterior(*data).mode(np.random.default_rng(0)).log_sizes
+with running(snakemake) as job:
+    study = read_study(job)
+    study = replace(study, settings=study.settings.model_copy(update={"dates": "fixed"}))
+    data = read_area(job, study, job.settings.area)
+    log_sizes = find_mode(study.posterior(*data), np.random.default_rng(0)).log_sizes
     # A model of its own, so that its compiling is timed.
     fresh = replace(study, model=study.model.with_stages())
     problem = Problem(fresh.posterior(*data), log_sizes)

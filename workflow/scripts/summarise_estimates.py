@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from epiphase.base.jobs import logged
 from epiphase.base.tables import read_table, write_tables
+from epiphase.pipeline.jobs import running
 from epiphase.studies.backtest import score_forecasts
 from epiphase.studies.estimate_areas import describe_study
 from epiphase.studies.study_inputs import read_study
@@ -11,10 +11,10 @@ from epiphase.studies.study_inputs import read_study
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
+with running(snakemake) as job:
     study, summary = (
-        read_study(snakemake.input, snakemake.params.study),
-        read_table(snakemake.input.summary),
+        read_study(job),
+        read_table(job.input.summary),
     )
-    write_tables(describe_study(study, summary, snakemake.params.comparisons), "results/estimate")
-    write_tables(score_forecasts(read_table(snakemake.input.forecasts[0])), "results/estimate")
+    write_tables(describe_study(study, summary, job.settings.comparisons), "results/estimate")
+    write_tables(score_forecasts(read_table(job.input.forecasts[0])), "results/estimate")

@@ -9,6 +9,7 @@ from pydantic import NonNegativeFloat, StrictStr, model_validator
 
 from epiphase.base.documents import Document, PlacedError, validate
 from epiphase.base.errors import InputError
+from epiphase.base.origins import Origins
 from epiphase.base.tables import read_table
 
 
@@ -121,7 +122,7 @@ def _spread(claim: Claim, path: Path) -> Iterator[Claim]:
             "result": claim.result.plain() | {"where": where},
             "cells": None,
         }
-        yield validate(Claim, single | cells.special.get(name, {}), [path])
+        yield validate(Claim, single | cells.special.get(name, {}), Origins([str(path)]))
     if unused:
         raise InputError(
             f"{path}, {claim.id}: {cells.file} has no row {', '.join(sorted(unused))}."

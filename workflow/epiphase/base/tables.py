@@ -13,7 +13,7 @@ Tables = dict[str, pd.DataFrame]
 _FORMULA = r"(?='*[=+\-@\t\r])(?![+-]?[\d.]+(?:[eE][+-]?\d+)?$)"
 _NEEDS_GUARD = re.compile(f"^{_FORMULA}")
 _GUARD = re.compile(f"^'{_FORMULA}")
-_TEXT_COLUMNS = dict.fromkeys(["area", "label", "version"], str)
+_TEXT_COLUMNS = dict.fromkeys(["area", "label", "version", "name", "file", "source", "sha256"], str)
 
 
 def write_table(table: pd.DataFrame, path: Path | str) -> None:
@@ -73,17 +73,25 @@ def quantities(**values: Any) -> pd.DataFrame:
 
 
 class Results:
-    """The tables under a folder, by name: `results.table("calibration/goodness", phase=1)`."""
+    """The tables under a folder, by name: `results.table("calibration/goodness", phase=1)`.
 
-    def __init__(self, folder: Path | str) -> None:
+    With `only`, nothing but those files and folders can be seen. A job thus cannot come to rest on
+    a table that is left from another config, or whose change would not rerun it.
+    """
+
+    def __init__(self, folder: Path | str, only: Iterable[str] | None = None) -> None:
         self.folder = Path(folder)
+        self._visible = {self.folder} if only is None else set(map(Path, only))
         self._read: Tables = {}
 
     def has(self, name: str) -> bool:
-        return (self.folder / f"{name}.csv").is_file()
+        path = self.folder / f"{name}.csv"
+        return path.is_file() and not self._visible.isdisjoint([path, *path.parents])
 
     def table(self, name: str, /, **where: Any) -> pd.DataFrame:
         if name not in self._read:
+            if not self.has(name):
+                raise LookupError(f"{name}.csv does not exist, or is no input of this job")
             self._read[name] = read_table(self.folder / f"{name}.csv")
         return select(self._read[name], **where)
 

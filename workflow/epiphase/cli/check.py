@@ -1,4 +1,4 @@
-"""Say how a config and its data were understood, without computing anything."""
+"""Say how a config and its data were understood, and try the model once."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,33 +9,38 @@ from epiphase.data.checksums import verify
 from epiphase.data.oddities import find_oddities
 from epiphase.data.reader import read_data
 from epiphase.inference.assembly import assemble
+from epiphase.inference.study import Study
+from epiphase.inference.trial_run import try_centre
 from epiphase.model.system import load_model
 from epiphase.settings.data import DataFile
+from epiphase.settings.estimate import Prior
 from epiphase.settings.project import Project
 from epiphase.studies.data_summary import summarise_data
 
 
 def check() -> Iterator[str]:
     project = Project()
-    yield from _study(project)
+    model = load_model(project.models[project.model_name])
+    study = assemble(model, project.study_settings, next(map(Path, project.priors), None))
+    yield from _study(project, study)
     absent = [
         str(item.source) for item in project.config.data.all_files if not project.locate(item)
     ]
     if absent:
         yield f"\nNot checked, as not here yet: {', '.join(absent)}. A run will fetch them."
     else:
-        yield from _data(project)
+        yield from _data(project, study)
         yield "\nThe config and the data are ready to run."
 
 
-def _study(project: Project) -> Iterator[str]:
-    config, model = project.config, load_model(project.models[project.model_name])
-    study = assemble(model, project.study_settings, next(map(Path, project.priors), None))
+def _study(project: Project, study: Study) -> Iterator[str]:
+    config, model = project.config, study.model
     yield f"Study: {config.title}" + (", with the papers' chapters" if config.papers else "")
     yield f"Model: {model.name} ({', '.join(model.compartments)})"
     for name, prior in study.beliefs.priors.items():
-        belief = "{:g} to {:g}".format(*prior.range) if prior.range else f"fixed at {prior.value:g}"
-        yield f"  {name}: {belief}" + (", may change with the phase" if prior.change else "")
+        yield f"  {name}: {_span(prior)}" + (", may change with the phase" if prior.change else "")
+    for name, prior in study.beliefs.initial.items():
+        yield f"  {name} at the start: {_span(prior)}"
     yield "Phases:" if not config.estimate_phases else "Phases, before their dates are estimated:"
     yield from (f"  {phase.start} to {phase.end}  {phase.name}" for phase in study.phases)
     yield "Series:"
@@ -44,7 +49,11 @@ def _study(project: Project) -> Iterator[str]:
         yield f"  {name} = {item.column or name}  ({item.kind}, {use})"
 
 
-def _data(project: Project) -> Iterator[str]:
+def _span(prior: Prior) -> str:
+    return "{:g} to {:g}".format(*prior.range) if prior.range else f"fixed at {prior.value:g}"
+
+
+def _data(project: Project, study: Study) -> Iterator[str]:
     def locate(item: DataFile) -> Path:
         path = Path(str(project.locate(item)))
         if item.source:
@@ -70,6 +79,7 @@ def _data(project: Project) -> Iterator[str]:
     yield "Areas, within the phases:"
     for area in tables["areas"].itertuples():
         yield f"  {area.area}: population {area.population:,.0f}"
+        yield f"    At the priors' centre, {try_centre(study, area.population, area.area)}."
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"

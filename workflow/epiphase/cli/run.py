@@ -1,23 +1,32 @@
 """Run Snakemake in the working directory, and boil its output down to progress."""
 
+import argparse
 import re
 import subprocess
 import sys
 from pathlib import Path
 
-from epiphase.settings.project import ROOT
+from epiphase.settings.project import ROOT, Project
 
 FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
 PROGRESS = re.compile(r"\d+ of \d+ steps \([\d.]+%\) done")
 CHATTER = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Select jobs|Execute \d+ jobs|Assuming unrestricted|Using shell|"
     r"Rules claiming|Conda environments|Complete log|Elapsed time|RuleException:$|"
-    r"CalledProcessError in|Command 'set -euo|Shutting down"
+    r"CalledProcessError in|Command 'set -euo|Shutting down|"
+    r"DAG of jobs will be|Updating checkpoint|Touching output"
 )
 FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}."
 
 
 def run(further: list[str]) -> int:
+    # Snakemake reads a --configfile before the workflow can, and meets a bad date with a traceback.
+    peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    peek.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    peek.add_argument("--config", "-C", nargs="*", default=[])
+    given, _ = peek.parse_known_args(further)
+    if given.configfile:
+        Project(given.configfile, given.config)
     # Of a repeated option Snakemake takes the last, so the user's own override these.
     defaults = [
         "--quiet",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.errors import suggest
+from epiphase.base.origins import ConfigError
 from epiphase.base.tables import select
 from epiphase.data.reader import area_key
 from epiphase.settings.phases import Phase, check_within_data

@@ -1,11 +1,12 @@
 """No file is used unless its bytes are the pinned ones."""
 
 import hashlib
-from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
+
 from epiphase.base.errors import InputError
-from epiphase.settings.sources import Ledger
+from epiphase.settings.project import DOWNLOADS
 
 
 def verify(content: bytes, sha256: str, origin: Path | str) -> bytes:
@@ -18,10 +19,10 @@ def verify(content: bytes, sha256: str, origin: Path | str) -> bytes:
     return content
 
 
-def verified_files(paths: Mapping[str, str], ledger: str) -> dict[str, Path]:
-    """Those of `paths` that are sources, checked again: one may have changed since it came."""
-    sources = Ledger.read(ledger).sources
-    files = {name: Path(paths[name]) for name in sources if name in paths}
-    for name, path in files.items():
-        verify(path.read_bytes(), sources[name].sha256, path)
+def verified_downloads(sources: pd.DataFrame) -> dict[str, Path]:
+    """The rows of results/data/sources.csv that could be had, by name, each checked again."""
+    files = {}
+    for row in sources[sources["available"]].itertuples():
+        files[row.source] = path = DOWNLOADS / row.file
+        verify(path.read_bytes(), row.sha256, path)
     return files

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.errors import suggest
-from epiphase.data.grid import Grid
-from epiphase.data.layouts import offered
+from epiphase.base.origins import ConfigError
 from epiphase.settings.data import area_key, tidy
 
 _SIGN = re.compile(r"( [-+−] )")
@@ -16,9 +14,13 @@ def possible_names(expression: str) -> list[str]:
     return [expression, *_SIGN.split(tidy(expression))[::2]]
 
 
-def resolve(series: str, expression: str, grids: Sequence[Grid]) -> list[tuple[int, str]]:
-    """Signs and names. The longest name wins, since a name may itself hold a spaced sign."""
-    names = [name for grid in grids for name in offered(grid)]
+def resolve(
+    series: str, expression: str, names: Sequence[str], where: str, advice: str = ""
+) -> list[tuple[int, str]]:
+    """Signs and names. The longest name wins, since a name may itself hold a spaced sign.
+
+    `where` says whose `names` these are, and `advice` is for a missing name that is not ASCII.
+    """
     known = set(map(area_key, names))
     parts = [" + ", *_SIGN.split(tidy(expression))]
     terms = []
@@ -27,15 +29,13 @@ def resolve(series: str, expression: str, grids: Sequence[Grid]) -> list[tuple[i
             if area_key(name := "".join(parts[1:end])) in known:
                 break
         else:
-            places = "; ".join(grid.at(grid.header_line) for grid in grids)
             hint = suggest(parts[1], names)
             if re.search(r"[-+*/()]", parts[1]):
                 hint += " Columns can only be added and subtracted, with spaces around the sign."
-            if any(grid.doubtful for grid in grids) and not parts[1].isascii():
-                hint += " A file is not UTF-8, and may need 'encoding'."
+            if advice and not parts[1].isascii():
+                hint += f" {advice}"
             raise ConfigError(
-                ("observed", series, "column"),
-                f"there is no column '{parts[1]}' ({places}). {hint}",
+                ("observed", series, "column"), f"there is no column '{parts[1]}' ({where}). {hint}"
             )
         terms.append((1 if parts[0] == " + " else -1, name))
         parts = parts[end:]

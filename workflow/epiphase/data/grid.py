@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from epiphase.base.documents import ConfigError, Location
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import ConfigError, Location
 from epiphase.data import limits
 from epiphase.settings.data import DataFile, area_key, tidy
 

@@ -3,8 +3,8 @@
 import datetime
 from collections.abc import Sequence
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.errors import InputError
+from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.dates import read_dates, readings
 from epiphase.data.grid import HEADER, Grid, Place, filled, text_of

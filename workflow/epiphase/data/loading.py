@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
-from epiphase.base.documents import ConfigError, Location
 from epiphase.base.errors import InputError
+from epiphase.base.origins import ConfigError, Location
 from epiphase.data import limits
 from epiphase.data.decoding import decode
 from epiphase.data.grid import Grid, Record, filled, find_header, too_many_cells

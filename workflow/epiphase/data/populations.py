@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import ConfigError
 from epiphase.data.grid import Grid, text_of
 from epiphase.data.numbers import read_numbers
 from epiphase.settings.data import PopulationFile, area_key

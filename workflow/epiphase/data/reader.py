@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiphase.base.documents import ConfigError, Location
 from epiphase.base.errors import suggest
+from epiphase.base.origins import ConfigError, Location
 from epiphase.data.formulas import possible_names, resolve
 from epiphase.data.grid import Grid
 from epiphase.data.joining import Joined
-from epiphase.data.layouts import arrange
+from epiphase.data.layouts import arrange, offered
 from epiphase.data.loading import load_grid
 from epiphase.data.populations import read_populations
 from epiphase.settings.data import Data, DataFile, area_key, tidy
@@ -46,7 +46,10 @@ def read_data(
         headings = [file.date or "date", file.area, file.series, file.values]
         headings += wanted if file.layout == "column_per_series" else []
         grids.append(load(file, ("data", "files", index), headings))
-    formulas = {name: resolve(name, expression, grids) for name, expression in columns.items()}
+    known = [name for grid in grids for name in offered(grid)]
+    places = "; ".join(grid.at(grid.header_line) for grid in grids)
+    advice = "A file is not UTF-8, and may need 'encoding'." * any(g.doubtful for g in grids)
+    formulas = {name: resolve(name, text, known, places, advice) for name, text in columns.items()}
     terms = list(dict.fromkeys(term for formula in formulas.values() for _, term in formula))
     only_area = next(iter(data.populations)) if len(data.populations) == 1 else None
     joined = Joined()

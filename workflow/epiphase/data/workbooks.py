@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.grid import Cell, Grid, Record, find_header, too_many_cells
 from epiphase.settings.data import area_key

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from epiphase.base.documents import ConfigError, Location
 from epiphase.base.errors import InputError, suggest
-from epiphase.inference.study import INFECTIONS, Study
+from epiphase.base.origins import ConfigError, Location, Origins
+from epiphase.inference.epidemic import INFECTIONS
+from epiphase.inference.study import Study
 from epiphase.model.expressions import parse
+from epiphase.model.infection import infection_flows, is_transmission, unmarked_compartments
 from epiphase.model.system import Model
 from epiphase.settings.estimate import Beliefs, Estimate, Observed, Prior
 from epiphase.settings.phases import Phase
@@ -20,6 +22,14 @@ def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -
     """`settings` is the config's slice, and `defaults` the model's own file of priors."""
     if not model.infected:
         raise InputError(f"{model.path}: a fit needs a compartment marked 'infected: true'.")
+    if not infection_flows(model):
+        raise InputError(f"{model.path}: a fit needs a flow into an infected compartment.")
+    for name in unmarked_compartments(model):
+        place = Origins([str(model.path)]).locate(("compartments", name))
+        raise InputError(
+            f"{place}: only the infected reach {name}, but their leaving it would count as new "
+            "infections. Mark it 'infected: true'."
+        )
     model = model.counting_infections(INFECTIONS)
     observed = {
         name: Observed(**item) for name, item in settings["observed"].items() if item.get("model")
@@ -36,8 +46,11 @@ def _complete(model: Model, defaults: Beliefs, given: Beliefs) -> Beliefs:
     declared = model.declaration.parameters
     priors = {n: Prior(value=item.value) for n, item in declared.items() if item.value is not None}
     priors |= defaults.priors | given.priors
-    initial = given.initial or defaults.initial or {model.infected[0]: SEED}
+    initial = _seeded(model, given.initial, defaults.initial or {model.infected[0]: SEED})
     for name in priors:
+        if name not in model.parameters and (names := model.written_out(name)):
+            message = f"in a model with groups, {name} is written out as {' and '.join(names)}."
+            raise ConfigError(("priors", name), f"{message} Give a prior for each, or rename it.")
         _require(("priors", name), name, model.parameters, "the model has no parameter")
     if missing := [name for name in model.parameters if name not in priors]:
         message = f"give a prior or a value for {', '.join(missing)}, as in {{range: [0.1, 2]}}."
@@ -67,6 +80,14 @@ def _complete(model: Model, defaults: Beliefs, given: Beliefs) -> Beliefs:
     return Beliefs(
         priors=ordered, initial=initial, interventions=interventions, sensitivity=sensitivity
     )
+
+
+def _seeded(model: Model, given: dict[str, Prior], default: dict[str, Prior]) -> dict[str, Prior]:
+    """A start that places only the uninfected, such as the immune, keeps the default seed."""
+    needs_seed = all(is_transmission(model, flow) for flow in infection_flows(model))
+    if given and (given.keys() & set(model.infected) or not needs_seed):
+        return given
+    return default | given
 
 
 def _check_observed(model: Model, name: str, observed: Observed) -> None:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
 
 from epiphase.base.arrays import Array
+from epiphase.base.origins import ConfigError
+from epiphase.model.infection import infects_once
 from epiphase.model.kernel import Grid, Sensitivities, integrate_each, needed_unknowns
 from epiphase.model.system import Model
 from epiphase.settings.estimate import Beliefs, Estimate, Prior
@@ -15,6 +18,8 @@ NORMAL_95 = 1.959964
 # An estimated change takes this long, which makes the fit a smooth function of its date.
 GRADUAL_DAYS = 4
 BATCH = 100
+ROUNDING = 1e-11
+INFECTIONS = "infections"
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,20 @@ class Epidemic:
         known = {n: prior.value for n, prior in beliefs.initial.items() if prior.value is not None}
         self.unseeded = model.state_vector(known | {rest: population - sum(known.values())})
         self._seeded = self.seeds.any(axis=0)
+        self._infects_once = infects_once(model)
         self._layout: tuple[Sensitivities, Array, Array] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The layout holds addresses of machine code and of this process's arrays.
+        return self.__dict__ | {"_layout": None}
+
+    @property
+    def centre(self) -> Array:
+        """The priors' centre, with fewer first cases if the population has no room for them."""
+        wanted = np.exp(self.means[self._seeded]).sum()
+        room = self.model.totals[0] @ self.unseeded
+        cut = np.log(room / 2 / wanted) if wanted >= room else 0
+        return cut * self._seeded / self.spreads
 
     def dates(self, z: Array) -> Array:
         return self.changes + (self.spreads * z) @ self._dates.T
@@ -91,6 +109,26 @@ class Epidemic:
 
     def simulate(self, draws: Array, scenario: Scenario | None = None) -> Array:
         """Outputs by [draw, day, output]. A scenario changes only what interventions act on."""
+        outputs = self.simulate_unchecked(draws, scenario)
+        if not np.isfinite(outputs).all() or self.infects_too_many(outputs):
+            raise ConfigError(
+                ("estimate", "steps_per_day"),
+                f"with {self.steps_per_day} step(s) a day, some runs of the model blow up or "
+                "infect more people than there are. Raise this, or narrow the priors.",
+            )
+        return outputs
+
+    def ever_infected(self, outputs: Array) -> Array:
+        """By [draw, day], from outputs by [draw, day, output]. The first cases count too."""
+        model = self.model
+        seeded = outputs[:, :1, [model.outputs.index(name) for name in model.infected]].sum(axis=-1)
+        return seeded + outputs[..., model.outputs.index(INFECTIONS)]
+
+    def infects_too_many(self, outputs: Array) -> bool:
+        most = (1 + ROUNDING) * self.population if self._infects_once else np.inf
+        return bool(self.ever_infected(outputs).max() > most)
+
+    def simulate_unchecked(self, draws: Array, scenario: Scenario | None = None) -> Array:
         scenario = scenario or Scenario()
         kept = ~np.isin(np.arange(len(self.changes)), scenario.removed)
         outputs = np.empty((len(draws), self.days + 1, len(self.model.outputs)))
@@ -113,7 +151,8 @@ class Epidemic:
             states = integrate_each(
                 self.model, grid, self.first_state(batch), self._natural(levels)
             )
-            outputs[first : first + BATCH] = states @ self.model.totals.T
+            with np.errstate(invalid="ignore", over="ignore"):
+                outputs[first : first + BATCH] = states @ self.model.totals.T
         return outputs
 
     def with_derivatives(self, z: Array) -> Sensitivities:
@@ -126,6 +165,9 @@ class Epidemic:
         by_level = parameters * (1 - self.is_share * parameters)
         seeds = np.exp(values * self._seeded) * self.seeds
         run.states[0], run.tangents[0] = self.unseeded + seeds.sum(axis=1), seeds * self.spreads
+        if run.states[0, 0] < 0:
+            # More first cases than people: the prior is cut off here.
+            run.states[0] = np.nan
         run.parameters[:], run.directions[:] = parameters, directions * by_level[..., None]
         run()
         return run

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epiphase.base.arrays import Array
+from epiphase.inference.mode_search import Mode
 from epiphase.inference.noise import DEGREES, Counts, whiten
-from epiphase.inference.posterior import Mode, Posterior
+from epiphase.inference.posterior import Posterior
 
 # The forecast hubs' 23 quantiles.
 LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.inference.mode_search import find_mode, log_evidence
 from epiphase.inference.study import Study
 from epiphase.settings.phases import SHORTEST_PHASE, Phase, phases_starting
 
@@ -21,7 +23,10 @@ def search_phases(
     spread = max(phase.days for phase in study.phases) / 2
     roaming = study.settings.model_copy(update={"dates": "estimated", "date_sd_days": spread})
     posterior = replace(study, settings=roaming).posterior(table, population)
-    mode = max((posterior.mode(random, starts=4) for _ in range(4)), key=posterior.log_evidence)
+    mode = max(
+        (find_mode(posterior, random, starts=4) for _ in range(4)),
+        key=partial(log_evidence, posterior),
+    )
     days = np.sort(posterior.epidemic.dates(mode.point)).round() - study.settings.lead_days
     spaced = _spaced(days, (last - first).days + 1)
     return phases_starting([first, *(first + timedelta(days=day) for day in spaced)], last)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.study import INFECTIONS, Study
+from epiphase.inference.epidemic import INFECTIONS, Epidemic
+from epiphase.inference.study import Study
 from epiphase.model.reproduction import effective_number
 
 WEEK = 7
@@ -21,13 +21,6 @@ def summarise(quantities: dict[str, Array]) -> pd.DataFrame:
     return pd.DataFrame({"quantity": name, **interval(draws)} for name, draws in quantities.items())
 
 
-def ever_infected(epidemic: Epidemic, outputs: Array) -> Array:
-    """By [draw, day], from outputs by [draw, day, output]. The first cases count too."""
-    model = epidemic.model
-    seeded = outputs[:, :1, [model.outputs.index(name) for name in model.infected]].sum(axis=-1)
-    return seeded + outputs[..., model.outputs.index(INFECTIONS)]
-
-
 def curves(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]:
     """By [draw, day]: stocks as they are, and events as the sum of the week up to that day."""
     series = outputs @ study.readings.T
@@ -35,7 +28,7 @@ def curves(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]
         name: series[..., at] if item.kind == "stock" else _last_week(series[..., at])
         for at, (name, item) in enumerate(study.observed.items())
     }
-    infected = ever_infected(epidemic, outputs)
+    infected = epidemic.ever_infected(outputs)
     return found | {
         "new_infections": _last_week(infected),
         "attack_rate_percent": 100 * infected / epidemic.population,
@@ -44,7 +37,7 @@ def curves(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]
 
 def outcomes(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]:
     """Infections by the last day; and within the phases, each stock's peak and events' number."""
-    infected = ever_infected(epidemic, outputs)[:, -1]
+    infected = epidemic.ever_infected(outputs)[:, -1]
     found = {"attack_rate_percent": 100 * infected / epidemic.population, INFECTIONS: infected}
     series = outputs[:, study.settings.lead_days :] @ study.readings.T
     for at, (name, item) in enumerate(study.observed.items()):

@@ -6,9 +6,11 @@ from functools import partial
 import numpy as np
 
 from epiphase.base.arrays import Array
+from epiphase.base.errors import InputError
 from epiphase.inference.diagnostics import effective_size, r_hat
+from epiphase.inference.mode_search import Mode
 from epiphase.inference.noise import join, size_deviance, whiten
-from epiphase.inference.posterior import Mode, Posterior
+from epiphase.inference.posterior import Posterior
 from epiphase.settings.estimate import Estimate
 
 TARGET_ACCEPTANCE = 0.88
@@ -19,6 +21,7 @@ DIVERGENT = 100
 MIX = 0.4
 AGREEING, ENOUGH_DRAWS = 1.05, 100
 MOST_ROUNDS = 3
+MOST_SHRINKINGS = 100
 SIZE_STEPS = np.array([0.7, 0.2])
 
 
@@ -39,10 +42,12 @@ class _Chain:
         self.factor = join(self.factors)
         offset = mode.root @ random.normal(size=posterior.size)
         at_mode = posterior.energy(mode.point, self.factor)[0]
+        if not np.isfinite(at_mode):
+            raise InputError("the model cannot be solved at the best fit. Run `epiphase check`.")
         # Chains start apart, but not beyond a bend of the posterior.
-        while (
-            not posterior.energy(mode.point + offset, self.factor)[0] < at_mode + 2 * posterior.size
-        ):
+        for _ in range(MOST_SHRINKINGS):
+            if posterior.energy(mode.point + offset, self.factor)[0] < at_mode + 2 * posterior.size:
+                break
             offset /= 1.5
         self.point = mode.point + offset
 

@@ -17,7 +17,6 @@ from epiphase.settings.estimate import Beliefs, Estimate, Observed
 from epiphase.settings.phases import Phase
 
 LONGEST_REACH = 28
-INFECTIONS = "infections"
 
 
 @dataclass(frozen=True)
@@ -67,11 +66,12 @@ class Study:
         }
         seen = np.array([len(item.values) > 0 for item in counts.values()])
         series = {n: Errors(item, self.reach) for n, item in counts.items() if len(item.values)}
+        return Posterior(self.epidemic(population, until, ahead), self.readings[seen], series)
+
+    def epidemic(self, population: float, until: date | None = None, ahead: int = 0) -> Epidemic:
+        """With the phases that have begun by `until`, and running `ahead` days past it."""
+        until = until or self.phases[-1].end
         changes = [self.day(phase.start) - 1 for phase in self.phases[1:] if phase.start <= until]
+        read = frozenset(np.flatnonzero((self.readings @ self.model.totals).any(axis=0)).tolist())
         days = self.day(until) + ahead
-        readings = self.readings
-        read = frozenset(np.flatnonzero((readings @ self.model.totals).any(axis=0)).tolist())
-        epidemic = Epidemic(
-            self.model, self.beliefs, self.settings, population, changes, days, read
-        )
-        return Posterior(epidemic, readings[seen], series)
+        return Epidemic(self.model, self.beliefs, self.settings, population, changes, days, read)

@@ -6,8 +6,9 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from epiphase.base.documents import Document, Location, PlacedError
+from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import Location
 from epiphase.model.expressions import FUNCTIONS, parse
 
 MOST_STAGES = 100

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.base.errors import InputError
-from epiphase.model.simulation import solve, tabulate
+from epiphase.model.simulation import checked_times, solve, tabulate
 from epiphase.model.system import Model
 from epiphase.model.triggers import MOST_FIRINGS, Event, Trigger
 
@@ -39,11 +38,9 @@ def simulate_with_firings(
     events: Sequence[Event],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """That table, and a row for each firing: `event`, `time`, `moved` and the state after it."""
-    times = np.asarray(times, dtype=float)
-    if times.ndim != 1 or len(times) < 2 or not (np.diff(times) > 0).all():
-        raise InputError("times must be two or more numbers in rising order.")
+    times = checked_times(times)
     triggers = [Trigger(model, event, at, times[0], times[-1]) for at, event in enumerate(events)]
-    run = _Run(model, triggers, model.state_vector(initial), model.parameter_vector(parameters))
+    run = _Run(model, triggers, model.state_vector(initial), model.single_parameters(parameters))
     states = run.through(times)
     return tabulate(model, times, states), pd.DataFrame(
         run.firings, columns=["event", "time", "moved", *model.outputs]

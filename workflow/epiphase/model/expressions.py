@@ -3,7 +3,7 @@
 import ast
 import operator
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -54,12 +54,23 @@ def parse(text: str, names: Collection[str] | None) -> sympy.Expr:
     return _convert(tree.body, names, MOST_DEPTH)
 
 
-def numeric(arguments: Sequence[sympy.Symbol], expressions: Any) -> Callable[..., Any]:
+def numeric(
+    arguments: Sequence[sympy.Symbol],
+    expressions: Iterable[sympy.Expr],
+    definitions: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+) -> Callable[..., Any]:
     """A NumPy function of parsed expressions. No name from a file reaches its source."""
-    safe = [sympy.Symbol(f"argument_{index}") for index in range(len(arguments))]
-    renamed = dict(zip(arguments, safe, strict=True))
-    body = [sympy.sympify(item, strict=True).xreplace(renamed) for item in expressions]
-    return sympy.lambdify(safe, body, modules="numpy", cse=True)
+    definitions = definitions or {}
+    safe = {name: symbol(f"name_{index}") for index, name in enumerate([*arguments, *definitions])}
+    steps = [(safe[name], value.xreplace(safe)) for name, value in definitions.items()]
+    body = [sympy.sympify(expression, strict=True).xreplace(safe) for expression in expressions]
+    return sympy.lambdify(
+        [safe[name] for name in arguments],
+        body,
+        modules="numpy",
+        cse=lambda results: (steps, results),
+        docstring_limit=0,
+    )
 
 
 def _convert(node: ast.expr, names: Collection[str] | None, depth: int) -> sympy.Expr:

@@ -12,7 +12,8 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from epiphase.base.documents import Location, PlacedError
+from epiphase.base.documents import PlacedError
+from epiphase.base.origins import Location
 from epiphase.model.declaration import MOST_ITEMS, Declaration, Sections
 
 MOST_GROUPS = 20
@@ -25,15 +26,19 @@ class ModelFile(Sections):
     groups: list[str] = Field([], max_length=MOST_GROUPS)
 
     @cached_property
+    def origins(self) -> dict[Location, Location]:
+        """For each entry that `declaration` has written out, the one that it came from."""
+        return {}
+
+    @cached_property
     def declaration(self) -> Declaration:
         """The model written out in full. A fault is blamed on the entry that it came from."""
         data = self.plain()
         del data["groups"]
-        origins: dict[Location, Location] = {}
         if self.groups:
             for section in ("compartments", "parameters", "definitions"):
-                data[section] = dict(self._entries(section, data[section], origins))
-            data["flows"] = list(self._flows(data["flows"], origins))
+                data[section] = dict(self._entries(section, data[section]))
+            data["flows"] = list(self._flows(data["flows"]))
         try:
             return Declaration.model_validate(data)
         except ValidationError as failure:
@@ -43,7 +48,9 @@ class ModelFile(Sections):
             message = str(cause or error["msg"])
             if error["type"] == "too_long":
                 message = f"more than {MOST_ITEMS} entries once written out for every group."
-            raise PlacedError((*origins.get(place[:2], place[:2]), *place[2:]), message) from None
+            raise PlacedError(
+                (*self.origins.get(place[:2], place[:2]), *place[2:]), message
+            ) from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -55,9 +62,7 @@ class ModelFile(Sections):
         _ = self.declaration
         return self
 
-    def _entries(
-        self, section: str, entries: dict[str, Any], origins: dict[Location, Location]
-    ) -> Iterator[tuple[str, Any]]:
+    def _entries(self, section: str, entries: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         """An entry that is written out for one group takes the place of the general one."""
         for pattern, entry in entries.items():
             for choice in self._choices(pattern):
@@ -65,7 +70,7 @@ class ModelFile(Sections):
                 if choice and name in entries:
                     yield name, self._entry(section, name, entries[name], {})
                 else:
-                    origins[section, name] = (section, pattern)
+                    self.origins[section, name] = (section, pattern)
                     yield name, self._entry(section, pattern, entry, choice)
 
     def _entry(self, section: str, key: str, entry: Any, choice: Choice) -> Any:
@@ -79,9 +84,7 @@ class ModelFile(Sections):
             entry = entry | {"position": [entry["position"][0], entry["position"][1] - drop]}
         return entry
 
-    def _flows(
-        self, flows: list[dict[str, Any]], origins: dict[Location, Location]
-    ) -> Iterator[dict[str, Any]]:
+    def _flows(self, flows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
         count = 0
         for at, flow in enumerate(flows):
             for choice in self._choices(f"{flow['from']} {flow['to']}"):
@@ -95,7 +98,7 @@ class ModelFile(Sections):
                         single[key] = self._expression(flow[key], choice, ("flows", at, key))
                 place = ("flows", at, "counts")
                 single["counts"] = [self._expression(n, choice, place) for n in flow["counts"]]
-                origins["flows", count] = ("flows", at)
+                self.origins["flows", count] = ("flows", at)
                 count += 1
                 yield single
 

@@ -1,17 +1,24 @@
 """The reproduction number, as the spectral radius of the next-generation matrix F V⁻¹."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.model.declaration import POPULATION
-from epiphase.model.simulation import evaluator
+from epiphase.model.evaluation import Gradients
+from epiphase.model.expressions import symbol
 from epiphase.model.system import Model
+
+# Entries of the matrices that are in memory at once.
+MOST_ENTRIES = 1_000_000
 
 
 def reproduction_number(
@@ -25,38 +32,35 @@ def reproduction_number(
     Give the real population when transmission is not divided by N. Parameters may be arrays.
     """
     state = model.state_vector(uninfected or {model.compartments[0]: 1.0})
-    return _spectral_radius(
-        model, *linearise(model, state, model.parameter_vector(parameters), time)
-    )
+    state[_next_generation(model).infected] = 0
+    return effective_number(model, state, model.parameter_vector(parameters), time)
 
 
 def effective_number(model: Model, state: Array, parameters: Array, time: float) -> Any:
     """R in the middle of an epidemic, where the infected are still part of the population."""
-    return _spectral_radius(model, *_matrices(model, state, parameters, time))
-
-
-def _spectral_radius(model: Model, new: Array, moving: Array) -> Any:
-    try:
-        generations = np.linalg.eigvals(new @ np.linalg.inv(moving))
-    except np.linalg.LinAlgError:
-        raise InputError(f"{model.path}: R0 is undefined, as an infection never ends.") from None
-    return np.abs(generations).max(axis=-1)
+    shape, states, parameters = _in_rows(state, parameters)
+    generation = _next_generation(model)
+    size = max(MOST_ENTRIES // (len(generation.infected) * (len(generation.entries) + 1)), 1)
+    radii = [
+        generation.radius(states[first : first + size], parameters[first : first + size], time)
+        for first in range(0, len(states), size)
+    ]
+    return np.concatenate([[], *radii]).reshape(shape)[()]
 
 
 def linearise(
     model: Model, state: Array, parameters: Array, time: Any = 0.0
 ) -> tuple[Array, Array]:
     """F (new infections) and V (net outflow) of the infected states, with those states empty."""
-    state = np.array(state, dtype=float)
-    state[..., _jacobians(model)[0]] = 0
-    return _matrices(model, state, parameters, time)
-
-
-def _matrices(model: Model, state: Array, parameters: Array, time: Any) -> tuple[Array, Array]:
-    infected, function = _jacobians(model)
-    values = function(time, state, parameters)
-    matrices = values.reshape(*values.shape[:-1], 2, len(infected), len(infected))
-    return matrices[..., 0, :, :], matrices[..., 1, :, :]
+    generation, state = _next_generation(model), np.array(state, dtype=float)
+    state[generation.infected] = 0
+    shape, states, parameters = _in_rows(state, parameters)
+    size = len(generation.infected)
+    new, moving = (
+        (matrix @ np.tile(np.eye(size), (len(states), 1))).reshape(*shape, size, size)
+        for matrix in generation.matrices(states, parameters, time)
+    )
+    return new, moving
 
 
 def elasticity(model: Model, parameters: Mapping[str, Any], name: str) -> Any:
@@ -69,23 +73,81 @@ def elasticity(model: Model, parameters: Mapping[str, Any], name: str) -> Any:
     return np.log(up / down) / (2 * shift)
 
 
-@lru_cache(maxsize=64)
-def _jacobians(model: Model) -> tuple[list[int], Callable[..., Array]]:
-    states = [state for name in model.infected for state in model.stages[name]]
-    if not states:
-        raise InputError(f"{model.path}: R0 needs a compartment marked 'infected: true'.")
-    new, moving = sympy.zeros(len(states)), sympy.zeros(len(states))
-    for transition in model.transitions:
-        source, target = transition.source, transition.target
-        if source not in states and target not in states:
-            continue
-        # One more infected person is not one more person, so N is held while differentiating.
-        flux = model.expand(transition.flux, but=POPULATION)
-        gradient = sympy.Matrix([flux]).jacobian(states)
-        if source in states:
-            moving[states.index(source), :] += gradient
-        if target in states and source in states:
-            moving[states.index(target), :] -= gradient
-        elif target in states:
-            new[states.index(target), :] += gradient
-    return [model.states.index(state) for state in states], evaluator(model, [*new, *moving])
+class _NextGeneration:
+    """F and V are sparse, and for many sets of parameters they are the blocks of one matrix."""
+
+    def __init__(self, model: Model) -> None:
+        states = [state for name in model.infected for state in model.stages[name]]
+        if not states:
+            raise InputError(f"{model.path}: R0 needs a compartment marked 'infected: true'.")
+        self.model, self.infected = model, [model.states.index(state) for state in states]
+        row = {state: index for index, state in enumerate(states)}
+        involved = [item for item in model.transitions if item.source in row or item.target in row]
+        self.ends = [(row.get(item.source), row.get(item.target)) for item in involved]
+        # The states in which an infection can begin. Only their rows of F are not zero.
+        self.entries = sorted(
+            {end for start, end in self.ends if start is None and end is not None}
+        )
+        fluxes = [item.flux for item in involved]
+        self.gradients = Gradients(model, fluxes, states, _head_counts(model, fluxes))
+
+    def matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Any, Any]:
+        new, moving = [], []
+        with np.errstate(all="ignore"):
+            gradients = self.gradients(time, states, parameters)
+        for (source, target), (columns, values) in zip(self.ends, gradients, strict=True):
+            if source is None:
+                new.append((target, columns, values))
+                continue
+            moving.append((source, columns, values))
+            if target is not None:
+                moving.append((target, columns, -values))
+        return self._block_diagonal(new, len(states)), self._block_diagonal(moving, len(states))
+
+    def radius(self, states: Array, parameters: Array, time: float) -> Array:
+        new, moving = self.matrices(states, parameters, time)
+        if not (np.isfinite(new.data).all() and np.isfinite(moving.data).all()):
+            raise InputError(
+                f"{self.model.path}: R0 is undefined, as a rate is not a finite number. "
+                "Look for a missing value, or a division by a group with nobody in it."
+            )
+        arrivals = np.tile(np.eye(len(self.infected))[:, self.entries], (len(states), 1))
+        try:
+            sojourns = splu(moving, permc_spec="NATURAL").solve(arrivals)
+        except RuntimeError:
+            message = "R0 is undefined, as an infection never ends."
+            raise InputError(f"{self.model.path}: {message}") from None
+        offspring = (new @ sojourns).reshape(len(states), len(self.infected), len(self.entries))
+        return np.abs(np.linalg.eigvals(offspring[:, self.entries])).max(axis=-1, initial=0)
+
+    def _block_diagonal(self, parts: list[tuple[Any, Array, Array]], blocks: int) -> Any:
+        size = blocks * len(self.infected)
+        if not parts:
+            return sparse.csc_array((size, size))
+        offsets = len(self.infected) * np.arange(blocks)[:, None]
+        rows = offsets + np.concatenate([np.full(len(columns), row) for row, columns, _ in parts])
+        columns = offsets + np.concatenate([columns for _, columns, _ in parts])
+        values = np.concatenate([values for _, _, values in parts], axis=-1)
+        return sparse.csc_array((values.ravel(), (rows.ravel(), columns.ravel())), (size, size))
+
+
+_next_generation = lru_cache(maxsize=64)(_NextGeneration)
+
+
+def _in_rows(state: Array, parameters: Array) -> tuple[tuple[int, ...], Array, Array]:
+    """The leading axes that the two share, and both with those axes made into one."""
+    shape = np.broadcast_shapes(state.shape[:-1], parameters.shape[:-1])
+    states, parameters = (
+        np.broadcast_to(array, (*shape, array.shape[-1])).reshape(math.prod(shape), array.shape[-1])
+        for array in (state, parameters)
+    )
+    return shape, states, parameters
+
+
+def _head_counts(model: Model, fluxes: list[sympy.Expr]) -> set[sympy.Expr]:
+    """N, and sums such as S + I + R. One more infected person is not one more person."""
+    everyone, infected = (set(map(symbol, names)) for names in (model.compartments, model.infected))
+    expressions = [*model.definitions.values(), *fluxes]
+    sums = set().union(*(expression.atoms(sympy.Add) for expression in expressions))
+    held = {total for total in sums if set(total.args) <= everyone and set(total.args) - infected}
+    return held | ({symbol(POPULATION)} & model.definitions.keys())

@@ -1,40 +1,52 @@
 """Run a model and get a table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import sympy
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
-from epiphase.model.declaration import TIME
-from epiphase.model.expressions import numeric, symbol
+from epiphase.model.evaluation import Evaluator, evaluator
 from epiphase.model.kernel import Grid, integrate
 from epiphase.model.system import Model
 
 TOLERANCE = 1e-9
-MOST_STEPS = 20_000_000
+MOST_TIMES = 10_000_000
+# A large model gets fewer steps, so that giving up takes seconds.
+MOST_STEPS, MOST_STATE_STEPS = 20_000_000, 400_000_000
 
 
 def simulate(
     model: Model, parameters: Mapping[str, float], initial: Mapping[str, float], times: Any
 ) -> pd.DataFrame:
     """A column `time` and one for each compartment and counter, starting from `initial`."""
-    times = np.asarray(times, dtype=float)
-    if times.ndim != 1 or len(times) < 2 or not (np.diff(times) > 0).all():
-        raise InputError("times must be two or more numbers in rising order.")
-    states = solve(model, times, model.state_vector(initial), model.parameter_vector(parameters))
+    times = checked_times(times)
+    states = solve(model, times, model.state_vector(initial), model.single_parameters(parameters))
     return tabulate(model, times, states)
+
+
+def checked_times(times: Any) -> Array:
+    try:
+        times = np.array(list(islice(times, MOST_TIMES + 1)), dtype=float)
+    except (TypeError, ValueError):
+        times = np.zeros(0)
+    if len(times) > MOST_TIMES:
+        raise InputError(f"a run may have at most {MOST_TIMES:,} times.")
+    is_list = times.ndim == 1 and len(times) > 1 and np.isfinite(times).all()
+    if not (is_list and (np.diff(times) > 0).all() and np.isfinite(times[-1] - times[0])):
+        raise InputError("times must be two or more finite numbers in rising order.")
+    return times
 
 
 def solve(model: Model, times: Array, state: Array, parameters: Array, rows: Any = 0) -> Array:
     """States by [time, state], with the step halved until that no longer changes them."""
     grid = Grid.of(times, (times[-1] - times[0]) / 64, rows)
     coarse = integrate(model, grid, state, parameters)
-    while grid.steps.sum() < MOST_STEPS:
+    while grid.steps.sum() < min(MOST_STEPS, MOST_STATE_STEPS / len(state)):
         grid = Grid(grid.times, 2 * grid.steps, grid.rows)
         fine = integrate(model, grid, state, parameters)
         if np.isfinite(fine).all() and np.isfinite(coarse).all():
@@ -54,25 +66,9 @@ def tabulate(model: Model, times: Array, states: Array) -> pd.DataFrame:
     return table
 
 
-def evaluator(model: Model, expressions: list[sympy.Expr]) -> Callable[[Any, Array, Array], Array]:
-    """A function of (time, state, parameters). Leading axes broadcast, and values come last."""
-    arguments = [symbol(TIME), *model.states, *map(symbol, model.parameters)]
-    function = numeric(arguments, [model.expand(item) for item in expressions])
-
-    def evaluate(time: Any, state: Array, parameters: Array) -> Array:
-        shape = np.broadcast_shapes(np.shape(time), state.shape[:-1], parameters.shape[:-1])
-        values = function(time, *np.moveaxis(state, -1, 0), *np.moveaxis(parameters, -1, 0))
-        result = np.empty((*shape, len(values)))
-        for index, value in enumerate(values):
-            result[..., index] = value
-        return result
-
-    return evaluate
-
-
 @lru_cache(maxsize=64)
-def fluxes(model: Model) -> Callable[[Any, Array, Array], Array]:
-    """People taking each transition in a unit of time, as a function like `evaluator`'s."""
+def fluxes(model: Model) -> Evaluator:
+    """People taking each transition in a unit of time."""
     return evaluator(model, [transition.flux for transition in model.transitions])
 
 

@@ -29,7 +29,7 @@ def simulate_runs(
     rising = times.ndim == 1 and len(times) > 1 and (times[1:] > times[:-1]).all()
     if not rising or np.isinf(times[0]) or runs < 1:
         raise InputError("random runs need two or more times in rising order, and one run or more.")
-    if any(symbol(TIME) in model.expand(item.flux).free_symbols for item in model.transitions):
+    if symbol(TIME) in model.names_behind(*(item.flux for item in model.transitions)):
         raise InputError(
             f"{model.path}: a rate depends on the time t, but exact random runs need rates that "
             "stay constant between events. Hold that rate fixed, or use the deterministic solver."

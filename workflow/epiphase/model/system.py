@@ -12,9 +12,11 @@ import sympy
 from epiphase.base.arrays import Array
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import Origins
 from epiphase.model.declaration import POPULATION, TIME, Declaration, Flow
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.groups import ModelFile
+from epiphase.settings.project import is_built_in
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,9 @@ class Transition:
 class Model:
     """A compartmental model. Its states are the compartments' stages, then the counters."""
 
-    def __init__(self, declaration: Declaration, path: Path) -> None:
+    def __init__(self, declaration: Declaration, path: Path, file: ModelFile | None = None) -> None:
         self.declaration, self.path, self.name = declaration, path, declaration.name
+        self._file, self.groups = file, file.groups if file else []
         self.compartments = list(declaration.compartments)
         self.parameters = list(declaration.parameters)
         self.outputs = [*self.compartments, *declaration.counters]
@@ -154,17 +157,24 @@ class Model:
         people = self.totals[: len(self.compartments)].sum(axis=0)
         return not (people @ self.stoichiometry).any()
 
-    def expand(self, expression: sympy.Expr, but: str = "") -> sympy.Expr:
-        """The expression in terms of time, states and parameters alone, `but` for one name."""
+    def expand(self, expression: sympy.Expr) -> sympy.Expr:
+        """The expression in terms of time, states and parameters alone. It can grow very long."""
         for name, definition in reversed(self.definitions.items()):
-            if name.name != but:
-                expression = expression.xreplace({name: definition})
+            expression = expression.xreplace({name: definition})
         return expression
+
+    def names_behind(self, *expressions: sympy.Expr, but: str = "") -> set[sympy.Symbol]:
+        """The names that expressions use, directly or through any definition `but` one."""
+        names = set().union(*(expression.free_symbols for expression in expressions))
+        for name, definition in reversed(self.definitions.items()):
+            if name in names and name.name != but:
+                names |= definition.free_symbols
+        return names
 
     def state_vector(self, people: Mapping[str, float]) -> Array:
         """Compartments that are not named start empty."""
         self._refuse_unknown(people, self.outputs, "compartment")
-        return self.spread @ np.array([people.get(name, 0.0) for name in self.outputs], float)
+        return self.spread @ np.array([_single(n, people.get(n, 0.0)) for n in self.outputs])
 
     def parameter_vector(self, values: Mapping[str, Any]) -> Array:
         """Values in the model's order along the last axis, filled in from the declared ones."""
@@ -173,8 +183,28 @@ class Model:
         filled = {name: values.get(name, item.value) for name, item in declared.items()}
         if missing := [name for name, value in filled.items() if value is None]:
             raise InputError(f"{self.path}: no value for {', '.join(missing)}.")
-        arrays = [np.asarray(value, float) for value in filled.values()]
+        arrays = [_numbers(name, value) for name, value in filled.items()]
         return np.stack(np.broadcast_arrays(*arrays), axis=-1) if arrays else np.zeros(0)
+
+    def single_parameters(self, values: Mapping[str, float]) -> Array:
+        """The same for one run, where each value must be one finite number."""
+        given = {name: _single(name, value) for name, value in values.items() if value is not None}
+        return self.parameter_vector(dict(values) | given)
+
+    def locate(self, flow: Flow) -> str | None:
+        """The file and line of a flow, unless the model is one of the package's own."""
+        if is_built_in(self.path):
+            return None
+        index = self.declaration.flows.index(flow)
+        origin = self._file.origins.get(("flows", index)) if self._file else None
+        return Origins([str(self.path)]).locate(origin or ("flows", index))
+
+    def written_out(self, pattern: str) -> list[str]:
+        """The parameters that a name such as `beta_i` stands for, if the model has groups."""
+        origins = self._file.origins if self._file else {}
+        return [
+            n for n in self.parameters if origins.get(("parameters", n)) == ("parameters", pattern)
+        ]
 
     def _pace(self, compartment: str) -> sympy.Expr:
         stages = self.declaration.compartments[compartment].stages
@@ -182,7 +212,7 @@ class Model:
 
     def _changed(self, **changes: Any) -> "Model":
         data = self.declaration.plain() | changes
-        return Model(validate(Declaration, data, [self.path]), self.path)
+        return Model(validate(Declaration, data, Origins([str(self.path)])), self.path, self._file)
 
     def _refuse_unknown(self, given: Mapping[str, Any], known: list[str], kind: str) -> None:
         for name in given:
@@ -192,4 +222,21 @@ class Model:
 
 def load_model(path: Path | str) -> Model:
     """Read and check a model file."""
-    return Model(ModelFile.read(path).declaration, Path(path))
+    file = ModelFile.read(path)
+    return Model(file.declaration, Path(path), file)
+
+
+def _numbers(name: str, value: Any) -> Array:
+    try:
+        return np.asarray(value, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number, not {value!r:.60}.") from None
+
+
+def _single(name: str, value: Any) -> float:
+    numbers = _numbers(name, value)
+    if numbers.size != 1:
+        raise InputError(f"{name} must be one number, but has {numbers.size}.")
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{name} must be a finite number, not {numbers.item()}.")
+    return numbers.item()

@@ -1,6 +1,5 @@
 """The YAML description of an event, and what it means for one model."""
 
-from collections.abc import Callable
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -10,8 +9,8 @@ from epiphase.base.arrays import Array
 from epiphase.base.documents import Document
 from epiphase.base.errors import InputError, suggest
 from epiphase.model.declaration import TIME, Expression
+from epiphase.model.evaluation import Evaluator, evaluator
 from epiphase.model.expressions import parse
-from epiphase.model.simulation import evaluator
 from epiphase.model.system import Model
 
 MOST_FIRINGS = 1000
@@ -99,7 +98,7 @@ class Trigger:
             raise self.error(f"over {MOST_FIRINGS:,} firings. Make 'every' longer.")
         return np.minimum(at + (every or 0) * np.arange(int(repeats) + 1), end)
 
-    def _function(self, texts: list[str]) -> Callable[[Any, Array, Array], Array]:
+    def _function(self, texts: list[str]) -> Evaluator:
         model = self.model
         names = [TIME, *model.outputs, *model.parameters, *map(str, model.definitions)]
         try:

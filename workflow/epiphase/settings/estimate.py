@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from epiphase.base.documents import Document, PlacedError
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+MOST_STEPS_PER_DAY = 200
 Kind = Literal["stock", "daily", "weekly", "total"]
 
 
@@ -60,7 +61,7 @@ class Estimate(Document):
     date_sd_days: PositiveFloat = 5
     lead_days: int = Field(21, ge=0, le=365)
     error_days: float | None = Field(None, ge=1, le=365)
-    steps_per_day: int = Field(2, ge=1, le=200)
+    steps_per_day: int = Field(2, ge=1, le=MOST_STEPS_PER_DAY)
     chains: int = Field(4, ge=2, le=16)
     warmup: int = Field(150, ge=30, le=100_000)
     draws: int = Field(250, ge=20, le=100_000)

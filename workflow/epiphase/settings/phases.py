@@ -6,7 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from epiphase.base.documents import ConfigError, Document, PlacedError
+from epiphase.base.documents import Document, PlacedError
+from epiphase.base.origins import ConfigError
 
 SHORTEST_PHASE = 5
 MOST_PHASES = 30

@@ -1,17 +1,18 @@
 """The config in force in the working directory, and the files that it names."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from epiphase.base.documents import CONFIG_FILES, ConfigError, read_yaml, validate
+from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
-from epiphase.base.imports import PACKAGE
+from epiphase.base.origins import ConfigError, Origins, read_argument
+from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile
 from epiphase.settings.sources import Ledger
 
+PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; in a checkout the package is inside the workflow.
 ROOT = PACKAGE / "project" if (PACKAGE / "project/Snakefile").is_file() else PACKAGE.parents[1]
 LOCAL_CONFIG = Path("config.yaml")
@@ -23,22 +24,27 @@ OWN_MODEL = "study"
 
 
 class Project:
-    """`overrides` is what Snakemake merged from `files` and --config."""
+    """`files` are those of --configfile, and `arguments` the `key=value` texts of --config.
 
-    def __init__(
-        self, overrides: Mapping[str, Any] | None = None, files: Sequence[Path] = ()
-    ) -> None:
-        defaults = ROOT / "config/config.yaml"
+    Both are read here, since Snakemake's own reading turns the area 010 into 8.
+    """
+
+    def __init__(self, files: Sequence[Path] = (), arguments: Sequence[str] = ()) -> None:
         local = [LOCAL_CONFIG] if LOCAL_CONFIG.is_file() else []
-        paths = [Path(relative(path)) for path in [defaults, *local, *files]]
-        os.environ[CONFIG_FILES] = os.pathsep.join(map(str, paths))
-        base, *layers = map(_read_mapping, paths)
+        names = [relative(path) for path in [*local, *files]]
         given: dict[str, Any] = {}
-        for layer in (*layers, overrides or {}):
+        for layer in (*map(_read_mapping, names), *map(read_argument, arguments)):
             given = _merge(given, layer)
+        default_config = relative(ROOT / "config/config.yaml")
+        defaults = _read_mapping(default_config)
         if "data" in given:
-            base, paths = {key: base[key] for key in GENERAL_KEYS}, paths[1:]
-        self.config = validate(Config, _merge(base, given), paths)
+            defaults = {key: defaults[key] for key in GENERAL_KEYS}
+        elif Path.cwd() == ROOT:
+            # Only in a checkout are the defaults the user's to edit.
+            names.insert(0, default_config)
+        origins = Origins(names, list(arguments))
+        origins.publish()
+        self.config = validate(Config, _merge(defaults, given), origins)
         self.settings = self.config.filled()
         self.study_settings = {key: self.settings[key] for key in STUDY_KEYS}
         self.data_sources = [item.source for item in self.config.data.all_files if item.source]
@@ -94,6 +100,11 @@ def relative(path: Path | str) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def is_built_in(path: Path) -> bool:
+    """Whether a file is the package's own, and so no place to send a user to."""
+    return Path.cwd() != ROOT and path.absolute().is_relative_to(ROOT / "config")
+
+
 def resource(name: str) -> str:
     """A file of the working directory, or else the project's own."""
     return relative(name if Path(name).exists() else ROOT / name)
@@ -105,8 +116,8 @@ def resources(pattern: str) -> dict[str, str]:
     return dict(sorted({path.stem: relative(path) for path in found}.items()))
 
 
-def _read_mapping(path: Path) -> dict[str, Any]:
-    content = read_yaml(path)
+def _read_mapping(path: str) -> dict[str, Any]:
+    content = read_yaml(Path(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected keys with values, such as 'seed: 1'.")
     return content

@@ -16,6 +16,7 @@ from epiphase.inference.forecasts import (
     forecast,
     weighted_interval_score,
 )
+from epiphase.inference.mode_search import find_mode
 from epiphase.inference.noise import Counts
 from epiphase.inference.study import Study
 from epiphase.settings.estimate import Backtest, Observed
@@ -61,7 +62,7 @@ def forecasts_from(
     known = table.loc[: pd.Timestamp(origin)]
     random = np.random.default_rng(job_seed(seed, str(origin)))
     posterior = study.posterior(known, population, origin, max(settings.horizons))
-    mode = posterior.mode(random, starts=1, rounds=3)
+    mode = find_mode(posterior, random, starts=1, rounds=3)
     ends = study.day(origin) + np.array(settings.horizons)
     weeks = pd.date_range(
         end=origin, periods=(origin - study.phases[0].start).days // WEEK + 1, freq=f"{WEEK}D"

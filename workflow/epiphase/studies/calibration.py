@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.base.documents import ConfigError
+from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, read_table, select, stack
 from epiphase.data.areas import select_area
 from epiphase.inference.bfgs import bfgs

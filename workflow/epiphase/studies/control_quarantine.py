@@ -115,6 +115,6 @@ def _lost_percent(model: Model, settings: Quarantine) -> float:
     """Those whom the printed system loses are parked in R, so that N stays what it was."""
     data = model.declaration.plain()
     data["flows"].append({"from": "S", "to": "R", "rate": settings.leak, "counts": ["lost"]})
-    leaky = Model(validate(Declaration, data, [model.path]), model.path)
+    leaky = Model(validate(Declaration, data), model.path)
     table = simulate(leaky, settings.parameters, settings.initial, [0, settings.days])
     return 100 * table["lost"].iloc[-1] / sum(settings.initial.values())

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epiphase.base.documents import ConfigError
 from epiphase.base.names import SIMULATED_AREA
+from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
 from epiphase.data.areas import Area, area_key, select_area
 from epiphase.inference.noise import read_counts

@@ -9,11 +9,13 @@ from scipy.special import logit
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled
+from epiphase.inference.epidemic import INFECTIONS
+from epiphase.inference.mode_search import Mode, find_modes
 from epiphase.inference.noise import DEGREES
-from epiphase.inference.posterior import Mode, Posterior
+from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import curves, headlines, interval, outcome_name, summarise
 from epiphase.inference.sampler import Draws, sample
-from epiphase.inference.study import INFECTIONS, Study
+from epiphase.inference.study import Study
 from epiphase.studies.backtest import weekly_targets
 
 PRIOR_DRAWS = 4000
@@ -25,6 +27,7 @@ class Fitted:
     table: pd.DataFrame
     posterior: Posterior
     mode: Mode
+    other_modes: list[Mode]
     draws: Draws
 
     @property
@@ -50,8 +53,9 @@ def fit(
     posterior = study.posterior(table, population)
     if not posterior.series:
         raise InputError("there are no counts to fit within the phases.")
-    mode = posterior.mode(random)
-    return Fitted(study, table, posterior, mode, sample(posterior, mode, study.settings, random))
+    mode, *others = find_modes(posterior, random)
+    draws = sample(posterior, mode, study.settings, random)
+    return Fitted(study, table, posterior, mode, others, draws)
 
 
 def describe_series(study: Study) -> pd.DataFrame:

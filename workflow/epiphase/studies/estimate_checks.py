@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.diagnostics import effective_size, r_hat
 from epiphase.inference.epidemic import NORMAL_95, Scenario
-from epiphase.inference.noise import whiten
-from epiphase.inference.posterior import Mode, Posterior
+from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
+from epiphase.inference.noise import repeated_whitening, whiten
+from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import headlines, outcomes
 from epiphase.inference.sampler import AGREEING, ENOUGH_DRAWS
 from epiphase.inference.study import Study
@@ -22,6 +24,7 @@ POOR_FIT_PERCENT = 20
 MOST_DIVERGENT_PERCENT = 5
 FEWEST_EVENTS, WIDEST_RATIO, PRIOR_CONFLICT = 100, 5, 3
 MOST_STEP_ERROR_PERCENT = 0.5
+RIVAL_LOG_EVIDENCE = 3
 PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
 
 
@@ -64,12 +67,30 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame) -> Tables:
         "many of the sampler's paths diverged": sampler["divergent_percent"]
         > MOST_DIVERGENT_PERCENT,
     }
+    reasons |= {
+        f"the counts fit nearly as well with an attack rate of {rate:.2g} %": True
+        for rate in _rival_attack_rates(fitted)
+        if not attack["lower"] <= rate <= attack["upper"]
+    }
     flags += [("weak", reason) for reason, applies in reasons.items() if applies]
     return {
         "sampler": pd.DataFrame([sampler]),
         "misfits": misfits,
         "flags": pd.DataFrame(flags, columns=["flag", "reason"]),
     }
+
+
+def _rival_attack_rates(fitted: Fitted) -> list[float]:
+    """At the other modes that have a claim. The chains cannot be relied on to visit them."""
+    posterior, epidemic = fitted.posterior, fitted.posterior.epidemic
+    least = log_evidence(posterior, fitted.mode) - RIVAL_LOG_EVIDENCE
+    return [
+        100
+        * epidemic.ever_infected(epidemic.simulate_unchecked(mode.point[None]))[0, -1]
+        / epidemic.population
+        for mode in fitted.other_modes
+        if log_evidence(posterior, mode) > least
+    ]
 
 
 def _step_error(fitted: Fitted) -> float:
@@ -124,7 +145,12 @@ def vary_prior(fitted: Fitted) -> pd.DataFrame:
         }
         moved = replace(study, beliefs=study.beliefs.model_copy(update={"priors": priors}))
         posterior = moved.posterior(fitted.table, fitted.posterior.epidemic.population)
-        point = posterior.descend(fitted.mode.point, fitted.mode.log_sizes, 1e-8).point
+        point = descend(
+            posterior,
+            fitted.mode.point,
+            repeated_whitening(posterior.factors(fitted.mode.log_sizes)),
+            1e-8,
+        ).point
         labels = {"parameter": name, "factor": factor, "centre": back(ends.mean())}
         rows += [labels | row for row in _at_mode(moved, posterior, point)]
     return pd.DataFrame(
@@ -142,7 +168,7 @@ def compare_dates(fitted: Fitted, random: np.random.Generator) -> Tables:
             fitted.mode if way == study.settings.dates else _other_mode(posterior, fitted, random)
         )
         rows = [*_at_mode(variant, posterior, mode.point)]
-        evidence.append(posterior.log_evidence(mode))
+        evidence.append(log_evidence(posterior, mode))
         rows.append({"quantity": "log_evidence_gain", "value": evidence[-1] - evidence[0]})
         fits.append(labelled(pd.DataFrame(rows), dates=way))
         for at, unknown in enumerate(posterior.epidemic.unknowns):
@@ -169,8 +195,11 @@ def _other_mode(posterior: Posterior, fitted: Fitted, random: np.random.Generato
     """The better of a fresh search, and of one from the mode under the other kind of dates."""
     known = dict(zip(fitted.posterior.epidemic.unknowns, fitted.mode.point, strict=True))
     start = np.array([known.get(unknown, 0.0) for unknown in posterior.epidemic.unknowns])
-    modes = [posterior.mode(random, starts=6), posterior.refine(start, fitted.mode.log_sizes, 3)]
-    return max(modes, key=posterior.log_evidence)
+    modes = [
+        find_mode(posterior, random, starts=6),
+        refine(posterior, start, fitted.mode.log_sizes, 3),
+    ]
+    return max(modes, key=partial(log_evidence, posterior))
 
 
 def _at_mode(study: Study, posterior: Posterior, point: Array) -> list[dict[str, object]]:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
+from epiphase.inference.mode_search import descend
 from epiphase.inference.noise import repeated_whitening
 from epiphase.inference.posterior import Posterior
 
@@ -48,7 +49,7 @@ def epiphase_forms(problem: Problem) -> Iterator[Form]:
         "compiled kernel, Levenberg–Marquardt",
         time.perf_counter() - began,
         lambda tolerance: (
-            problem.posterior.descend_with(problem.start, problem.whitening, tolerance).point
+            descend(problem.posterior, problem.start, problem.whitening, tolerance).point
         ),
     )
 
@@ -59,7 +60,7 @@ def race(
     """Every form, at the loosest tolerance that brings it within 0.1 % of the minimum."""
     forms = [(name, form) for name, make in entrants.items() for form in make(problem)]
     least = problem.objective(
-        problem.posterior.descend_with(problem.start, problem.whitening, 1e-12).point
+        descend(problem.posterior, problem.start, problem.whitening, 1e-12).point
     )
     entries = []
     for name, form in forms:

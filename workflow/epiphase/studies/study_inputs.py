@@ -1,8 +1,6 @@
 """Read the inputs of a job on the continuous estimate."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,21 +9,21 @@ from epiphase.data.areas import rows_of, select_area
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.system import load_model
+from epiphase.pipeline.jobs import Job
 
 
-def read_study(inputs: Any, settings: Mapping[str, Any]) -> Study:
-    """From a job's inputs and its slice of the config."""
-    if path := inputs.get("phases"):
-        settings = {
-            **settings,
-            "phases": read_table(path)[["name", "start", "end"]].to_dict("records"),
-        }
-    return assemble(load_model(inputs.model), settings, next(map(Path, inputs.priors), None))
+def read_study(job: Job) -> Study:
+    """From a job's files and its slice of the config."""
+    settings = job.settings.study
+    if path := job.input.get("phases"):
+        phases = read_table(path)[["name", "start", "end"]].to_dict("records")
+        settings = settings | {"phases": phases}
+    return assemble(load_model(job.files.model), settings, next(map(Path, job.files.priors), None))
 
 
-def read_area(inputs: Any, study: Study, name: str) -> tuple[pd.DataFrame, float]:
+def read_area(job: Job, study: Study, name: str) -> tuple[pd.DataFrame, float]:
     """All of an area's counts by date, also those outside the phases, and its population."""
-    observations, populations = map(read_table, inputs.data)
+    observations, populations = map(read_table, job.input.data)
     area = select_area(observations, populations, name, study.phases)
     return rows_of(observations, name).set_index("date").sort_index(), area.population
 

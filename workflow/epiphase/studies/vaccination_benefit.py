@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled
 from epiphase.model.simulation import simulate, slopes, solve
 from epiphase.model.system import Model
 from epiphase.settings.vaccination import Epidemic, Vaccination
+
+MOST_SPANS = 10_000
 
 
 def final_state(model: Model, parameters: dict[str, float], epidemic: Epidemic) -> dict[str, float]:
@@ -17,9 +20,11 @@ def final_state(model: Model, parameters: dict[str, float], epidemic: Epidemic) 
     )
     vector, span = model.parameter_vector(parameters), np.array([0, 20 / epidemic.recovery_rate])
     infectious = model.outputs.index("I")
-    while state[infectious] > 1e-9 * epidemic.infectious:
+    for _ in range(MOST_SPANS):
+        if state[infectious] <= 1e-9 * epidemic.infectious:
+            return dict(zip(model.outputs, state, strict=True))
         state = solve(model, span, state, vector)[-1]
-    return dict(zip(model.outputs, state, strict=True))
+    raise InputError(f"{model.path}: the infection never dies out, so there is no final state.")
 
 
 def spared(

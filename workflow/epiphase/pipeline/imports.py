@@ -4,7 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
+from epiphase.settings.project import PACKAGE
+
 _IMPORT = re.compile(r"^\s*from epiphase([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -21,7 +22,10 @@ def modules_used_by(*files: Path) -> list[Path]:
 
 @cache
 def _imported_by(file: Path) -> list[Path]:
-    candidates = []
+    # Importing a module first runs the packages around it.
+    candidates = [
+        folder / "__init__.py" for folder in file.parents if folder.is_relative_to(PACKAGE)
+    ]
     for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
         path = PACKAGE.joinpath(*module.split("."))
         candidates += [path.with_suffix(".py"), path / "__init__.py"]

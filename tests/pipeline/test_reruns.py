@@ -1,0 +1,320 @@
+"""After any edit, one run gives what a fresh folder gives, and a second does nothing."""
+
+import copy
+import shutil
+from datetime import date, timedelta
+from types import NoneType
+from typing import Literal, get_args, get_origin
+
+import pytest
+import yaml
+
+import forked
+import small_study
+from epiphase.base.documents import Document
+from epiphase.base.tables import Results
+from epiphase.base.yaml_text import alternatives
+from epiphase.settings.config import Config
+from epiphase.settings.project import Project
+from small_study import put
+from support import ROOT
+
+GENERATED = shutil.ignore_patterns("results", "index.html", ".snakemake", "logs", "downloads")
+ESTIMATE = ["summarise_estimates", "choose_phases", "describe_models"]
+THESIS = ["check_numerics", "compute_counterfactuals", "gather_profiles", "simulate_outbreak"]
+THESIS_CONFIG = {
+    "offline": True,
+    "areas": ["Molise"],
+    "phases": [{"name": "March", "start": "2020-03-20", "end": "2020-03-28"}],
+    "backtest": None,
+    "estimate": {"chains": 2, "warmup": 30, "draws": 20},
+    "calibration": {"stages": 1, "starts": 1, "bfgs_iterations": 2, "steps_per_day": 2},
+    "counterfactuals": {"horizon_days": 60},
+}
+
+
+def keys_of(document, path=()):
+    """Every key of the config, with its type. A list or mapping stands for its first entry."""
+    for name, field in document.model_fields.items():
+        option = next(kind for kind in alternatives(field.annotation) if kind is not NoneType)
+        is_many = get_origin(option) in (list, dict)
+        entry = get_args(option)[-1] if is_many else option
+        if isinstance(entry, type) and issubclass(entry, Document):
+            yield from keys_of(entry, (*path, name, *["*"] * is_many))
+        else:
+            yield ".".join((*path, name)), option
+
+
+KEYS = dict(keys_of(Config))
+FILE, PEOPLE = "data.files.*.", "data.population_file."
+SEARCH = {"start": "2021-03-01", "end": "2021-03-30", "count": 2}
+LONG = {f"{FILE}layout": "long", f"{FILE}series": "other", f"{FILE}values": "cases"}
+# Edits for keys whose type alone suggests no valid one. The others are made by `another`.
+EDITS = {
+    "mirrors": {"mirrors": ["elsewhere", "mirror"]},
+    "sources": {"sources": "./ledger.yaml"},
+    "model": {"model": "./model.yaml"},
+    "areas": {"areas": ["South", "North"]},
+    "interventions": {"interventions": []},
+    "sensitivity": {"sensitivity": "r0"},
+    "data.populations": {"data.populations": {"North": 50_000}},
+    f"{FILE}path": {f"{FILE}path": "./counts.csv"},
+    f"{FILE}source": {f"{FILE}source": "people", f"{FILE}path": None},
+    f"{FILE}area_name": {f"{FILE}area_name": "North", f"{FILE}area": None},
+    f"{FILE}series_name": {f"{FILE}layout": "column_per_date", f"{FILE}series_name": "cases"},
+    f"{FILE}date_format": {f"{FILE}date_format": "%Y-%d-%m"},
+    f"{FILE}delimiter": {f"{FILE}delimiter": ";"},
+    **dict.fromkeys(LONG, LONG),
+    f"{PEOPLE}path": {f"{PEOPLE}path": "people.csv", f"{PEOPLE}source": None},
+    f"{PEOPLE}source": {f"{PEOPLE}source": "people_again"},
+    f"{PEOPLE}key": {f"{PEOPLE}key": "region", f"{PEOPLE}area": None},
+    f"{PEOPLE}delimiter": {f"{PEOPLE}delimiter": ";"},
+    "observed.*.column": {"observed.*.column": "cases + other"},
+    "observed.*.model": {"observed.*.model": "2 * cases"},
+    "observed.*.kind": {"observed.*.kind": "stock"},
+    "phases.*.end": {"phases.*.end": "2021-03-12", "phases.1.start": "2021-03-13"},
+    "priors.*.value": {"priors.detected.value": 0.1},
+    "priors.*.share": {"priors.detected": {"range": [0.2, 0.4], "share": True}},
+    "initial.*.value": {"initial.*": {"value": 100}},
+    "initial.*.share": {"initial.*": {"range": [0.2, 0.4], "share": True}},
+    "backtest.first": {"backtest.first": "2021-03-13"},
+    "backtest.last": {"backtest.last": "2021-03-27"},
+    "backtest.series": {
+        "observed.more": {"column": "cases", "kind": "daily", "model": "cases"},
+        "backtest.series": ["more"],
+    },
+    "papers": {"papers": False},
+    "calibration.bounds": {"calibration.bounds.gamma": [0.1, 0.2]},
+}
+# No value of these is valid for a file of populations.
+IDLE = "layout date area_name series series_name values day_zero date_format"
+
+
+def another(value, kind):
+    """A value of the same type that differs."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return next(option for option in arguments if option != value)
+    if origin is dict:
+        name = next(iter(value))
+        return value | {name: another(value[name], alternatives(arguments[1])[0])}
+    if origin in (list, tuple):
+        entries = value or ([1, 2] if origin is tuple else [None])
+        return [another(entry, alternatives(arguments[0])[0]) for entry in entries]
+    if kind is date:
+        return str(date.fromisoformat(value or "2021-01-01") + timedelta(days=1))
+    if kind is str:
+        return f"{value or ''}x"
+    return not value if kind is bool else (value or 1) + 1 if kind is int else (value or 2) * 1.5
+
+
+def holder(config, key):
+    """The mapping or list that holds a key, and the key's name in it."""
+    *parents, last = key.split(".")
+
+    def name(part):
+        if isinstance(config, list):
+            return 0 if part == "*" else int(part)
+        return next(iter(config)) if part == "*" else part
+
+    for part in parents:
+        config = config[name(part)]
+    return config, name(last)
+
+
+def edited(settings, key):
+    settings = copy.deepcopy(settings)
+    if key not in EDITS:
+        parent, name = holder(settings, key)
+        parent[name] = another(parent[name], KEYS[key])
+    for place, value in EDITS.get(key, {}).items():
+        parent, name = holder(settings, place)
+        parent[name] = value
+    return settings
+
+
+def outcome(folder, targets):
+    """Every file that a run leaves, or its refusal."""
+    status, output = forked.run(folder, *targets)
+    if status:
+        refusals = [line for line in output.splitlines() if line.startswith("epiphase: ")]
+        assert refusals, output[-3000:]
+        return refusals[0]
+    paths = [*folder.glob("results/**/*"), *folder.glob("report/index.html")]
+    return {str(path.relative_to(folder)): path.is_file() and path.read_bytes() for path in paths}
+
+
+def assert_as_if_fresh(folder, targets=()):
+    fresh = shutil.copytree(folder, folder.with_name("fresh"), ignore=GENERATED)
+    rerun, expected = outcome(folder, targets), outcome(fresh, targets)
+    if isinstance(expected, str) or isinstance(rerun, str):
+        assert rerun == expected
+        return
+    assert [name for name in rerun | expected if rerun.get(name) != expected.get(name)] == []
+    assert "Nothing to be done" in forked.run(folder, *targets)[1]
+
+
+def build(folder, targets=()):
+    status, output = forked.run(folder, *targets)
+    assert status == 0, output[-3000:]
+    return folder
+
+
+def settings_in(folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setattr("epiphase.base.origins.Origins.publish", lambda _: None)
+        return Project().config.plain()
+
+
+@pytest.fixture(scope="module")
+def bases(tmp_path_factory, request):
+    """Finished runs, each made when it is first asked for."""
+    made = {}
+
+    def base(name):
+        if name not in made:
+            folder = small_study.write(tmp_path_factory.mktemp(name) / "study")
+            config = yaml.safe_load(small_study.CONFIG)
+            if name == "search":
+                config |= {"phases": None, "estimate_phases": SEARCH}
+            if name == "thesis":
+                config = THESIS_CONFIG | {"mirrors": [str(request.getfixturevalue("mirror"))]}
+            put(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False))
+            targets = {"whole": [], "thesis": THESIS}.get(name, ESTIMATE)
+            made[name] = build(folder, targets), targets
+        return made[name]
+
+    return base
+
+
+@pytest.fixture
+def study(bases, tmp_path):
+    return shutil.copytree(bases("whole")[0], tmp_path / "study")
+
+
+def attack_rate(folder):
+    results = Results(folder / "results")
+    return results.value("estimate/summary", "median", quantity="attack_rate_percent")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", [k for k in KEYS if k.removeprefix(PEOPLE) not in IDLE.split()])
+def test_after_an_edit_of_any_key(bases, tmp_path, key):
+    section = key.partition(".")[0]
+    name = {"estimate_phases": "search", "title": "whole", "simulated_outbreaks": "whole"}
+    name |= dict.fromkeys(["calibration", "counterfactuals", "papers"], "thesis")
+    base, targets = bases(name.get(section, "tables"))
+    folder = shutil.copytree(base, tmp_path / "study")
+    before = settings_in(folder)
+    put(folder / "config.yaml", yaml.safe_dump(edited(before, key), sort_keys=False))
+    # An edit that the schema refuses proves nothing. Such a key needs an entry in EDITS.
+    assert settings_in(folder) != before
+    assert_as_if_fresh(folder, ESTIMATE if key == "papers" else targets)
+
+
+def replacing(name, old, new):
+    def edit(folder):
+        text = (folder / name).read_text(encoding="utf-8")
+        assert old in text
+        put(folder / name, text.replace(old, new))
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("edit", "ratio"),
+    [
+        (replacing("config.yaml", "value: 0.3", "value: 0.1"), 3),
+        (replacing("model.yaml", "rate: 1 / ill_days", "rate: 2 / ill_days"), None),
+        (lambda folder: put(folder / "counts.csv", small_study.counts(2)), 2),
+    ],
+    ids=["prior", "model", "older data file"],
+)
+def test_an_edit_moves_the_estimate(study, edit, ratio):
+    before = attack_rate(study)
+    edit(study)
+    assert_as_if_fresh(study)
+    assert attack_rate(study) != before
+    assert ratio is None or attack_rate(study) == pytest.approx(ratio * before, rel=0.15)
+
+
+def new_source(folder):
+    people = small_study.PEOPLE.replace("200000", "400000")
+    put(folder / "ledger.yaml", small_study.ledger(people))
+    for place in ("mirror", "data/downloads"):
+        put(folder / place / "people.csv", people)
+
+
+def own_template(folder):
+    shutil.copytree(ROOT / "report/templates", folder / "report/templates")
+    build(folder)
+    replacing("report/templates/page.js", "\n", "\n\n")(folder)
+
+
+def own_default_priors(folder):
+    put(folder / "config/models/mine.yaml", small_study.MODEL)
+    put(folder / "config/priors/mine.yaml", "priors: {latent_days: {value: 2}}")
+    replacing("config.yaml", "model.yaml", "mine")(folder)
+    build(folder)
+    put(folder / "config/priors/mine.yaml", "priors: {latent_days: {value: 5}}")
+
+
+def lost_records(folder):
+    shutil.rmtree(folder / ".snakemake")
+    replacing("config.yaml", "value: 0.3", "value: 0.1")(folder)
+
+
+def after_optional_target(folder):
+    build(folder, ["coverage", "--config", "simulated_outbreaks=1"])
+    replacing("config.yaml", "value: 0.3", "value: 0.1")(folder)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "edit",
+    [
+        new_source,
+        own_template,
+        own_default_priors,
+        lost_records,
+        after_optional_target,
+        lambda folder: (folder / "results/estimate/summary.csv").unlink(),
+        lambda folder: shutil.rmtree(folder / "results/areas"),
+    ],
+)
+def test_after_any_other_change(study, edit):
+    edit(study)
+    assert_as_if_fresh(study)
+
+
+def test_a_dropped_area_goes_and_a_kept_one_is_not_fitted_again(study):
+    put(study / "results/notes.txt", "mine")
+    status, output = forked.run(study, "--config", "areas=[North, South]")
+    assert (status, output.count("(Rule: estimate_area)")) == (0, 1)
+    assert len(list(study.glob("results/areas/*"))) == 2
+    build(study)
+    assert [path.name[:5] for path in study.glob("results/areas/*")] == ["north"]
+    assert set(Results(study / "results").table("estimate/summary")["area"]) == {"North"}
+    assert (study / "results/notes.txt").read_text() == "mine"
+
+
+def test_time_stamps_neither_cause_a_rerun_nor_prevent_one(study):
+    for name in ("config.yaml", "model.yaml", "counts.csv", "data/downloads/people.csv"):
+        (study / name).touch()
+    assert "Nothing to be done" in forked.run(study)[1]
+    put(study / "counts.csv", small_study.counts(2))
+    assert "estimate_area" in forked.run(study, "--dry-run", "--rerun-triggers", "mtime")[1]
+
+
+def test_a_file_that_changes_during_the_run_is_reported(study, monkeypatch):
+    script = forked._execute_script
+
+    def meddle(*arguments, **options):
+        script(*arguments, **options)
+        put(study / "model.yaml", small_study.MODEL.replace("value: 3", "value: 2"))
+
+    monkeypatch.setattr(forked, "_execute_script", meddle)
+    status, output = forked.run(study, "describe_models", "--force")
+    assert status == 1
+    assert "model.yaml changed during the run" in output

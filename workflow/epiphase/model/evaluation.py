@@ -1,0 +1,89 @@
+"""Evaluate a model's expressions in NumPy, and their derivatives by its states.
+
+Each definition is computed once. Written out in full, a chain of them can grow exponentially.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from epiphase.base.arrays import Array
+from epiphase.model.declaration import TIME
+from epiphase.model.expressions import numeric, symbol
+from epiphase.model.system import Model
+
+# Of (time, state, parameters). Leading axes broadcast, and the values come last.
+Evaluator = Callable[[Any, Array, Array], Array]
+
+
+def evaluator(model: Model, expressions: Sequence[sympy.Expr]) -> Evaluator:
+    arguments = [symbol(TIME), *model.states, *map(symbol, model.parameters)]
+    used = model.names_behind(*expressions)
+    definitions = {name: value for name, value in model.definitions.items() if name in used}
+    function = numeric(arguments, expressions, definitions)
+
+    def evaluate(time: Any, state: Array, parameters: Array) -> Array:
+        shape = np.broadcast_shapes(np.shape(time), state.shape[:-1], parameters.shape[:-1])
+        values = function(time, *np.moveaxis(state, -1, 0), *np.moveaxis(parameters, -1, 0))
+        result = np.empty((*shape, len(values)))
+        for index, value in enumerate(values):
+            result[..., index] = value
+        return result
+
+    return evaluate
+
+
+class Gradients:
+    """Derivatives of expressions by some states, by the chain rule through the definitions.
+
+    Names and sums in `held` count as constants.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        expressions: Sequence[sympy.Expr],
+        states: Sequence[sympy.Symbol],
+        held: Collection[sympy.Expr],
+    ) -> None:
+        # Which of the states each name depends on.
+        self._columns = {state: np.array([index]) for index, state in enumerate(states)}
+        self._states, self._names = states, [sympy.Dummy() for _ in expressions]
+        self._steps: list[tuple[sympy.Symbol, list[sympy.Symbol]]] = []
+        used = model.names_behind(*expressions)
+        assignments = {n: e for n, e in model.definitions.items() if n in used and n not in held}
+        assignments |= dict(zip(self._names, expressions, strict=True))
+        hidden = {part: sympy.Dummy() for part in held}
+        shown = {dummy: part for part, dummy in hidden.items()}
+        partials = []
+        for name, expression in assignments.items():
+            expression = expression.xreplace(hidden)
+            terms = list(sympy.ordered(expression.free_symbols & self._columns.keys()))
+            if terms:
+                self._columns[name] = np.unique(np.concatenate([self._columns[t] for t in terms]))
+                self._steps.append((name, terms))
+                partials += [_partial(expression, term).xreplace(shown) for term in terms]
+        self._partials = evaluator(model, partials)
+
+    def __call__(self, time: Any, state: Array, parameters: Array) -> list[tuple[Array, Array]]:
+        """For each expression, the states that it depends on, and derivatives by [..., those]."""
+        partials = self._partials(time, state, parameters)
+        shape, factors = partials.shape[:-1], iter(np.moveaxis(partials, -1, 0))
+        gradients: dict[sympy.Symbol, Array] = {state: np.ones(1) for state in self._states}
+        for name, terms in self._steps:
+            gradients[name] = total = np.zeros((*shape, len(self._columns[name])))
+            for term in terms:
+                places = np.searchsorted(self._columns[name], self._columns[term])
+                total[..., places] += next(factors)[..., None] * gradients[term]
+        nothing = np.zeros(0, int), np.zeros((*shape, 0))
+        return [
+            (self._columns[n], gradients[n]) if n in gradients else nothing for n in self._names
+        ]
+
+
+def _partial(expression: sympy.Expr, name: sympy.Symbol) -> sympy.Expr:
+    # SymPy would differentiate every term of a long sum by every name.
+    terms = [term for term in sympy.Add.make_args(expression) if name in term.free_symbols]
+    return sympy.Add(*(term.diff(name) for term in terms))

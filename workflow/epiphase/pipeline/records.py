@@ -1,0 +1,65 @@
+"""Compare the files under results/ with Snakemake's records of the jobs that made them."""
+
+import shutil
+from base64 import urlsafe_b64decode
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from epiphase.pipeline.lock import STATE
+
+RESULTS, REPORT = Path("results"), Path("report/index.html")
+IsOutput = Callable[[str], bool]
+
+
+def remove_incomplete() -> None:
+    """Behind a checkpoint, Snakemake takes a killed job's half-written outputs for whole."""
+    # A lock that is left belongs to a run that is not known to be dead.
+    if not any(STATE.glob("locks/*.lock")):
+        for path, marker in _records("incomplete").items():
+            remove(path)
+            marker.unlink()
+
+
+def has_unrecorded(is_output: IsOutput) -> bool:
+    """Whether a result's origin is unknown, as in a folder that was copied without .snakemake."""
+    recorded = {*_records("metadata"), *_records("incomplete")}
+
+    def unrecorded(path: Path) -> Iterator[Path]:
+        if path.exists() and path not in recorded:
+            yield path
+            if path.is_dir() and not path.is_symlink():
+                for child in path.iterdir():
+                    yield from unrecorded(child)
+
+    tops = [REPORT, *RESULTS.glob("*")]
+    return any(is_output(str(path)) for top in tops for path in unrecorded(top))
+
+
+def remove_orphans(is_output: IsOutput) -> None:
+    """Remove what a job once made, but no rule makes now. Files of the user's own stay."""
+    for path, record in _records("metadata").items():
+        if not is_output(str(path)):
+            remove(path)
+            record.unlink()
+
+
+def remove(path: Path) -> None:
+    """Remove a result, and the folders under results/ that this leaves empty."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
+    with suppress(OSError):
+        for folder in path.parents[:-2]:
+            folder.rmdir()
+
+
+def _records(kind: str) -> dict[Path, Path]:
+    """Snakemake names a record by its output, in base 64."""
+    records = {}
+    for record in filter(Path.is_file, STATE.glob(f"{kind}/*")):
+        with suppress(ValueError):
+            path = Path(urlsafe_b64decode(record.name).decode())
+            if path == REPORT or (RESULTS in path.parents and ".." not in path.parts):
+                records[path] = record
+    return records
