@@ -3,21 +3,26 @@ SUPPORTED = import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
 PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(shell $(name) -c '$(SUPPORTED)' 2>/dev/null && echo $(name))) python3)
 CORES ?= 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# `make VERBOSE=1` shows Snakemake's own output in place of the progress.
+RUN = $(if $(VERBOSE),.venv/bin/snakemake,.venv/bin/python -m epiphase.cli.run)
 INSTALL = .venv/bin/python -m pip install --quiet --constraint requirements.txt
 
-.PHONY: report audit test speed lint clean
+.PHONY: report audit test test-slow speed lint clean
 
 report: .venv/installed
-	.venv/bin/snakemake --cores $(CORES) $(ARGUMENTS)
+	$(RUN) --cores $(CORES) $(ARGUMENTS)
 
 audit: .venv/installed
-	.venv/bin/snakemake --cores $(CORES) audit $(ARGUMENTS)
+	$(RUN) --cores $(CORES) audit $(ARGUMENTS)
 
 test: .venv/installed-test
-	.venv/bin/pytest --numprocesses 2 --dist loadfile
+	.venv/bin/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/installed-test
+	.venv/bin/pytest --numprocesses 2 --dist worksteal -m slow
 
 speed: .venv/installed-development
-	.venv/bin/snakemake --cores 1 --force speed $(ARGUMENTS)
+	$(RUN) --cores 1 --force speed $(ARGUMENTS)
 
 lint: .venv/installed-development
 	.venv/bin/ruff check .

@@ -8,33 +8,34 @@ min_version("9.27")
 # Reads config/config.yaml, then config.yaml in the working directory, --configfile and --config.
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/estimate.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/speed.smk"
+include: "workflow/rules/analysis/data.smk"
+include: "workflow/rules/analysis/estimate.smk"
+include: "workflow/rules/benchmarks.smk"
 
 
 if PROJECT.sources:
 
-    include: "workflow/rules/download.smk"
+    include: "workflow/rules/analysis/download.smk"
 
 
 if SETTINGS["papers"]:
 
-    include: "workflow/rules/thesis.smk"
-    include: "workflow/rules/examples.smk"
-    include: "workflow/rules/audit.smk"
+    include: "workflow/rules/papers/common.smk"
+    include: "workflow/rules/papers/italy.smk"
+    include: "workflow/rules/papers/chapters.smk"
+    include: "workflow/rules/papers/audit.smk"
+
+
+include: "workflow/rules/report.smk"
 
 
 rule all:
     default_target: True
     input:
-        "report/index.html",
+        rules.build_report.output,
         # Snakemake would not notice that one of these has been deleted.
-        "results/provenance/versions.csv",
-        [*RESULTS, *VERDICTS, *FIGURES],
-        area_folders("estimate", "backtest"),
-        area_folders("calibration", "profiles") if SETTINGS["papers"] else [],
+        rules.build_report.input,
+        area_folders(*AREA_STEPS),
 
 
 if workflow.is_main_process:

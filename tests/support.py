@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 
 from epiphase.base.tables import Results, write_tables
-from epiphase.studies.chapters import Workbench
+from epiphase.papers.common.workbench import Workbench
 
 ROOT = Path(__file__).parents[1]
 # Keeps every test of the pipeline away from the network.
@@ -35,10 +36,12 @@ def finite_differences(function, point, shift=1e-6):
 
 def run_chapter(name, folder, files=None):
     """Run a chapter of config/examples, and return its results as the report would read them."""
-    study = import_module(f"epiphase.studies.{name}")
+    keys, chapter = (
+        import_module(f"epiphase.papers.{name}.{part}") for part in ("settings", "compute")
+    )
     models = {path.stem: path for path in (ROOT / "config/models").glob("*.yaml")}
-    settings = study.Settings.read(ROOT / f"config/examples/{name}.yaml")
-    write_tables(study.run(settings, Workbench(models, files or {}, seed=1)), folder / name)
+    settings = keys.Settings.read(ROOT / f"config/examples/{name}.yaml")
+    write_tables(chapter.run(settings, Workbench(models, files or {}, seed=1)), folder / name)
     return Results(folder)
 
 
@@ -73,6 +76,17 @@ def follow_tutorial(page, folder):
             assert language == "sh"
             output = shell(text, folder)
     return output
+
+
+def shared_folder(request, name, build):
+    """A folder that `build` fills once, for all of pytest's workers."""
+    parent = request.getfixturevalue("tmp_path_factory").getbasetemp()
+    parent = parent.parent if hasattr(request.config, "workerinput") else parent
+    with (parent / f"{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (parent / name).exists():
+            build(parent / name)
+    return parent / name
 
 
 class Project:

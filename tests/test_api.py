@@ -1,5 +1,7 @@
 import copy
+import inspect
 import pickle
+import re
 import subprocess
 import sys
 
@@ -99,3 +101,20 @@ def test_a_fit_survives_pickling_into_another_process(result):
     answer = subprocess.check_output([sys.executable, "-c", script], input=pickle.dumps(result))
     for table in (pickle.loads(answer), epiphase.counterfactual(copy.deepcopy(result), [1])):
         pd.testing.assert_frame_equal(table, epiphase.counterfactual(result, [1]))
+
+
+def test_simulate_takes_events():
+    course = epiphase.simulate(SIR, RATES, START, [0, 10, 30], [{"at": 10, "set": {"beta": 0}}])
+    assert course["I"][2] == pytest.approx(course["I"][1] * np.exp(-0.2 * 20))
+    with pytest.raises(epiphase.InputError, match=r"^events > item 1 > sett: .* mean 'set'"):
+        epiphase.simulate(SIR, RATES, START, [0, 1], [{"at": 1, "sett": {}}])
+
+
+@pytest.mark.parametrize("name", [name for name in epiphase.__all__ if name.islower()])
+def test_help_covers_every_argument(name):
+    function = getattr(epiphase, name)
+    arguments, returns, raises = re.split("Args:|Returns:|Raises:", function.__doc__)[1:]
+    documented = re.findall(r"^ {8}\**(\w+):", arguments, re.M)
+    assert documented == list(inspect.signature(function).parameters)
+    assert returns.strip()
+    assert "InputError" in raises

@@ -23,6 +23,6 @@ def test_file_names_are_safe_and_distinct(text):
 
 
 def test_imports_are_followed_to_the_bottom_and_no_further():
-    used = modules_used_by(PACKAGE / "inference/restarts.py")
+    used = modules_used_by(PACKAGE / "papers/italy/restarts.py")
     assert PACKAGE / "model/machine_code.py" in used
-    assert PACKAGE / "inference/bfgs.py" not in used
+    assert PACKAGE / "papers/italy/bfgs.py" not in used

@@ -1,20 +1,15 @@
-import fcntl
-
 import pytest
 
-from support import ROOT, Project
+from support import ROOT, Project, shared_folder
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory, mirror, worker_id):
-    """The default run on the real data, made once for all of pytest's workers."""
-    shared = tmp_path_factory.getbasetemp()
-    shared = shared if worker_id == "master" else shared.parent
-    with (shared / "built.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (shared / "built").exists():
-            project = Project.create(shared / "built", mirror)
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setenv("PYTHONPATH", str(ROOT / "tests/watch"))
-                project.run("all", "audit")
-    return Project(shared / "built")
+def built(request, mirror):
+    """The default run on the real data, in which every job lists the files that it reads."""
+
+    def build(folder):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("PYTHONPATH", str(ROOT / "tests/watch"))
+            Project.create(folder, mirror).run("all", "audit")
+
+    return Project(shared_folder(request, "built", build))

@@ -16,7 +16,7 @@ PAGES = [
 ]
 WORKFLOW = "".join(
     path.read_text(encoding="utf-8")
-    for path in [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")]
+    for path in [ROOT / "Snakefile", *ROOT.glob("workflow/rules/**/*.smk")]
 )
 RULES = set(re.findall(r"^(?:rule|checkpoint) (\w+):", WORKFLOW, re.M))
 
@@ -54,3 +54,11 @@ def test_the_conda_environment_stands_alone_and_pins_what_make_installs():
     expected = [pin for pin in pins if pin.partition("==")[0].lower() in names]
     assert environment["dependencies"][-1] == {"pip": expected}
     assert len(expected) >= len(names)
+
+
+@pytest.mark.parametrize("name", [path.stem for path in ROOT.glob("config/examples/*.yaml")])
+def test_a_chapter_has_its_parts_under_its_name(name):
+    for module in ("settings", "compute", "figures"):
+        assert (ROOT / f"workflow/epiphase/papers/{name}/{module}.py").is_file()
+    included = (ROOT / "report/templates/papers/chapters.html").read_text(encoding="utf-8")
+    assert f'"papers/{name}.html"' in included

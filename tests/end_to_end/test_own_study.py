@@ -18,6 +18,7 @@ QUICK = {"warmup": 40, "draws": 30, "chains": 2, "lead_days": 0}
 @pytest.mark.parametrize(
     ("page", "folder"), [("own-data.md", "outbreak"), ("own-model.md", "school")]
 )
+@pytest.mark.slow
 def test_a_tutorial_works_as_written(tmp_path, page, folder):
     output = follow_tutorial(ROOT / "docs" / page, tmp_path)
     assert "steps (100%) done" in output
@@ -45,6 +46,7 @@ def test_the_python_page_works_as_written():
         ("united-states", ["NY", "NJ"]),
     ],
 )
+@pytest.mark.slow
 def test_a_worked_example_runs(tmp_path, example, areas):
     (tmp_path / "shared").mkdir()
     (tmp_path / "shared/samples").symlink_to(outside_folder("samples"))
@@ -131,6 +133,23 @@ def test_a_bad_date_in_a_further_config_gets_its_line(tmp_path):
     (tmp_path / "more.yaml").write_text("\nphases: [{name: a, start: 2021-01-01, end: 2021-02-30}]")
     output = shell("epiphase run . --configfile more.yaml", tmp_path, succeeds=False)
     assert "more.yaml, line 2, phases > item 1 > end: '2021-02-30' is not a day" in output
+
+
+def test_check_covers_the_keys_of_the_papers(tmp_path):
+    (tmp_path / "config.yaml").write_text("calibration: {stage: 3}")
+    output = shell("epiphase check .", tmp_path, succeeds=False)
+    assert "config.yaml, line 1, calibration > stage: unknown key" in output
+
+
+def test_progress_is_brief_and_snakemake_is_one_switch_away(tmp_path):
+    write_study(tmp_path, ["North"], np.arange(30))
+    assert (
+        shell("epiphase run . describe_models", tmp_path)
+        == "1 of 1 steps (100%) done: describe models\n"
+    )
+    assert "localrule choose_phases:" in shell(
+        "epiphase run . choose_phases --snakemake-output", tmp_path
+    )
 
 
 def test_init_overwrites_nothing_and_check_writes_nothing(tmp_path):

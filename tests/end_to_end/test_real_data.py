@@ -79,25 +79,25 @@ def test_no_job_reads_a_file_that_would_not_rerun_it(built):
         assert unwatched == [], log
 
 
-def test_a_second_run_does_nothing(built):
-    assert "Nothing to be done" in built.run()
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run()
 
 
 @pytest.mark.parametrize(
     ("edit", "reruns", "spares"),
     [
         (
-            ("report/templates/chapters/thesis.html", "Progress", "Course"),
+            ("report/templates/papers/italy.html", "Progress", "Course"),
             "build_report",
             "draw_figures",
         ),
         (
-            ("workflow/epiphase/figures/thesis.py", "Stages, m", "m"),
+            ("workflow/epiphase/papers/italy/figures.py", "Stages, m", "m"),
             "draw_figures",
             "calibrate_area",
         ),
         (
-            ("workflow/epiphase/inference/bfgs.py", "0.9", "0.8"),
+            ("workflow/epiphase/papers/italy/bfgs.py", "0.9", "0.8"),
             "calibrate_area",
             "clean_observations",
         ),
@@ -129,11 +129,13 @@ def test_the_audit_fails_on_a_changed_verdict(project):
     project.run("audit")
 
 
+@pytest.mark.slow
 def test_the_audit_fails_on_a_changed_model_rate(project):
     project.edit("config/models/thesis.yaml", "rate: gamma}", "rate: 1.01 * gamma}")
     assert "the value moved" in project.run("audit", succeeds=False)
 
 
+@pytest.mark.slow
 def test_the_audit_fails_on_a_changed_data_value(project):
     row = re.search(r"Veneto,2020-04-01,\d+", project.read("results/data/observations.csv"))[0]
     project.edit("results/data/observations.csv", row, row + "0")
@@ -145,6 +147,7 @@ def test_a_changed_download_stops_the_run(project):
     assert f"{REGIONS}: wrong checksum" in project.run("audit", succeeds=False)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_results(built, mirror, tmp_path):
     project, target = Project.create(tmp_path, mirror), "results/counterfactuals/outcomes.csv"
     process = project.start(target)

@@ -3,16 +3,21 @@
 import pytest
 
 from epiphase.base.names import SIMULATED_AREA
-from support import Project
+from support import Project, shared_folder
 
 
 @pytest.fixture(scope="module")
-def bare(tmp_path_factory):
-    project = Project.create(tmp_path_factory.mktemp("bare"))
-    project.output = project.run()
+def bare(request):
+    def build(folder):
+        output = Project.create(folder).run()
+        (folder / "terminal.txt").write_text(output, encoding="utf-8")
+
+    project = Project(shared_folder(request, "bare", build))
+    project.output = project.read("terminal.txt")
     return project
 
 
+@pytest.mark.slow
 def test_a_simulated_outbreak_stands_in_and_is_called_so(bare):
     assert "MISSING dpc-covid19-ita-regioni.csv" in bare.output
     assert "data/downloads/" in bare.output
@@ -22,10 +27,14 @@ def test_a_simulated_outbreak_stands_in_and_is_called_so(bare):
         assert set(bare.results.table(name)["area"]) == {SIMULATED_AREA}
 
 
-def test_the_audit_fails(bare):
-    assert "the audit needs all the data" in bare.run("audit", succeeds=False)
+@pytest.mark.slow
+def test_the_audit_fails(bare, tmp_path):
+    assert "the audit needs all the data" in bare.clone(tmp_path / "copy").run(
+        "audit", succeeds=False
+    )
 
 
+@pytest.mark.slow
 def test_the_next_run_tries_again_and_takes_the_real_data(bare, mirror, tmp_path):
     project = bare.clone(tmp_path / "copy")
     assert "checkpoint download_sources" in project.run()

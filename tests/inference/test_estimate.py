@@ -7,35 +7,35 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from epiphase.analysis.backtest import forecasts_from
+from epiphase.analysis.interval_coverage import simulate_reports
 from epiphase.base.errors import InputError
 from epiphase.inference.assembly import assemble
-from epiphase.inference.diagnostics import effective_size, r_hat
+from epiphase.inference.convergence import effective_sample_size, r_hat
 from epiphase.inference.epidemic import Scenario
 from epiphase.inference.forecasts import LEVELS, baseline, weighted_interval_score
-from epiphase.inference.mode_search import find_mode
-from epiphase.inference.noise import (
-    DEGREES,
-    Errors,
+from epiphase.inference.likelihood import (
+    DEGREES_OF_FREEDOM,
+    ErrorModel,
     colour,
     join,
     read_counts,
     repeated_whitening,
     whiten,
 )
+from epiphase.inference.mode_search import find_mode
 from epiphase.inference.quantities import headlines
 from epiphase.inference.sampler import sample
 from epiphase.model.reproduction import linearise, reproduction_number
 from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.settings.estimate import Backtest, Observed
-from epiphase.studies.backtest import forecasts_from
-from epiphase.studies.interval_coverage import simulate_reports
 from support import ROOT, finite_differences
 
 MODEL = load_model(ROOT / "config/models/covid.yaml")
 PRIORS = ROOT / "config/priors/covid.yaml"
 PEOPLE = 5e6
-SIZES = np.log(np.full((4, 2), 0.03))
+LOG_SCALES = np.log(np.full((4, 2), 0.03))
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,7 @@ def outbreak(study):
     blank = study.posterior(pd.DataFrame(1.0, study.dates, list(study.observed)), PEOPLE)
     chosen = {("r", 1): -0.3, ("r", 2): -1.6}
     point = np.array([chosen.get((item.name, item.phase), 0) for item in blank.epidemic.unknowns])
-    return point, simulate_reports(study, blank, point, SIZES, np.random.default_rng(1))
+    return point, simulate_reports(study, blank, point, LOG_SCALES, np.random.default_rng(1))
 
 
 def test_the_parameters_mean_what_they_are_called(study, outbreak):
@@ -69,12 +69,16 @@ def test_derivatives_match_finite_differences(study, outbreak, dates):
     posterior = study.posterior(outbreak[1], PEOPLE)
     point, factor = (
         np.random.default_rng(2).normal(0, 0.4, posterior.size),
-        join(posterior.factors(SIZES)),
+        join(posterior.factors(LOG_SCALES)),
     )
-    energy, gradient, _ = posterior.energy(point, factor)
-    expected = finite_differences(lambda at: np.array(posterior.energy(at, factor)[0]), point, 1e-4)
+    energy, gradient, _ = posterior.potential_energy(point, factor)
+    expected = finite_differences(
+        lambda at: np.array(posterior.potential_energy(at, factor)[0]), point, 1e-4
+    )
     np.testing.assert_allclose(gradient, expected, rtol=1e-4, atol=1e-3)
-    values, derivatives = posterior.residuals(point, repeated_whitening(posterior.factors(SIZES)))
+    values, derivatives = posterior.residuals(
+        point, repeated_whitening(posterior.factors(LOG_SCALES))
+    )
     assert values @ values / 2 == pytest.approx(energy)
     np.testing.assert_allclose(values @ derivatives, gradient, rtol=1e-8, atol=1e-8)
     np.testing.assert_allclose(
@@ -122,15 +126,23 @@ def test_the_sampler_matches_quadrature_on_a_small_posterior():
     posterior, random = small.posterior(table, 1000), np.random.default_rng(4)
     draws = sample(posterior, find_mode(posterior, random), small.settings, random)
 
-    errors, grid, sizes = posterior.errors[0], np.linspace(-0.9, 0.3, 241), np.linspace(-6, 1, 36)
+    errors, grid, scales = posterior.errors[0], np.linspace(-0.9, 0.3, 241), np.linspace(-6, 1, 36)
     misfits = np.array([posterior.misfits(np.array([z]))[:, 0] for z in grid]).T
     smooth, rough = errors.correlations(errors.counts.ends[:, None] - errors.counts.ends)
     density = np.zeros(len(grid))
-    for pair in np.stack(np.meshgrid(sizes, sizes), axis=-1).reshape(-1, 2):
+    for pair in np.stack(np.meshgrid(scales, scales), axis=-1).reshape(-1, 2):
         covariance = np.tensordot(np.exp(2 * pair), [smooth, rough], 1)
-        root = np.linalg.cholesky(covariance + np.diag(errors.floor(errors.counts.values)))
-        likelihood = stats.t.pdf(np.linalg.solve(root, misfits), DEGREES).prod(axis=0)
-        density += likelihood / root.diagonal().prod() * stats.norm.pdf(pair, np.log(0.1)).prod()
+        covariance_cholesky = np.linalg.cholesky(
+            covariance + np.diag(errors.least_variance(errors.counts.values))
+        )
+        likelihood = stats.t.pdf(
+            np.linalg.solve(covariance_cholesky, misfits), DEGREES_OF_FREEDOM
+        ).prod(axis=0)
+        density += (
+            likelihood
+            / covariance_cholesky.diagonal().prod()
+            * stats.norm.pdf(pair, np.log(0.1)).prod()
+        )
     density *= stats.norm.pdf(grid)
     levels, cumulative = [0.05, 0.5, 0.95], (density.cumsum() - density / 2) / density.sum()
     reached = np.interp(np.quantile(draws.points, levels), grid, cumulative)
@@ -141,7 +153,7 @@ def test_diagnostics_on_chains_with_a_known_answer():
     random, chains = np.random.default_rng(5), np.zeros((4, 5000, 1))
     for at in range(1, 5000):
         chains[:, at] = 0.6 * chains[:, at - 1] + random.normal(size=(4, 1))
-    assert effective_size(chains) == pytest.approx(20_000 * 0.4 / 1.6, rel=0.15)
+    assert effective_sample_size(chains) == pytest.approx(20_000 * 0.4 / 1.6, rel=0.15)
     assert r_hat(chains) < 1.01
     chains[0] += 2
     assert r_hat(chains) > 1.1
@@ -161,9 +173,11 @@ def test_events_are_pooled_across_gaps_and_corrections():
 
 def test_whitening_undoes_colouring_across_gaps():
     stock = np.where(np.arange(60) % 7 < 5, 100.0, np.nan)
-    factor = Errors(read_counts(stock, Observed(model="H", kind="stock")), 20).factor(SIZES[0])
-    surprises = np.random.default_rng(6).normal(size=factor.shape[1])
-    np.testing.assert_allclose(whiten(factor, colour(factor, surprises)), surprises, atol=1e-10)
+    factor = ErrorModel(read_counts(stock, Observed(model="H", kind="stock")), 20).factor(
+        LOG_SCALES[0]
+    )
+    innovations = np.random.default_rng(6).normal(size=factor.shape[1])
+    np.testing.assert_allclose(whiten(factor, colour(factor, innovations)), innovations, atol=1e-10)
 
 
 def test_forecasts_use_nothing_after_their_origin(study, outbreak):
@@ -218,3 +232,30 @@ def test_the_baseline_stays_level_and_widens():
 def test_settings_that_do_not_fit_the_model_are_named(config, change, message):
     with pytest.raises(InputError, match=re.escape(message)):
         assemble(MODEL, config.plain() | change, PRIORS)
+
+
+def test_the_potential_energy_is_the_documented_posterior(study, outbreak):
+    """The formulas of docs/estimate.md, with dense matrices and SciPy's densities."""
+    posterior = study.posterior(outbreak[1], PEOPLE)
+
+    def log_density(z):
+        curves = posterior.epidemic.simulate(z[None])[0] @ posterior.readings.T
+        total = stats.norm.logpdf(z).sum()
+        for curve, errors, (a, b) in zip(
+            curves.T, posterior.errors, np.exp(LOG_SCALES), strict=True
+        ):
+            y, t, is_stock = errors.counts.values, errors.counts.ends, errors.counts.is_stock
+            k = max(y.max(), 200 if is_stock else 25)
+            h_model, h_data = (
+                2 * np.arcsinh(np.sqrt((x + 3 / 8) / k)) for x in (errors.counts.expected(curve), y)
+            )
+            u = np.maximum(0, 1 - np.abs(t[:, None] - t) / 28)
+            v = 1 / ((y + 3 / 8) * (y + 3 / 8 + k)) / 4 if is_stock else 1 / (y + k)
+            c = u**2 if is_stock else np.eye(len(y))
+            lower = np.linalg.cholesky(a**2 * u**4 * (5 - 4 * u) + b**2 * c + np.diag(v))
+            total += stats.t.logpdf(np.linalg.solve(lower, h_model - h_data), 8).sum()
+        return total
+
+    factor, points = join(posterior.factors(LOG_SCALES)), [outbreak[0], outbreak[0] + 0.05]
+    first, second = (posterior.potential_energy(z, factor)[0] for z in points)
+    assert second - first == pytest.approx(log_density(points[0]) - log_density(points[1]))

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear
 
-from epiphase.inference.bfgs import bfgs
 from epiphase.inference.least_squares import fit_rates, least_squares
+from epiphase.papers.italy.bfgs import bfgs
 
 
 def rosenbrock(x):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from epiphase.model.description import describe
 from epiphase.model.reproduction import effective_number, elasticity, reproduction_number
-from epiphase.studies.dynamics import printed_reproduction_number
+from epiphase.papers.dynamics.compute import printed_reproduction_number
 
 rate_lists = st.lists(st.floats(0.01, 1), min_size=11, max_size=11)
 

@@ -14,6 +14,7 @@ import small_study
 from epiphase.base.documents import Document
 from epiphase.base.tables import Results
 from epiphase.base.yaml_text import alternatives
+from epiphase.papers.italy.settings import Protocol
 from epiphase.settings.config import Config
 from epiphase.settings.project import Project
 from small_study import put
@@ -36,6 +37,7 @@ THESIS_CONFIG = {
 def keys_of(document, path=()):
     """Every key of the config, with its type. A list or mapping stands for its first entry."""
     for name, field in document.model_fields.items():
+        name = field.alias or name
         option = next(kind for kind in alternatives(field.annotation) if kind is not NoneType)
         is_many = get_origin(option) in (list, dict)
         entry = get_args(option)[-1] if is_many else option
@@ -45,7 +47,8 @@ def keys_of(document, path=()):
             yield ".".join((*path, name)), option
 
 
-KEYS = dict(keys_of(Config))
+KEYS = {key: kind for key, kind in keys_of(Config) if key not in Protocol.model_fields}
+KEYS |= dict(keys_of(Protocol))
 FILE, PEOPLE = "data.files.*.", "data.population_file."
 SEARCH = {"start": "2021-03-01", "end": "2021-03-30", "count": 2}
 LONG = {f"{FILE}layout": "long", f"{FILE}series": "other", f"{FILE}values": "cases"}
@@ -297,6 +300,14 @@ def test_a_dropped_area_goes_and_a_kept_one_is_not_fitted_again(study):
     assert [path.name[:5] for path in study.glob("results/areas/*")] == ["north"]
     assert set(Results(study / "results").table("estimate/summary")["area"]) == {"North"}
     assert (study / "results/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_an_optional_result_stays_while_it_holds(tmp_path):
+    folder = build(
+        small_study.write(tmp_path / "study"), ["coverage", "--config", "simulated_outbreaks=1"]
+    )
+    assert (build(folder) / "results/coverage/summary.csv").is_file()
 
 
 def test_time_stamps_neither_cause_a_rerun_nor_prevent_one(study):

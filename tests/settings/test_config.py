@@ -2,8 +2,11 @@ import re
 
 import pytest
 
+from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
+from epiphase.base.origins import Origins
 from epiphase.data.areas import select_area
+from epiphase.papers.italy.settings import Protocol
 from epiphase.settings.config import Config
 from support import ROOT
 
@@ -29,8 +32,15 @@ from support import ROOT
 def test_a_faulty_config_names_file_line_and_cause(tmp_path, old, new, message):
     path = tmp_path / "mine.yaml"
     path.write_text((ROOT / "config/config.yaml").read_text().replace(old, new))
+
+    def read():
+        settings = Config.read(path).plain()
+        validate(
+            Protocol, {key: settings[key] for key in Protocol.model_fields}, Origins([str(path)])
+        )
+
     with pytest.raises(InputError, match=rf"mine\.yaml, line \d+, .*{re.escape(message)}"):
-        Config.read(path)
+        read()
 
 
 def test_phases_outside_the_data_and_unknown_areas_are_refused(italy, config):

@@ -55,7 +55,7 @@ def test_other_values_mean_what_they_always_did(read, line, key, value):
 
 
 def test_anchors_and_merges(read):
-    priors = read("priors: {a: &p {range: [1, 2]}, b: {<<: *p, change: 2}}").priors
+    priors = read("priors: {a: &p {range: [1, 2]}, b: {<<: *p, change: 2}}").parameters
     assert (priors["b"].range, priors["b"].change) == ((1, 2), 2)
 
 

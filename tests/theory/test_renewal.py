@@ -8,11 +8,11 @@ from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.theory.final_size import final_size
 from epiphase.theory.renewal import Profile, growth_rate, new_infections, r0_from_growth
-from epiphase.theory.stay_laws import Stay
+from epiphase.theory.sojourn_times import SojournTime
 from support import ROOT
 
 stays = st.builds(
-    Stay,
+    SojournTime,
     law=st.sampled_from(["gamma", "weibull", "fixed"]),
     mean=st.floats(2, 6),
     shape=st.floats(1, 8),
@@ -22,7 +22,7 @@ stays = st.builds(
 def test_exponential_stays_converge_to_sir_at_second_order():
     model, errors = load_model(ROOT / "config/models/sir.yaml"), []
     for step in (0.4, 0.2, 0.1):
-        profile = Profile.of(Stay(mean=5).survival, step, 80)
+        profile = Profile.of(SojournTime(mean=5).survival, step, 80)
         infectious = profile.accumulate(2, new_infections(profile, 0.5, 1000, 2))
         course = simulate(model, {"beta": 0.5, "alpha": 0.2}, {"S": 998, "I": 2}, profile.ages)
         errors.append(np.abs(infectious - course["I"]).max())
@@ -30,7 +30,7 @@ def test_exponential_stays_converge_to_sir_at_second_order():
 
 
 def test_fixed_stay_is_logistic_until_the_first_recovery():
-    profile = Profile.of(Stay(law="fixed", mean=10).survival, 0.02, 10)
+    profile = Profile.of(SojournTime(law="fixed", mean=10).survival, 0.02, 10)
     total = 1 + new_infections(profile, 0.5, 100, 1).sum()
     assert total == pytest.approx(100 / (1 + 99 * np.exp(-5)), rel=1e-4)
 
@@ -46,7 +46,7 @@ def test_final_size_ignores_the_stays(latent, infectious, r0):
 
 @pytest.mark.parametrize("growth", [-0.05, 0, 0.3])
 def test_growth_follows_the_closed_form_for_gamma_stays(growth):
-    wait, stay = (Profile.of(Stay(mean=m, shape=3).survival, 0.02, 150) for m in (2, 5))
+    wait, stay = (Profile.of(SojournTime(mean=m, shape=3).survival, 0.02, 150) for m in (2, 5))
     generating = (1 - (1 + growth * 5 / 3) ** -3) / (1 + growth * 2 / 3) ** 3
     r0 = 5 * growth / generating if growth else 1
     assert r0_from_growth(stay.after(wait), growth) == pytest.approx(r0, rel=1e-4)
@@ -54,7 +54,7 @@ def test_growth_follows_the_closed_form_for_gamma_stays(growth):
 
 
 def test_bad_input_is_refused():
-    profile = Profile.of(Stay(mean=5).survival, 2, 100)
+    profile = Profile.of(SojournTime(mean=5).survival, 2, 100)
     with pytest.raises(InputError, match="step is too long"):
         new_infections(profile, 3, 1000, 1)
     with pytest.raises(InputError, match="R0 above 0"):

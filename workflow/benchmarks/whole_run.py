@@ -18,7 +18,7 @@ import yaml
 import epiphase
 
 ROOT = Path(__file__).parents[2]
-SIZES = [(2, 90), (20, 90), (2, 900)]
+LOG_SCALES = [(2, 90), (20, 90), (2, 900)]
 
 
 def timed(label: str, folder: Path, snakefile: Path) -> None:
@@ -41,13 +41,13 @@ def default(folder: Path) -> None:
     (folder / "config.yaml").write_text("offline: true\n")
     timed("cold", folder, snakefile)
     timed("nothing to do", folder, snakefile)
-    caption = folder / "report/templates/chapters/data.html"
+    caption = folder / "report/templates/analysis/data.html"
     caption.write_text(caption.read_text("utf-8").replace("The phases.", "All phases."), "utf-8")
     timed("a changed caption", folder, snakefile)
 
 
 def scaling(folder: Path) -> None:
-    for areas, days in SIZES:
+    for areas, days in LOG_SCALES:
         study = folder / f"{areas}-{days}"
         study.mkdir()
         _write_study(study, [f"Simulated {number}" for number in range(areas)], days)

@@ -11,27 +11,43 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, PositiveFloat
 
-from epiphase.base.documents import validate
+from epiphase.analysis import estimate
+from epiphase.analysis.check import check_counts
+from epiphase.analysis.counterfactuals import compare
+from epiphase.analysis.diagnosis import diagnose
+from epiphase.analysis.trial_run import try_centre
+from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.tables import Tables
 from epiphase.data.areas import Area
 from epiphase.data.frames import read_frame
 from epiphase.inference.assembly import assemble
 from epiphase.inference.epidemic import Scenario
-from epiphase.inference.trial_run import try_centre
 from epiphase.model import reproduction, simulation, system
-from epiphase.policy.scenarios import compare
-from epiphase.settings.estimate import Beliefs, Estimate, Name, Observed
+from epiphase.model.events import Event, simulate_with_events
+from epiphase.settings.estimate import Estimate, Name, Observed, Priors
 from epiphase.settings.phases import Phases, check_within_data
 from epiphase.settings.project import resources
-from epiphase.studies import estimate
-from epiphase.studies.data_summary import check_counts
-from epiphase.studies.estimate_checks import diagnose
 
 
 @dataclass(frozen=True)
 class Fit:
-    """An estimate. The tables are those of results/estimate, for one area."""
+    """One area's estimate, as `fit` returns it. It can be pickled, and given to `counterfactual`.
+
+    Estimates come as the columns `median`, `lower` and `upper`: the posterior median and the 95 %
+    credible interval.
+
+    Attributes:
+        summary: A row for each `quantity`: `attack_rate_percent`, `infections`, each series' total
+            or peak, `r_initial`, and `r_phase_1` onward.
+        parameters: Each estimated `parameter` by `phase`, with its prior under `prior_`.
+        trajectories: Each `series` by `date`, with events as sums of the past week. `report_lower`
+            and `report_upper` are the 95 % prediction interval of what is `reported`.
+        sampler: Among others `r_hat` (the largest), `effective_draws` (the fewest) and
+            `divergent_percent`.
+        misfits: For each `series`, the absolute errors as `error_percent` of its counts.
+        flags: A `flag` and its `reason` for each ground to doubt the rest. Read these first.
+    """
 
     summary: pd.DataFrame
     parameters: pd.DataFrame
@@ -42,15 +58,30 @@ class Fit:
     _fitted: estimate.Fitted = field(repr=False)
 
 
-class _Request(Beliefs):
+class _Request(Priors):
     observed: dict[Name, Observed] = Field(min_length=1)
     population: PositiveFloat
     phases: Phases | None
     estimate: Estimate
 
 
+class _Events(Document):
+    events: list[Event]
+
+
 def load_model(model: str | Path) -> system.Model:
-    """A built-in model by its name, such as "sir" or "covid", or a model file by its path."""
+    """Read and check a model.
+
+    Args:
+        model: The name of a built-in model, such as "sir", "seir" or "covid", or the path of a
+            model file as docs/models.md describes it.
+
+    Returns:
+        The model, for the other functions. Its `compartments` and `parameters` list their names.
+
+    Raises:
+        InputError: If there is no such model, or its file is faulty.
+    """
     built_in = resources("config/models/*.yaml")
     if str(model) not in built_in and not Path(model).exists():
         raise InputError(
@@ -64,8 +95,32 @@ def simulate(
     parameters: Mapping[str, float],
     initial: Mapping[str, float],
     times: Iterable[float],
+    events: Iterable[Mapping[str, Any] | Event] = (),
 ) -> pd.DataFrame:
-    """A column `time`, and one for each compartment and counter. `initial` is at the first time."""
+    """Solve a model's differential equations, to a relative accuracy of about 1e-9.
+
+    Args:
+        model: From `load_model`.
+        parameters: One number for each parameter. Those with a `value` in the model file may be
+            left out.
+        initial: The people in each compartment at the first time, spread evenly over its stages.
+            Compartments that are left out start empty.
+        times: Two or more finite times in rising order, in the model's unit.
+        events: Mappings, each with `at` (a time, repeated if it has `every`) or `when` (an
+            expression that crosses zero, with `direction` and `repeat`), and with `move` or `set`.
+            For example `{"at": 15, "set": {"beta": 0.25}}`, or
+            `{"when": "I / N - 0.01", "move": {"from": "S", "to": "R", "share": 0.5}}`.
+
+    Returns:
+        A row for each time, with the column `time` and one for each compartment and counter. A row
+        at the very time of an event shows the state after it.
+
+    Raises:
+        InputError: If a name is unknown, a value is missing or is not one finite number, an event
+            is faulty, or the solution blows up.
+    """
+    if checked := validate(_Events, {"events": events}).events:
+        return simulate_with_events(model, dict(parameters), dict(initial), times, checked)
     return simulation.simulate(model, dict(parameters), dict(initial), times)
 
 
@@ -74,7 +129,21 @@ def reproduction_number(
     parameters: Mapping[str, float] | pd.DataFrame,
     uninfected: Mapping[str, float] | None = None,
 ) -> float | pd.Series:
-    """R0, or one for each row of a DataFrame. Give `uninfected` if rates are not divided by N."""
+    """The basic reproduction number R0: the spectral radius of the next-generation matrix.
+
+    Args:
+        model: From `load_model`, with its infected compartments marked.
+        parameters: One number for each parameter, or a DataFrame with one such set in each row.
+        uninfected: The people in each compartment before the infection arrives; by default one
+            unit in the first. Give it if transmission is not divided by N, or if there are groups.
+
+    Returns:
+        A number, or for a DataFrame a Series `r0` with the same index.
+
+    Raises:
+        InputError: If a name is unknown or a value is missing, no compartment is marked infected,
+            or R0 is undefined because an infection never ends or a rate is not finite.
+    """
     values = dict(parameters.items())
     if isinstance(parameters, pd.DataFrame):
         numbers = reproduction.reproduction_number(model, values, uninfected)
@@ -96,9 +165,38 @@ def fit(
     seed: int = 0,
     **settings: Any,
 ) -> Fit:
-    """Estimate one area's epidemic. Arguments are as in a config; `settings` is its `estimate`.
+    """Estimate one area's epidemic, by Bayesian inference with Hamiltonian Monte Carlo.
 
-    `data` has a column or an index of dates, and a column for each observed series.
+    The keywords are the config's keys (config/README.md), and docs/estimate.md has the method.
+
+    Args:
+        model: From `load_model`. Its time is in days.
+        data: Counts, with a column `date` or an index of dates. NaN is a missing count.
+        observed: For each series, by name: `model`, the compartment or counter that it measures,
+            or a sum of them; `kind`, one of "stock", "daily", "weekly" and "total"; and `column`,
+            if that is not its name: a column of `data`, or several as in "hospital - icu".
+        population: The number of people.
+        phases: Consecutive spans of constant rates, each with `name`, `start` and `end`, both days
+            included. By default, all days are one phase.
+        priors: For each parameter, `{"range": [low, high]}` for 95 % of a log-normal prior, or
+            `{"value": x}`. Add `"share": True` for a logit-normal prior, and `"change": factor` to
+            let it differ between phases. They override the model's own values and priors.
+        initial: The people in a compartment when the run starts, as a `range` or a `value`.
+            Everyone else starts in the first. Unless an infected compartment is named, the first
+            cases have a vague prior.
+        interventions: The parameters that `counterfactual` alters. By default `r` for the model
+            "covid", and otherwise all that have a `change`.
+        seed: Of the random numbers. The same seed gives the same result.
+        **settings: The config's keys under `estimate`: `lead_days` (21, by which the run precedes
+            the first phase), `steps_per_day` (2), `chains` (4), `warmup` (150), `draws` (250),
+            `dates` ("fixed" or "estimated"), `date_sd_days` (5) and `error_days`.
+
+    Returns:
+        A `Fit`. A poor fit or an unconverged sampler raises nothing: see its `flags`.
+
+    Raises:
+        InputError: If an argument is faulty or does not suit the model or the data, or if the
+            model blows up or infects nobody at the priors' centre.
     """
     given = {
         "observed": observed,
@@ -110,7 +208,7 @@ def fit(
         "estimate": settings,
     }
     request = validate(_Request, given)
-    table = read_frame(data, {n: item.column or n for n, item in request.observed.items()})
+    table = read_frame(data, {n: series.column or n for n, series in request.observed.items()})
     first, last = table.index[0].date(), table.index[-1].date()
     if request.phases is None:
         request = validate(
@@ -136,21 +234,34 @@ def fit(
 
 
 def counterfactual(result: Fit, remove: Iterable[int] = (), shift_days: float = 0) -> pd.DataFrame:
-    """Outcomes without the interventions in `remove`, and with the rest `shift_days` later.
+    """Run each posterior draw again, with interventions removed or moved.
 
-    Intervention 1 begins phase 2. Columns in `averted_` are the scenario less the baseline.
+    Args:
+        result: From `fit`, with two or more phases.
+        remove: The interventions that never happen. Intervention 1 begins phase 2, and so on.
+        shift_days: How much later the others come; negative for sooner. With fixed dates it is
+            rounded to whole days.
+
+    Returns:
+        A row for each `quantity`: `attack_rate_percent`, `infections`, and each series' total or
+        peak. `median`, `lower` and `upper` are the scenario's posterior median and 95 % credible
+        interval. The same under `averted_` are the scenario less the baseline, draw by draw.
+
+    Raises:
+        InputError: If the fit has no interventions or not those in `remove`, if `shift_days` is
+            not a finite number, or if the solver's step is too long for the scenario.
     """
     if not isinstance(remove, Iterable):
         raise InputError(f"remove: give a list, such as [{remove}].")
     fitted, removed = result._fitted, list(remove)
     epidemic, count = fitted.posterior.epidemic, len(fitted.study.phases) - 1
-    if not (count and fitted.study.beliefs.interventions):
+    if not (count and fitted.study.priors.interventions):
         raise InputError("a counterfactual needs two phases, and a prior with a 'change'.")
     if not set(removed) <= set(range(1, count + 1)):
         raise InputError(f"remove: interventions are numbered from 1 to {count}.")
     if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
         raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
     outputs = epidemic.simulate(
-        fitted.points, Scenario(tuple(at - 1 for at in removed), shift_days)
+        fitted.points, Scenario(tuple(number - 1 for number in removed), shift_days)
     )
     return compare(fitted.study, epidemic, outputs, epidemic.simulate(fitted.points))

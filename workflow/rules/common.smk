@@ -1,12 +1,10 @@
-# Names and input functions that the rules share.
+# Names and input functions of a study's rules.
 
 import csv
-import re
 
 from epiphase.base.names import SIMULATED_AREA, file_name
 from epiphase.pipeline.fingerprints import checksum, code_digest, files, settings
 from epiphase.pipeline.supervision import supervise
-from epiphase.settings.project import PACKAGE
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
 ATTEMPT = DOWNLOADS / "attempt.txt"
@@ -15,7 +13,6 @@ MODELS = PROJECT.models
 STUDY_FILES = {"model": MODELS[PROJECT.model_name], "priors": PROJECT.priors}
 PAGE = resource("report/templates/page.html")
 TEMPLATES = sorted(str(path) for path in Path(PAGE).parent.rglob("*") if path.is_file())
-CLAIMS = list(resources("data/claims/*.yaml").values())
 
 
 def tables(folder, names):
@@ -29,13 +26,6 @@ CHECKED = tables("study", "areas series counts per_100000 oddities")
 CHECK_PASSED = "results/study/passed"
 PHASES = "results/study/phases.csv"
 STUDY = [PHASES, *CHECKED]
-CALIBRATION = tables(
-    "calibration",
-    "parameters goodness unknowns trajectories probabilities fits convergence starts spread ranges",
-)
-COUNTERFACTUALS = tables("counterfactuals", "outcomes curves")
-NUMERICS = tables("numerics", "stages best_stages step")
-PROFILES = tables("calibration", "profiles determined")
 ESTIMATE = tables(
     "estimate",
     "summary parameters trajectories sampler misfits flags scenarios scenario_curves"
@@ -45,19 +35,18 @@ FORECASTS = tables("estimate", "forecasts")
 ESTIMATE_SUMMARY = tables(
     "estimate", "series priors comparisons backtest backtest_series backtest_overall"
 )
-SIMULATED = tables("simulated", "observations populations recovery summary")
+COVERAGE = tables("coverage", "summary quantities checks")
+SPEED = tables("benchmarks", "speed speed_forms")
 DESCRIPTIONS = tables("models", "models compartments flows parameters equations")
-AUDIT = tables("audit", "claims scorecard changes coverage")
 
-# The results that each module of epiphase.figures draws.
-CHAPTERS = {"estimate": [*STUDY, *ESTIMATE, *FORECASTS, *ESTIMATE_SUMMARY], "models": DESCRIPTIONS}
-if SETTINGS["papers"]:
-    CHAPTERS["thesis"] = [*STUDY, *CALIBRATION, *COUNTERFACTUALS, *NUMERICS, *SIMULATED]
-    CHAPTERS["profiles"] = PROFILES
-    CHAPTERS |= {name: [f"results/{name}"] for name in EXAMPLES}
-RESULTS = [*DATA, *READING, *(path for paths in CHAPTERS.values() for path in paths)]
-FIGURES = [f"results/figures/{chapter}" for chapter in CHAPTERS]
-VERDICTS = ["results/thesis", *AUDIT] if SETTINGS["papers"] else []
+# The reproduction adds to these three.
+# For each folder of results/figures, the module that draws it and the results that it reads.
+CHAPTERS = {
+    "estimate": ("analysis.figures.estimate", [*STUDY, *ESTIMATE, *FORECASTS, *ESTIMATE_SUMMARY]),
+    "models": ("analysis.figures.models", DESCRIPTIONS),
+}
+UNDRAWN_RESULTS = [*DATA, *READING, *SOURCE_TABLE]
+AREA_STEPS = ["estimate", "backtest"]
 
 
 # Not worth a place in a cluster's queue.
@@ -72,15 +61,28 @@ localrules:
 
 wildcard_constraints:
     area="|".join(AREA_NAMES),
-    chapter="|".join(CHAPTERS),
-    example="|".join(EXAMPLES) or "none",
 
 
-def code(script, *modules):
-    """A param that changes with a job's script, with what that imports, and with the libraries."""
-    return code_digest(
-        ROOT / f"workflow/scripts/{script}.py", *(PACKAGE / name for name in modules)
-    )
+def code(*names):
+    """A param that changes with these files of workflow/, what they import, and the libraries."""
+    return code_digest(*(ROOT / "workflow" / name for name in names))
+
+
+def drawn_results():
+    return [path for _, paths in CHAPTERS.values() for path in paths]
+
+
+def figure_folders():
+    return [f"results/figures/{chapter}" for chapter in CHAPTERS]
+
+
+def figure_module(wildcards):
+    return f"epiphase.{CHAPTERS[wildcards.chapter][0]}"
+
+
+def figure_code(wildcards):
+    path = Path(*figure_module(wildcards).split(".")).with_suffix(".py")
+    return code("scripts/report/draw_figures.py", path)
 
 
 def area_name(wildcards):
@@ -116,7 +118,7 @@ def await_downloads():
 
 def simulated_observations(wildcards):
     await_downloads()
-    return {"simulated": SIMULATED[:2]} if lacks_data() else {}
+    return {"simulated": tables("simulated", "observations populations")} if lacks_data() else {}
 
 
 def area_roots():
@@ -142,38 +144,16 @@ def phase_inputs(wildcards):
     return {"data": DATA, "areas": CHECKED[0]} if SETTINGS["estimate_phases"] else {}
 
 
-def beside_claims(folder):
-    """The tables that the files of claims refer to, in a folder beside their own."""
-    parents = sorted({Path(path).parents[1] for path in CLAIMS})
-    return [str(path) for parent in parents for path in sorted(parent.glob(f"{folder}/*.csv"))]
-
-
-def example_models(wildcards):
-    """The models whose names occur in an example's settings."""
-    words = re.findall(r"[\w-]+", Path(EXAMPLES[wildcards.example]).read_text(encoding="utf-8"))
-    return [path for name, path in MODELS.items() if name in words]
-
-
-def example_printed(wildcards):
-    needs = NEEDS[wildcards.example]
-    return {name: resource(name) for name in needs if name.startswith("data/printed/")}
-
-
-def example_results(wildcards):
-    needs = set(NEEDS[wildcards.example]) - set(example_printed(wildcards))
-    return {name: f"results/{name}.csv" for name in sorted(needs) if "/" in name}
-
-
-def obsolete_results(rules_run):
-    """The folders of other areas, and the optional tests of an estimate that has been replaced."""
+def obsolete_results(made):
+    """The folders of other areas, and what optional targets made of a study that has changed."""
     folders = Path("results/areas").glob("*-" + 6 * "[0-9a-f]")
-    yield from set(folders) - set(map(Path, area_roots()))
-    if not rules_run.isdisjoint(["estimate_area", "gather_estimates"]):
-        for rule in (rules.coverage, rules.speed):
-            if rule.rule.name not in rules_run:
-                yield from map(Path, rule.output)
-    if "estimate_area" in rules_run and "check_intervals" not in rules_run:
-        yield from list(Path("results/areas").glob("*/intervals"))
+    obsolete = set(map(str, folders)) - set(area_roots())
+    for root in area_roots():
+        if f"{root}/estimate" in made:
+            obsolete |= {f"{root}/intervals", *COVERAGE}
+    if CHECK_PASSED in made:
+        obsolete |= {*COVERAGE, *SPEED}
+    return obsolete - made
 
 
 def announce_results():

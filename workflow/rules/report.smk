@@ -11,15 +11,15 @@ rule describe_models:
     conda:
         ENVIRONMENT
     params:
-        code=code("describe_models"),
+        code=code("scripts/report/describe_models.py"),
         files=files(models=MODELS),
     script:
-        "../scripts/describe_models.py"
+        "../scripts/report/describe_models.py"
 
 
 rule draw_figures:
     input:
-        results=lambda wildcards: CHAPTERS[wildcards.chapter],
+        results=lambda wildcards: CHAPTERS[wildcards.chapter][1],
         # Jobs that a cluster groups must not start before the checkpoints have reshaped the graph.
         after=CHECK_PASSED,
     output:
@@ -28,18 +28,21 @@ rule draw_figures:
         "logs/draw_figures/{chapter}.log",
     benchmark:
         "logs/benchmarks/draw_figures/{chapter}.tsv"
+    wildcard_constraints:
+        chapter="|".join(CHAPTERS),
     conda:
         ENVIRONMENT
     params:
-        code=lambda wildcards: code("draw_figures", f"figures/{wildcards.chapter}.py"),
+        code=figure_code,
+        settings=settings(module=figure_module),
     script:
-        "../scripts/draw_figures.py"
+        "../scripts/report/draw_figures.py"
 
 
 rule build_report:
     input:
-        results=[*RESULTS, *VERDICTS, *SOURCE_TABLE],
-        figures=FIGURES,
+        results=[*drawn_results(), *UNDRAWN_RESULTS],
+        figures=figure_folders(),
     output:
         page="report/index.html",
         versions="results/provenance/versions.csv",
@@ -50,8 +53,8 @@ rule build_report:
     conda:
         ENVIRONMENT
     params:
-        code=code("build_report"),
+        code=code("scripts/report/build_report.py"),
         files=files(page=PAGE, templates=TEMPLATES),
         settings=settings(config=SETTINGS, model_name=PROJECT.model_name),
     script:
-        "../scripts/build_report.py"
+        "../scripts/report/build_report.py"

@@ -11,15 +11,9 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.geten
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from epiphase.base.errors import InputError
-from epiphase.settings.chapters import read_needs
-from epiphase.settings.project import DOWNLOADS, ROOT, Project, relative, resource, resources
+from epiphase.base.errors import exit_on_bad_input
+from epiphase.settings.project import DOWNLOADS, ROOT, Project, resource, resources
 
-try:
+with exit_on_bad_input():
     PROJECT = Project(workflow.config_settings.configfiles, workflow.config_settings.config_args)
-    SETTINGS = PROJECT.settings
-    EXAMPLES = resources("config/examples/*.yaml") if SETTINGS["papers"] else {}
-    NEEDS = {name: read_needs(path) for name, path in EXAMPLES.items()}
-except InputError as error:
-    print(f"epiphase: {error}", file=sys.stderr)
-    sys.exit(1)
+SETTINGS = PROJECT.settings

@@ -1,11 +1,13 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the cause, and needs no traceback."""
+    """Bad input. The message names the file or argument, the place and the cause."""
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:
@@ -16,3 +18,11 @@ def suggest(word: object, choices: Iterable[object]) -> str:
         return f"Did you mean '{names[nearest[0]]}'?"
     shown = list(names.values())[:25]
     return f"Choose from: {', '.join(shown)}{', …' if len(names) > len(shown) else ''}."
+
+
+@contextmanager
+def exit_on_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"epiphase: {error}")

@@ -41,7 +41,7 @@ class Origins:
     def _place(self, location: Location) -> str:
         layers = [(name, compose_file(Path(name))) for name in self.files]
         layers += [(_ARGUMENT, _compose_argument(argument)) for argument in self.arguments]
-        nearest_depth, nearest = 0, self.files[-1] if self.files else "the config"
+        nearest_depth, nearest = 0, self.files[-1] if self.files else ""
         for label, node in reversed(layers):
             depth, line, is_in_list = 0, 1, False
             for key in location:

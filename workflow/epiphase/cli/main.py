@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from epiphase.base.errors import InputError
-from epiphase.cli.run import run
+from epiphase.cli.run import STOPPED, run
 from epiphase.settings.project import LOCAL_CONFIG, ROOT
 
 EXAMPLES = ROOT / "config/studies"
@@ -25,13 +25,13 @@ def main(arguments: list[str] | None = None) -> int:
         if options.command == "init":
             return _initialise(options.folder, options.example)
         _enter(options.folder)
-        return run(further) if options.command == "run" else _check()
+        return run(further, options.snakemake_output) if options.command == "run" else _check()
     except InputError as error:
         print(f"epiphase: {error}", file=sys.stderr)
     except OSError as error:
         print(f"epiphase: {error.filename or options.folder}: {error.strerror}.", file=sys.stderr)
     except KeyboardInterrupt:
-        print("epiphase: stopped. The same command resumes the run.", file=sys.stderr)
+        print(STOPPED, file=sys.stderr)
         return 130
     return 1
 
@@ -50,6 +50,10 @@ def _parser() -> argparse.ArgumentParser:
     for name, purpose in purposes.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         command.add_argument("folder", type=Path, metavar="DIR")
+        if name == "run":
+            command.add_argument(
+                "--snakemake-output", action="store_true", help="show it in place of the progress"
+            )
         if name == "init":
             choices = sorted(path.name for path in EXAMPLES.iterdir())
             command.add_argument(

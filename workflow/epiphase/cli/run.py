@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from epiphase.base.errors import exit_on_bad_input
 from epiphase.settings.project import ROOT, Project
 
 FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
@@ -14,12 +15,15 @@ CHATTER = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Select jobs|Execute \d+ jobs|Assuming unrestricted|Using shell|"
     r"Rules claiming|Conda environments|Complete log|Elapsed time|RuleException:$|"
     r"CalledProcessError in|Command 'set -euo|Shutting down|"
-    r"DAG of jobs will be|Updating checkpoint|Touching output"
+    r"DAG of jobs will be|Updating checkpoint|Touching output|"
+    r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"
 )
+STOPPED = "epiphase: stopped. The same command resumes the run."
 FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}."
 
 
-def run(further: list[str]) -> int:
+def run(further: list[str], unfiltered: bool = False) -> int:
+    """`further` goes to Snakemake, whose own output is shown if `unfiltered`."""
     # Snakemake reads a --configfile before the workflow can, and meets a bad date with a traceback.
     peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     peek.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
@@ -28,16 +32,11 @@ def run(further: list[str]) -> int:
     if given.configfile:
         Project(given.configfile, given.config)
     # Of a repeated option Snakemake takes the last, so the user's own override these.
-    defaults = [
-        "--quiet",
-        "rules",
-        "host",
-        "--cores",
-        "all",
-        "--snakefile",
-        str(ROOT / "Snakefile"),
-    ]
+    quiet = [] if unfiltered else ["--quiet", "rules", "host"]
+    defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
     command = [sys.executable, "-m", "snakemake", *defaults, *further]
+    if unfiltered:
+        return subprocess.run(command, check=False).returncode
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
         rule, announced = "", False
         for line in process.stderr or []:
@@ -54,3 +53,12 @@ def run(further: list[str]) -> int:
     elif not process.returncode and not announced and report.is_file():
         print(f"epiphase: The report is {report}", file=sys.stderr)
     return process.returncode
+
+
+if __name__ == "__main__":
+    # For `make`, in a checkout, which has no config.yaml of its own.
+    with exit_on_bad_input():
+        try:
+            sys.exit(run(sys.argv[1:]))
+        except KeyboardInterrupt:
+            sys.exit(STOPPED)

@@ -43,7 +43,7 @@ def readings(cell: Cell, grid: Grid) -> dict[str, datetime.date]:
     match = _COMPACT.fullmatch(text) or _THREE_PARTS.fullmatch(text)
     if not match:
         return {}
-    found = {}
+    by_format = {}
     for order, positions in _ORDERS.items():
         year, month, day = (match[position + 1] for position in positions)
         named = month.isalpha()
@@ -58,8 +58,8 @@ def readings(cell: Cell, grid: Grid) -> dict[str, datetime.date]:
             century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
             plain = named or (order == "year first" and len(year) == 4)
             date = datetime.date(century + int(year), int(number), int(day))
-            found[_PLAIN if plain else order] = date
-    return found
+            by_format[_PLAIN if plain else order] = date
+    return by_format
 
 
 def read_dates(grid: Grid, places: Sequence[Place]) -> list[datetime.date]:
@@ -69,10 +69,10 @@ def read_dates(grid: Grid, places: Sequence[Place]) -> list[datetime.date]:
     options = {cell: readings(cell, grid) for cell in first}
     typed = any(isinstance(cell, datetime.date) for cell in first)
     orders = list(_ORDERS)
-    for cell, found in options.items():
-        if not found:
+    for cell, candidates in options.items():
+        if not candidates:
             raise grid.fault(first[cell], _not_a_date(grid))
-        if _PLAIN in found:
+        if _PLAIN in candidates:
             continue
         if typed:
             raise grid.fault(
@@ -80,16 +80,16 @@ def read_dates(grid: Grid, places: Sequence[Place]) -> list[datetime.date]:
                 "is text among date cells, so the spreadsheet may have swapped day and month "
                 "in those. Check them, then set 'date_format'.",
             )
-        if not found.keys() & orders:
+        if not candidates.keys() & orders:
             raise grid.fault(
                 first[cell],
                 f"does not follow the order of the earlier dates ({orders[0]}). "
                 "Correct it, or set 'date_format'.",
             )
-        orders = [order for order in orders if order in found]
+        orders = [order for order in orders if order in candidates]
     dates = {}
-    for cell, found in options.items():
-        meanings = sorted({found[order] for order in (_PLAIN, *orders) if order in found})
+    for cell, candidates in options.items():
+        meanings = sorted({candidates[order] for order in (_PLAIN, *orders) if order in candidates})
         if len(meanings) > 1:
             formats = " or ".join(f"'{_format(text_of(cell), order)}'" for order in orders)
             message = f"may be {' or '.join(map(str, meanings))}. Set 'date_format' to {formats}."

@@ -108,11 +108,13 @@ class Grid:
 
     def find(self, name: str) -> int | None:
         names = self.names
-        found = [index for index, own in enumerate(names) if own == tidy(name)]
-        found = found or [i for i, own in enumerate(names) if area_key(own) == area_key(name)]
-        if len(found) > 1:
-            raise self.fault((HEADER, found[1]), f"also heads column {found[0] + 1}. Rename one.")
-        return found[0] if found else None
+        matches = [index for index, own in enumerate(names) if own == tidy(name)]
+        matches = matches or [i for i, own in enumerate(names) if area_key(own) == area_key(name)]
+        if len(matches) > 1:
+            raise self.fault(
+                (HEADER, matches[1]), f"also heads column {matches[0] + 1}. Rename one."
+            )
+        return matches[0] if matches else None
 
     def column(self, key: str, name: str | None = None) -> int:
         """The column that a key of the config names."""

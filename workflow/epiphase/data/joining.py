@@ -24,14 +24,14 @@ class Joined:
         self._dates: set[datetime.date] = set()
 
     def add(self, grid: Grid, entries: Mapping[str, list[Entry]]) -> None:
-        every = [entry for found in entries.values() for entry in found]
+        every = [entry for column in entries.values() for entry in column]
         self._admit(grid, every)
         numbers = read_numbers(grid, (place for _, _, place in every))
         repeated: list[int] = []
         shared: list[int] = []
-        for term, found in entries.items():
+        for term, column in entries.items():
             own: Column = {}
-            for area, date, place in found:
+            for area, date, place in column:
                 key, value = (area_key(area), date), numbers[grid.cell(place)]
                 if key in own:
                     repeated.append(grid.line(place[0]))

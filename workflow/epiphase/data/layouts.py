@@ -52,28 +52,28 @@ def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> dict[str
         days = _date_headings(grid, taken)
     entries: dict[str, list[Entry]] = {}
     for row, term in _series_rows(grid, roles.get("series"), terms):
-        found = entries.setdefault(term, [])
+        term_entries = entries.setdefault(term, [])
         if file.layout == "long":
-            found.append((areas[row], dates[row], (row, roles["values"])))
+            term_entries.append((areas[row], dates[row], (row, roles["values"])))
         elif file.layout == "column_per_date":
-            found += [(areas[row], date, (row, index)) for index, date in days.items()]
+            term_entries += [(areas[row], date, (row, index)) for index, date in days.items()]
         else:
-            found += [(area, dates[row], (row, index)) for index, area in across.items()]
+            term_entries += [(area, dates[row], (row, index)) for index, area in across.items()]
     return entries
 
 
 def _series_rows(grid: Grid, column: int | None, terms: Sequence[str]) -> list[tuple[int, str]]:
-    found, unused = [], set()
+    matches, unused = [], set()
     for row, cells in enumerate(grid.rows):
         name = grid.file.series_name if column is None else text_of(cells[column])
         name = name or grid.label((row, column or 0))
         same = [name] if name in terms else [t for t in terms if area_key(t) == area_key(name)]
-        found += [(row, term) for term in same]
+        matches += [(row, term) for term in same]
         if not same:
             unused.add(name)
     if unused:
         grid.notes.append(f"No series uses the rows of: {', '.join(sorted(unused)[:25])}.")
-    return found
+    return matches
 
 
 def _areas(grid: Grid, column: int | None, only_area: str | None) -> list[str]:
@@ -98,18 +98,19 @@ def _date_column(grid: Grid, taken: set[int]) -> int:
         if (index := grid.find(name)) is not None:
             return index
     sample = grid.rows[:20]
-    found = [
+    candidates = [
         index
         for index in range(len(grid.header))
         if index not in taken
         and 2 * sum(bool(readings(row[index], grid)) for row in sample) >= len(sample)
     ]
-    if len(found) == 1:
-        return found[0]
-    choices = ", ".join([grid.names[index] for index in found] or filled(grid.header)[:25])
+    if len(candidates) == 1:
+        return candidates[0]
+    choices = ", ".join([grid.names[index] for index in candidates] or filled(grid.header)[:25])
+    how_many = "more than one" if candidates else "no"
     raise ConfigError(
         (*grid.location, "date"),
-        f"{grid.at(grid.header_line)} has {'more than one' if found else 'no'} column of dates. "
+        f"{grid.at(grid.header_line)} has {how_many} column of dates. "
         f"Set 'date' to one of: {choices}. Dates in the header need 'layout: column_per_date'.",
     )
 

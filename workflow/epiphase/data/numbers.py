@@ -40,33 +40,33 @@ def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
         if isinstance(cell, float) and math.isfinite(cell):
             values[cell] = cell
             continue
-        found = _readings(text)
-        if not found:
+        readings = _readings(text)
+        if not readings:
             advice = "Correct it, or list it under 'missing'."
             if text.startswith("="):
                 advice = "Open and save the workbook, so that its formulas have values."
             raise grid.fault(place, f"is not a number. {advice}")
-        if len(set(found.values())) > 1:
-            undecided[cell] = found
+        if len(set(readings.values())) > 1:
+            undecided[cell] = readings
             continue
-        if len(found) == 1 and mark is None:
-            mark = next(iter(found))
+        if len(readings) == 1 and mark is None:
+            mark = next(iter(readings))
             reason = f"{grid.unit} {grid.line(place[0])} has '{text}'"
-        if mark and mark not in found:
+        if mark and mark not in readings:
             raise grid.fault(
                 place,
                 f"is not a number with a decimal {_MARKS[mark]}, and {reason}. "
                 "Use one mark throughout, and check 'decimal'.",
             )
-        values[cell] = next(iter(found.values()))
-    for cell, found in undecided.items():
+        values[cell] = next(iter(readings.values()))
+    for cell, readings in undecided.items():
         if mark is None:
             raise grid.fault(
                 occurrences[cell][0],
-                f"may be {found['.']:g} or {found[',']:g}. "
+                f"may be {readings['.']:g} or {readings[',']:g}. "
                 'Set \'decimal\' to "." for the first or "," for the second.',
             )
-        values[cell] = found[mark]
+        values[cell] = readings[mark]
     grid.understood.append(f"decimal {_MARKS[mark]}" if mark else "no decimal mark needed")
     return values
 
@@ -75,7 +75,7 @@ def _readings(text: str) -> dict[str, float]:
     text = text.replace("−", "-")
     if text.isascii() and text.isdigit() and len(text) < 300:
         return dict.fromkeys(_MARKS, float(text))
-    found = {}
+    by_mark = {}
     for mark, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(text):
             try:
@@ -83,5 +83,5 @@ def _readings(text: str) -> dict[str, float]:
             except ValueError:
                 continue
             if math.isfinite(value):
-                found[mark] = value
-    return found
+                by_mark[mark] = value
+    return by_mark

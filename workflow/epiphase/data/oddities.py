@@ -16,10 +16,10 @@ COLUMNS = ["area", "series", "oddity", "date", "last_date", "value"]
 def find_oddities(observations: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
     """`value` is the length in days of a run of zeros, and otherwise the day's change or count."""
     rows = [
-        (area, series, *found)
+        (area, series, *oddity)
         for area, table in observations.groupby("area", sort=False)
         for series, kind in kinds.items()
-        for found in _in_series(table.set_index("date")[series].dropna(), kind)
+        for oddity in _in_series(table.set_index("date")[series].dropna(), kind)
     ]
     return pd.DataFrame(rows, columns=COLUMNS).sort_values(["area", "date"], kind="stable")
 
@@ -36,10 +36,10 @@ def _in_series(values: pd.Series, kind: str) -> Iterator[tuple[str, Any, Any, fl
     spread = (window.quantile(0.75) - window.quantile(0.25)) / 1.349
     limit = np.maximum(JUMP_SPREADS * np.maximum(spread, np.sqrt(usual.abs())), JUMP_PEOPLE)
     jumps = changes[(changes - usual).abs() > limit].drop(falling.index, errors="ignore")
-    for oddity, found in (
+    for oddity, flagged in (
         ("negative count", values[values < 0]),
         ("falling total", falling),
         ("jump", jumps),
     ):
-        for date, value in found.items():
+        for date, value in flagged.items():
             yield oddity, date, date, value

@@ -11,7 +11,7 @@ from epiphase.inference.study import Study
 from epiphase.model.expressions import parse
 from epiphase.model.infection import infection_flows, is_transmission, unmarked_compartments
 from epiphase.model.system import Model
-from epiphase.settings.estimate import Beliefs, Estimate, Observed, Prior
+from epiphase.settings.estimate import Estimate, Observed, Prior, Priors
 from epiphase.settings.phases import Phase
 
 # Wide enough for a school and for a country.
@@ -32,20 +32,27 @@ def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -
         )
     model = model.counting_infections(INFECTIONS)
     observed = {
-        name: Observed(**item) for name, item in settings["observed"].items() if item.get("model")
+        name: Observed(**series)
+        for name, series in settings["observed"].items()
+        if series.get("model")
     }
-    for name, item in observed.items():
-        _check_observed(model, name, item)
-    given = Beliefs(**{key: settings[key] for key in Beliefs.model_fields if key in settings})
-    beliefs = _complete(model, Beliefs.read(defaults) if defaults else Beliefs(), given)
+    for name, series in observed.items():
+        _check_observed(model, name, series)
+    keys = [field.alias or name for name, field in Priors.model_fields.items()]
+    given = Priors(**{key: settings[key] for key in keys if key in settings})
+    priors = _complete(model, Priors.read(defaults) if defaults else Priors(), given)
     phases = [Phase(**phase) for phase in settings["phases"]]
-    return Study(model, beliefs, observed, phases, Estimate(**settings.get("estimate", {})))
+    return Study(model, priors, observed, phases, Estimate(**settings.get("estimate", {})))
 
 
-def _complete(model: Model, defaults: Beliefs, given: Beliefs) -> Beliefs:
+def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
     declared = model.declaration.parameters
-    priors = {n: Prior(value=item.value) for n, item in declared.items() if item.value is not None}
-    priors |= defaults.priors | given.priors
+    priors = {
+        n: Prior(value=parameter.value)
+        for n, parameter in declared.items()
+        if parameter.value is not None
+    }
+    priors |= defaults.parameters | given.parameters
     initial = _seeded(model, given.initial, defaults.initial or {model.infected[0]: SEED})
     for name in priors:
         if name not in model.parameters and (names := model.written_out(name)):
@@ -77,7 +84,7 @@ def _complete(model: Model, defaults: Beliefs, given: Beliefs) -> Beliefs:
         defaults.sensitivity if defaults.sensitivity in free else None
     )
     ordered = {name: priors[name] for name in model.parameters}
-    return Beliefs(
+    return Priors(
         priors=ordered, initial=initial, interventions=interventions, sensitivity=sensitivity
     )
 

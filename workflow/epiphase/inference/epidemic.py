@@ -1,4 +1,7 @@
-"""One continuous epidemic, as a function of unknowns that are standard normal before the data."""
+"""One continuous epidemic, as a function of unknowns `z` whose prior is standard normal.
+
+This is the non-centred parameterisation; docs/estimate.md has the formulas.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from epiphase.base.origins import ConfigError
 from epiphase.model.infection import infects_once
 from epiphase.model.kernel import Grid, Sensitivities, integrate_each, needed_unknowns
 from epiphase.model.system import Model
-from epiphase.settings.estimate import Beliefs, Estimate, Prior
+from epiphase.settings.estimate import Estimate, Prior, Priors
 
 NORMAL_95 = 1.959964
 # An estimated change takes this long, which makes the fit a smooth function of its date.
@@ -24,13 +27,13 @@ INFECTIONS = "infections"
 
 @dataclass(frozen=True)
 class Unknown:
-    """`mean + spread · z` is a logarithm, a logit, a change of one, or a day."""
+    """`mean + sd · z` is a logarithm, a logit, a change of one, or a day."""
 
     kind: str
     name: str
     phase: int
     mean: float
-    spread: float
+    sd: float
 
 
 @dataclass(frozen=True)
@@ -47,39 +50,39 @@ class Epidemic:
     def __init__(
         self,
         model: Model,
-        beliefs: Beliefs,
+        priors: Priors,
         settings: Estimate,
         population: float,
         changes: Sequence[float],
         days: int,
         read: frozenset[int],
     ) -> None:
-        self.model, self.beliefs, self.population = model, beliefs, population
+        self.model, self.priors, self.population = model, priors, population
         self.changes, self.days = np.array(changes, float), days
-        self.unknowns = _list_unknowns(beliefs, settings, changes)
+        self.unknowns = _list_unknowns(priors, settings, changes)
         self.steps_per_day, self.read = settings.steps_per_day, read
         self._gradual = settings.dates == "estimated"
         self._grid = Grid.of(np.arange(days + 1), 1 / settings.steps_per_day)
         self.means = np.array([unknown.mean for unknown in self.unknowns])
-        self.spreads = np.array([unknown.spread for unknown in self.unknowns])
-        priors = [beliefs.priors[name] for name in model.parameters]
-        self.is_share = np.array([prior.share for prior in priors])
-        self.is_free = np.array([prior.value is None for prior in priors])
-        self.fixed_values = np.array([prior.value or 0.0 for prior in priors])
-        self._acted_on = np.isin(model.parameters, beliefs.interventions or [])
+        self.sds = np.array([unknown.sd for unknown in self.unknowns])
+        ordered = [priors.parameters[name] for name in model.parameters]
+        self.is_share = np.array([prior.share for prior in ordered])
+        self.is_free = np.array([prior.value is None for prior in ordered])
+        self.fixed_values = np.array([prior.value or 0.0 for prior in ordered])
+        self._acted_on = np.isin(model.parameters, priors.interventions or [])
         # Which unknown feeds which step of each parameter, which date, and which compartment.
-        self.steps = np.zeros((len(changes) + 1, len(priors), len(self.unknowns)))
+        self.steps = np.zeros((len(changes) + 1, len(ordered), len(self.unknowns)))
         self._dates = np.zeros((len(changes), len(self.unknowns)))
         self.seeds = np.zeros((len(model.states), len(self.unknowns)))
         rest = model.compartments[0]
-        for at, item in enumerate(self.unknowns):
-            if item.kind == "initial":
-                self.seeds[:, at] = model.state_vector({item.name: 1, rest: -1})
-            elif item.kind == "date":
-                self._dates[item.phase - 2, at] = 1
+        for index, unknown in enumerate(self.unknowns):
+            if unknown.kind == "initial":
+                self.seeds[:, index] = model.state_vector({unknown.name: 1, rest: -1})
+            elif unknown.kind == "date":
+                self._dates[unknown.phase - 2, index] = 1
             else:
-                self.steps[item.phase - 1, model.parameters.index(item.name), at] = 1
-        known = {n: prior.value for n, prior in beliefs.initial.items() if prior.value is not None}
+                self.steps[unknown.phase - 1, model.parameters.index(unknown.name), index] = 1
+        known = {n: prior.value for n, prior in priors.initial.items() if prior.value is not None}
         self.unseeded = model.state_vector(known | {rest: population - sum(known.values())})
         self._seeded = self.seeds.any(axis=0)
         self._infects_once = infects_once(model)
@@ -95,17 +98,17 @@ class Epidemic:
         wanted = np.exp(self.means[self._seeded]).sum()
         room = self.model.totals[0] @ self.unseeded
         cut = np.log(room / 2 / wanted) if wanted >= room else 0
-        return cut * self._seeded / self.spreads
+        return cut * self._seeded / self.sds
 
     def dates(self, z: Array) -> Array:
-        return self.changes + (self.spreads * z) @ self._dates.T
+        return self.changes + (self.sds * z) @ self._dates.T
 
     def first_state(self, z: Array) -> Array:
-        return self.unseeded + np.exp((self.means + self.spreads * z) * self._seeded) @ self.seeds.T
+        return self.unseeded + np.exp((self.means + self.sds * z) * self._seeded) @ self.seeds.T
 
     def phase_parameters(self, z: Array) -> Array:
         """By [..., phase, parameter]."""
-        return self._natural(self._step_sizes(z).cumsum(axis=-2))
+        return self._natural(self._increments(z).cumsum(axis=-2))
 
     def simulate(self, draws: Array, scenario: Scenario | None = None) -> Array:
         """Outputs by [draw, day, output]. A scenario changes only what interventions act on."""
@@ -134,7 +137,7 @@ class Epidemic:
         outputs = np.empty((len(draws), self.days + 1, len(self.model.outputs)))
         for first in range(0, len(draws), BATCH):
             batch = draws[first : first + BATCH]
-            steps = self._step_sizes(batch)
+            steps = self._increments(batch)
             dates = self.dates(batch) if self._gradual else self.changes[None]
             fitted, altered = (
                 self._in_force(dates)[0],
@@ -157,14 +160,14 @@ class Epidemic:
 
     def with_derivatives(self, z: Array) -> Sensitivities:
         """The run with the derivatives of the `read` states. The next call may overwrite it."""
-        values = self.means + self.spreads * z
+        values = self.means + self.sds * z
         if self._gradual or self._layout is None:
             self._layout = self._lay_out(z)
         run, levels, directions = self._layout
         parameters = self._natural(levels @ values)
         by_level = parameters * (1 - self.is_share * parameters)
         seeds = np.exp(values * self._seeded) * self.seeds
-        run.states[0], run.tangents[0] = self.unseeded + seeds.sum(axis=1), seeds * self.spreads
+        run.states[0], run.tangents[0] = self.unseeded + seeds.sum(axis=1), seeds * self.sds
         if run.states[0, 0] < 0:
             # More first cases than people: the prior is cut off here.
             run.states[0] = np.nan
@@ -179,27 +182,30 @@ class Epidemic:
         levels = directions = self.steps[0] + np.tensordot(weights[firsts], self.steps[1:], 1)
         if self._gradual:
             directions = (
-                levels + (by_date[firsts, None, :] * self._step_sizes(z)[1:].T) @ self._dates
+                levels + (by_date[firsts, None, :] * self._increments(z)[1:].T) @ self._dates
             )
         grid = Grid(self._grid.times, self._grid.steps, firsts.cumsum() - 1)
         run = Sensitivities(
             self.model, grid, len(z), needed_unknowns(self.seeds, directions), self.read
         )
-        return run, levels, directions * self.spreads
+        return run, levels, directions * self.sds
 
     def _in_force(self, dates: Array) -> tuple[Array, Array]:
         """How far each change has come by [..., day, change], and its derivative by the date."""
         since = np.arange(0.5, self.days)[:, None] - dates[..., None, :]
         if not self._gradual:
-            return 1.0 * (since > 0), np.zeros(0)
+            return (since > 0).astype(float), np.zeros(0)
+        # The smoothstep polynomial.
         part = (since / GRADUAL_DAYS + 0.5).clip(0, 1)
         return part**2 * (3 - 2 * part), 6 * part * (part - 1) / GRADUAL_DAYS
 
-    def _step_sizes(self, z: Array) -> Array:
-        flat = (self.means + self.spreads * z) @ self.steps.reshape(-1, z.shape[-1]).T
+    def _increments(self, z: Array) -> Array:
+        """By [..., phase, parameter]: the first level, then each change, on the link scale."""
+        flat = (self.means + self.sds * z) @ self.steps.reshape(-1, z.shape[-1]).T
         return flat.reshape(*z.shape[:-1], *self.steps.shape[:2])
 
     def _natural(self, levels: Array) -> Array:
+        """The inverse link: from logarithms and logits to the parameters themselves."""
         return np.where(
             self.is_free, np.where(self.is_share, expit(levels), np.exp(levels)), self.fixed_values
         )
@@ -211,21 +217,23 @@ def _is_new(by_day: Array) -> Array:
     return np.append(True, (flat[1:] != flat[:-1]).any(axis=1))
 
 
-def _list_unknowns(beliefs: Beliefs, settings: Estimate, changes: Sequence[float]) -> list[Unknown]:
+def _list_unknowns(priors: Priors, settings: Estimate, changes: Sequence[float]) -> list[Unknown]:
     """In the order in which they begin to matter, which spares the kernel work."""
 
     def centred(kind: str, name: str, prior: Prior) -> Unknown:
         low, high = (logit if prior.share else np.log)(np.array(prior.range))
         return Unknown(kind, name, 1, (low + high) / 2, (high - low) / (2 * NORMAL_95))
 
-    found = [centred("initial", n, prior) for n, prior in beliefs.initial.items() if prior.range]
-    found += [centred("level", n, prior) for n, prior in beliefs.priors.items() if prior.range]
+    unknowns = [centred("initial", n, prior) for n, prior in priors.initial.items() if prior.range]
+    unknowns += [
+        centred("level", n, prior) for n, prior in priors.parameters.items() if prior.range
+    ]
     for phase, day in enumerate(changes, start=2):
         if settings.dates == "estimated":
-            found.append(Unknown("date", "date", phase, day, settings.date_sd_days))
-        found += [
+            unknowns.append(Unknown("date", "date", phase, day, settings.date_sd_days))
+        unknowns += [
             Unknown("change", name, phase, 0, np.log(prior.change) / NORMAL_95)
-            for name, prior in beliefs.priors.items()
+            for name, prior in priors.parameters.items()
             if prior.change
         ]
-    return found
+    return unknowns

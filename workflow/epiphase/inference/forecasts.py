@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epiphase.base.arrays import Array
+from epiphase.inference.likelihood import DEGREES_OF_FREEDOM, Counts, whiten
 from epiphase.inference.mode_search import Mode
-from epiphase.inference.noise import DEGREES, Counts, whiten
 from epiphase.inference.posterior import Posterior
 
 # The forecast hubs' 23 quantiles.
@@ -19,20 +19,20 @@ def forecast(posterior: Posterior, mode: Mode, name: str, targets: Counts) -> Ar
 
     The part of the present error that will persist is carried forward.
     """
-    at = list(posterior.series).index(name)
-    errors, sizes = posterior.errors[at], np.exp(2 * mode.log_sizes[at])
-    factor = errors.factor(mode.log_sizes[at])
+    series = list(posterior.series).index(name)
+    errors, scales = posterior.errors[series], np.exp(2 * mode.log_scales[series])
+    factor = errors.factor(mode.log_scales[series])
     curves, derivatives = posterior.curves(mode.point)
-    expected = targets.expected(curves[:, at])
-    slopes = errors.slope(expected)[:, None] * targets.expected(derivatives[:, at])
+    expected = targets.expected(curves[:, series])
+    slopes = errors.derivative(expected)[:, None] * targets.expected(derivatives[:, series])
     lags = errors.counts.ends[:, None] - targets.ends
-    links = whiten(factor, np.tensordot(sizes, np.array(errors.correlations(lags)), 1))
-    carried = links.T @ whiten(factor, posterior.split(posterior.misfits(mode.point))[at])
-    from_errors = sizes.sum() + errors.floor(expected) - (links**2).sum(axis=0)
-    from_unknowns = (((slopes - carried[:, 1:]) @ mode.root) ** 2).sum(axis=1)
+    links = whiten(factor, np.tensordot(scales, np.array(errors.correlations(lags)), 1))
+    carried = links.T @ whiten(factor, posterior.split(posterior.misfits(mode.point))[series])
+    from_errors = scales.sum() + errors.least_variance(expected) - (links**2).sum(axis=0)
+    from_unknowns = (((slopes - carried[:, 1:]) @ mode.covariance_cholesky) ** 2).sum(axis=1)
     spread = np.sqrt(from_errors + from_unknowns)
-    centre = errors.scale(expected) - carried[:, 0]
-    return errors.unscale(centre[:, None] + np.outer(spread, stdtrit(DEGREES, LEVELS)))
+    centre = errors.transform(expected) - carried[:, 0]
+    return errors.invert(centre[:, None] + np.outer(spread, stdtrit(DEGREES_OF_FREEDOM, LEVELS)))
 
 
 def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
@@ -45,11 +45,15 @@ def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
     last = history[np.isfinite(history)][-1]
     if not len(changes):
         return np.full(len(LEVELS), last)
-    drawn = np.quantile(np.r_[changes, -changes], random.uniform(size=(steps, BASELINE_PATHS)))
+    drawn = np.quantile(_symmetric(changes), random.uniform(size=(steps, BASELINE_PATHS)))
     sums = drawn.sum(axis=0)
-    return np.maximum(last + np.quantile(np.r_[sums, -sums], LEVELS), 0)
+    return np.maximum(last + np.quantile(_symmetric(sums), LEVELS), 0)
 
 
 def weighted_interval_score(quantiles: Array, truth: float) -> float:
-    """Twice the mean quantile loss, which is the hubs' score for symmetric levels."""
+    """That of Bracher and others (2021), computed as twice the mean quantile loss."""
     return float(2 * np.mean(((truth < quantiles) - LEVELS) * (quantiles - truth)))
+
+
+def _symmetric(values: Array) -> Array:
+    return np.concatenate([values, -values])

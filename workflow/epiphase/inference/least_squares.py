@@ -15,7 +15,7 @@ Residuals = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
-class Fit:
+class Optimum:
     """`path` holds the point after each iteration, starting with the first guess."""
 
     objective: float
@@ -52,7 +52,7 @@ def least_squares(
     tolerance: float = 1e-10,
     most_iterations: int = 500,
     scaled: bool = False,
-) -> Fit:
+) -> Optimum:
     """Minimise the sum of squares. Use `scaled` when the unknowns differ in their units."""
     here = _Trial(residuals, np.clip(start, lower, upper))
     path, damping, growth = [here.point], 1e-3, 2.0
@@ -80,16 +80,16 @@ def least_squares(
                 here = trial
                 path.append(here.point)
                 if max(gain, expected) <= tolerance * here.objective:
-                    return Fit(here.objective, True, path)
-                # Nielsen's rule: trust the quadratic model as far as it has just proved right.
+                    return Optimum(here.objective, True, path)
+                # After Nielsen (1999): trust the quadratic model as far as it proved right.
                 damping *= max(1 / 10, 1 - (2 * min(gain / expected, 1) - 1) ** 3)
                 damping, growth = max(damping, 1e-18), 2.0
                 continue
         damping, growth = damping * growth, growth * 2
         if damping > 1e12:
             # Not even a tiny step down the gradient helps: a minimum, to rounding.
-            return Fit(here.objective, True, path)
-    return Fit(here.objective, False, path)
+            return Optimum(here.objective, True, path)
+    return Optimum(here.objective, False, path)
 
 
 def _step_in_box(
@@ -107,7 +107,7 @@ def _step_in_box(
             step = solution
         else:
             held, reduced = step * ~free, matrix * (free[:, None] & free)
-            reduced.flat[:: len(free) + 1] = matrix.diagonal()
+            np.fill_diagonal(reduced, matrix.diagonal())
             factor, solution, failed = dposv(reduced, -(gradient + matrix @ held) * free)
             step = held + solution
         if failed:
@@ -131,22 +131,22 @@ class _Trial:
         return self.derivatives.T @ self.derivatives
 
 
-def fit_rates(residuals: Residuals, start: Array, lower: Array, upper: Array) -> Fit:
+def fit_rates(residuals: Residuals, start: Array, lower: Array, upper: Array) -> Optimum:
     """Fit positive unknowns: in logarithms to get near, then as they are to reach a bound."""
     logarithms = (np.log(values) for values in (start, lower, upper))
     near = least_squares(in_logarithms(residuals), *logarithms, longest_step=1.0, tolerance=1e-5)
     exact = least_squares(residuals, np.exp(near.point), lower, upper, scaled=True)
-    return Fit(exact.objective, exact.converged, [*map(np.exp, near.path), *exact.path[1:]])
+    return Optimum(exact.objective, exact.converged, [*map(np.exp, near.path), *exact.path[1:]])
 
 
 def fit_from_starts(
     residuals: Residuals, start: Array, lower: Array, upper: Array, starts: int, seed: int
-) -> list[Fit]:
+) -> list[Optimum]:
     """One fit from `start`, and the rest from random multiples of it."""
     factors = np.exp(np.random.default_rng(seed).normal(0, 0.7, (starts, len(start))))
     factors[0] = 1
     return [fit_rates(residuals, start * factor, lower, upper) for factor in factors]
 
 
-def best_of(fits: list[Fit]) -> Fit:
+def best_of(fits: list[Optimum]) -> Optimum:
     return min(fits, key=lambda fit: fit.objective)

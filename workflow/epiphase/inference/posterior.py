@@ -5,10 +5,10 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.noise import (
-    DEGREES,
-    Errors,
-    Scale,
+from epiphase.inference.likelihood import (
+    DEGREES_OF_FREEDOM,
+    ErrorModel,
+    Transform,
     Whitening,
     deviance,
     whiten,
@@ -18,26 +18,28 @@ from epiphase.inference.noise import (
 class Posterior:
     """`readings` sums the model's outputs into each series, by [series, output]."""
 
-    def __init__(self, epidemic: Epidemic, readings: Array, series: dict[str, Errors]) -> None:
+    def __init__(self, epidemic: Epidemic, readings: Array, series: dict[str, ErrorModel]) -> None:
         self.epidemic, self.readings, self.series = epidemic, readings, series
         self.errors = list(series.values())
         self.size = len(epidemic.unknowns)
         self._from_states = readings @ epidemic.model.totals
         # All series in a row, so that one operation serves them all.
         counts = [errors.counts for errors in self.errors]
-        lengths = [len(item.ends) for item in counts]
+        lengths = [len(series_counts.ends) for series_counts in counts]
         self._edges = np.cumsum(lengths)[:-1]
-        self._scale = Scale(np.repeat([errors.knee for errors in self.errors], lengths))
+        self._transform = Transform(np.repeat([errors.knee for errors in self.errors], lengths))
         self._reported = np.concatenate([errors.reported for errors in self.errors])
         # From the states of all days to what each count should be.
         identity, blocks = sparse.eye_array(epidemic.days + 1, format="csr"), []
-        for item, weights in zip(counts, self._from_states, strict=True):
-            picks = item.expected(identity)
+        for series_counts, weights in zip(counts, self._from_states, strict=True):
+            picks = series_counts.expected(identity)
             blocks.append(sparse.kron(picks, sparse.csr_array(weights[None]), "csr"))
         self.reading = sparse.vstack(blocks, "csr")
 
-    def factors(self, log_sizes: Array) -> list[Array]:
-        return [errors.factor(sizes) for errors, sizes in zip(self.errors, log_sizes, strict=True)]
+    def factors(self, log_scales: Array) -> list[Array]:
+        return [
+            errors.factor(scales) for errors, scales in zip(self.errors, log_scales, strict=True)
+        ]
 
     def split(self, joined: Array) -> list[Array]:
         return np.split(joined, self._edges)
@@ -62,27 +64,30 @@ class Posterior:
     ) -> tuple[Array, Array]:
         table, count = whitening(self._misfits_of(expected, derivatives)), len(expected)
         # The shift keeps an exact fit from dividing zero by zero.
-        surprises = table[:, 0] + 1e-100
-        terms = np.copysign(np.sqrt(deviance(surprises**2)), surprises)
-        slopes = np.eye(count + self.size, derivatives.shape[1], -count)
-        np.multiply((_influence(surprises) / terms)[:, None], table[:, 1:], out=slopes[:count])
+        innovations = table[:, 0] + 1e-100
+        terms = np.copysign(np.sqrt(deviance(innovations**2)), innovations)
+        # A row for each count, and below them the identity, which is the prior's part.
+        slopes = np.eye(count + self.size, derivatives.shape[1], k=-count)
+        np.multiply((_influence(innovations) / terms)[:, None], table[:, 1:], out=slopes[:count])
         return np.concatenate([terms, z]), slopes
 
-    def energy(self, z: Array, factor: Array) -> tuple[float, Array, Array]:
+    def potential_energy(self, z: Array, factor: Array) -> tuple[float, Array, Array]:
         """−log posterior, its gradient, and the misfits. `factor` joins all the series'."""
         run = self.epidemic.with_derivatives(z)
         expected, derivatives = run.read(self.reading)
-        misfits = self._scale.scale(expected) - self._reported
-        surprises = whiten(factor, misfits)
-        force = whiten(factor, _influence(surprises), transpose=True) * self._scale.slope(expected)
-        return (z @ z + deviance(surprises**2).sum()) / 2, z + force @ derivatives, misfits
+        misfits = self._transform.transform(expected) - self._reported
+        innovations = whiten(factor, misfits)
+        by_misfit = whiten(factor, _influence(innovations), transpose=True)
+        by_expected = by_misfit * self._transform.derivative(expected)
+        return (z @ z + deviance(innovations**2).sum()) / 2, z + by_expected @ derivatives, misfits
 
     def _misfits_of(self, expected: Array, derivatives: Array) -> Array:
         table = np.empty((len(expected), derivatives.shape[1] + 1))
-        table[:, 0] = self._scale.scale(expected) - self._reported
-        np.multiply(self._scale.slope(expected)[:, None], derivatives, out=table[:, 1:])
+        table[:, 0] = self._transform.transform(expected) - self._reported
+        np.multiply(self._transform.derivative(expected)[:, None], derivatives, out=table[:, 1:])
         return table
 
 
-def _influence(surprises: Array) -> Array:
-    return (DEGREES + 1) * surprises / (DEGREES + surprises**2)
+def _influence(innovations: Array) -> Array:
+    """The derivative of −log of Student's density."""
+    return (DEGREES_OF_FREEDOM + 1) * innovations / (DEGREES_OF_FREEDOM + innovations**2)

@@ -1,4 +1,4 @@
-"""A study: a model, beliefs about it, phases, and what its series measure."""
+"""A study: a model, its priors, phases, and what its series measure."""
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -9,14 +9,14 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.noise import Errors, read_counts
+from epiphase.inference.likelihood import ErrorModel, read_counts
 from epiphase.inference.posterior import Posterior
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.system import Model
-from epiphase.settings.estimate import Beliefs, Estimate, Observed
+from epiphase.settings.estimate import Estimate, Observed, Priors
 from epiphase.settings.phases import Phase
 
-LONGEST_REACH = 28
+LONGEST_CORRELATION_RANGE = 28
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Study:
     """Day d of a run is the end of `dates[d]`, when that date's counts are read."""
 
     model: Model
-    beliefs: Beliefs
+    priors: Priors
     observed: dict[str, Observed]
     phases: list[Phase]
     settings: Estimate = field(default_factory=Estimate)
@@ -38,10 +38,10 @@ class Study:
         return pd.date_range(self.eve, self.phases[-1].end, name="date")
 
     @property
-    def reach(self) -> float:
+    def correlation_range(self) -> float:
         """Days over which errors are correlated."""
         days = sum(phase.days for phase in self.phases)
-        return self.settings.error_days or min(LONGEST_REACH, days / 3)
+        return self.settings.error_days or min(LONGEST_CORRELATION_RANGE, days / 3)
 
     def day(self, when: date) -> int:
         return (when - self.eve).days
@@ -49,7 +49,7 @@ class Study:
     @cached_property
     def readings(self) -> Array:
         """Each series as a weighted sum of the model's outputs."""
-        sums = [parse(str(item.model), self.model.outputs) for item in self.observed.values()]
+        sums = [parse(str(series.model), self.model.outputs) for series in self.observed.values()]
         return np.array(
             [[float(s.diff(symbol(name))) for name in self.model.outputs] for s in sums]
         )
@@ -62,10 +62,15 @@ class Study:
         known = table.loc[pd.Timestamp(self.phases[0].start) : pd.Timestamp(until)]
         daily = known.reindex(pd.date_range(self.eve, until))
         counts = {
-            n: read_counts(daily[n].to_numpy(float), item) for n, item in self.observed.items()
+            n: read_counts(daily[n].to_numpy(float), observed)
+            for n, observed in self.observed.items()
         }
-        seen = np.array([len(item.values) > 0 for item in counts.values()])
-        series = {n: Errors(item, self.reach) for n, item in counts.items() if len(item.values)}
+        seen = np.array([len(counted.values) > 0 for counted in counts.values()])
+        series = {
+            n: ErrorModel(counted, self.correlation_range)
+            for n, counted in counts.items()
+            if len(counted.values)
+        }
         return Posterior(self.epidemic(population, until, ahead), self.readings[seen], series)
 
     def epidemic(self, population: float, until: date | None = None, ahead: int = 0) -> Epidemic:
@@ -74,4 +79,4 @@ class Study:
         changes = [self.day(phase.start) - 1 for phase in self.phases[1:] if phase.start <= until]
         read = frozenset(np.flatnonzero((self.readings @ self.model.totals).any(axis=0)).tolist())
         days = self.day(until) + ahead
-        return Epidemic(self.model, self.beliefs, self.settings, population, changes, days, read)
+        return Epidemic(self.model, self.priors, self.settings, population, changes, days, read)

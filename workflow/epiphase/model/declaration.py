@@ -133,7 +133,9 @@ class Declaration(Sections):
             if not 1 <= self.stage_count(name) <= MOST_STAGES:
                 raise PlacedError(place, f"a compartment has 1 to {MOST_STAGES} stages.")
             if stages != 1 and not any(f.source == name and not f.any_stage for f in self.flows):
-                raise PlacedError(place, "stages need a flow out that ends the stay.")
+                raise PlacedError(
+                    place, "stages need a flow out of the last one, without any_stage."
+                )
         if sum(map(self.stage_count, self.compartments)) > MOST_STATES:
             raise PlacedError(
                 ("compartments",), f"a model has at most {MOST_STATES} stages in all."

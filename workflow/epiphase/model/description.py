@@ -13,15 +13,24 @@ def describe(model: Model) -> Tables:
     declared = model.declaration
     positions = _positions(model)
     compartments = [
-        (name, tex(symbol(name)), item.label, item.infected, str(item.stages), *positions[name])
-        for name, item in declared.compartments.items()
+        (
+            name,
+            tex(symbol(name)),
+            compartment.label,
+            compartment.infected,
+            str(compartment.stages),
+            *positions[name],
+        )
+        for name, compartment in declared.compartments.items()
     ]
     arrows: dict[tuple[str | None, str | None], sympy.Expr] = {}
     for flow in declared.flows:
         ends = flow.source, flow.target
         arrows[ends] = _tidy(arrows.get(ends, 0) + parse(flow.expression, None))
     flows = [(*ends, tex(rate)) for ends, rate in arrows.items()]
-    parameters = [(n, tex(symbol(n)), item.label) for n, item in declared.parameters.items()]
+    parameters = [
+        (n, tex(symbol(n)), parameter.label) for n, parameter in declared.parameters.items()
+    ]
     summary = (model.name, declared.time_unit, len(model.states), model.conserves_population)
     return {
         "models": pd.DataFrame([summary], columns=["name", "time_unit", "states", "conserves"]),
@@ -44,7 +53,7 @@ class _Printer(LatexPrinter):
 def tex(expression: sympy.Expr) -> str:
     expression = expression.xreplace({n: _fraction(n) for n in expression.atoms(sympy.Float)})
     # SymPy sorts by name, capitals first; readers expect rates before compartments.
-    renamed = {item: symbol(item.name.swapcase()) for item in expression.free_symbols}
+    renamed = {original: symbol(original.name.swapcase()) for original in expression.free_symbols}
     names = {new: _tex_name(old.name) for old, new in renamed.items()}
     return str(_Printer({"symbol_names": names}).doprint(expression.xreplace(renamed)))
 
@@ -75,9 +84,9 @@ def _equations(model: Model) -> list[tuple[str, str]]:
     """One line a compartment, and for stages one for the first and one for all later ones."""
     model = model.with_stages(**dict.fromkeys(model.declaration.stages, 3))
     last = {
-        model.stages[name][-1]: symbol(f"{name}[{item.stages}]")
-        for name, item in model.declaration.compartments.items()
-        if item.stages != 1
+        model.stages[name][-1]: symbol(f"{name}[{compartment.stages}]")
+        for name, compartment in model.declaration.compartments.items()
+        if compartment.stages != 1
     }
     lines = []
     for name in model.compartments:
@@ -105,21 +114,24 @@ def _right_side(model: Model, state: sympy.Symbol, names: dict[sympy.Symbol, sym
     gains = {}
     rates: list[sympy.Expr] = []
     losses: list[sympy.Expr] = []
-    for index, item in enumerate(model.transitions):
-        flow = item.flow
+    for index, transition in enumerate(model.transitions):
+        flow = transition.flow
         if (
-            item.target == state
+            transition.target == state
             and flow
             and flow.any_stage
             and flow.source
             and not flow.keeps_stage
         ):
             # What leaves every stage at one rate is that rate times the compartment.
-            gains[id(flow)] = (item.rate, symbol(flow.source))
-        elif item.target == state:
-            gains[index] = (_tidy(item.rate), item.source if item.is_per_person else None)
-        elif item.source == state:
-            (rates if item.is_per_person else losses).append(item.rate)
+            gains[id(flow)] = (transition.rate, symbol(flow.source))
+        elif transition.target == state:
+            gains[index] = (
+                _tidy(transition.rate),
+                transition.source if transition.is_per_person else None,
+            )
+        elif transition.source == state:
+            (rates if transition.is_per_person else losses).append(transition.rate)
 
     def product(rate: sympy.Expr, people: sympy.Symbol | None) -> str:
         factor = rf"\left({tex(rate)}\right)" if rate.is_Add else tex(rate)

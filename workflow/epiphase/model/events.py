@@ -26,7 +26,18 @@ def simulate_with_events(
     times: Any,
     events: Sequence[Event],
 ) -> pd.DataFrame:
-    """The table of `simulate`. A row at the very time of an event shows the state after it."""
+    """What `epiphase.simulate` does with events.
+
+    Args:
+        model, parameters, initial, times: As for `epiphase.simulate`.
+        events: Each an `Event`.
+
+    Returns:
+        The table of `epiphase.simulate`.
+
+    Raises:
+        InputError: As `epiphase.simulate` does.
+    """
     return simulate_with_firings(model, parameters, initial, times, events)[0]
 
 
@@ -37,9 +48,23 @@ def simulate_with_firings(
     times: Any,
     events: Sequence[Event],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """That table, and a row for each firing: `event`, `time`, `moved` and the state after it."""
+    """Run a model through events, and say when each fired.
+
+    Args:
+        model, parameters, initial, times: As for `epiphase.simulate`.
+        events: Each an `Event`.
+
+    Returns:
+        The table of `epiphase.simulate`, and one with a row for each firing: `event`, `time`, the
+        people `moved`, and the state after it.
+
+    Raises:
+        InputError: As `epiphase.simulate` does.
+    """
     times = checked_times(times)
-    triggers = [Trigger(model, event, at, times[0], times[-1]) for at, event in enumerate(events)]
+    triggers = [
+        Trigger(model, event, index, times[0], times[-1]) for index, event in enumerate(events)
+    ]
     run = _Run(model, triggers, model.state_vector(initial), model.single_parameters(parameters))
     states = run.through(times)
     return tabulate(model, times, states), pd.DataFrame(
@@ -91,10 +116,10 @@ class _Run:
         for _ in range(REFINEMENTS):
             finer = np.unique(np.linspace(grid[-2], grid[-1], SUBDIVISIONS + 1))
             states = solve(self.model, finer, path[-2], self.values)
-            last, found = self._first_crossing(finer, states)
-            if not found:
+            last, crossing = self._first_crossing(finer, states)
+            if not crossing:
                 break
-            grid, path, crossed = finer[: last + 1], states[: last + 1], found
+            grid, path, crossed = finer[: last + 1], states[: last + 1], crossing
         return grid[-1], path[-1], crossed
 
     def _fire(self, now: float, due: list[Trigger]) -> None:

@@ -54,11 +54,11 @@ class ModelFile(Sections):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for at, group in enumerate(self.groups):
+        for index, group in enumerate(self.groups):
             if not re.fullmatch(r"[A-Za-z0-9]{1,20}", group):
-                raise PlacedError(("groups", at), "a group's name is 1 to 20 letters or digits.")
-            if group in ("i", "j", *self.groups[:at]):
-                raise PlacedError(("groups", at), f"the name '{group}' is taken or reserved.")
+                raise PlacedError(("groups", index), "a group's name is 1 to 20 letters or digits.")
+            if group in ("i", "j", *self.groups[:index]):
+                raise PlacedError(("groups", index), f"the name '{group}' is taken or reserved.")
         _ = self.declaration
         return self
 
@@ -79,14 +79,18 @@ class ModelFile(Sections):
         if choice and entry["label"]:
             entry = entry | {"label": f"{entry['label']} ({', '.join(choice.values())})"}
         if choice and entry.get("position"):
-            rows = [item.position[1] for item in self.compartments.values() if item.position]
+            rows = [
+                compartment.position[1]
+                for compartment in self.compartments.values()
+                if compartment.position
+            ]
             drop = (max(rows) - min(rows) + 1) * self.groups.index(next(iter(choice.values())))
             entry = entry | {"position": [entry["position"][0], entry["position"][1] - drop]}
         return entry
 
     def _flows(self, flows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
         count = 0
-        for at, flow in enumerate(flows):
+        for index, flow in enumerate(flows):
             for choice in self._choices(f"{flow['from']} {flow['to']}"):
                 single = flow | {
                     key: _fill(flow[key], choice) for key in ("from", "to") if flow[key]
@@ -95,10 +99,10 @@ class ModelFile(Sections):
                     continue
                 for key in ("rate", "total"):
                     if flow[key] is not None:
-                        single[key] = self._expression(flow[key], choice, ("flows", at, key))
-                place = ("flows", at, "counts")
+                        single[key] = self._expression(flow[key], choice, ("flows", index, key))
+                place = ("flows", index, "counts")
                 single["counts"] = [self._expression(n, choice, place) for n in flow["counts"]]
-                self.origins["flows", count] = ("flows", at)
+                self.origins["flows", count] = ("flows", index)
                 count += 1
                 yield single
 
@@ -131,8 +135,8 @@ def _fill(text: str, choice: Choice) -> str:
 
 def _closing_bracket(text: str, start: int, place: Location) -> int:
     depth = 1
-    for at in range(start, len(text)):
-        depth += {"(": 1, ")": -1}.get(text[at], 0)
+    for position in range(start, len(text)):
+        depth += {"(": 1, ")": -1}.get(text[position], 0)
         if depth == 0:
-            return at
+            return position
     raise PlacedError(place, "a sum lacks its closing bracket.")

@@ -75,7 +75,7 @@ class Sensitivities:
         wanted: frozenset[int] | None = None,
     ) -> None:
         wanted = wanted or frozenset(range(len(model.states)))
-        blocks, compiled = -(-unknowns // LANES), _compiled(model, wanted)
+        blocks, compiled = math.ceil(unknowns / LANES), _compiled(model, wanted)
         self.parameters = np.zeros((len(needed), len(model.parameters)))
         _check(model, grid, self.parameters)
         self.states = np.zeros((len(grid.times), len(model.states)))
@@ -85,9 +85,8 @@ class Sensitivities:
             self._directions[..., :unknowns],
             self._tangents[..., :unknowns],
         )
-        active = (
-            np.maximum.accumulate(-(-needed[grid.rows] // LANES)).clip(0, blocks).astype(np.int64)
-        )
+        blocks_needed = np.ceil(needed[grid.rows] / LANES).astype(np.int64)
+        active = np.maximum.accumulate(blocks_needed).clip(0, blocks)
         buffers = (
             active,
             self._directions,
@@ -149,12 +148,14 @@ def _aligned(*shape: int) -> Array:
     """Zeros in which no vector straddles two cache lines."""
     size = math.prod(shape)
     space = np.zeros(size + LANES)
-    return space[-space.ctypes.data % 64 // 8 :][:size].reshape(shape)
+    bytes_to_cache_line = -space.ctypes.data % 64
+    first = bytes_to_cache_line // space.itemsize
+    return space[first : first + size].reshape(shape)
 
 
 def _addresses(grid: Grid, *arguments: Array | int) -> list[int]:
     everything = (len(grid.steps), grid.times, grid.steps, grid.rows, *arguments)
-    return [item.ctypes.data if isinstance(item, np.ndarray) else item for item in everything]
+    return [value.ctypes.data if isinstance(value, np.ndarray) else value for value in everything]
 
 
 @dataclass(frozen=True)

@@ -46,13 +46,15 @@ class Writer(ir.IRBuilder):
         self.branch(test)
         self.position_at_end(after)
 
-    def at(self, array: ir.Value, index: ir.Value | int, stride: ir.Value | int = 1) -> ir.Value:
+    def address(
+        self, array: ir.Value, index: ir.Value | int, stride: ir.Value | int = 1
+    ) -> ir.Value:
         if isinstance(index, int) and isinstance(stride, int):
             return self.gep(array, [INTEGER(index * stride)])
         return self.gep(array, [self.mul(_integer(index), _integer(stride))])
 
     def get(self, array: ir.Value, index: ir.Value | int) -> ir.Value:
-        return self.load(self.at(array, index), align=8)
+        return self.load(self.address(array, index), align=8)
 
     def choose(self, index: ir.Value, options: list[float]) -> ir.Value:
         value = REAL(options[0])

@@ -26,26 +26,30 @@ class Program:
             else:
                 self._define(name, expression)
         fluxes = [
-            self._name(self._name(item.rate) * item.source if item.is_per_person else item.rate)
-            for item in model.transitions
+            self._name(
+                self._name(transition.rate) * transition.source
+                if transition.is_per_person
+                else transition.rate
+            )
+            for transition in model.transitions
         ]
         self.slopes = [
             self._name(sympy.Add(*(int(n) * flux for n, flux in zip(row, fluxes, strict=True))))
             for row in model.stoichiometry
         ]
-        used = set(self.slopes).union(*(item.free_symbols for item in self.changing.values()))
+        used = set(self.slopes).union(*(value.free_symbols for value in self.changing.values()))
         self.kept = list(sympy.ordered(used & self._fixed))
 
     def needed_for(self, wanted: frozenset[int]) -> list[int]:
         """Those states, and all that their course depends on."""
         uses = {name: expression.free_symbols for name, expression in self.changing.items()}
         uses |= {state: {slope} for state, slope in zip(self.states, self.slopes, strict=True)}
-        found, waiting = set(), [self.states[at] for at in wanted]
+        needed, waiting = set(), [self.states[index] for index in wanted]
         while waiting:
-            if (name := waiting.pop()) not in found:
-                found.add(name)
+            if (name := waiting.pop()) not in needed:
+                needed.add(name)
                 waiting.extend(uses.get(name, ()))
-        return [at for at, state in enumerate(self.states) if state in found]
+        return [index for index, state in enumerate(self.states) if state in needed]
 
     def _name(self, expression: sympy.Expr) -> sympy.Symbol:
         if expression not in self._names:

@@ -1,4 +1,7 @@
-"""The reproduction number, as the spectral radius of the next-generation matrix F V⁻¹."""
+"""The reproduction number, as the spectral radius of the next-generation matrix F V⁻¹.
+
+The notation is that of van den Driessche and Watmough (2002).
+"""
 
 import math
 from collections.abc import Mapping
@@ -82,13 +85,13 @@ class _NextGeneration:
             raise InputError(f"{model.path}: R0 needs a compartment marked 'infected: true'.")
         self.model, self.infected = model, [model.states.index(state) for state in states]
         row = {state: index for index, state in enumerate(states)}
-        involved = [item for item in model.transitions if item.source in row or item.target in row]
-        self.ends = [(row.get(item.source), row.get(item.target)) for item in involved]
+        involved = [step for step in model.transitions if step.source in row or step.target in row]
+        self.ends = [(row.get(step.source), row.get(step.target)) for step in involved]
         # The states in which an infection can begin. Only their rows of F are not zero.
         self.entries = sorted(
             {end for start, end in self.ends if start is None and end is not None}
         )
-        fluxes = [item.flux for item in involved]
+        fluxes = [step.flux for step in involved]
         self.gradients = Gradients(model, fluxes, states, _head_counts(model, fluxes))
 
     def matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Any, Any]:

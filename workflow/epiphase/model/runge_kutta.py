@@ -1,7 +1,8 @@
 """Write the classical Runge–Kutta scheme for one model, with or without its derivatives.
 
 Derivatives are carried forward through every operation of the scheme, so they are exact for the
-numbers that it returns. They come in blocks of `LANES` directions, one vector instruction each.
+numbers that it returns (forward-mode automatic differentiation). They come in blocks of `LANES`
+directions, one vector instruction each.
 """
 
 from collections.abc import Iterator
@@ -54,8 +55,8 @@ class Scheme:
             self._copy(cell, *copies)
         for block in self._blocks(self.given["blocks"]):
             cells = self._tangent_cells(INTEGER(0), block)
-            for at, copies in self._work(block)[0].items():
-                self._copy(cells[at], *copies)
+            for state, copies in self._work(block)[0].items():
+                self._copy(cells[state], *copies)
         with writer.loop(self.given["intervals"]) as interval:
             self._write_interval(interval)
 
@@ -72,8 +73,8 @@ class Scheme:
                 elapsed = writer.fadd(writer.sitofp(number, REAL), writer.choose(stage, NODES))
                 known = constants | {symbol(TIME): writer.fadd(begin, writer.fmul(elapsed, step))}
                 weight = writer.fmul(step, writer.choose(stage, WEIGHTS))
-                reach = writer.fmul(step, writer.choose(stage, [*NODES[1:], 0.0]))
-                self._write_stage(known, weight, reach, active)
+                next_node = writer.fmul(step, writer.choose(stage, [*NODES[1:], 0.0]))
+                self._write_stage(known, weight, next_node, active)
             self._end_step(dict(enumerate(self.copies)), self._state_cells(following))
             for block in self._blocks(active):
                 self._end_step(self._work(block)[0], self._tangent_cells(following, block))
@@ -82,8 +83,8 @@ class Scheme:
         """Compute all that does not change during an interval. A steady N is the first one."""
         writer, given = self.writer, self.given
         row = writer.get(given["rows"], interval)
-        values = writer.at(given["parameters"], row, len(self.parameters))
-        known = {name: writer.get(values, at) for at, name in enumerate(self.parameters)}
+        values = writer.address(given["parameters"], row, len(self.parameters))
+        known = {name: writer.get(values, index) for index, name in enumerate(self.parameters)}
         self._assign(self.program.steady, known, self._state_cells(INTEGER(0)))
         is_first = writer.icmp_signed("==", interval, INTEGER(0))
         before = writer.select(is_first, interval, writer.sub(interval, INTEGER(1)))
@@ -100,17 +101,17 @@ class Scheme:
         return {name: known[name] for name in self.program.kept}
 
     def _write_stage(
-        self, known: Values, weight: ir.Value, reach: ir.Value, active: ir.Value
+        self, known: Values, weight: ir.Value, next_node: ir.Value, active: ir.Value
     ) -> None:
         program = self.program
         self._assign(program.changing, known, [trial for _, trial, _ in self.copies])
-        self._advance(dict(enumerate(self.copies)), known, weight, reach)
+        self._advance(dict(enumerate(self.copies)), known, weight, next_node)
         factors = self._factors(program.changing, known)
-        weight, reach = self.writer.broadcast(weight), self.writer.broadcast(reach)
+        weight, next_node = self.writer.broadcast(weight), self.writer.broadcast(next_node)
         for block in self._blocks(active):
             copies, kept = self._work(block)
-            trials = {self.model.states[at]: trial for at, (_, trial, _) in copies.items()}
-            self._advance(copies, self._chain(factors, kept | trials), weight, reach)
+            trials = {self.model.states[state]: trial for state, (_, trial, _) in copies.items()}
+            self._advance(copies, self._chain(factors, kept | trials), weight, next_node)
 
     def _assign(self, assignments: Assignments, known: Values, states: list[ir.Value]) -> None:
         known |= dict(zip(self.model.states, map(self.writer.load, states), strict=True))
@@ -121,8 +122,10 @@ class Scheme:
         """Each assignment's partial derivatives, which are the same for all directions."""
         return {
             name: {
-                item: self.writer.broadcast(self.writer.evaluate(expression.diff(item), known))
-                for item in sympy.ordered(expression.free_symbols)
+                variable: self.writer.broadcast(
+                    self.writer.evaluate(expression.diff(variable), known)
+                )
+                for variable in sympy.ordered(expression.free_symbols)
             }
             for name, expression in assignments.items()
             if self.carried
@@ -133,23 +136,27 @@ class Scheme:
         tangents = {name: writer.load(cell, align=8) for name, cell in cells.items()}
         for name, partials in factors.items():
             terms = [
-                writer.times(f, tangents[item]) for item, f in partials.items() if item in tangents
+                writer.times(f, tangents[variable])
+                for variable, f in partials.items()
+                if variable in tangents
             ]
             if terms:
                 tangents[name] = reduce(writer.plus, terms)
         return tangents
 
-    def _advance(self, copies: Copies, values: Values, weight: ir.Value, reach: ir.Value) -> None:
+    def _advance(
+        self, copies: Copies, values: Values, weight: ir.Value, next_node: ir.Value
+    ) -> None:
         writer = self.writer
-        for at, (start, trial, total) in copies.items():
-            slope = values.get(self.program.slopes[at], weight.type(None))
-            for source, target, factor in ((total, total, weight), (start, trial, reach)):
+        for state, (start, trial, total) in copies.items():
+            slope = values.get(self.program.slopes[state], weight.type(None))
+            for source, target, factor in ((total, total, weight), (start, trial, next_node)):
                 value = writer.plus(writer.load(source, align=8), writer.times(factor, slope))
                 writer.store(value, target, align=8)
 
     def _end_step(self, copies: Copies, output: list[ir.Value]) -> None:
-        for at, (start, trial, total) in copies.items():
-            self._copy(total, start, trial, output[at])
+        for state, (start, trial, total) in copies.items():
+            self._copy(total, start, trial, output[state])
 
     def _blocks(self, count: ir.Value) -> Iterator[ir.Value]:
         """Write the body of the `for` as a loop over blocks, or not at all without derivatives."""
@@ -158,8 +165,8 @@ class Scheme:
                 yield block
 
     def _state_cells(self, time: ir.Value) -> list[ir.Value]:
-        row = self.writer.at(self.given["states"], time, len(self.copies))
-        return [self.writer.at(row, at) for at in range(len(self.copies))]
+        row = self.writer.address(self.given["states"], time, len(self.copies))
+        return [self.writer.address(row, state) for state in range(len(self.copies))]
 
     def _tangent_cells(self, time: ir.Value, block: ir.Value) -> list[ir.Value]:
         return self._cells("tangents", time, block, len(self.copies))
@@ -167,16 +174,16 @@ class Scheme:
     def _cells(self, array: str, row: ir.Value, block: ir.Value, count: int) -> list[ir.Value]:
         """The `count` cells of one row and block, in an array by [row, item, block]."""
         writer, blocks = self.writer, self.given["blocks"]
-        first = writer.at(
-            writer.at(self.given[array], row, writer.mul(blocks, INTEGER(count))), block
+        first = writer.address(
+            writer.address(self.given[array], row, writer.mul(blocks, INTEGER(count))), block
         )
-        return [writer.at(first, at, blocks) for at in range(count)]
+        return [writer.address(first, index, blocks) for index in range(count)]
 
     def _work(self, block: ir.Value) -> tuple[Copies, Values]:
         """One block's copies of the carried states' tangents, and those of the steady names."""
-        work = self.writer.at(self.given["work"], block, self.work_size)
-        cells = (self.writer.at(work, at) for at in range(self.work_size))
-        copies = {at: list(islice(cells, 3)) for at in self.carried}
+        work = self.writer.address(self.given["work"], block, self.work_size)
+        cells = (self.writer.address(work, index) for index in range(self.work_size))
+        copies = {state: list(islice(cells, 3)) for state in self.carried}
         return copies, dict(zip(self.program.kept, cells, strict=True))
 
     def _copy(self, source: ir.Value, *targets: ir.Value) -> None:

@@ -1,4 +1,4 @@
-"""Exact random runs of any model, one person at a time, by Gillespie's direct method."""
+"""Exact random runs of any model, one person at a time, by Gillespie's (1977) direct method."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -29,7 +29,7 @@ def simulate_runs(
     rising = times.ndim == 1 and len(times) > 1 and (times[1:] > times[:-1]).all()
     if not rising or np.isinf(times[0]) or runs < 1:
         raise InputError("random runs need two or more times in rising order, and one run or more.")
-    if symbol(TIME) in model.names_behind(*(item.flux for item in model.transitions)):
+    if symbol(TIME) in model.names_behind(*(transition.flux for transition in model.transitions)):
         raise InputError(
             f"{model.path}: a rate depends on the time t, but exact random runs need rates that "
             "stay constant between events. Hold that rate fixed, or use the deterministic solver."

@@ -46,12 +46,14 @@ class Model:
         self.compartments = list(declaration.compartments)
         self.parameters = list(declaration.parameters)
         self.outputs = [*self.compartments, *declaration.counters]
-        self.infected = [n for n, item in declaration.compartments.items() if item.infected]
+        self.infected = [
+            n for n, compartment in declaration.compartments.items() if compartment.infected
+        ]
         self.stages = {name: [symbol(name)] for name in self.outputs}
         for name in self.compartments:
             if (count := declaration.stage_count(name)) > 1:
                 # Brackets cannot occur in a declared name, so these clash with none.
-                self.stages[name] = [symbol(f"{name}[{at + 1}]") for at in range(count)]
+                self.stages[name] = [symbol(f"{name}[{stage + 1}]") for stage in range(count)]
         self.states = [state for stages in self.stages.values() for state in stages]
 
     def with_stages(self, **counts: int) -> "Model":
@@ -72,10 +74,12 @@ class Model:
         """Replace parameters by expressions, whose new names become parameters."""
         self._refuse_unknown(definitions, self.parameters, "parameter")
         declared = self.declaration.plain()["parameters"]
-        parameters = {name: item for name, item in declared.items() if name not in definitions}
+        parameters = {
+            name: parameter for name, parameter in declared.items() if name not in definitions
+        }
         known = {TIME, *self.outputs, *definitions, *map(str, self.definitions)}
         for text in definitions.values():
-            for name in sorted({str(item) for item in parse(text, None).free_symbols} - known):
+            for name in sorted({str(used) for used in parse(text, None).free_symbols} - known):
                 parameters.setdefault(name, {})
         everything = definitions | self.declaration.definitions
         if POPULATION in everything:
@@ -96,37 +100,43 @@ class Model:
     def definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
         """Every name that is no state, parameter or time, each after those that it uses."""
         declared = self.declaration
-        found = {symbol(name): sympy.Integer(count) for name, count in declared.stages.items()}
-        found |= {symbol(n): sum(items) for n, items in self.stages.items() if len(items) > 1}
+        expressions = {
+            symbol(name): sympy.Integer(count) for name, count in declared.stages.items()
+        }
+        expressions |= {symbol(n): sum(items) for n, items in self.stages.items() if len(items) > 1}
         if POPULATION not in [*self.outputs, *self.parameters, *declared.definitions]:
-            found[symbol(POPULATION)] = sum(map(symbol, self.compartments))
-        return found | {symbol(n): parse(text, None) for n, text in declared.definitions.items()}
+            expressions[symbol(POPULATION)] = sum(map(symbol, self.compartments))
+        return expressions | {
+            symbol(n): parse(text, None) for n, text in declared.definitions.items()
+        }
 
     @cached_property
     def transitions(self) -> list[Transition]:
-        """A stay in m stages moves on at m times its exit rates, which keeps its mean length."""
-        found = []
+        """With m stages, people move on at m times the exit rates: the linear chain trick."""
+        transitions = []
         exits = dict.fromkeys(self.compartments, sympy.Integer(0))
         for flow in self.declaration.flows:
             rate = parse(flow.expression, None)
             target = self.stages[flow.target][0] if flow.target else None
             if flow.source is None:
-                found.append(Transition(None, target, rate, flow))
+                transitions.append(Transition(None, target, rate, flow))
             elif flow.keeps_stage and flow.target:
                 pairs = zip(self.stages[flow.source], self.stages[flow.target], strict=True)
-                found += [Transition(*pair, rate, flow) for pair in pairs]
+                transitions += [Transition(*pair, rate, flow) for pair in pairs]
             elif flow.any_stage:
-                found += [Transition(at, target, rate, flow) for at in self.stages[flow.source]]
+                transitions += [
+                    Transition(stage, target, rate, flow) for stage in self.stages[flow.source]
+                ]
             else:
                 exits[flow.source] += rate
                 last = self.stages[flow.source][-1]
-                found.append(Transition(last, target, self._pace(flow.source) * rate, flow))
+                transitions.append(Transition(last, target, self._pace(flow.source) * rate, flow))
         for name, rate in exits.items():
             stages = self.stages[name]
-            for at in range(len(stages) - 1):
+            for stage in range(len(stages) - 1):
                 speed = sympy.Mul(self._pace(name), rate)
-                found.append(Transition(stages[at], stages[at + 1], speed, None))
-        return found
+                transitions.append(Transition(stages[stage], stages[stage + 1], speed, None))
+        return transitions
 
     @cached_property
     def stoichiometry(self) -> Array:
@@ -180,7 +190,7 @@ class Model:
         """Values in the model's order along the last axis, filled in from the declared ones."""
         self._refuse_unknown(values, self.parameters, "parameter")
         declared = self.declaration.parameters
-        filled = {name: values.get(name, item.value) for name, item in declared.items()}
+        filled = {name: values.get(name, parameter.value) for name, parameter in declared.items()}
         if missing := [name for name, value in filled.items() if value is None]:
             raise InputError(f"{self.path}: no value for {', '.join(missing)}.")
         arrays = [_numbers(name, value) for name, value in filled.items()]

@@ -87,16 +87,16 @@ class Trigger:
         return InputError(f"{self.model.path}, event '{self.name}': {message}")
 
     def _schedule(self, start: float, end: float) -> Array:
-        at, every = self.event.at, self.event.every
-        if at is None or at > end:
+        first, every = self.event.at, self.event.every
+        if first is None or first > end:
             return np.zeros(0)
-        if at < start:
-            raise self.error(f"its time, {at:g}, is before the start, {start:g}.")
+        if first < start:
+            raise self.error(f"its time, {first:g}, is before the start, {start:g}.")
         # The allowance keeps a firing that only rounding would put after the end.
-        repeats = (end - at) / every + 1e-9 if every else 0
+        repeats = (end - first) / every + 1e-9 if every else 0
         if repeats >= MOST_FIRINGS:
             raise self.error(f"over {MOST_FIRINGS:,} firings. Make 'every' longer.")
-        return np.minimum(at + (every or 0) * np.arange(int(repeats) + 1), end)
+        return np.minimum(first + (every or 0) * np.arange(int(repeats) + 1), end)
 
     def _function(self, texts: list[str]) -> Evaluator:
         model = self.model

@@ -11,13 +11,13 @@ _IMPORT = re.compile(r"^\s*from epiphase([\w.]*) import (\([^)]*\)|.*)", re.MULT
 
 def modules_used_by(*files: Path) -> list[Path]:
     """The files themselves and all of the package that they import, directly or not."""
-    found: set[Path] = set()
+    modules: set[Path] = set()
     waiting = list(files)
     while waiting:
-        if (file := waiting.pop()) not in found:
-            found.add(file)
+        if (file := waiting.pop()) not in modules:
+            modules.add(file)
             waiting.extend(_imported_by(file))
-    return sorted(found)
+    return sorted(modules)
 
 
 @cache

@@ -12,13 +12,13 @@ from typing import Any
 
 from snakemake.settings.types import RerunTrigger
 
-from epiphase.base.errors import InputError
+from epiphase.base.errors import InputError, exit_on_bad_input
 from epiphase.pipeline import records
 from epiphase.pipeline.fingerprints import edited_meanwhile
 from epiphase.pipeline.lock import exclusive_run, forget_owner
 
-# From the names of the rules that have run, to results that no longer belong to the study.
-Obsolete = Callable[[set[str]], Iterable[Path]]
+# From the outputs that a run has made, to the results that no longer belong to the study.
+Obsolete = Callable[[set[str]], Iterable[str]]
 
 
 def supervise(workflow: Any, obsolete: Obsolete) -> None:
@@ -27,27 +27,22 @@ def supervise(workflow: Any, obsolete: Obsolete) -> None:
     def is_output(path: str) -> bool:
         return any(rule.is_producer(path) for rule in workflow.rules)
 
-    def run(**arguments: Any) -> None:
+    def supervised_execute(**arguments: Any) -> None:
         is_dry = arguments["executor_plugin"].common_settings.dryrun_exec
         locks = workflow.execution_settings.lock and not is_dry
-        with exclusive_run() if locks else nullcontext():
+        with exit_on_bad_input(), exclusive_run() if locks else nullcontext():
             if locks:
                 records.remove_incomplete()
             _trust_only_records(workflow.dag_settings, records.has_unrecorded(is_output))
             execute(**arguments)
             if not is_dry:
-                rules_run = {job.rule.name for job in workflow.dag.finished_jobs}
+                jobs = list(workflow.dag.finished_jobs)
                 records.remove_orphans(is_output)
-                for path in obsolete(rules_run):
-                    records.remove(path)
-                if "record_audit" not in rules_run and (edited := edited_meanwhile()):
+                for path in obsolete({str(path) for job in jobs for path in job.output}):
+                    records.remove(Path(path))
+                edits_by_design = any(job.rule.name == "record_audit" for job in jobs)
+                if not edits_by_design and (edited := edited_meanwhile()):
                     raise InputError(f"{edited[0]} changed during the run. Run again.")
-
-    def supervised_execute(**arguments: Any) -> None:
-        try:
-            run(**arguments)
-        except InputError as error:
-            sys.exit(f"epiphase: {error}")
 
     def supervised_unlock() -> None:
         forget_owner()

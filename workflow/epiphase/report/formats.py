@@ -60,7 +60,7 @@ def cell(value: Any, style: int | str | None) -> str:
 
 
 def listing(items: Iterable[Any]) -> Markup:
-    *first, last = [escape(item) for item in items] or [Markup("none")]
+    *first, last = [escape(entry) for entry in items] or [Markup("none")]
     return Markup(", ").join(first) + " and " + last if first else last
 
 

@@ -7,17 +7,16 @@ from pydantic import Field, model_validator
 from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.settings.data import Data
-from epiphase.settings.estimate import Backtest, Beliefs, Comparison, Estimate, Name, Observed
+from epiphase.settings.estimate import Backtest, Comparison, Estimate, Name, Observed, Priors
 from epiphase.settings.phases import Phase, Phases, PhaseSearch
 from epiphase.settings.sources import Download
-from epiphase.settings.thesis import Calibration, Counterfactuals
 
 MOST_AREAS = 1000
 MOST_DAYS = 3660
 RESERVED = ["area", "date", "infections", "new_infections", "attack_rate_percent", "r_initial"]
 
 
-class Config(Beliefs):
+class Config(Priors):
     seed: int
     offline: bool
     mirrors: list[str]
@@ -37,8 +36,9 @@ class Config(Beliefs):
     simulated_outbreaks: int = Field(20, ge=1, le=10_000)
 
     papers: bool = False
-    calibration: Calibration | None = None
-    counterfactuals: Counterfactuals | None = None
+    # The reproduction checks these two itself.
+    calibration: dict[str, Any] | None = None
+    counterfactuals: dict[str, Any] | None = None
 
     @property
     def area_names(self) -> list[str]:
@@ -84,7 +84,7 @@ class Config(Beliefs):
     def _check_series(self) -> None:
         for name in set(RESERVED) & set(self.observed):
             raise PlacedError(("observed", name), "this name is taken by a result; choose another.")
-        fitted = [name for name, item in self.observed.items() if item.model]
+        fitted = [name for name, series in self.observed.items() if series.model]
         if not fitted:
             raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")
         if self.backtest is None:

@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from epiphase.base.documents import Document, PlacedError
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+WEEK = 7
 MOST_STEPS_PER_DAY = 200
 Kind = Literal["stock", "daily", "weekly", "total"]
 
@@ -47,10 +48,10 @@ class Prior(Document):
         return self
 
 
-class Beliefs(Document):
+class Priors(Document):
     """What is assumed about a model before the data. A study overrides its model's defaults."""
 
-    priors: dict[str, Prior] = {}
+    parameters: dict[str, Prior] = Field({}, alias="priors")
     initial: dict[str, Prior] = {}
     interventions: list[str] | None = None
     sensitivity: str | None = None

@@ -72,7 +72,9 @@ class PhaseSearch(Document):
 
     def evenly(self) -> list[Phase]:
         days = (self.end - self.start).days + 1
-        starts = [self.start + timedelta(days=days * at // self.count) for at in range(self.count)]
+        starts = [
+            self.start + timedelta(days=days * index // self.count) for index in range(self.count)
+        ]
         return phases_starting(starts, self.end)
 
     @model_validator(mode="after")

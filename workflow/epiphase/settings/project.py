@@ -47,7 +47,7 @@ class Project:
         self.config = validate(Config, _merge(defaults, given), origins)
         self.settings = self.config.filled()
         self.study_settings = {key: self.settings[key] for key in STUDY_KEYS}
-        self.data_sources = [item.source for item in self.config.data.all_files if item.source]
+        self.data_sources = [file.source for file in self.config.data.all_files if file.source]
         ledger = Ledger.read(resource(self.config.sources)).sources
         for name in self.data_sources:
             if name not in ledger:
@@ -55,7 +55,9 @@ class Project:
                     ("data",), f"the ledger has no source '{name}'. {suggest(name, ledger)}"
                 )
         self.sources = {
-            n: item for n, item in ledger.items() if self.config.papers or n in self.data_sources
+            n: source
+            for n, source in ledger.items()
+            if self.config.papers or n in self.data_sources
         }
         self.model_name, self.models = self._find_models()
         self.priors = [
@@ -64,14 +66,14 @@ class Project:
             if name == self.config.model
         ]
         self.data_paths = {
-            item.path: self._find(item.path) for item in self.config.data.all_files if item.path
+            file.path: self._find(file.path) for file in self.config.data.all_files if file.path
         }
 
-    def locate(self, item: DataFile) -> Path | None:
+    def locate(self, file: DataFile) -> Path | None:
         """Where a data file is now. None for a source that has yet to be downloaded."""
-        if item.path:
-            return Path(self.data_paths[item.path])
-        name = self.sources[str(item.source)].file
+        if file.path:
+            return Path(self.data_paths[file.path])
+        name = self.sources[str(file.source)].file
         places = (Path(folder, name) for folder in (str(DOWNLOADS), *self.config.mirrors))
         return next(filter(Path.is_file, places), None)
 
@@ -112,8 +114,8 @@ def resource(name: str) -> str:
 
 def resources(pattern: str) -> dict[str, str]:
     """Files by name, of which those in the working directory hide the project's own."""
-    found = [*ROOT.glob(pattern), *Path().glob(pattern)]
-    return dict(sorted({path.stem: relative(path) for path in found}.items()))
+    paths = [*ROOT.glob(pattern), *Path().glob(pattern)]
+    return dict(sorted({path.stem: relative(path) for path in paths}.items()))
 
 
 def _read_mapping(path: str) -> dict[str, Any]:

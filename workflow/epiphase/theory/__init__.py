@@ -1,1 +1,1 @@
-"""Results that need no data: closed forms, final sizes, tests for chaos."""
+"""Results that need no data: final sizes, branching and renewal processes, tests for chaos."""

@@ -56,7 +56,9 @@ class Distribution:
         if self.chances[0] == 0:
             return 0.0
         # Dividing out the root at 1 leaves a rising function, which has one root at most.
-        beyond = Polynomial(np.append(self.chances[:0:-1].cumsum()[::-1], 0))
+        # Coefficient k is the probability of more than k.
+        tail_sums = np.flip(np.flip(self.chances[1:]).cumsum())
+        beyond = Polynomial(np.append(tail_sums, 0))
         if beyond(1) <= 1:
             return 1.0
         return 0.0 if beyond(0) >= 1 else brentq(lambda z: beyond(z) - 1, 0, 1, xtol=1e-14)

@@ -1,4 +1,7 @@
-"""Two independent tests for chaos: the 0–1 test and the largest Lyapunov exponent."""
+"""Two independent tests for chaos: the 0–1 test and the largest Lyapunov exponent.
+
+The 0–1 test is that of Gottwald and Melbourne (2009).
+"""
 
 from collections.abc import Callable
 

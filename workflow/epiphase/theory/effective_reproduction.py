@@ -35,7 +35,9 @@ def cori(
 
 def gamma_interval(shape: float, rate: float, days: int = 40) -> Array:
     """A gamma distribution rounded to whole days, of which the first is day 1."""
-    chances = np.diff(gammainc(shape, rate * np.r_[0, 0, np.arange(1.5, days + 1)]))
+    # Day 0 gets nothing, day 1 all up to 1.5, and each later day the unit interval around it.
+    edges = np.concatenate([[0, 0], np.arange(1.5, days + 1)])
+    chances = np.diff(gammainc(shape, rate * edges))
     return chances / chances.sum()
 
 

@@ -16,7 +16,7 @@ _BRANCH_POINT = np.nextafter(-np.exp(-1), 0)
 
 
 def final_size(r0: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
-    """The share ever infected, with the first cases. It holds for any distribution of stays.
+    """The share ever infected, with the first cases. It holds for any sojourn times.
 
     With no one infectious, this is the limit of a vanishingly small introduction.
     """

@@ -1,4 +1,4 @@
-"""Epidemics with any distribution of stays, solved as Kermack and McKendrick's integral equation.
+"""Epidemics with any sojourn times, solved as Kermack and McKendrick's integral equation.
 
 With A(s) the infectivity at the age of infection s, and B its integral, the equation is
 
@@ -42,11 +42,11 @@ class Profile:
 
     @property
     def area(self) -> float:
-        """The mean stay, if the profile is the chance of still staying."""
+        """The mean sojourn time, if the profile is a survival function."""
         return float(self.step * self.means.sum())
 
     def after(self, wait: "Profile") -> "Profile":
-        """The profile that starts when a stay ends, which lasts as `wait` says."""
+        """The profile that starts after a sojourn whose survival function is `wait`."""
         values = self.accumulate(0, -np.diff(wait.values))
         return Profile(self.step, values, _midway(values))
 
@@ -68,14 +68,14 @@ def new_infections(infectivity: Profile, beta: float, population: float, first: 
     backwards, own = weights[::-1].copy(), float(weights[0])
     start, infected = population - first, 0.0
     new = np.zeros(len(weights))
-    for at in range(len(new)):
-        hazard = float(first * integral[at + 1] + new[:at] @ backwards[-at - 1 : -1])
+    for step in range(len(new)):
+        hazard = float(first * integral[step + 1] + new[:step] @ backwards[-step - 1 : -1])
         # The step's own cases add to its hazard, so their number is found by Newton's method.
         cases = 0.0
         for _ in range(NEWTON_STEPS):
             total = -start * math.expm1(-hazard - own * cases)
             cases += (total - infected - cases) / (1 - own * (start - total))
-        new[at] = cases
+        new[step] = cases
         infected += cases
     return new
 

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from epiphase.base.tables import read_table, select
+from epiphase.data.areas import select_area
+from epiphase.model.reproduction import reproduction_number
+from epiphase.papers.italy.calibration import calibrate, published_point
+from epiphase.papers.italy.counterfactuals import compute_counterfactuals
+from epiphase.papers.italy.frozen_phases import freeze_phase
+from epiphase.papers.italy.restarts import Restarts, tie_transmission
+from epiphase.papers.italy.settings import Protocol, read_protocol
+from epiphase.papers.italy.simulated_outbreak import Outbreak, recover, simulate_outbreak
+from epiphase.settings.config import Config
+from support import ROOT, finite_differences
+
+# From an independent implementation: J of the printed rates, the best J, and the attack rate
+# of the printed rates without interventions.
+REFERENCE = {
+    "Emilia-Romagna": (110_561, 3_626, 60.21),
+    "Lombardia": (1_001_281, 20_720, 64.42),
+    "Piemonte": (3_204_835, 6_220, 56.23),
+    "Veneto": (155_646, 2_300, 86.61),
+    "Italy": (803_104, 30_002, 69.94),
+}
+PROTOCOL = Protocol(**read_protocol(Config.read(ROOT / "config/config.yaml").plain()))
+OUTBREAK = Outbreak.read(ROOT / "config/simulated.yaml")
+
+
+@pytest.fixture(scope="module")
+def model(thesis_model):
+    return tie_transmission(thesis_model, 5)
+
+
+@pytest.mark.parametrize("area", REFERENCE)
+def test_agrees_with_an_independent_implementation(model, italy, config, area):
+    problem = Restarts(model, select_area(*italy, area, config.phases), PROTOCOL.calibration)
+    printed = (
+        read_table(ROOT / f"data/printed/italy-{n}.csv") for n in ("table-3-1", "section-3-4")
+    )
+    tables = calibrate(problem, {"published": published_point(problem, *printed)}, seed=1)
+    objective = tables["goodness"].groupby("method")["objective"].sum()
+    published, best, attack = REFERENCE[area]
+    assert objective["published"] == pytest.approx(published, rel=1e-5)
+    assert objective["optimum"] <= 1.01 * best
+    assert objective["bfgs"] < objective["published"]
+    outcomes = compute_counterfactuals(problem, tables["unknowns"], PROTOCOL.counterfactuals)[
+        "outcomes"
+    ]
+    row = select(outcomes, method="published", interventions_kept=0).iloc[0]
+    assert row["attack_rate_percent"] == pytest.approx(attack, abs=0.005)
+
+
+def test_an_area_that_starts_with_zeros_can_be_fitted(model, italy, config):
+    settings = PROTOCOL.calibration.model_copy(update={"starts": 2})
+    problem = Restarts(model, select_area(*italy, "Basilicata", config.phases), settings)
+    assert np.isfinite(calibrate(problem, {}, seed=1)["parameters"]["value"]).all()
+
+
+def test_derivatives_follow_the_ratio_across_phases(model, config):
+    area = simulate_outbreak(model, OUTBREAK, config.phases, PROTOCOL.calibration, True, None)
+    problem = Restarts(model, area, PROTOCOL.calibration)
+    point = 1.1 * problem.point(OUTBREAK.rates(4))
+    expected = finite_differences(lambda at: problem.residuals(at)[0], point, 1e-5)
+    values, derivatives = problem.residuals(point)
+    np.testing.assert_allclose(derivatives, expected, rtol=1e-5, atol=1e-4)
+    assert values @ values == pytest.approx(problem.score(point)["objective"])
+
+
+def test_known_rates_come_back_from_exact_counts(model, config):
+    recovery = recover(model, OUTBREAK, config.phases, PROTOCOL.calibration, seed=1)["recovery"]
+    assert select(recovery, experiment="exact")["error_percent"].max() < 1e-4
+
+
+def test_a_frozen_phase_ends_at_the_final_size_or_says_it_was_cut_off(model, config):
+    rates = OUTBREAK.rates(1)[0] | {"mu": 0}
+    r0, history = reproduction_number(model, rates), [[model.state_vector({"S": 1e9, "P": 10})]]
+    arguments = (model, history, model.parameter_vector(rates), 0)
+    course = freeze_phase(*arguments, PROTOCOL.counterfactuals, 1 / 16)
+    final_size = brentq(lambda z: 1 - z - np.exp(-r0 * z), 0.01, 1)
+    assert 1 - course.table["S"].iloc[-1] / 1e9 == pytest.approx(final_size, abs=1e-5)
+    assert not course.reached_horizon
+    short = PROTOCOL.counterfactuals.model_copy(update={"horizon_days": 60})
+    assert freeze_phase(*arguments, short, 1 / 16).reached_horizon

@@ -1,0 +1,132 @@
+import re
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+
+from epiphase.base.errors import InputError
+from epiphase.model.system import load_model
+from epiphase.papers.vaccination.benefit import spared
+from epiphase.papers.vaccination.compute import control_problem, with_cap
+from epiphase.papers.vaccination.optimal_control import (
+    best_schedules,
+    constant_minima,
+    pontryagin_gap,
+)
+from epiphase.papers.vaccination.settings import Epidemic, Scenario, Settings
+from epiphase.theory.final_size import final_size
+from support import ROOT, finite_differences
+
+FILE = ROOT / "config/examples/vaccination.yaml"
+SETTINGS = Settings.read(FILE)
+MAIN, NET = (
+    load_model(ROOT / f"config/models/{n}.yaml") for n in ("vaccination", "vaccination_net")
+)
+CAPPED = with_cap(MAIN)
+
+
+def problem(cost, cap=None):
+    scenario = Scenario(vaccination_cost=cost, dose_cap=cap)
+    return control_problem(CAPPED, SETTINGS, scenario, SETTINGS.epidemic)
+
+
+def powers(low, high):
+    return st.floats(np.log(low), np.log(high)).map(np.exp)
+
+
+@settings(max_examples=200)
+@given(powers(0.1, 40), powers(0.01, 3), powers(1e-6, 0.9), powers(1e-4, 1), powers(0.01, 1))
+def test_vaccination_never_spares_fewer(r0, recovery, seed, coverage, efficacy):
+    epidemic = Epidemic(
+        infection_rate=r0 * recovery, recovery_rate=recovery, susceptible=1 - seed, infectious=seed
+    )
+    found = spared(MAIN, NET, epidemic, coverage, efficacy)
+    assert min(found["main"], found["net_mended"], found["lower_sigma"]) >= found["without"] - 1e-9
+
+
+def test_the_printed_alternative_is_a_counterexample_at_half_of_s_min():
+    found = spared(MAIN, NET, SETTINGS.epidemic, 1e-7, 0.9)
+    escaped = 763 * (1 - final_size(0.00218 * 763 / 0.44, 762 / 763, 1 / 763))
+    assert found["without"] == pytest.approx(escaped, rel=1e-6)
+    assert found["net_printed"] == pytest.approx(escaped / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("cost", "least", "level"), [(1, 849.1, 1), (2, 1676.1, 0.11), (3, 1690.5, 0)]
+)
+def test_the_best_constant_matches_an_independent_implementation(cost, least, level):
+    found = constant_minima(problem(cost))[0]
+    assert found == (pytest.approx(least, abs=0.05), pytest.approx(level, abs=0.005))
+
+
+@pytest.mark.parametrize("cap", [None, 100])
+def test_the_gradient_matches_finite_differences(cap):
+    control, schedule = problem(2, cap), np.random.default_rng(1).uniform(0.1, 0.9, 10)
+    expected = finite_differences(lambda at: np.array(control.cost(at)[0]), schedule)
+    np.testing.assert_allclose(control.cost(schedule)[1], expected, rtol=1e-4, atol=1e-4)
+
+
+def test_the_switching_function_is_the_one_of_the_costate_equations():
+    sigma, rho, mu, nu, alpha = 0.00218, 0.44, 0.9, 0.05, 2
+    contact, accuracy = sigma * (1 - nu * mu), {"rtol": 1e-10, "atol": 1e-12, "dense_output": True}
+
+    def forward(_, y):
+        return [-nu * mu * y[0] - contact * y[0] * y[1], (contact * y[0] - rho) * y[1]]
+
+    state = solve_ivp(forward, (0, 30), [762, 1], **accuracy).sol
+
+    def backward(time, costate):
+        (s, i), gap = state(time), costate[1] - costate[0]
+        return [
+            nu * (mu * costate[0] - alpha) - contact * i * gap,
+            rho * costate[1] - 1 - contact * s * gap,
+        ]
+
+    times = np.arange(30) + 0.5
+    (s, i), (on_s, on_i) = state(times), solve_ivp(backward, (30, 0), [0, 0], **accuracy).sol(times)
+    expected = s * (alpha - mu * on_s - mu * sigma * i * (on_i - on_s))
+    np.testing.assert_allclose(
+        problem(alpha).switching(np.full(30, nu)), expected, rtol=1e-5, atol=1e-5
+    )
+
+
+@pytest.mark.parametrize(("cost", "cap"), [(0.3, None), (2, None), (2.7, None), (3, None), (1, 60)])
+def test_the_schedule_obeys_pontryagin_and_beats_constants_and_every_window(cost, cap):
+    control = problem(cost, cap)
+    schedules = best_schedules(control, 30, 2)
+    costs = [control.cost(schedule)[0] for schedule in schedules]
+    assert max(np.diff(costs)) <= 1e-6
+    assert costs[-2] == pytest.approx(costs[-1], rel=2e-3)
+    assert costs[0] <= constant_minima(control)[0][0] + 1e-6
+    days = np.arange(60)
+    windows = (1.0 * ((days >= a) & (days < b)) for a, b in combinations(range(61), 2))
+    assert costs[-1] <= min(control.states(w)[-1] @ control.weights for w in windows) + 1e-6
+    assert pontryagin_gap(schedules[-1], control.switching(schedules[-1]), 30) < 1e-3 * costs[-1]
+    if cap:
+        doses_a_day = np.diff(control.states(schedules[-1])[:, 2]) / 0.9 / 0.25
+        assert doses_a_day.max() == pytest.approx(cap)
+
+
+def test_a_poor_schedule_shows_a_gap():
+    control, late = problem(1), np.r_[np.zeros(20), np.ones(10)]
+    assert pontryagin_gap(late, control.switching(late), 30) > 0.1 * control.cost(late)[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("efficacy: 0.9", "efficacy: 90", "efficacy: Input should be less than or equal to 1"),
+        ("horizon_days: 30", "horizon_days: 0", "horizon_days: Input should be greater than 0"),
+        ("dose_cap: 100", "dose_cap: -1", "item 4 > dose_cap: Input should be greater than 0"),
+        ("[1, 8]", "[8, 1]", "give the lower end first"),
+    ],
+)
+def test_faulty_settings_are_named(tmp_path, old, new, message):
+    (tmp_path / "v.yaml").write_text(
+        FILE.read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
+    )
+    with pytest.raises(InputError, match=rf"v\.yaml, line \d+, .*{re.escape(message)}"):
+        Settings.read(tmp_path / "v.yaml")

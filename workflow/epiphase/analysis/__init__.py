@@ -1,0 +1,1 @@
+"""A study's steps, each of which returns tables: check, estimate, counterfactuals, backtest."""

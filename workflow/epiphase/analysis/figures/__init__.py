@@ -1,0 +1,1 @@
+"""Figures of a study. They draw result tables, and compute nothing."""

@@ -1,0 +1,146 @@
+"""The continuous estimate: its fit, its priors and its forecasts."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiphase.analysis.figures.counterfactuals import removals, shifts
+from epiphase.base.names import file_name
+from epiphase.base.tables import Results, select
+from epiphase.report.style import (
+    BAND,
+    BLACK,
+    BLUE,
+    GREY,
+    PALETTE,
+    Figures,
+    date_axis,
+    grid,
+    legend,
+    panels,
+)
+
+
+def draw(results: Results) -> Figures:
+    yield "overview", _overview(results)
+    for area in results.table("estimate/sampler")["area"]:
+        name = file_name(area)
+        yield f"fit-{name}", _fit(results, area)
+        yield f"priors-{name}", _priors(results, area)
+        if len(results.table("estimate/scenarios", area=area, scenario="shifted")):
+            title, _ = _titles(results)[results.table("estimate/scenario_curves")["series"].iloc[0]]
+            yield f"scenarios-{name}", removals(results, area, title)
+            yield f"shifts-{name}", shifts(results, area, title)
+        if len(results.table("estimate/forecasts", area=area)):
+            yield f"forecasts-{name}", _forecasts(results, area)
+
+
+def _titles(results: Results) -> dict[str, tuple[str, str]]:
+    """Each curve's title and unit."""
+    series = results.table("estimate/series")
+    return {
+        row.curve: (row.label, "People" if row.kind == "stock" else "People a week")
+        for row in series.itertuples()
+    } | {"attack_rate_percent": ("Ever infected", "% of the population")}
+
+
+def _intervals(axes: Axes, rows: pd.DataFrame, places: Any, **look: Any) -> None:
+    spans = [rows["median"] - rows["lower"], rows["upper"] - rows["median"]]
+    axes.errorbar(rows["median"], places, xerr=spans, fmt="o", linewidth=1.2, **look)
+
+
+def _overview(results: Results) -> Figure:
+    summary, phases = results.table("estimate/summary"), results.table("study/phases")
+    areas = pd.Index(summary["area"].unique())
+    figure, (left, right) = panels(
+        1, 2, height=1.1 + 0.09 * len(areas) * max(len(phases), 3), sharey=True
+    )
+    for index, phase in enumerate(phases.itertuples()):
+        rows = select(summary, quantity=f"r_phase_{phase.phase}")
+        places = areas.get_indexer(rows["area"]) + 0.7 * ((index + 0.5) / len(phases) - 0.5)
+        _intervals(left, rows, places, color=PALETTE[(index + 1) % len(PALETTE)], label=phase.name)
+    left.axvline(1, color=GREY, linewidth=0.8)
+    left.set(xlabel="Reproduction number", ylabel="Area", ylim=(len(areas) - 0.5, -0.5))
+    left.set_yticks(range(len(areas)), areas)
+    _intervals(
+        right, select(summary, quantity="attack_rate_percent"), range(len(areas)), color=BLUE
+    )
+    outside = results.table("estimate/comparisons", quantity="attack_rate_percent")
+    if len(outside):
+        places = areas.get_indexer(outside["area"]) + 0.2
+        right.plot(outside["value"], places, "D", color=BLACK, label="Survey")
+    right.set(xlabel="Ever infected by the last day (%)", xlim=(0, None))
+    legend(figure)
+    return figure
+
+
+def _fit(results: Results, area: str) -> Figure:
+    trajectories = results.table("estimate/trajectories", area=area).groupby("series", sort=False)
+    figure, all_axes = grid(len(trajectories))
+    for axes, (name, rows) in zip(all_axes, trajectories, strict=True):
+        if rows["reported"].notna().any():
+            reports = rows["date"], rows["report_lower"], rows["report_upper"]
+            axes.fill_between(*reports, color=GREY, label="95 % of reports", **BAND)
+            axes.plot(
+                rows["date"], rows["reported"], ".", color=BLACK, label=area, markersize=3, zorder=3
+            )
+        axes.fill_between(rows["date"], rows["lower"], rows["upper"], color=BLUE, **BAND)
+        axes.plot(rows["date"], rows["median"], "-", color=BLUE, label="Model, with 95 % interval")
+        title, unit = _titles(results)[name]
+        axes.set(title=title, ylabel=unit, ylim=(0, None))
+        date_axis(axes, results.table("study/phases"))
+    legend(figure)
+    return figure
+
+
+def _priors(results: Results, area: str) -> Figure:
+    rows = results.table("estimate/parameters", area=area)
+    figure, (axes,) = panels(height=2.3)
+    changing = rows["parameter"].duplicated(keep=False)
+    names = rows["parameter"].where(~changing, rows["parameter"] + ", " + rows["phase"].astype(str))
+    spans = [rows["z_median"] - rows["z_lower"], rows["z_upper"] - rows["z_median"]]
+    axes.axhspan(-1.96, 1.96, color=GREY, label="Prior, 95 %", **BAND)
+    axes.errorbar(
+        range(len(rows)),
+        rows["z_median"],
+        spans,
+        fmt="o",
+        color=BLUE,
+        label=f"Posterior, 95 %: {area}",
+    )
+    axes.set_xticks(range(len(rows)), names, rotation=90)
+    axes.set(xlabel="Parameter, and phase", ylabel="Prior standard deviations")
+    axes.grid(False, axis="x")
+    legend(figure)
+    return figure
+
+
+def _forecasts(results: Results, area: str) -> Figure:
+    forecasts = results.table("estimate/forecasts", area=area).groupby("series", sort=False)
+    figure, all_axes = grid(len(forecasts))
+    for axes, (name, rows) in zip(all_axes, forecasts, strict=True):
+        truths = rows.drop_duplicates("date").sort_values("date")
+        axes.plot(truths["date"], truths["truth"], "-", color=BLACK, linewidth=1, label=area)
+        for index, (horizon, made) in enumerate(rows.groupby("horizon_days")):
+            spans = [made["median"] - made["lower"], made["upper"] - made["median"]]
+            look: dict[str, Any] = {
+                "color": PALETTE[index % len(PALETTE)],
+                "linewidth": 1,
+                "markersize": 2.5,
+            }
+            days = made["date"] + pd.Timedelta(days=1.5 * index - 0.75)
+            axes.errorbar(
+                days,
+                made["median"],
+                spans,
+                fmt="os^v"[index % 4],
+                label=f"{horizon} days ahead",
+                **look,
+            )
+        title, unit = _titles(results)[name]
+        axes.set(title=title, ylabel=unit)
+        date_axis(axes)
+    legend(figure)
+    return figure

@@ -1,0 +1,195 @@
+"""Run a study's model once at the priors' centre, and refuse what no fit could mend."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.base.errors import InputError
+from epiphase.base.origins import ConfigError
+from epiphase.inference.epidemic import INFECTIONS, Epidemic
+from epiphase.inference.study import Study
+from epiphase.model.evaluation import evaluator
+from epiphase.model.reproduction import effective_number
+from epiphase.model.system import Transition
+from epiphase.settings.estimate import MOST_STEPS_PER_DAY
+
+# Far above any disease's. It is what a forgotten division by the population gives.
+ABSURD_R = 100
+BLOWN_UP = 1e30
+# A coarse step takes an empty compartment a little below zero: by less than this share of the
+# most that any but the first has held so far. That does no harm.
+HARMLESS_DIP = 0.02
+
+
+def try_centre(study: Study, population: float, area: str) -> str:
+    """Say what the run gives, or raise InputError for one that is unsound or has no epidemic."""
+    trial = _Trial(study, population, area)
+    trial.check_start()
+    trial.check_course()
+    trial.check_epidemic()
+    infected = trial.epidemic.ever_infected(trial.outputs[None])[0, -1]
+    return (
+        f"R starts at {trial.reproduction_number():.3g}, and "
+        f"{100 * infected / population:.3g} % are infected by the last day"
+        + "".join(
+            f". The flow {_name(flow)} is NEGATIVE, and so runs backward"
+            for flow, rate in zip(trial.flows, trial.probe_rates()[0], strict=True)
+            if rate < 0
+        )
+    )
+
+
+class _Trial:
+    def __init__(self, study: Study, population: float, area: str) -> None:
+        self.study, self.model, self.area = study, study.model, area
+        _check_room(study, population, area)
+        self.epidemic = study.epidemic(population)
+        self.state = self.epidemic.first_state(self.epidemic.centre)
+        self.parameters = self.epidemic.phase_parameters(self.epidemic.centre)[0]
+        self.outputs = _run(self.epidemic)
+        self.flows = [transition for transition in self.model.transitions if transition.flow]
+        self.rates = evaluator(self.model, [transition.rate for transition in self.flows])
+        self.where = f"at the priors' centre in {area}"
+
+    def reproduction_number(self) -> float:
+        return float(effective_number(self.model, self.state, self.parameters, 0))
+
+    def probe_rates(self) -> Array:
+        """The flows' rates at the start, and with twice the people."""
+        # With someone in every compartment, no rate is zero merely because the run has just begun.
+        state = np.maximum(self.state, self.model.spread.sum(axis=1))
+        with np.errstate(all="ignore"):
+            return self.rates(0.0, np.array([state, 2 * state]), self.parameters)
+
+    def check_start(self) -> None:
+        with np.errstate(all="ignore"):
+            rates = self.rates(0.0, self.state, self.parameters)
+        if not np.isfinite(rates).all():
+            self._check_groups(self.model.totals @ self.state)
+        for transition, rate in zip(self.flows, rates, strict=True):
+            if not np.isfinite(rate):
+                raise self._fault(
+                    transition,
+                    "is not a finite number on the first day. If it divides by compartments "
+                    "that start empty, give their people under 'initial'.",
+                )
+
+    def check_course(self) -> None:
+        if not (trouble := _trouble(self.study, self.epidemic, self.outputs)):
+            return
+        rates, doubled = self.probe_rates()
+        for transition, rate, twice in zip(self.flows, rates, doubled, strict=True):
+            if rate < 0:
+                raise self._fault(transition, f"is negative ({rate:.3g}), so {trouble}.")
+            grows_with_people = twice > (1.5 if transition.is_per_person else 3) * rate
+            if grows_with_people and (number := self.reproduction_number()) > ABSURD_R:
+                raise self._fault(
+                    transition,
+                    f"makes R {number:,.0f}, so {trouble}. It grows with the population: "
+                    "does it lack '/ N'?",
+                )
+        if steps := self._enough_steps():
+            fastest = max(
+                zip(self.flows, rates, strict=True),
+                key=lambda pair: pair[1] * pair[0].is_per_person,
+            )
+            raise ConfigError(
+                ("estimate", "steps_per_day"),
+                f"{self.where} {trouble}, because the solver's step is too long. Set this to "
+                f"{steps} or more, or check the priors: the fastest flow at the start is "
+                f"{_name(fastest[0])}, at {fastest[1]:.3g} a day.",
+            )
+        raise ConfigError(
+            ("model",),
+            f"{self.where} {trouble}, even with {MOST_STEPS_PER_DAY} steps a day. Look for a rate "
+            "that is huge or turns negative, or a 'total' that takes more people than there are.",
+        )
+
+    def check_epidemic(self) -> None:
+        if not self.outputs[-1, self.model.outputs.index(INFECTIONS)] > 0:
+            raise ConfigError(
+                ("initial",),
+                f"{self.where} nobody becomes infected. Start with someone in "
+                f"{' or '.join(self.model.infected)}, and with someone whom they can infect.",
+            )
+        self._check_groups(self.outputs.max(axis=0))
+        series = self.outputs @ self.study.readings.T
+        for (name, observed), values in zip(self.study.observed.items(), series.T, strict=True):
+            if not values.any():
+                raise ConfigError(
+                    ("observed", name, "model"),
+                    f"{self.where} nobody ever reaches {observed.model}, so it cannot be fitted.",
+                )
+
+    def _check_groups(self, people: Array) -> None:
+        counts = dict(zip(self.model.outputs, people, strict=True))
+        for group in self.model.groups:
+            members = [name for name in self.model.compartments if group in name.split("_")[1:]]
+            if members and not any(counts[name] for name in members):
+                raise ConfigError(
+                    ("initial",),
+                    f"the group '{group}' has nobody in it. Give {members[0]} under 'initial', "
+                    f"as in '{members[0]}: {{value: 1000}}'. Everyone else starts in "
+                    f"{self.model.compartments[0]}.",
+                )
+
+    def _enough_steps(self) -> int | None:
+        steps = self.study.settings.steps_per_day
+        while steps < MOST_STEPS_PER_DAY:
+            steps = min(2 * steps, MOST_STEPS_PER_DAY)
+            settings = self.study.settings.model_copy(update={"steps_per_day": steps})
+            epidemic = replace(self.study, settings=settings).epidemic(self.epidemic.population)
+            if not _trouble(self.study, epidemic, _run(epidemic)):
+                return steps
+        return None
+
+    def _fault(self, transition: Transition, complaint: str) -> InputError:
+        assert transition.flow is not None
+        message = f"{self.where}, the flow {_name(transition)} ({transition.flow.expression})"
+        if place := self.model.locate(transition.flow):
+            return InputError(f"{place}: {message} {complaint}")
+        return ConfigError(("priors",), f"{message} {complaint}")
+
+
+def _check_room(study: Study, population: float, area: str) -> None:
+    least = {
+        name: prior.range[0] if prior.range else prior.value or 0
+        for name, prior in study.priors.initial.items()
+    }
+    if (total := sum(least.values())) >= population:
+        raise ConfigError(
+            ("initial", max(least, key=least.__getitem__)),
+            f"at least {total:,.0f} people start in {', '.join(least)}, but {area} has a "
+            f"population of {population:,.0f}. That leaves nobody for "
+            f"{study.model.compartments[0]}.",
+        )
+
+
+def _run(epidemic: Epidemic) -> Array:
+    return epidemic.simulate_unchecked(epidemic.centre[None])[0]
+
+
+def _trouble(study: Study, epidemic: Epidemic, outputs: Array) -> str:
+    """What goes wrong in a run, by [day, output]."""
+    model, people = study.model, outputs[:, : len(study.model.compartments)]
+    troubles = []
+    is_broken = ~(np.abs(outputs) < BLOWN_UP).all(axis=1)
+    is_negative = people < -HARMLESS_DIP * np.fmax.accumulate(people[:, 1:].max(axis=1))[:, None]
+    if is_negative.any():
+        day = is_negative.any(axis=1).argmax()
+        compartment = np.nanargmin(people[day])
+        troubles.append(
+            f"{model.compartments[compartment]} goes negative by {study.dates[day].date()}"
+        )
+    if is_broken.any():
+        troubles.append(f"the run blows up by {study.dates[is_broken.argmax()].date()}")
+    if not troubles and epidemic.infects_too_many(outputs[None]):
+        troubles.append("more people are infected than there are")
+    return " and ".join(troubles)
+
+
+def _name(transition: Transition) -> str:
+    assert transition.flow is not None
+    ends = {"from": transition.flow.source, "to": transition.flow.target}
+    return " ".join(f"{word} {name}" for word, name in ends.items() if name)

@@ -1,1 +1,0 @@
-"""One module a chapter; each draws result tables and computes nothing."""

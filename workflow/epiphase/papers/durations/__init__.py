@@ -1,0 +1,1 @@
+"""Půlpán's Example 5: the hazard of recovery, from six patients' days of illness."""

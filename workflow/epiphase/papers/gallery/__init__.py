@@ -1,0 +1,1 @@
+"""Plain examples: any model file, run from a start. Adding one needs no Python."""

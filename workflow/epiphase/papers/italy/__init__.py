@@ -1,0 +1,1 @@
+"""Chapter 3 of the Italy thesis: its calibration and its counterfactuals."""

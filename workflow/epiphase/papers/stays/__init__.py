@@ -1,0 +1,1 @@
+"""What the distribution of sojourn times changes: renewal equations and Erlang stages."""

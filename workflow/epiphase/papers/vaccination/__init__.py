@@ -1,0 +1,1 @@
+"""Čížek's chapter 4: the cheapest constant coverage, and the cheapest schedule."""

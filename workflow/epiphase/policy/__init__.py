@@ -1,1 +1,0 @@
-"""What interventions did, or could do."""

@@ -1,0 +1,163 @@
+"""One look for all figures, and saving them as SVG that is the same on every run."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+Figures = Iterator[tuple[str, Figure]]
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
+PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK]
+DASHES = ["-", "--", ":", "-."]
+BAND: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
+WIDTH = 9.0
+_GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "kappa": "κ", "theta": "θ", "mu": "μ"}
+
+mpl.rcParams.update(
+    {
+        "svg.fonttype": "none",
+        "svg.hashsalt": "epiphase",
+        # A dollar sign in a user's label is a dollar sign.
+        "text.parse_math": False,
+        "font.size": 9,
+        "axes.titlesize": 9.5,
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        # A fixed place spares Matplotlib a slow search for one.
+        "axes.titley": 1.0,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": GREY,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": cycler(linestyle=DASHES) * cycler(color=PALETTE),
+        "grid.color": "#E9E9E9",
+        "xtick.major.size": 0,
+        "ytick.major.size": 0,
+        "lines.linewidth": 1.6,
+        "lines.markersize": 3.5,
+        "legend.frameon": False,
+        "path.simplify_threshold": 0.2,
+    }
+)
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 2.7, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as the page, with `height` inches a row, and its axes in reading order."""
+    figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def grid(count: int, most_columns: int = 3, height: float = 2.3) -> tuple[Figure, list[Axes]]:
+    """`count` panels in rows."""
+    columns = min(count, most_columns)
+    figure, all_axes = panels(math.ceil(count / columns), columns, height)
+    for axes in all_axes[count:]:
+        axes.remove()
+    return figure, all_axes[:count]
+
+
+def legend(figure: Figure, columns: int = 5) -> None:
+    """One legend below all panels, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        artists: list[Any] = [*axes.lines, *axes.collections, *axes.patches, *axes.containers]
+        for artist in artists:
+            label = str(artist.get_label())
+            if not re.fullmatch(r"|None|_(child|container)\d+|_nolegend_", label):
+                entries.setdefault(label, artist)
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+
+
+def date_axis(axes: Axes, phases: pd.DataFrame | None = None) -> None:
+    """Dates along x, with a line where each later phase starts."""
+    locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+    first, last = (dates.num2date(limit).year for limit in axes.get_xlim())
+    axes.set_xlabel(f"Date ({first})" if first == last else "Date")
+    if phases is not None:
+        for start in pd.to_datetime(phases["start"][1:]):
+            axes.axvline(start, color=GREY, linewidth=0.7, linestyle=":")
+
+
+def rate_name(name: str) -> str:
+    """`beta_p` as βP."""
+    head, _, tail = name.partition("_")
+    return _GREEK.get(head, head) + tail.upper() if len(tail) < 2 else name
+
+
+def save_figures(figures: Iterable[tuple[str, Figure]], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, figure in figures:
+        _finish(name, figure)
+        # Laid out here, once; savefig would draw the whole figure twice to do it.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        text = io.StringIO()
+        figure.savefig(
+            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
+        (folder / f"{name}.svg").write_text(_compact(text.getvalue()), encoding="utf-8")
+
+
+def _finish(name: str, figure: Figure) -> None:
+    drawn = [axes for axes in figure.axes if axes.axison]
+    if drawn and not (any(a.get_xlabel() for a in drawn) and any(a.get_ylabel() for a in drawn)):
+        raise ValueError(f"the figure '{name}' has an axis without a label")
+    for axes in drawn:
+        for axis in (axes.xaxis, axes.yaxis):
+            _plain_ticks(axis)
+
+
+def _plain_ticks(axis: Axis) -> None:
+    if not isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
+        return
+    axis.set_major_formatter(ticker.FuncFormatter(_tick_text))
+    axis.set_minor_locator(ticker.NullLocator())
+    locator = axis.get_major_locator()
+    if isinstance(locator, ticker.AutoLocator) and vars(locator)["_nbins"] == "auto":
+        locator.set_params(nbins=5)
+    elif isinstance(locator, ticker.LogLocator):
+        low, high = sorted(axis.get_view_interval())
+        locator.set_params(numticks=7, subs=(1, 2, 5) if high < 60 * low else (1,))
+
+
+def _tick_text(value: float, _: int) -> str:
+    if 1e6 <= abs(value) < 1e12:
+        return f"{value / 1e6:,g} M".replace("-", "−")
+    return f"{value:,g}".replace("e-0", "e-").replace("-", "−")
+
+
+def _compact(svg: str) -> str:
+    """Drop what costs bytes and shows nothing: indents, group ids and digits below a pixel."""
+    svg = re.sub(r"<style.*?</style>|<g id=\"[^\"]*\"", _bare, svg[svg.index("<svg") :], flags=re.S)
+    svg = re.sub(r"<(?:path|use|text|rect)\b[^>]*>", _short_tag, svg)
+    return re.sub(r">\s*\n\s*<", "><", svg)
+
+
+def _bare(match: re.Match[str]) -> str:
+    if mark := re.fullmatch(r'<g id="mark(-?\d+)"', match[0]):
+        return f'<g data-mark="{mark[1]}"'
+    return "" if match[0].startswith("<style") else "<g"
+
+
+def _short_tag(match: re.Match[str]) -> str:
+    tag = re.sub(r"font-family: [^;\"]*", "font-family: sans-serif", " ".join(match[0].split()))
+    return re.sub(r"(\d\.\d\d)\d+", r"\1", tag)

@@ -1,1 +1,0 @@
-"""One module an experiment; each returns result tables."""

@@ -1,0 +1,76 @@
+# In: data files. Out: tidy observations in results/data, and the checked study in results/study.
+
+
+rule clean_observations:
+    input:
+        unpack(simulated_observations),
+        sources=SOURCE_TABLE,
+    output:
+        DATA,
+        READING,
+    log:
+        "logs/clean_observations.log",
+    benchmark:
+        "logs/benchmarks/clean_observations.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/clean_observations.py"),
+        files=files(data=PROJECT.data_paths),
+        settings=settings(
+            data=SETTINGS["data"],
+            series={
+                name: (item["column"] or name, item["kind"])
+                for name, item in SETTINGS["observed"].items()
+            },
+        ),
+    script:
+        "../../scripts/analysis/clean_observations.py"
+
+
+checkpoint check_study:
+    """Stops the run before any fitting if the config, the model and the data do not go together.
+
+    After a checkpoint, Snakemake decides afresh what to run. As `passed` is always the same,
+    an area's fit is not repeated because another area was added.
+    """
+    input:
+        data=[*DATA, READING[0]],
+    output:
+        CHECKED,
+        passed=touch(CHECK_PASSED),
+    log:
+        "logs/check_study.log",
+    benchmark:
+        "logs/benchmarks/check_study.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/check_study.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(study=PROJECT.study_settings, areas=SETTINGS["areas"]),
+    script:
+        "../../scripts/analysis/check_study.py"
+
+
+rule choose_phases:
+    input:
+        unpack(phase_inputs),
+    output:
+        PHASES,
+    log:
+        "logs/choose_phases.log",
+    benchmark:
+        "logs/benchmarks/choose_phases.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/choose_phases.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            study=PROJECT.study_settings if SETTINGS["estimate_phases"] else None,
+            phases=SETTINGS["phases"],
+            seed=SETTINGS["seed"],
+        ),
+    script:
+        "../../scripts/analysis/choose_phases.py"

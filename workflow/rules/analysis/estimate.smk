@@ -1,0 +1,144 @@
+# In: observations, a model and its priors. Out: the continuous estimate in results/estimate.
+
+
+rule estimate_area:
+    input:
+        unpack(study_inputs),
+    output:
+        directory("results/areas/{area}/estimate"),
+    log:
+        "logs/estimate_area/{area}.log",
+    benchmark:
+        "logs/benchmarks/estimate_area/{area}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/estimate_area.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
+    script:
+        "../../scripts/analysis/estimate_area.py"
+
+
+rule backtest_area:
+    input:
+        unpack(study_inputs),
+    output:
+        directory("results/areas/{area}/backtest"),
+    log:
+        "logs/backtest_area/{area}.log",
+    benchmark:
+        "logs/benchmarks/backtest_area/{area}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/backtest_area.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            area=area_name,
+            study=PROJECT.study_settings,
+            seed=SETTINGS["seed"],
+            backtest=SETTINGS["backtest"],
+        ),
+    script:
+        "../../scripts/analysis/backtest_area.py"
+
+
+rule gather_estimates:
+    input:
+        areas=area_folders("estimate"),
+    output:
+        ESTIMATE,
+    log:
+        "logs/gather_estimates.log",
+    benchmark:
+        "logs/benchmarks/gather_estimates.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/gather_areas.py"),
+        settings=settings(areas=SETTINGS["areas"]),
+    script:
+        "../../scripts/analysis/gather_areas.py"
+
+
+rule gather_forecasts:
+    input:
+        areas=area_folders("backtest"),
+    output:
+        FORECASTS,
+    log:
+        "logs/gather_forecasts.log",
+    benchmark:
+        "logs/benchmarks/gather_forecasts.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/gather_areas.py"),
+        settings=settings(areas=SETTINGS["areas"]),
+    script:
+        "../../scripts/analysis/gather_areas.py"
+
+
+rule summarise_estimates:
+    input:
+        unpack(study_inputs),
+        summary="results/estimate/summary.csv",
+        forecasts=FORECASTS,
+    output:
+        ESTIMATE_SUMMARY,
+    log:
+        "logs/summarise_estimates.log",
+    benchmark:
+        "logs/benchmarks/summarise_estimates.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/summarise_estimates.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(study=PROJECT.study_settings, comparisons=SETTINGS["comparisons"]),
+    script:
+        "../../scripts/analysis/summarise_estimates.py"
+
+
+rule check_intervals:
+    input:
+        unpack(study_inputs),
+        estimate="results/areas/{area}/estimate",
+    output:
+        directory("results/areas/{area}/intervals"),
+    log:
+        "logs/check_intervals/{area}.log",
+    benchmark:
+        "logs/benchmarks/check_intervals/{area}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/check_intervals.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(
+            area=area_name,
+            study=PROJECT.study_settings,
+            seed=SETTINGS["seed"],
+            simulated_outbreaks=SETTINGS["simulated_outbreaks"],
+        ),
+    script:
+        "../../scripts/analysis/check_intervals.py"
+
+
+rule coverage:
+    """How often 95 % intervals hold the truth of simulated outbreaks. Not part of the default run."""
+    input:
+        areas=area_folders("intervals"),
+    output:
+        COVERAGE,
+    log:
+        "logs/coverage.log",
+    benchmark:
+        "logs/benchmarks/coverage.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/coverage.py"),
+    script:
+        "../../scripts/analysis/coverage.py"

@@ -1,0 +1,62 @@
+# Names and input functions of the reproduction's rules, and what it adds to the report.
+
+import re
+
+from epiphase.papers.common.chapter import read_needs
+from epiphase.papers.italy.settings import read_protocol
+
+EXAMPLES = resources("config/examples/*.yaml")
+with exit_on_bad_input():
+    SETTINGS |= read_protocol(SETTINGS)
+    NEEDS = {name: read_needs(path) for name, path in EXAMPLES.items()}
+
+CLAIMS = list(resources("data/claims/*.yaml").values())
+CALIBRATION = tables(
+    "calibration",
+    "parameters goodness unknowns trajectories probabilities fits convergence starts spread ranges",
+)
+COUNTERFACTUALS = tables("counterfactuals", "outcomes curves")
+NUMERICS = tables("numerics", "stages best_stages step")
+PROFILES = tables("calibration", "profiles determined")
+SIMULATED = tables("simulated", "observations populations recovery summary")
+AUDIT = tables("audit", "claims scorecard changes coverage")
+
+CHAPTERS["thesis"] = (
+    "papers.italy.figures",
+    [*STUDY, *CALIBRATION, *COUNTERFACTUALS, *NUMERICS, *SIMULATED],
+)
+CHAPTERS["profiles"] = ("papers.italy.profile_figures", PROFILES)
+CHAPTERS |= {name: (f"papers.{name}.figures", [f"results/{name}"]) for name in EXAMPLES}
+UNDRAWN_RESULTS += ["results/thesis", *AUDIT]
+AREA_STEPS += ["calibration", "profiles"]
+
+
+wildcard_constraints:
+    example="|".join(EXAMPLES),
+
+
+def example_code(wildcards):
+    modules = (f"epiphase/papers/{wildcards.example}/{name}.py" for name in ("settings", "compute"))
+    return code("scripts/papers/run_examples.py", *modules)
+
+
+def beside_claims(folder):
+    """The tables that the files of claims refer to, in a folder beside their own."""
+    parents = sorted({Path(path).parents[1] for path in CLAIMS})
+    return [str(path) for parent in parents for path in sorted(parent.glob(f"{folder}/*.csv"))]
+
+
+def example_models(wildcards):
+    """The models whose names occur in an example's settings."""
+    words = re.findall(r"[\w-]+", Path(EXAMPLES[wildcards.example]).read_text(encoding="utf-8"))
+    return [path for name, path in MODELS.items() if name in words]
+
+
+def example_printed(wildcards):
+    needs = NEEDS[wildcards.example]
+    return {name: resource(name) for name in needs if name.startswith("data/printed/")}
+
+
+def example_results(wildcards):
+    needs = set(NEEDS[wildcards.example]) - set(example_printed(wildcards))
+    return {name: f"results/{name}.csv" for name in sorted(needs) if "/" in name}

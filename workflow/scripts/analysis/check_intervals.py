@@ -1,0 +1,34 @@
+"""Refit outbreaks that are simulated from one area's posterior."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from epiphase.analysis.inputs import read_area, read_study, with_area
+from epiphase.analysis.interval_coverage import check_outbreak
+from epiphase.base.names import job_seed
+from epiphase.base.tables import labelled, read_table, write_tables
+from epiphase.pipeline.jobs import running
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake) as job:
+    study = read_study(job)
+    table, population = read_area(job, study, job.settings.area)
+    real, random = (
+        study.posterior(table, population),
+        np.random.default_rng(job_seed(job.settings.seed, f"intervals {job.settings.area}")),
+    )
+    draws = read_table(Path(job.input.estimate, "draws.csv")).drop(columns="area").to_numpy()
+    checks = pd.concat(
+        labelled(check_outbreak(study, real, draw, random), outbreak=number)
+        for number, draw in enumerate(
+            random.choice(draws, job.settings.simulated_outbreaks), start=1
+        )
+    )
+    write_tables(
+        with_area({"checks": checks}, f"Simulated like {job.settings.area}"), job.output[0]
+    )

@@ -1,0 +1,23 @@
+"""Check that config, model and data go together, and cut the data down to the study."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epiphase.analysis.check import summarise_data
+from epiphase.analysis.inputs import read_study
+from epiphase.analysis.trial_run import try_centre
+from epiphase.base.tables import read_table, write_tables
+from epiphase.pipeline.jobs import running
+from epiphase.settings.estimate import Observed
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake) as job:
+    study = read_study(job)
+    data = {Path(path).stem: read_table(path) for path in job.input.data}
+    observed = {name: Observed(**series) for name, series in job.settings.study["observed"].items()}
+    tables = summarise_data(data, job.settings.areas, study.phases, observed)
+    for area in tables["areas"].itertuples():
+        print(f"{area.area}: {try_centre(study, area.population, area.area)}")
+    write_tables(tables, "results/study")

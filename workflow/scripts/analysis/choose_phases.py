@@ -1,0 +1,25 @@
+"""Tabulate the phases. If they are to be estimated, the largest area decides their dates."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiphase.analysis.check import describe_phases
+from epiphase.analysis.inputs import read_area, read_study
+from epiphase.analysis.phase_search import search_phases
+from epiphase.base.names import job_seed
+from epiphase.base.tables import read_table, write_table
+from epiphase.pipeline.jobs import running
+from epiphase.settings.phases import Phase
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake) as job:
+    phases = [Phase(**phase) for phase in job.settings.phases]
+    if job.settings.study:
+        study = read_study(job)
+        largest = read_table(job.input.areas).set_index("area")["population"].idxmax()
+        random = np.random.default_rng(job_seed(job.settings.seed, "phases"))
+        phases = search_phases(study, *read_area(job, study, largest), random)
+    write_table(describe_phases(phases), job.output[0])
