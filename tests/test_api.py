@@ -67,6 +67,16 @@ def test_many_reproduction_numbers_need_a_table():
         epiphase.reproduction_number(SIR, table.to_dict("list"))
 
 
+def test_r0_takes_a_series_and_refuses_what_is_no_epidemic():
+    assert epiphase.reproduction_number(SIR, pd.Series(RATES), pd.Series(START)) == pytest.approx(
+        2.5
+    )
+    with pytest.raises(epiphase.InputError, match="exit rate is negative"):
+        epiphase.reproduction_number(SIR, RATES | {"alpha": -0.2})
+    with pytest.raises(epiphase.InputError, match=r"load_model\('sir'\)"):
+        epiphase.reproduction_number("sir", RATES)
+
+
 def test_a_column_may_be_a_difference(result):
     pd.testing.assert_frame_equal(fit(column="a - b").summary, result.summary)
 
@@ -77,6 +87,7 @@ def test_a_column_may_be_a_difference(result):
         ({"column": "a - c"}, "no column 'c'"),
         ({"data": DATA.assign(ill=np.inf)}, "infinite on 2020-03-01"),
         ({"initial": {"R": {"value": 1e6}}}, "population of 100,000"),
+        ({"seed": -1}, "seed must be"),
         ({"interventions": ["bet"]}, "Did you mean 'beta'"),
     ],
 )
@@ -104,7 +115,9 @@ def test_a_fit_survives_pickling_into_another_process(result):
 
 
 def test_simulate_takes_events():
-    course = epiphase.simulate(SIR, RATES, START, [0, 10, 30], [{"at": 10, "set": {"beta": 0}}])
+    course = epiphase.simulate(
+        SIR, RATES, START, [0, 10, 30], [{"at": 10, "set": {"beta": np.float64(0)}}]
+    )
     assert course["I"][2] == pytest.approx(course["I"][1] * np.exp(-0.2 * 20))
     with pytest.raises(epiphase.InputError, match=r"^events > item 1 > sett: .* mean 'set'"):
         epiphase.simulate(SIR, RATES, START, [0, 1], [{"at": 1, "sett": {}}])

@@ -4,9 +4,11 @@ import pytest
 import yaml
 
 import small_study
+from epiphase.analysis.model_doubts import doubts
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.inference.assembly import assemble
+from epiphase.model.infection import infects_once
 from epiphase.model.system import load_model
 
 GROUPED = """\
@@ -41,8 +43,8 @@ def study(tmp_path):
         ({"old": "rate: 1 / ill_days", "new": "total: 500"}, "I goes negative by 2021-03-01"),
         ({"old": "I / N", "new": "I / R"}, "line 5, .* not a finite number"),
         ({"initial": {"E": {"value": 0}}}, "nobody becomes infected"),
-        ({"initial": {"R": {"value": 2e6}}}, "initial > R: at least 2,000,000 .* of 1,000,000"),
-        ({"initial": {"E": {"range": [1e6, 2e6]}}}, "leaves nobody for S"),
+        ({"initial": {"R": {"value": 2e6}}}, "initial > R: 2,000,00\\d people .* of 1,000,000"),
+        ({"initial": {"E": {"range": [9e5, 9e7]}}}, "leaves nobody for S"),
         (
             {"priors": {"r0": {"range": [1, 3]}, "detected": {"value": 0}}},
             "nobody ever reaches cases",
@@ -65,10 +67,45 @@ def test_a_sound_run_is_described(study):
     assert re.match(r"R starts at 2, and 0\.\d+ % are", try_centre(study(), 1e6, "Here"))
 
 
-def test_a_flow_that_runs_backward_is_pointed_out(study):
-    assert "from E to I is NEGATIVE" in try_centre(
-        study("(1 - detected)", "(0.1 - detected)"), 1e6, "Here"
-    )
+def adding(compartments, flows, old="I / N", new="I / N"):
+    model = small_study.MODEL.replace("R: {}}", f"R: {{}}, {compartments}}}")
+    return {"model": model + "".join(f"  - {flow}\n" for flow in flows), "old": old, "new": new}
+
+
+SHEDDING = ["{to: W, total: I}", "{from: W, rate: 1}"]
+VECTORS = ["{to: U, total: 9}", "{from: U, to: V, rate: I / N}", "{from: V, rate: 0.1}"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({}, None),
+        ({"model": GROUPED, "initial": {"S_old": {"value": 1000}}}, None),
+        (adding("", ["{from: R, to: S, rate: 0.01}"]), None),
+        (adding("", ["{from: R, to: E, rate: 0.01 * I / N}"]), None),
+        (adding("", [], new="I / N * exp(-R / 1000)"), None),
+        (adding("Q: {}", ["{from: S, to: Q, rate: I / N}", "{from: Q, to: E, rate: 0.001}"]), None),
+        (adding("W: {infected: true}", SHEDDING, new="W / N"), None),
+        ({"old": "(1 - detected)", "new": "(0.1 - detected)"}, "from E to I is negative"),
+        (adding("", ["{from: R, to: I, rate: 0.001}"]), "from R to I counts as new infections"),
+        (adding("W: {}", SHEDDING, new="(I + W) / N"), "W transmits but is not marked"),
+        (adding("U: {}, V: {infected: true}", VECTORS), "from U to V counts toward the attack"),
+        ({"initial": {"E": {"range": [1e4, 1e9]}}}, "exceeds the population"),
+    ],
+)
+def test_what_may_be_meant_runs_with_a_warning_at_most(study, changes, warning):
+    try_centre(study(**changes), 1e6, "Here")
+    reasons = doubts(study(**changes).epidemic(1e6))
+    assert [warning in reason for reason in reasons] == [True] if warning else reasons == []
+
+
+def test_a_reservoir_must_be_marked_and_filling_it_infects_nobody(study):
+    with pytest.raises(InputError, match=r"compartments > W: .* R would come out as 0"):
+        study(**adding("W: {}", SHEDDING, new="W / N"))
+    epidemic = study(**adding("W: {infected: true}", SHEDDING, new="W / N")).epidemic(1000)
+    outputs = epidemic.simulate(epidemic.centre[None])
+    assert epidemic.ever_infected(outputs) == pytest.approx(1000 - outputs[..., 0])
+    assert infects_once(epidemic.model)
 
 
 def test_the_immune_leave_the_first_cases_in_place(study):
@@ -78,9 +115,10 @@ def test_the_immune_leave_the_first_cases_in_place(study):
     assert list(study(initial={"I": {"value": 5}}).priors.initial) == ["I"]
 
 
-def test_imported_cases_need_no_seed(study):
-    imports = study("flows:", "flows:\n  - {to: E, total: 2}", initial={"R": {"value": 5}})
-    assert list(imports.priors.initial) == ["R"]
+def test_imported_cases_do_without_a_seed_only_if_told_to(study):
+    imports = adding("", ["{to: E, total: 2}"])
+    assert list(study(**imports, initial={"R": {"value": 5}}).priors.initial) == ["E", "R"]
+    assert "R starts at 2" in try_centre(study(**imports, initial={"E": {"value": 0}}), 1e6, "Here")
 
 
 def test_the_default_seed_fits_into_a_household(study):

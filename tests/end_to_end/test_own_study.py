@@ -133,6 +133,11 @@ def test_a_bad_date_in_a_further_config_gets_its_line(tmp_path):
     (tmp_path / "more.yaml").write_text("\nphases: [{name: a, start: 2021-01-01, end: 2021-02-30}]")
     output = shell("epiphase run . --configfile more.yaml", tmp_path, succeeds=False)
     assert "more.yaml, line 2, phases > item 1 > end: '2021-02-30' is not a day" in output
+    (tmp_path / "more.yaml").write_text("title: 2021-02-30")
+    assert "in quotes" in shell("epiphase run . --configfile more.yaml", tmp_path, succeeds=False)
+    assert "key=value" in shell(
+        "epiphase run . --config estimate.draws=9", tmp_path, succeeds=False
+    )
 
 
 def test_check_covers_the_keys_of_the_papers(tmp_path):

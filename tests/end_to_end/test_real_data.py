@@ -66,7 +66,7 @@ def test_no_job_reads_a_file_that_would_not_rerun_it(built):
     assert len(logs) > 60
     for log in logs:
         job = json.loads(log.read_text())
-        code = modules_used_by(*(ROOT / name for name in job["code"]))
+        code = modules_used_by(*(ROOT / "workflow" / name for name in job["code"]))
         watched = {*job["declared"], *(str(path.relative_to(ROOT)) for path in code)}
         # Downloads are pinned by the checksums in this table.
         if "results/data/sources.csv" in watched:

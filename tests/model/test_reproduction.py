@@ -81,3 +81,8 @@ def test_r_amid_an_epidemic_does_not_depend_on_how_the_population_is_written(dec
     )
     state = model.state_vector({"S": 50, "I": 30, "R": 20})
     assert effective_number(model, state, np.array([1, 0.25]), 0) == pytest.approx(2)
+
+
+def test_a_sum_above_the_line_is_no_population(declare):
+    flows = "flows: [{from: S, to: I, rate: b * (I + R) / N}, {from: I, to: R, rate: a}]"
+    assert reproduction_number(declare(SIR + flows), {"b": 1, "a": 0.25}) == pytest.approx(4)

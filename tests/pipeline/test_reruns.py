@@ -329,3 +329,17 @@ def test_a_file_that_changes_during_the_run_is_reported(study, monkeypatch):
     status, output = forked.run(study, "describe_models", "--force")
     assert status == 1
     assert "model.yaml changed during the run" in output
+
+
+def test_an_edit_during_a_run_leaves_no_trace_once_it_is_undone(study, monkeypatch):
+    script = forked._execute_script
+
+    def meddle(*arguments, **options):
+        put(study / "model.yaml", small_study.MODEL.replace("value: 3", "value: 2"))
+        script(*arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(forked, "_execute_script", meddle)
+        assert forked.run(study, "--forcerun", "estimate_area")[0] == 1
+    put(study / "model.yaml", small_study.MODEL)
+    assert_as_if_fresh(study)

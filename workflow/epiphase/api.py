@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -119,6 +119,7 @@ def simulate(
         InputError: If a name is unknown, a value is missing or is not one finite number, an event
             is faulty, or the solution blows up.
     """
+    _require_model(model)
     if checked := validate(_Events, {"events": events}).events:
         return simulate_with_events(model, dict(parameters), dict(initial), times, checked)
     return simulation.simulate(model, dict(parameters), dict(initial), times)
@@ -144,7 +145,9 @@ def reproduction_number(
         InputError: If a name is unknown or a value is missing, no compartment is marked infected,
             or R0 is undefined because an infection never ends or a rate is not finite.
     """
+    _require_model(model)
     values = dict(parameters.items())
+    uninfected = None if uninfected is None else dict(uninfected)
     if isinstance(parameters, pd.DataFrame):
         numbers = reproduction.reproduction_number(model, values, uninfected)
         return pd.Series(numbers, parameters.index, name="r0")
@@ -198,6 +201,9 @@ def fit(
         InputError: If an argument is faulty or does not suit the model or the data, or if the
             model blows up or infects nobody at the priors' centre.
     """
+    _require_model(model)
+    if isinstance(seed, Real) and not (isinstance(seed, Integral) and int(seed) >= 0):
+        raise InputError(f"seed must be a whole number from 0 up, not {seed}.")
     given = {
         "observed": observed,
         "population": population,
@@ -265,3 +271,8 @@ def counterfactual(result: Fit, remove: Iterable[int] = (), shift_days: float = 
         fitted.points, Scenario(tuple(number - 1 for number in removed), shift_days)
     )
     return compare(fitted.study, epidemic, outputs, epidemic.simulate(fitted.points))
+
+
+def _require_model(model: object) -> None:
+    if not isinstance(model, system.Model):
+        raise InputError(f"model must come from load_model, as in load_model({model!r:.60}).")

@@ -3,7 +3,7 @@
 import csv
 
 from epiphase.base.names import SIMULATED_AREA, file_name
-from epiphase.pipeline.fingerprints import checksum, code_digest, files, settings
+from epiphase.pipeline.fingerprints import checksum, code, files, settings
 from epiphase.pipeline.supervision import supervise
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
@@ -63,11 +63,6 @@ wildcard_constraints:
     area="|".join(AREA_NAMES),
 
 
-def code(*names):
-    """A param that changes with these files of workflow/, what they import, and the libraries."""
-    return code_digest(*(ROOT / "workflow" / name for name in names))
-
-
 def drawn_results():
     return [path for _, paths in CHAPTERS.values() for path in paths]
 
@@ -82,7 +77,7 @@ def figure_module(wildcards):
 
 def figure_code(wildcards):
     path = Path(*figure_module(wildcards).split(".")).with_suffix(".py")
-    return code("scripts/report/draw_figures.py", path)
+    return code("scripts/report/draw_figures.py", str(path))
 
 
 def area_name(wildcards):

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from epiphase.analysis.estimate import Fitted
+from epiphase.analysis.model_doubts import doubts
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.convergence import effective_sample_size, r_hat
@@ -54,6 +55,7 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame) -> Tables:
         for name in fitted.study.observed
         if name not in fitted.posterior.series
     ]
+    flags += [("weak", reason) for reason in doubts(fitted.posterior.epidemic)]
     pulls = zip(fitted.posterior.epidemic.unknowns, fitted.points.mean(axis=0), strict=True)
     strained = dict.fromkeys(unknown.name for unknown, pull in pulls if abs(pull) > PRIOR_CONFLICT)
     reasons = {

@@ -10,13 +10,13 @@ from epiphase.analysis.backtest import weekly_targets
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled
-from epiphase.inference.epidemic import INFECTIONS
 from epiphase.inference.likelihood import DEGREES_OF_FREEDOM
 from epiphase.inference.mode_search import Mode, find_modes
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import curves, headlines, interval, outcome_name, summarise
 from epiphase.inference.sampler import Draws, sample
 from epiphase.inference.study import Study
+from epiphase.model.infection import INFECTIONS
 
 PRIOR_DRAWS = 4000
 

@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiphase.analysis.model_doubts import probe_state
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
-from epiphase.inference.epidemic import INFECTIONS, Epidemic
+from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.study import Study
+from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import evaluator
+from epiphase.model.expressions import parse
+from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
-from epiphase.model.system import Transition
 from epiphase.settings.estimate import MOST_STEPS_PER_DAY
 
 # Far above any disease's. It is what a forgotten division by the population gives.
@@ -32,45 +35,33 @@ def try_centre(study: Study, population: float, area: str) -> str:
     return (
         f"R starts at {trial.reproduction_number():.3g}, and "
         f"{100 * infected / population:.3g} % are infected by the last day"
-        + "".join(
-            f". The flow {_name(flow)} is NEGATIVE, and so runs backward"
-            for flow, rate in zip(trial.flows, trial.probe_rates()[0], strict=True)
-            if rate < 0
-        )
     )
 
 
 class _Trial:
     def __init__(self, study: Study, population: float, area: str) -> None:
         self.study, self.model, self.area = study, study.model, area
-        _check_room(study, population, area)
         self.epidemic = study.epidemic(population)
+        _check_room(self.epidemic, area)
         self.state = self.epidemic.first_state(self.epidemic.centre)
         self.parameters = self.epidemic.phase_parameters(self.epidemic.centre)[0]
         self.outputs = _run(self.epidemic)
-        self.flows = [transition for transition in self.model.transitions if transition.flow]
-        self.rates = evaluator(self.model, [transition.rate for transition in self.flows])
+        self.flows = self.model.declaration.flows
+        self.rates = evaluator(self.model, [parse(flow.expression, None) for flow in self.flows])
         self.where = f"at the priors' centre in {area}"
 
     def reproduction_number(self) -> float:
         return float(effective_number(self.model, self.state, self.parameters, 0))
-
-    def probe_rates(self) -> Array:
-        """The flows' rates at the start, and with twice the people."""
-        # With someone in every compartment, no rate is zero merely because the run has just begun.
-        state = np.maximum(self.state, self.model.spread.sum(axis=1))
-        with np.errstate(all="ignore"):
-            return self.rates(0.0, np.array([state, 2 * state]), self.parameters)
 
     def check_start(self) -> None:
         with np.errstate(all="ignore"):
             rates = self.rates(0.0, self.state, self.parameters)
         if not np.isfinite(rates).all():
             self._check_groups(self.model.totals @ self.state)
-        for transition, rate in zip(self.flows, rates, strict=True):
+        for flow, rate in zip(self.flows, rates, strict=True):
             if not np.isfinite(rate):
                 raise self._fault(
-                    transition,
+                    flow,
                     "is not a finite number on the first day. If it divides by compartments "
                     "that start empty, give their people under 'initial'.",
                 )
@@ -78,27 +69,29 @@ class _Trial:
     def check_course(self) -> None:
         if not (trouble := _trouble(self.study, self.epidemic, self.outputs)):
             return
-        rates, doubled = self.probe_rates()
-        for transition, rate, twice in zip(self.flows, rates, doubled, strict=True):
+        state = probe_state(self.epidemic)
+        with np.errstate(all="ignore"):
+            rates, doubled = self.rates(0.0, np.array([state, 2 * state]), self.parameters)
+        for flow, rate, twice in zip(self.flows, rates, doubled, strict=True):
             if rate < 0:
-                raise self._fault(transition, f"is negative ({rate:.3g}), so {trouble}.")
-            grows_with_people = twice > (1.5 if transition.is_per_person else 3) * rate
+                raise self._fault(flow, f"is negative ({rate:.3g}), so {trouble}.")
+            grows_with_people = twice > (1.5 if flow.rate else 3) * rate
             if grows_with_people and (number := self.reproduction_number()) > ABSURD_R:
                 raise self._fault(
-                    transition,
+                    flow,
                     f"makes R {number:,.0f}, so {trouble}. It grows with the population: "
                     "does it lack '/ N'?",
                 )
         if steps := self._enough_steps():
             fastest = max(
                 zip(self.flows, rates, strict=True),
-                key=lambda pair: pair[1] * pair[0].is_per_person,
+                key=lambda pair: pair[1] if pair[0].rate else 0,
             )
             raise ConfigError(
                 ("estimate", "steps_per_day"),
                 f"{self.where} {trouble}, because the solver's step is too long. Set this to "
                 f"{steps} or more, or check the priors: the fastest flow at the start is "
-                f"{_name(fastest[0])}, at {fastest[1]:.3g} a day.",
+                f"{fastest[0].route}, at {fastest[1]:.3g} a day.",
             )
         raise ConfigError(
             ("model",),
@@ -144,25 +137,23 @@ class _Trial:
                 return steps
         return None
 
-    def _fault(self, transition: Transition, complaint: str) -> InputError:
-        assert transition.flow is not None
-        message = f"{self.where}, the flow {_name(transition)} ({transition.flow.expression})"
-        if place := self.model.locate(transition.flow):
+    def _fault(self, flow: Flow, complaint: str) -> InputError:
+        message = f"{self.where}, the flow {flow.route} ({flow.expression})"
+        if place := self.model.locate(flow):
             return InputError(f"{place}: {message} {complaint}")
         return ConfigError(("priors",), f"{message} {complaint}")
 
 
-def _check_room(study: Study, population: float, area: str) -> None:
-    least = {
-        name: prior.range[0] if prior.range else prior.value or 0
-        for name, prior in study.priors.initial.items()
-    }
-    if (total := sum(least.values())) >= population:
+def _check_room(epidemic: Epidemic, area: str) -> None:
+    """A range may reach beyond the population, but not with five sixths of its weight."""
+    people = {name: prior.value or 0.0 for name, prior in epidemic.priors.initial.items()}
+    people |= {u.name: np.exp(u.mean - u.sd) for u in epidemic.unknowns if u.kind == "initial"}
+    if (total := sum(people.values())) >= epidemic.population:
         raise ConfigError(
-            ("initial", max(least, key=least.__getitem__)),
-            f"at least {total:,.0f} people start in {', '.join(least)}, but {area} has a "
-            f"population of {population:,.0f}. That leaves nobody for "
-            f"{study.model.compartments[0]}.",
+            ("initial", max(people, key=people.__getitem__)),
+            f"{total:,.0f} people or more start in {', '.join(people)}, but {area} has a "
+            f"population of {epidemic.population:,.0f}. That leaves nobody for "
+            f"{epidemic.model.compartments[0]}.",
         )
 
 
@@ -187,9 +178,3 @@ def _trouble(study: Study, epidemic: Epidemic, outputs: Array) -> str:
     if not troubles and epidemic.infects_too_many(outputs[None]):
         troubles.append("more people are infected than there are")
     return " and ".join(troubles)
-
-
-def _name(transition: Transition) -> str:
-    assert transition.flow is not None
-    ends = {"from": transition.flow.source, "to": transition.flow.target}
-    return " ".join(f"{word} {name}" for word, name in ends.items() if name)

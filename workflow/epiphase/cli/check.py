@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from epiphase.analysis.check import summarise_data
+from epiphase.analysis.model_doubts import doubts
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.data.checksums import verify
@@ -92,6 +93,7 @@ def _data(project: Project, study: Study) -> Iterator[str]:
     for area in tables["areas"].itertuples():
         yield f"  {area.area}: population {area.population:,.0f}"
         yield f"    At the priors' centre, {try_centre(study, area.population, area.area)}."
+        yield from (f"    WARNING: {reason}." for reason in doubts(study.epidemic(area.population)))
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"

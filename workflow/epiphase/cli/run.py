@@ -6,7 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from epiphase.base.errors import exit_on_bad_input
+import yaml
+
+from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.project import ROOT, Project
 
 FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
@@ -24,13 +27,7 @@ FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}
 
 def run(further: list[str], unfiltered: bool = False) -> int:
     """`further` goes to Snakemake, whose own output is shown if `unfiltered`."""
-    # Snakemake reads a --configfile before the workflow can, and meets a bad date with a traceback.
-    peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    peek.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
-    peek.add_argument("--config", "-C", nargs="*", default=[])
-    given, _ = peek.parse_known_args(further)
-    if given.configfile:
-        Project(given.configfile, given.config)
+    _check_config_options(further)
     # Of a repeated option Snakemake takes the last, so the user's own override these.
     quiet = [] if unfiltered else ["--quiet", "rules", "host"]
     defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
@@ -53,6 +50,30 @@ def run(further: list[str], unfiltered: bool = False) -> int:
     elif not process.returncode and not announced and report.is_file():
         print(f"epiphase: The report is {report}", file=sys.stderr)
     return process.returncode
+
+
+def _check_config_options(further: list[str]) -> None:
+    """Snakemake reads these before the workflow can, and meets their faults with a traceback."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    parser.add_argument("--config", "-C", nargs="*", default=[])
+    given, _ = parser.parse_known_args(further)
+    for argument in given.config:
+        if not re.match(r"[A-Za-z_][\w-]*\w=", argument):
+            raise InputError(
+                f"--config {argument}: expected key=value. For a key within another, write "
+                "'estimate={draws: 500}'."
+            )
+    for path in given.configfile:
+        read_yaml(path)
+        try:
+            yaml.safe_load(path.read_bytes())
+        except (ValueError, yaml.YAMLError) as error:
+            # If a key expects that date, this names its line.
+            Project(given.configfile, given.config)
+            raise InputError(
+                f"{path}: {error}. Put text that looks like a date in quotes."
+            ) from None
 
 
 if __name__ == "__main__":

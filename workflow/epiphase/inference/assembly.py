@@ -6,10 +6,14 @@ from typing import Any
 
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import ConfigError, Location, Origins
-from epiphase.inference.epidemic import INFECTIONS
 from epiphase.inference.study import Study
 from epiphase.model.expressions import parse
-from epiphase.model.infection import infection_flows, is_transmission, unmarked_compartments
+from epiphase.model.infection import (
+    counting_infections,
+    infected_people,
+    infection_flows,
+    missing_link,
+)
 from epiphase.model.system import Model
 from epiphase.settings.estimate import Estimate, Observed, Prior, Priors
 from epiphase.settings.phases import Phase
@@ -24,13 +28,13 @@ def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -
         raise InputError(f"{model.path}: a fit needs a compartment marked 'infected: true'.")
     if not infection_flows(model):
         raise InputError(f"{model.path}: a fit needs a flow into an infected compartment.")
-    for name in unmarked_compartments(model):
+    if name := missing_link(model):
         place = Origins([str(model.path)]).locate(("compartments", name))
         raise InputError(
-            f"{place}: only the infected reach {name}, but their leaving it would count as new "
-            "infections. Mark it 'infected: true'."
+            f"{place}: all transmission passes through {name}, so R would come out as 0. "
+            "Mark it 'infected: true'."
         )
-    model = model.counting_infections(INFECTIONS)
+    model = counting_infections(model)
     observed = {
         name: Observed(**series)
         for name, series in settings["observed"].items()
@@ -53,7 +57,7 @@ def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
         if parameter.value is not None
     }
     priors |= defaults.parameters | given.parameters
-    initial = _seeded(model, given.initial, defaults.initial or {model.infected[0]: SEED})
+    initial = _seeded(model, given.initial, defaults.initial or {infected_people(model)[0]: SEED})
     for name in priors:
         if name not in model.parameters and (names := model.written_out(name)):
             message = f"in a model with groups, {name} is written out as {' and '.join(names)}."
@@ -91,10 +95,7 @@ def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
 
 def _seeded(model: Model, given: dict[str, Prior], default: dict[str, Prior]) -> dict[str, Prior]:
     """A start that places only the uninfected, such as the immune, keeps the default seed."""
-    needs_seed = all(is_transmission(model, flow) for flow in infection_flows(model))
-    if given and (given.keys() & set(model.infected) or not needs_seed):
-        return given
-    return default | given
+    return given if given.keys() & set(model.infected) else default | given
 
 
 def _check_observed(model: Model, name: str, observed: Observed) -> None:

@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
-from epiphase.model.infection import infects_once
+from epiphase.model.infection import INFECTIONS, infected_people, infects_once
 from epiphase.model.kernel import Grid, Sensitivities, integrate_each, needed_unknowns
 from epiphase.model.system import Model
 from epiphase.settings.estimate import Estimate, Prior, Priors
@@ -22,7 +22,6 @@ NORMAL_95 = 1.959964
 GRADUAL_DAYS = 4
 BATCH = 100
 ROUNDING = 1e-11
-INFECTIONS = "infections"
 
 
 @dataclass(frozen=True)
@@ -85,6 +84,7 @@ class Epidemic:
         known = {n: prior.value for n, prior in priors.initial.items() if prior.value is not None}
         self.unseeded = model.state_vector(known | {rest: population - sum(known.values())})
         self._seeded = self.seeds.any(axis=0)
+        self._infected = [model.outputs.index(name) for name in infected_people(model)]
         self._infects_once = infects_once(model)
         self._layout: tuple[Sensitivities, Array, Array] | None = None
 
@@ -123,9 +123,8 @@ class Epidemic:
 
     def ever_infected(self, outputs: Array) -> Array:
         """By [draw, day], from outputs by [draw, day, output]. The first cases count too."""
-        model = self.model
-        seeded = outputs[:, :1, [model.outputs.index(name) for name in model.infected]].sum(axis=-1)
-        return seeded + outputs[..., model.outputs.index(INFECTIONS)]
+        seeded = outputs[:, :1, self._infected].sum(axis=-1)
+        return seeded + outputs[..., self.model.outputs.index(INFECTIONS)]
 
     def infects_too_many(self, outputs: Array) -> bool:
         most = (1 + ROUNDING) * self.population if self._infects_once else np.inf

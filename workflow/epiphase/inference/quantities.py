@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import INFECTIONS, Epidemic
+from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.study import Study
+from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
 from epiphase.settings.estimate import WEEK
 

@@ -2,6 +2,7 @@
 
 import keyword
 import re
+from numbers import Real
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -16,7 +17,9 @@ MOST_STATES = 500
 MOST_ITEMS = 200
 TIME, POPULATION = "t", "N"
 
-Expression = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) in (int, float) else x)]
+Expression = Annotated[
+    str, BeforeValidator(lambda x: str(x) if isinstance(x, Real) and not isinstance(x, bool) else x)
+]
 StageCount = Annotated[int, Field(ge=1, le=MOST_STAGES)]
 
 
@@ -54,6 +57,11 @@ class Flow(Document):
         if self.source is None and self.total is None:
             raise ValueError("a flow without 'from', such as births, needs 'total'.")
         return self
+
+    @property
+    def route(self) -> str:
+        ends = {"from": self.source, "to": self.target}
+        return " ".join(f"{word} {name}" for word, name in ends.items() if name)
 
     @property
     def expression(self) -> str:

@@ -38,7 +38,7 @@ def evaluator(model: Model, expressions: Sequence[sympy.Expr]) -> Evaluator:
 class Gradients:
     """Derivatives of expressions by some states, by the chain rule through the definitions.
 
-    Names and sums in `held` count as constants.
+    Names and parts of expressions in `held` count as constants.
     """
 
     def __init__(

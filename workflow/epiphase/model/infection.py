@@ -4,51 +4,75 @@ from epiphase.model.declaration import POPULATION, Flow
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.system import Model
 
+INFECTIONS = "infections"
+
+
+def counting_infections(model: Model) -> Model:
+    """With the counter `infections` on every flow that infects people, unless it has its own."""
+    return (
+        model if INFECTIONS in model.outputs else model.counting(INFECTIONS, infection_flows(model))
+    )
+
 
 def infection_flows(model: Model) -> list[Flow]:
-    """The flows into an infected compartment from any other, or from outside."""
+    """The flows by which people enter the infected compartments."""
+    people = infected_people(model)
     flows = model.declaration.flows
-    return [f for f in flows if f.target in model.infected and f.source not in model.infected]
+    return [flow for flow in flows if flow.target in people and flow.source not in model.infected]
 
 
-def is_transmission(model: Model, flow: Flow) -> bool:
-    """Whether a flow's rate depends on the infected, other than through N."""
-    names = model.names_behind(parse(flow.expression, None), but=POPULATION)
-    return not names.isdisjoint(map(symbol, model.infected))
+def infected_people(model: Model) -> list[str]:
+    """The infected compartments, less reservoirs: those that no flow links to an uninfected one."""
+    uninfected = set(model.compartments) - set(model.infected)
+    linked = linked_to(model, {model.compartments[0], *uninfected})
+    return [name for name in model.infected if name in linked]
 
 
 def infects_once(model: Model) -> bool:
     """Whether infections cannot outnumber the first population: no births and no reinfection."""
-    if any(flow.source is None for flow in model.declaration.flows):
+    people = linked_to(model, set(infected_people(model)))
+    if any(flow.source is None and flow.target in people for flow in model.declaration.flows):
         return False
     sources = {flow.source for flow in infection_flows(model)}
-    return sources.isdisjoint(downstream(model, set(model.infected)))
+    return sources.isdisjoint(_reachable(set(model.infected), _arrows(model)))
 
 
-def unmarked_compartments(model: Model) -> list[str]:
-    """Those that are entered only in the course of an infection, and left for an infected one.
+def missing_link(model: Model) -> str | None:
+    """An unmarked compartment through which all transmission passes, so that R would be 0.
 
-    Their outflow would count as new infections, which falsifies R and the attack rate.
+    It is either a latent one, or one that the infected fill and that drives infection.
     """
-    flows, unmarked = model.declaration.flows, []
-    for flow in infection_flows(model):
-        inflows = [other for other in flows if other.target == flow.source]
-        is_latent = all(is_transmission(model, other) for other in inflows)
-        is_passage = all(other.source in model.infected for other in inflows)
-        is_entered = inflows and flow.source not in (None, model.compartments[0])
-        if is_entered and _is_spontaneous(model, flow) and (is_latent or is_passage):
-            unmarked.append(str(flow.source))
-    return list(dict.fromkeys(unmarked))
+    infections, flows = infection_flows(model), model.declaration.flows
+    if any(drivers(model, flow) & set(model.infected) for flow in infections):
+        return None
+    for flow in flows:
+        is_driven = bool(drivers(model, flow) & set(model.infected))
+        is_latent = is_driven and any(other.source == flow.target for other in infections)
+        is_filled = is_driven or flow.source in model.infected
+        is_carrier = is_filled and any(flow.target in drivers(model, other) for other in infections)
+        if flow.target not in (None, *model.infected) and (is_latent or is_carrier):
+            return flow.target
+    return None
 
 
-def downstream(model: Model, compartments: set[str]) -> set[str]:
-    """These compartments, and all that people can go on to from them."""
-    reached = set(compartments)
-    for _ in model.compartments:
-        reached |= {f.target for f in model.declaration.flows if f.source in reached and f.target}
-    return reached
-
-
-def _is_spontaneous(model: Model, flow: Flow) -> bool:
+def drivers(model: Model, flow: Flow) -> set[str]:
+    """The compartments on which a flow's rate depends, other than through N."""
     names = model.names_behind(parse(flow.expression, None), but=POPULATION)
-    return names.isdisjoint(symbol(name) for name in model.compartments if name != flow.source)
+    return {name for name in model.compartments if symbol(name) in names}
+
+
+def linked_to(model: Model, compartments: set[str]) -> set[str]:
+    """These compartments, and all that flows join to them in either direction."""
+    arrows = _arrows(model)
+    return _reachable(compartments, arrows + [(end, start) for start, end in arrows])
+
+
+def _arrows(model: Model) -> list[tuple[str, str]]:
+    return [(f.source, f.target) for f in model.declaration.flows if f.source and f.target]
+
+
+def _reachable(compartments: set[str], arrows: list[tuple[str, str]]) -> set[str]:
+    reached = set(compartments)
+    for _ in arrows:
+        reached |= {end for start, end in arrows if start in reached}
+    return reached

@@ -114,6 +114,8 @@ class _NextGeneration:
                 f"{self.model.path}: R0 is undefined, as a rate is not a finite number. "
                 "Look for a missing value, or a division by a group with nobody in it."
             )
+        if (moving.diagonal() < 0).any():
+            raise InputError(f"{self.model.path}: R0 is undefined, as an exit rate is negative.")
         arrivals = np.tile(np.eye(len(self.infected))[:, self.entries], (len(states), 1))
         try:
             sojourns = splu(moving, permc_spec="NATURAL").solve(arrivals)
@@ -148,9 +150,12 @@ def _in_rows(state: Array, parameters: Array) -> tuple[tuple[int, ...], Array, A
 
 
 def _head_counts(model: Model, fluxes: list[sympy.Expr]) -> set[sympy.Expr]:
-    """N, and sums such as S + I + R. One more infected person is not one more person."""
+    """N, and divisors such as S + I + R. One more infected person is not one more person."""
     everyone, infected = (set(map(symbol, names)) for names in (model.compartments, model.infected))
-    expressions = [*model.definitions.values(), *fluxes]
-    sums = set().union(*(expression.atoms(sympy.Add) for expression in expressions))
-    held = {total for total in sums if set(total.args) <= everyone and set(total.args) - infected}
-    return held | ({symbol(POPULATION)} & model.definitions.keys())
+    held = {symbol(POPULATION)} & model.definitions.keys()
+    for expression in [*model.definitions.values(), *fluxes]:
+        for power in expression.atoms(sympy.Pow):
+            terms = set(sympy.Add.make_args(model.definitions.get(power.base, power.base)))
+            if power.exp.is_negative and terms <= everyone and terms - infected:
+                held.add(power)
+    return held

@@ -86,14 +86,12 @@ class Model:
             everything = {POPULATION: everything[POPULATION]} | everything
         return self._changed(parameters=parameters, definitions=everything)
 
-    def counting_infections(self, counter: str) -> "Model":
-        """With a counter on every flow from an uninfected compartment to an infected one."""
-        if counter in self.outputs:
-            return self
+    def counting(self, counter: str, counted: list[Flow]) -> "Model":
+        """With a further counter on some of its flows."""
         flows = self.declaration.plain()["flows"]
-        for flow in flows:
-            if flow["to"] in self.infected and flow["from"] not in self.infected:
-                flow["counts"].append(counter)
+        for plain, flow in zip(flows, self.declaration.flows, strict=True):
+            if flow in counted:
+                plain["counts"].append(counter)
         return self._changed(flows=flows)
 
     @cached_property

@@ -5,14 +5,14 @@ So only results are a rule's inputs. Every other file reaches it by path and SHA
 """
 
 import hashlib
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from epiphase.base.errors import InputError
 from epiphase.pipeline.imports import modules_used_by
 from epiphase.pipeline.software import package_versions
-from epiphase.settings.project import ROOT
+from epiphase.settings.project import PACKAGE, ROOT
 
 Param = Callable[[Any], dict[str, Any]]
 _seen: dict[str, str] = {}
@@ -33,18 +33,14 @@ def files(**paths: Any) -> Param:
 
     def param(wildcards: Any) -> dict[str, Any]:
         named = settings(**paths)(wildcards)
-        return {"paths": named, "sha256": _digest(_flatten(named))}
+        return {"paths": named, "sha256": {path: _first_checksum(path) for path in _flatten(named)}}
 
     return param
 
 
-def code_digest(*modules: Path) -> dict[str, Any]:
-    """The modules, all of the package that they import, and the libraries' versions."""
-    return {
-        "modules": [os.path.relpath(path, ROOT) for path in modules],
-        "sha256": _digest(map(str, modules_used_by(*modules))),
-        **package_versions(),
-    }
+def code(*names: str) -> dict[str, Any]:
+    """Files of workflow/, all of the package that they import, and the libraries' versions."""
+    return {"modules": names, "sha256": _digest(names, _first_checksum), **package_versions()}
 
 
 def checksum(path: Path | str) -> str:
@@ -56,18 +52,33 @@ def checksum(path: Path | str) -> str:
         return ""
 
 
-def edited_meanwhile() -> list[str]:
-    """The files that are no longer as they were when this run first looked."""
-    return [path for path, before in _seen.items() if checksum(path) != before]
+def require_unchanged(checksums: Mapping[str, str] = _seen) -> None:
+    """By default, all files that this run has looked at."""
+    for path, before in checksums.items():
+        if checksum(path) != before:
+            raise InputError(f"{path} changed during the run. Run again.")
 
 
-def _digest(paths: Iterable[str]) -> str:
-    digest = hashlib.sha256()
-    for path in paths:
-        if path not in _seen:
-            _seen[path] = checksum(path)
-        digest.update(f"{_seen[path]},".encode())
-    return digest.hexdigest()
+def require_as_declared(params: Any) -> None:
+    """A job's results are recorded under its params, so it must have read just what they say."""
+    require_unchanged(params.get("files", {"sha256": {}})["sha256"])
+    if _digest(params.code["modules"], checksum) != params.code["sha256"]:
+        raise InputError("the code changed during the run. Run again.")
+
+
+def _first_checksum(path: str) -> str:
+    if path not in _seen:
+        _seen[path] = checksum(path)
+    return _seen[path]
+
+
+def _digest(names: Iterable[str], checksum_of: Callable[[str], str]) -> str:
+    # In a wheel, the package lies outside the workflow's folder.
+    paths = [
+        (PACKAGE.parent if n.startswith("epiphase/") else ROOT / "workflow") / n for n in names
+    ]
+    checksums = [checksum_of(str(path)) for path in modules_used_by(*paths)]
+    return hashlib.sha256(",".join(checksums).encode()).hexdigest()
 
 
 def _flatten(paths: Any) -> list[str]:

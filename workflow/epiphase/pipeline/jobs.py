@@ -11,6 +11,7 @@ from typing import Any
 
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Results
+from epiphase.pipeline.fingerprints import require_as_declared
 from epiphase.pipeline.lock import job_at_work
 
 
@@ -38,6 +39,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     ):
         try:
             yield Job(snakemake)
+            require_as_declared(snakemake.params)
         except InputError as error:
             for stream in (file, terminal):
                 print(f"\nepiphase: {error}\n", file=stream)

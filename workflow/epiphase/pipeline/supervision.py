@@ -12,9 +12,9 @@ from typing import Any
 
 from snakemake.settings.types import RerunTrigger
 
-from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.errors import exit_on_bad_input
 from epiphase.pipeline import records
-from epiphase.pipeline.fingerprints import edited_meanwhile
+from epiphase.pipeline.fingerprints import require_unchanged
 from epiphase.pipeline.lock import exclusive_run, forget_owner
 
 # From the outputs that a run has made, to the results that no longer belong to the study.
@@ -40,9 +40,9 @@ def supervise(workflow: Any, obsolete: Obsolete) -> None:
                 records.remove_orphans(is_output)
                 for path in obsolete({str(path) for job in jobs for path in job.output}):
                     records.remove(Path(path))
-                edits_by_design = any(job.rule.name == "record_audit" for job in jobs)
-                if not edits_by_design and (edited := edited_meanwhile()):
-                    raise InputError(f"{edited[0]} changed during the run. Run again.")
+                # That job's very purpose is to edit source files.
+                if all(job.rule.name != "record_audit" for job in jobs):
+                    require_unchanged()
 
     def supervised_unlock() -> None:
         forget_owner()

@@ -1,0 +1,67 @@
+"""What looks like a mistake in a model or its start, but may be meant. Each becomes a flag."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.inference.epidemic import Epidemic
+from epiphase.model.declaration import Flow
+from epiphase.model.evaluation import evaluator
+from epiphase.model.expressions import parse
+from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
+from epiphase.model.system import Model
+
+# Of the effect of an infected person. Less is what a change of a group's size can cause.
+NOTABLE_EFFECT = 0.01
+
+
+def doubts(epidemic: Epidemic) -> list[str]:
+    model, flows = epidemic.model, epidemic.model.declaration.flows
+    state, parameters = probe_state(epidemic), epidemic.phase_parameters(epidemic.centre)[0]
+    # The state as it is, and then with one more person in each compartment in turn.
+    states = np.vstack([state, state + model.spread.T[: len(model.compartments)]])
+    with np.errstate(all="ignore"):
+        rates = evaluator(model, [parse(f.expression, None) for f in flows])(0, states, parameters)
+    reasons = [
+        f"the flow {flow.route} is negative, and so runs backward"
+        for flow, rate in zip(flows, rates[0], strict=True)
+        if rate < 0
+    ]
+    for flow in infection_flows(model):
+        column = rates[:, flows.index(flow)]
+        reasons += _unmarked_carriers(model, flow, column[1:] - column[0])
+        reasons += _false_infections(model, flow)
+    if epidemic.centre.any():
+        reasons.append("most of the prior of the start exceeds the population, and is cut off")
+    return list(dict.fromkeys(reasons))
+
+
+def probe_state(epidemic: Epidemic) -> Array:
+    """The start with someone in every compartment, so that no rate is zero for want of people."""
+    return np.maximum(epidemic.first_state(epidemic.centre), epidemic.model.spread.sum(axis=1))
+
+
+def _unmarked_carriers(model: Model, flow: Flow, effects: Array) -> Iterator[str]:
+    by_name = dict(zip(model.compartments, effects, strict=True))
+    least = NOTABLE_EFFECT * max(0, *(by_name[name] for name in model.infected))
+    for name in sorted(drivers(model, flow) - {flow.source, *model.infected}):
+        if by_name[name] > least:
+            yield f"{name} transmits but is not marked infected, so R leaves it out"
+
+
+def _false_infections(model: Model, flow: Flow) -> Iterator[str]:
+    if INFECTIONS not in flow.counts or flow.source is None:
+        return
+    flows = model.declaration.flows
+    origins = {other.source for other in flows if other.target == flow.source}
+    is_start = flow.source == model.compartments[0]
+    if origins and origins <= set(model.infected) and not (is_start or drivers(model, flow)):
+        yield f"the flow {flow.route} counts as new infections, as {flow.source} is unmarked"
+    own = linked_to(model, {flow.source})
+    has_births = any(other.source is None and other.target in own for other in flows)
+    if has_births and not model.groups and model.compartments[0] not in own:
+        yield (
+            f"the flow {flow.route} counts toward the attack rate. If it does not infect people, "
+            f"put 'counts: [{INFECTIONS}]' on the flows that do"
+        )
