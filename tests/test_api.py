@@ -126,8 +126,8 @@ def test_simulate_takes_events():
 @pytest.mark.parametrize("name", [name for name in epiphase.__all__ if name.islower()])
 def test_help_covers_every_argument(name):
     function = getattr(epiphase, name)
-    arguments, returns, raises = re.split("Args:|Returns:|Raises:", function.__doc__)[1:]
-    documented = re.findall(r"^ {8}\**(\w+):", arguments, re.M)
+    arguments, returns, raises = re.split("Args:|Returns:|Raises:", inspect.getdoc(function))[1:]
+    documented = re.findall(r"^ {4}\**(\w+):", arguments, re.M)
     assert documented == list(inspect.signature(function).parameters)
     assert returns.strip()
     assert "InputError" in raises
