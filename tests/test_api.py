@@ -131,3 +131,9 @@ def test_help_covers_every_argument(name):
     assert documented == list(inspect.signature(function).parameters)
     assert returns.strip()
     assert "InputError" in raises
+
+
+def test_a_built_in_model_is_called_by_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(epiphase.InputError, match=r"^the model 'sir': no parameter 'bet'"):
+        epiphase.simulate(epiphase.load_model("sir"), {"bet": 1}, START, [0, 1])

@@ -62,7 +62,7 @@ def test_bombay_refit_has_the_recorded_deaths(mirror):
     assert (len(weeks), weeks["deaths"].sum(), weeks["deaths"].max()) == (30, 8835, 925)
     fitter = Fitter(load_model(ROOT / "config/models/sir.yaml"), 0.95, 24)
     outbreak = Settings.read(ROOT / "config/examples/outbreaks.yaml").bombay
-    tables = fitter.study(outbreak, Record(weeks.rename(columns={"deaths": "R"}), ("R",)))
+    tables = fitter.analyse(outbreak, Record(weeks.rename(columns={"deaths": "R"}), ("R",)))
     best = tables["estimates"].set_index("parameter")["estimate"]
     dead = independent([0, 210], 780030, best["infectious"], best["beta"], best["gamma"])[2, -1]
     assert dead == pytest.approx(8835, rel=0.02)
@@ -81,7 +81,7 @@ def test_a_model_or_population_that_cannot_hold_the_record_is_refused(results):
     fitter = Fitter(load_model(ROOT / "config/models/sir.yaml"), 0.95, 24)
     small = Outbreak(population=100, infectious=1, beta=0.02, gamma=1, days=9, scale="root")
     with pytest.raises(InputError, match="recorded count of 296"):
-        fitter.study(small, Record(results.table("outbreaks/school").set_index("day")))
+        fitter.analyse(small, Record(results.table("outbreaks/school").set_index("day")))
 
 
 def test_someone_must_be_susceptible():

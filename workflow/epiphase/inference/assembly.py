@@ -25,9 +25,9 @@ SEED = Prior(range=(0.1, 10_000), source="Vague.")
 def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -> Study:
     """`settings` is the config's slice, and `defaults` the model's own file of priors."""
     if not model.infected:
-        raise InputError(f"{model.path}: a fit needs a compartment marked 'infected: true'.")
+        raise InputError(f"{model.origin}: a fit needs a compartment marked 'infected: true'.")
     if not infection_flows(model):
-        raise InputError(f"{model.path}: a fit needs a flow into an infected compartment.")
+        raise InputError(f"{model.origin}: a fit needs a flow into an infected compartment.")
     if name := missing_link(model):
         place = Origins([str(model.path)]).locate(("compartments", name))
         raise InputError(

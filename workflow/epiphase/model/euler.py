@@ -63,7 +63,7 @@ def longest_safe_step(model: Model, parameters: Mapping[str, float], population:
     """
     size = len(model.states)
     if not 2 <= size <= 4 or model.declaration.counters:
-        raise InputError(f"{model.path}: the search needs 2 to 4 stages in all, and no counters.")
+        raise InputError(f"{model.origin}: the search needs 2 to 4 stages in all, and no counters.")
     parts = int(MOST_SEARCHED_STATES ** (1 / (size - 1)))
     cuts = np.array(list(itertools.combinations_with_replacement(range(parts + 1), size - 1)))
     # The worst division often leaves a compartment all but empty.

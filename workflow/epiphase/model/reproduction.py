@@ -82,7 +82,7 @@ class _NextGeneration:
     def __init__(self, model: Model) -> None:
         states = [state for name in model.infected for state in model.stages[name]]
         if not states:
-            raise InputError(f"{model.path}: R0 needs a compartment marked 'infected: true'.")
+            raise InputError(f"{model.origin}: R0 needs a compartment marked 'infected: true'.")
         self.model, self.infected = model, [model.states.index(state) for state in states]
         row = {state: index for index, state in enumerate(states)}
         involved = [step for step in model.transitions if step.source in row or step.target in row]
@@ -111,17 +111,17 @@ class _NextGeneration:
         new, moving = self.matrices(states, parameters, time)
         if not (np.isfinite(new.data).all() and np.isfinite(moving.data).all()):
             raise InputError(
-                f"{self.model.path}: R0 is undefined, as a rate is not a finite number. "
+                f"{self.model.origin}: R0 is undefined, as a rate is not a finite number. "
                 "Look for a missing value, or a division by a group with nobody in it."
             )
         if (moving.diagonal() < 0).any():
-            raise InputError(f"{self.model.path}: R0 is undefined, as an exit rate is negative.")
+            raise InputError(f"{self.model.origin}: R0 is undefined, as an exit rate is negative.")
         arrivals = np.tile(np.eye(len(self.infected))[:, self.entries], (len(states), 1))
         try:
             sojourns = splu(moving, permc_spec="NATURAL").solve(arrivals)
         except RuntimeError:
             message = "R0 is undefined, as an infection never ends."
-            raise InputError(f"{self.model.path}: {message}") from None
+            raise InputError(f"{self.model.origin}: {message}") from None
         offspring = (new @ sojourns).reshape(len(states), len(self.infected), len(self.entries))
         return np.abs(np.linalg.eigvals(offspring[:, self.entries])).max(axis=-1, initial=0)
 

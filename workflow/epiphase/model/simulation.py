@@ -55,7 +55,7 @@ def solve(model: Model, times: Array, state: Array, parameters: Array, rows: Any
                 return fine
         coarse = fine
     raise InputError(
-        f"{model.path}: the solution does not settle as the step shrinks. "
+        f"{model.origin}: the solution does not settle as the step shrinks. "
         "Look for a division by zero, or a rate that is negative or very large."
     )
 

@@ -31,7 +31,7 @@ def simulate_runs(
         raise InputError("random runs need two or more times in rising order, and one run or more.")
     if symbol(TIME) in model.names_behind(*(transition.flux for transition in model.transitions)):
         raise InputError(
-            f"{model.path}: a rate depends on the time t, but exact random runs need rates that "
+            f"{model.origin}: a rate depends on the time t, but exact random runs need rates that "
             "stay constant between events. Hold that rate fixed, or use the deterministic solver."
         )
     values, jumps = model.parameter_vector(parameters), model.stoichiometry.T
@@ -53,7 +53,7 @@ def simulate_runs(
         states += jumps[events]
         changes[active, np.searchsorted(times, clock)] += output_jumps[events]
     raise InputError(
-        f"{model.path}: a random run takes more than {most_events:,} events. "
+        f"{model.origin}: a random run takes more than {most_events:,} events. "
         "Use fewer people or an earlier end, or the deterministic solver."
     )
 
@@ -79,6 +79,6 @@ def _event_rates(model: Model, states: Array, parameters: Array) -> Array:
     for source, transition in zip(*np.nonzero(model.stoichiometry < 0), strict=True):
         rates[states[:, source] == 0, transition] = 0
     if not (rates.min() >= 0 and rates.max() < np.inf):
-        raise InputError(f"{model.path}: a rate became negative or undefined in a random run.")
+        raise InputError(f"{model.origin}: a rate became negative or undefined in a random run.")
     # A negative zero would make the wait for the next event minus infinity.
     return rates + 0.0

@@ -56,6 +56,11 @@ class Model:
                 self.stages[name] = [symbol(f"{name}[{stage + 1}]") for stage in range(count)]
         self.states = [state for stages in self.stages.values() for state in stages]
 
+    @property
+    def origin(self) -> str:
+        """What messages call it. The package's own files are no place to send a user to."""
+        return f"the model '{self.path.stem}'" if is_built_in(self.path) else str(self.path)
+
     def with_stages(self, **counts: int) -> "Model":
         """The same model with other counts of stages, by a count's name or a compartment's."""
         named, compartments = (
@@ -190,7 +195,7 @@ class Model:
         declared = self.declaration.parameters
         filled = {name: values.get(name, parameter.value) for name, parameter in declared.items()}
         if missing := [name for name, value in filled.items() if value is None]:
-            raise InputError(f"{self.path}: no value for {', '.join(missing)}.")
+            raise InputError(f"{self.origin}: no value for {', '.join(missing)}.")
         arrays = [_numbers(name, value) for name, value in filled.items()]
         return np.stack(np.broadcast_arrays(*arrays), axis=-1) if arrays else np.zeros(0)
 
@@ -225,7 +230,7 @@ class Model:
     def _refuse_unknown(self, given: Mapping[str, Any], known: list[str], kind: str) -> None:
         for name in given:
             if name not in known:
-                raise InputError(f"{self.path}: no {kind} '{name}'. {suggest(name, known)}")
+                raise InputError(f"{self.origin}: no {kind} '{name}'. {suggest(name, known)}")
 
 
 def load_model(path: Path | str) -> Model:

@@ -84,7 +84,7 @@ class Trigger:
         return after, changed, moved
 
     def error(self, message: str) -> InputError:
-        return InputError(f"{self.model.path}, event '{self.name}': {message}")
+        return InputError(f"{self.model.origin}, event '{self.name}': {message}")
 
     def _schedule(self, start: float, end: float) -> Array:
         first, every = self.event.at, self.event.every

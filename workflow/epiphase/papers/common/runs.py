@@ -12,7 +12,7 @@ from epiphase.model.system import Model
 def require(model: Model, *names: str) -> Model:
     """The model, if it has the outputs and parameters that an example reads."""
     if missing := [name for name in names if name not in [*model.outputs, *model.parameters]]:
-        raise InputError(f"{model.path}: this example needs a model with {', '.join(missing)}.")
+        raise InputError(f"{model.origin}: this example needs a model with {', '.join(missing)}.")
     return model
 
 
@@ -21,7 +21,7 @@ def require_ended(model: Model, table: pd.DataFrame) -> None:
     before, last = table[model.infected].sum(axis=1).iloc[-2:]
     if last >= 0.5 or last > before:
         raise InputError(
-            f"{model.path}: the epidemic has not ended by day {table['time'].iloc[-1]:g}, so it "
+            f"{model.origin}: the epidemic has not ended by day {table['time'].iloc[-1]:g}, so it "
             "has no final size yet. Raise 'days' in the example's file."
         )
 

@@ -31,7 +31,7 @@ def run(settings: Settings, workbench: Workbench) -> Tables:
     parts = {}
     for name, outbreak in outbreaks.items():
         try:
-            part = fitter.study(outbreak, records.get(name))
+            part = fitter.analyse(outbreak, records.get(name))
             if name != "Bombay":
                 counts, random = records[name].observed["I"], workbench.random(name)
                 part |= study_chance(model, outbreak, counts, settings.chance, level, random)

@@ -31,14 +31,14 @@ class Fitter:
 
     def __init__(self, model: Model, level: float, euler_steps: int) -> None:
         if not {"S", "I", "R"} <= set(model.compartments):
-            raise InputError(f"{model.path}: the outbreaks need the compartments S, I and R.")
+            raise InputError(f"{model.origin}: the outbreaks need the compartments S, I and R.")
         self.model, self.level, self.euler_steps = model, level, euler_steps
         self.forms = {
             "r0": model.with_definitions(beta="r0 * alpha"),
             "pair_rate": model.with_definitions(beta="pair_rate * N"),
         }
 
-    def study(self, outbreak: Outbreak, record: Record | None) -> Tables:
+    def analyse(self, outbreak: Outbreak, record: Record | None) -> Tables:
         versions, tables = {"printed": outbreak}, {}
         if record:
             tables = self._refit(outbreak, record)

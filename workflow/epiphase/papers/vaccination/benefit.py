@@ -24,7 +24,7 @@ def final_state(model: Model, parameters: dict[str, float], epidemic: Epidemic) 
         if state[infectious] <= 1e-9 * epidemic.infectious:
             return dict(zip(model.outputs, state, strict=True))
         state = solve(model, span, state, vector)[-1]
-    raise InputError(f"{model.path}: the infection never dies out, so there is no final state.")
+    raise InputError(f"{model.origin}: the infection never dies out, so there is no final state.")
 
 
 def spared(
