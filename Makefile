@@ -21,8 +21,8 @@ test: .venv/installed-test
 test-slow: .venv/installed-test
 	.venv/bin/pytest --numprocesses 2 --dist worksteal -m slow
 
-speed: .venv/installed-development
-	$(RUN) --cores 1 --force speed $(ARGUMENTS)
+speed: .venv/installed-peers
+	$(RUN) --cores 1 speed --forcerun time_mode time_sampling time_growth $(ARGUMENTS)
 
 lint: .venv/installed-development
 	.venv/bin/ruff check .

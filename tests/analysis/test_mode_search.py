@@ -14,7 +14,7 @@ from epiphase.base.errors import InputError
 from epiphase.inference.assembly import assemble
 from epiphase.inference.mode_search import find_mode, refine
 from epiphase.inference.quantities import headlines
-from epiphase.inference.sampler import sample
+from epiphase.inference.sampling.sampler import sample
 from epiphase.model.system import load_model
 from support import ROOT
 
@@ -51,16 +51,16 @@ def simulate(tmp_path_factory):
         settings = SETTINGS[name] | {"phases": phases, "estimate": {"lead_days": lead_days}}
         priors = ROOT / "config/priors/covid.yaml" if name == "covid" else None
         study = assemble(models[name], settings, priors)
-        epidemic = study.epidemic(population)
+        epidemic = study.epidemic(pd.DataFrame(), population)
         steps = np.diff(np.log(numbers) + np.log(0.2 if name == "sir" else 1), prepend=0)
         truth = 0.5 * random.normal(size=len(epidemic.unknowns))
         for index, unknown in enumerate(epidemic.unknowns):
             if unknown.kind == "initial" or unknown.name in ("r", "r0", "beta"):
                 value = (
-                    np.log(first_cases) if unknown.kind == "initial" else steps[unknown.phase - 1]
+                    np.log(first_cases) if unknown.kind == "initial" else steps[unknown.part - 1]
                 )
-                truth[index] = (value - unknown.mean) / unknown.sd
-        curves = (epidemic.simulate(truth[None])[0] @ study.readings.T).T
+                truth[index] = (value - unknown.prior.mean) / unknown.prior.sd
+        curves = [curve[0] for curve in epidemic.run(truth[None]).series.values()]
         counts = {
             series: random.poisson(curve if item.kind == "stock" else np.diff(curve, prepend=0))
             for (series, item), curve in zip(study.observed.items(), curves, strict=True)
@@ -122,7 +122,7 @@ def test_counts_that_ask_for_more_people_than_there_are_do_not_get_them(simulate
     assert summary.set_index("quantity").loc["attack_rate_percent", "upper"] <= 100
     assert "poor fit" in set(diagnose(fitted, summary)["flags"]["flag"])
     with pytest.raises(InputError, match="infect more people than there are"):
-        fitted.posterior.epidemic.simulate(np.array([[3.0, 0]]))
+        headlines(study, fitted.posterior.epidemic, np.array([[3.0, 0]]))
 
 
 def test_a_rival_mode_is_flagged_and_an_unsolvable_one_refused(simulate):

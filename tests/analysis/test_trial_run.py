@@ -1,5 +1,6 @@
 import re
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -11,6 +12,7 @@ from epiphase.inference.assembly import assemble
 from epiphase.model.infection import infects_once
 from epiphase.model.system import load_model
 
+NO_INPUTS = pd.DataFrame()
 GROUPED = """\
 name: Two ages
 groups: [young, old]
@@ -60,11 +62,11 @@ def study(tmp_path):
 )
 def test_what_no_fit_could_mend_is_named(study, changes, message):
     with pytest.raises(InputError, match=message):
-        try_centre(study(**changes), 1e6, "Here")
+        try_centre(study(**changes), NO_INPUTS, 1e6, "Here")
 
 
 def test_a_sound_run_is_described(study):
-    assert re.match(r"R starts at 2, and 0\.\d+ % are", try_centre(study(), 1e6, "Here"))
+    assert re.match(r"R starts at 2, and 0\.\d+ % are", try_centre(study(), NO_INPUTS, 1e6, "Here"))
 
 
 def adding(compartments, flows, old="I / N", new="I / N"):
@@ -94,33 +96,37 @@ VECTORS = ["{to: U, total: 9}", "{from: U, to: V, rate: I / N}", "{from: V, rate
     ],
 )
 def test_what_may_be_meant_runs_with_a_warning_at_most(study, changes, warning):
-    try_centre(study(**changes), 1e6, "Here")
-    reasons = doubts(study(**changes).epidemic(1e6))
+    try_centre(study(**changes), NO_INPUTS, 1e6, "Here")
+    reasons = doubts(study(**changes).epidemic(NO_INPUTS, 1e6))
     assert [warning in reason for reason in reasons] == [True] if warning else reasons == []
 
 
 def test_a_reservoir_must_be_marked_and_filling_it_infects_nobody(study):
     with pytest.raises(InputError, match=r"compartments > W: .* R would come out as 0"):
         study(**adding("W: {}", SHEDDING, new="W / N"))
-    epidemic = study(**adding("W: {infected: true}", SHEDDING, new="W / N")).epidemic(1000)
-    outputs = epidemic.simulate(epidemic.centre[None])
-    assert epidemic.ever_infected(outputs) == pytest.approx(1000 - outputs[..., 0])
+    epidemic = study(**adding("W: {infected: true}", SHEDDING, new="W / N")).epidemic(
+        NO_INPUTS, 1000
+    )
+    run = epidemic.at_centre
+    assert run.ever_infected == pytest.approx(1000 - run.outputs[..., 0])
     assert infects_once(epidemic.model)
 
 
 def test_the_immune_leave_the_first_cases_in_place(study):
     immune = study(initial={"R": {"value": 500_000}})
     assert list(immune.priors.initial) == ["E", "R"]
-    assert try_centre(immune, 1e6, "Here").startswith("R starts at 1,")
+    assert try_centre(immune, NO_INPUTS, 1e6, "Here").startswith("R starts at 1,")
     assert list(study(initial={"I": {"value": 5}}).priors.initial) == ["I"]
 
 
 def test_imported_cases_do_without_a_seed_only_if_told_to(study):
     imports = adding("", ["{to: E, total: 2}"])
     assert list(study(**imports, initial={"R": {"value": 5}}).priors.initial) == ["E", "R"]
-    assert "R starts at 2" in try_centre(study(**imports, initial={"E": {"value": 0}}), 1e6, "Here")
+    assert "R starts at 2" in try_centre(
+        study(**imports, initial={"E": {"value": 0}}), NO_INPUTS, 1e6, "Here"
+    )
 
 
 def test_the_default_seed_fits_into_a_household(study):
-    epidemic = study().epidemic(12)
-    assert epidemic.first_state(epidemic.centre)[:2] == pytest.approx([6, 6])
+    epidemic = study().epidemic(NO_INPUTS, 12)
+    assert epidemic.at_centre.states[0, 0, :2] == pytest.approx([6, 6])

@@ -1,6 +1,6 @@
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -11,31 +11,25 @@ from epiphase.analysis.backtest import forecasts_from
 from epiphase.analysis.interval_coverage import simulate_reports
 from epiphase.base.errors import InputError
 from epiphase.inference.assembly import assemble
-from epiphase.inference.convergence import effective_sample_size, r_hat
-from epiphase.inference.epidemic import Scenario
+from epiphase.inference.courses import Scenario
 from epiphase.inference.forecasts import LEVELS, baseline, weighted_interval_score
-from epiphase.inference.likelihood import (
-    DEGREES_OF_FREEDOM,
-    ErrorModel,
-    colour,
-    join,
-    read_counts,
-    repeated_whitening,
-    whiten,
-)
+from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM
+from epiphase.inference.likelihoods.correlated import CorrelatedErrors, colour, whiten
+from epiphase.inference.likelihoods.counts import read_counts
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.quantities import headlines
-from epiphase.inference.sampler import sample
+from epiphase.inference.reverse_mode import Potential
+from epiphase.inference.sampling.sampler import sample
 from epiphase.model.reproduction import linearise, reproduction_number
 from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.settings.estimate import Backtest, Observed
-from support import ROOT, finite_differences
+from support import ROOT
 
 MODEL = load_model(ROOT / "config/models/covid.yaml")
 PRIORS = ROOT / "config/priors/covid.yaml"
 PEOPLE = 5e6
-LOG_SCALES = np.log(np.full((4, 2), 0.03))
+LOG_SCALES = np.log(np.full(8, 0.03))
 
 
 @pytest.fixture(scope="module")
@@ -48,43 +42,21 @@ def outbreak(study):
     """Unknowns with a lockdown in phase 2, and counts that are simulated from them."""
     blank = study.posterior(pd.DataFrame(1.0, study.dates, list(study.observed)), PEOPLE)
     chosen = {("r", 1): -0.3, ("r", 2): -1.6}
-    point = np.array([chosen.get((item.name, item.phase), 0) for item in blank.epidemic.unknowns])
+    point = np.array([chosen.get((item.name, item.part), 0) for item in blank.epidemic.unknowns])
     return point, simulate_reports(study, blank, point, LOG_SCALES, np.random.default_rng(1))
 
 
 def test_the_parameters_mean_what_they_are_called(study, outbreak):
     epidemic = study.posterior(outbreak[1], PEOPLE).epidemic
-    rates = dict(zip(MODEL.parameters, epidemic.phase_parameters(outbreak[0])[0], strict=True))
+    rates = dict(
+        zip(MODEL.parameters, epidemic.phase_parameters(outbreak[0][None])[0, 0], strict=True)
+    )
     assert reproduction_number(MODEL, rates) == pytest.approx(rates["r"])
     new, moving = linearise(MODEL, MODEL.state_vector({"S": 1}), MODEL.parameter_vector(rates))
     stay = np.linalg.inv(moving)
     assert (new @ stay @ stay)[0, 0] / rates["r"] == pytest.approx(rates["T_g"])
     cohort = simulate(MODEL, rates, {"E": 1}, [0, 2000]).iloc[-1]
     assert cohort["D"] == pytest.approx(rates["f"])
-
-
-@pytest.mark.parametrize("dates", ["fixed", "estimated"])
-def test_derivatives_match_finite_differences(study, outbreak, dates):
-    study = replace(study, settings=study.settings.model_copy(update={"dates": dates}))
-    posterior = study.posterior(outbreak[1], PEOPLE)
-    point, factor = (
-        np.random.default_rng(2).normal(0, 0.4, posterior.size),
-        join(posterior.factors(LOG_SCALES)),
-    )
-    energy, gradient, _ = posterior.potential_energy(point, factor)
-    expected = finite_differences(
-        lambda at: np.array(posterior.potential_energy(at, factor)[0]), point, 1e-4
-    )
-    np.testing.assert_allclose(gradient, expected, rtol=1e-4, atol=1e-3)
-    values, derivatives = posterior.residuals(
-        point, repeated_whitening(posterior.factors(LOG_SCALES))
-    )
-    assert values @ values / 2 == pytest.approx(energy)
-    np.testing.assert_allclose(values @ derivatives, gradient, rtol=1e-8, atol=1e-8)
-    np.testing.assert_allclose(
-        posterior.curves(point)[0],
-        posterior.epidemic.simulate(point[None])[0] @ posterior.readings.T,
-    )
 
 
 def test_the_mode_recovers_a_simulated_outbreak(study, outbreak):
@@ -99,16 +71,16 @@ def test_the_mode_recovers_a_simulated_outbreak(study, outbreak):
 
 def test_scenarios_equal_studies_with_other_phases(study, outbreak):
     point, table = outbreak
-    epidemic = study.posterior(table, PEOPLE).epidemic
-    unchanged = np.array(
-        [0 if item.phase > 1 else z for item, z in zip(epidemic.unknowns, point, strict=True)]
-    )
+    epidemic = study.epidemic(table, PEOPLE)
+    unchanged = point * [item.part == 1 for item in epidemic.unknowns]
     np.testing.assert_allclose(
-        epidemic.simulate(point[None], Scenario((0,))), epidemic.simulate(unchanged[None])
+        epidemic.run(point[None], Scenario((0,))).states, epidemic.run(unchanged[None]).states
     )
-    shifted = epidemic.simulate(point[None], Scenario(shift=-5))
-    epidemic.changes -= 5
-    np.testing.assert_allclose(shifted, epidemic.simulate(point[None]))
+    sooner = [p.model_copy(update={"start": p.start - timedelta(5)}) for p in study.phases[1:]]
+    other = replace(study, phases=[study.phases[0], *sooner]).epidemic(table, PEOPLE)
+    np.testing.assert_allclose(
+        epidemic.run(point[None], Scenario(shift=-5)).states, other.run(point[None]).states
+    )
 
 
 def test_the_sampler_matches_quadrature_on_a_small_posterior():
@@ -126,10 +98,15 @@ def test_the_sampler_matches_quadrature_on_a_small_posterior():
     posterior, random = small.posterior(table, 1000), np.random.default_rng(4)
     draws = sample(posterior, find_mode(posterior, random), small.settings, random)
 
-    errors, grid, scales = posterior.errors[0], np.linspace(-0.9, 0.3, 241), np.linspace(-6, 1, 36)
-    misfits = np.array([posterior.misfits(np.array([z]))[:, 0] for z in grid]).T
+    errors, grid, scales = (
+        posterior.series["ill"],
+        np.linspace(-0.9, 0.3, 241),
+        np.linspace(-6, 1, 36),
+    )
+    expected = errors.counts.expected(posterior.epidemic.run(grid[:, None]).series["ill"].T)
+    misfits = errors.transform(expected) - errors.reported[:, None]
     smooth, rough = errors.correlations(errors.counts.ends[:, None] - errors.counts.ends)
-    density = np.zeros(len(grid))
+    density, by_scales = np.zeros(len(grid)), []
     for pair in np.stack(np.meshgrid(scales, scales), axis=-1).reshape(-1, 2):
         covariance = np.tensordot(np.exp(2 * pair), [smooth, rough], 1)
         covariance_cholesky = np.linalg.cholesky(
@@ -138,25 +115,20 @@ def test_the_sampler_matches_quadrature_on_a_small_posterior():
         likelihood = stats.t.pdf(
             np.linalg.solve(covariance_cholesky, misfits), DEGREES_OF_FREEDOM
         ).prod(axis=0)
-        density += (
+        joint = (
             likelihood
+            * stats.norm.pdf(grid)
             / covariance_cholesky.diagonal().prod()
             * stats.norm.pdf(pair, np.log(0.1)).prod()
         )
-    density *= stats.norm.pdf(grid)
+        density += joint
+        by_scales.append([joint.sum(), *(joint.sum() * pair)])
     levels, cumulative = [0.05, 0.5, 0.95], (density.cumsum() - density / 2) / density.sum()
-    reached = np.interp(np.quantile(draws.points, levels), grid, cumulative)
+    reached = np.interp(np.quantile(draws.positions[..., 0], levels), grid, cumulative)
     np.testing.assert_allclose(reached, levels, atol=0.025)
-
-
-def test_diagnostics_on_chains_with_a_known_answer():
-    random, chains = np.random.default_rng(5), np.zeros((4, 5000, 1))
-    for at in range(1, 5000):
-        chains[:, at] = 0.6 * chains[:, at - 1] + random.normal(size=(4, 1))
-    assert effective_sample_size(chains) == pytest.approx(20_000 * 0.4 / 1.6, rel=0.15)
-    assert r_hat(chains) < 1.01
-    chains[0] += 2
-    assert r_hat(chains) > 1.1
+    total, *moments = np.sum(by_scales, axis=0)
+    sampled = [np.log(draws.variables[f"ill.{part}_scale"]).mean() for part in ("smooth", "rough")]
+    np.testing.assert_allclose(sampled, np.divide(moments, total), atol=0.04)
 
 
 def test_events_are_pooled_across_gaps_and_corrections():
@@ -173,8 +145,8 @@ def test_events_are_pooled_across_gaps_and_corrections():
 
 def test_whitening_undoes_colouring_across_gaps():
     stock = np.where(np.arange(60) % 7 < 5, 100.0, np.nan)
-    factor = ErrorModel(read_counts(stock, Observed(model="H", kind="stock")), 20).factor(
-        LOG_SCALES[0]
+    factor = CorrelatedErrors(read_counts(stock, Observed(model="H", kind="stock")), 20).factor(
+        LOG_SCALES[:2]
     )
     innovations = np.random.default_rng(6).normal(size=factor.shape[1])
     np.testing.assert_allclose(whiten(factor, colour(factor, innovations)), innovations, atol=1e-10)
@@ -238,12 +210,12 @@ def test_the_potential_energy_is_the_documented_posterior(study, outbreak):
     """The formulas of docs/estimate.md, with dense matrices and SciPy's densities."""
     posterior = study.posterior(outbreak[1], PEOPLE)
 
-    def log_density(z):
-        curves = posterior.epidemic.simulate(z[None])[0] @ posterior.readings.T
-        total = stats.norm.logpdf(z).sum()
-        for curve, errors, (a, b) in zip(
-            curves.T, posterior.errors, np.exp(LOG_SCALES), strict=True
-        ):
+    def log_density(position):
+        series = posterior.epidemic.run(position[None, : posterior.size]).series
+        scales = 0.1 * np.exp(position[posterior.size :]).reshape(-1, 2)
+        total = stats.norm.logpdf(position).sum()
+        for (name, errors), (a, b) in zip(posterior.series.items(), scales, strict=True):
+            curve = series[name][0]
             y, t, is_stock = errors.counts.values, errors.counts.ends, errors.counts.is_stock
             k = max(y.max(), 200 if is_stock else 25)
             h_model, h_data = (
@@ -254,8 +226,11 @@ def test_the_potential_energy_is_the_documented_posterior(study, outbreak):
             c = u**2 if is_stock else np.eye(len(y))
             lower = np.linalg.cholesky(a**2 * u**4 * (5 - 4 * u) + b**2 * c + np.diag(v))
             total += stats.t.logpdf(np.linalg.solve(lower, h_model - h_data), 8).sum()
+            total -= np.log(lower.diagonal()).sum()
         return total
 
-    factor, points = join(posterior.factors(LOG_SCALES)), [outbreak[0], outbreak[0] + 0.05]
-    first, second = (posterior.potential_energy(z, factor)[0] for z in points)
-    assert second - first == pytest.approx(log_density(points[0]) - log_density(points[1]))
+    here = np.append(outbreak[0], np.linspace(-1.5, 0.5, 8))
+    potential = Potential(posterior, 2)
+    potential.gradient(np.column_stack([here, here + 0.05]))
+    first, second = potential.energy()
+    assert second - first == pytest.approx(log_density(here) - log_density(here + 0.05))

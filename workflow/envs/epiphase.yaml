@@ -5,6 +5,7 @@ dependencies:
   - python >=3.11,<3.14
   - pip
   - pip:
+      - arviz-stats==0.8.0
       - Jinja2==3.1.6
       - latex2mathml==3.81.1
       - llvmlite==0.50.0; sys_platform != "darwin" or platform_machine != "x86_64"

@@ -12,21 +12,24 @@ import pandas as pd
 from pydantic import Field, PositiveFloat
 
 from epiphase.analysis import estimate
-from epiphase.analysis.check import check_counts
+from epiphase.analysis.check import check_counts, check_inputs, without_inputs
 from epiphase.analysis.counterfactuals import compare
 from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.trial_run import try_centre
+from epiphase.base.arrays import Array
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.tables import Tables
 from epiphase.data.areas import Area
 from epiphase.data.frames import read_frame
 from epiphase.inference.assembly import assemble
-from epiphase.inference.epidemic import Scenario
+from epiphase.inference.courses import Scenario
+from epiphase.inference.quantities import outcomes
 from epiphase.model import reproduction, simulation, system
 from epiphase.model.events import Event, simulate_with_events
-from epiphase.settings.estimate import Estimate, Name, Observed, Priors
+from epiphase.settings.estimate import Estimate, Input, Observed
 from epiphase.settings.phases import Phases, check_within_data
+from epiphase.settings.priors import Name, Priors
 from epiphase.settings.project import resources
 
 
@@ -39,7 +42,7 @@ class Fit:
 
     Attributes:
         summary: A row for each `quantity`: `attack_rate_percent`, `infections`, each series' total
-            or peak, `r_initial`, and `r_phase_1` onward.
+            or peak, `r_initial`, `r_phase_1` onward, and `r_latest` on the last day.
         parameters: Each estimated `parameter` by `phase`, with its prior under `prior_`.
         trajectories: Each `series` by `date`, with events as sums of the past week. `report_lower`
             and `report_upper` are the 95 % prediction interval of what is `reported`.
@@ -47,6 +50,12 @@ class Fit:
             `divergent_percent`.
         misfits: For each `series`, the absolute errors as `error_percent` of its counts.
         flags: A `flag` and its `reason` for each ground to doubt the rest. Read these first.
+        reproduction: The effective reproduction number by `date`.
+        courses: Each `parameter` that walks or depends on an input, by `date`.
+        draws: A row for each `chain` and `draw`, and a column for each variable.
+        convergence: For each `variable`, `r_hat`, `ess_bulk` and `ess_tail`, as ArviZ gives them.
+        posterior: The draws as a mapping from each variable to an array by chain and draw, which
+            ArviZ opens: `arviz.summary(result.posterior)`.
     """
 
     summary: pd.DataFrame
@@ -55,11 +64,17 @@ class Fit:
     sampler: pd.DataFrame
     misfits: pd.DataFrame
     flags: pd.DataFrame
+    reproduction: pd.DataFrame
+    courses: pd.DataFrame
+    draws: pd.DataFrame
+    convergence: pd.DataFrame
+    posterior: dict[str, Array] = field(repr=False)
     _fitted: estimate.Fitted = field(repr=False)
 
 
 class _Request(Priors):
     observed: dict[Name, Observed] = Field(min_length=1)
+    inputs: dict[Name, Input]
     population: PositiveFloat
     phases: Phases | None
     estimate: Estimate
@@ -164,6 +179,7 @@ def fit(
     phases: Sequence[Mapping[str, Any]] | None = None,
     priors: Mapping[str, Mapping[str, Any]] | None = None,
     initial: Mapping[str, Mapping[str, Any]] | None = None,
+    inputs: Mapping[str, Mapping[str, Any]] | None = None,
     interventions: Sequence[str] | None = None,
     seed: int = 0,
     **settings: Any,
@@ -174,24 +190,31 @@ def fit(
 
     Args:
         model: From `load_model`. Its time is in days.
-        data: Counts, with a column `date` or an index of dates. NaN is a missing count.
+        data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count.
         observed: For each series, by name: `model`, the compartment or counter that it measures,
-            or a sum of them; `kind`, one of "stock", "daily", "weekly" and "total"; and `column`,
-            if that is not its name: a column of `data`, or several as in "hospital - icu".
+            or a sum of them, each with any factor as in "rho * cases"; `kind`, one of "stock",
+            "daily", "weekly" and "total"; and `column`, if that is not its name: a column of
+            `data`, or several as in "hospital - icu". `likelihood` may be "negative_binomial" or
+            "poisson", and `"weekday": True` gives each day of the week a factor.
         population: The number of people.
-        phases: Consecutive spans of constant rates, each with `name`, `start` and `end`, both days
-            included. By default, all days are one phase.
-        priors: For each parameter, `{"range": [low, high]}` for 95 % of a log-normal prior, or
-            `{"value": x}`. Add `"share": True` for a logit-normal prior, and `"change": factor` to
-            let it differ between phases. They override the model's own values and priors.
+        phases: Consecutive spans between dated measures, each with `name`, `start` and `end`, both
+            days included. By default all days are one phase, in which the parameters of
+            `interventions` follow a random walk.
+        priors: For each parameter, `{"range": [low, high]}` for 95 % of a log-normal prior, a named
+            distribution such as `{"gamma": [2, 1]}`, or `{"value": x}`. Add `"share": True` for a
+            share, `"change": factor` to let it differ between phases, `"walk": True` for a random
+            walk, and `"effects": {input: {"range": [low, high]}}` for coefficients of inputs. They
+            override the model's own values and priors.
         initial: The people in a compartment when the run starts, as a `range` or a `value`.
             Everyone else starts in the first. Unless an infected compartment is named, the first
             cases have a vague prior.
+        inputs: For each series that drives the model, by name: `column`, if that is not its name,
+            `lag_days` (0) and `mean_days` (1).
         interventions: The parameters that `counterfactual` alters. By default `r` for the model
             "covid", and otherwise all that have a `change`.
         seed: Of the random numbers. The same seed gives the same result.
         **settings: The config's keys under `estimate`: `lead_days` (21, by which the run precedes
-            the first phase), `steps_per_day` (2), `chains` (4), `warmup` (150), `draws` (250),
+            the first phase), `steps_per_day` (2), `chains` (8), `warmup` (150), `draws` (250),
             `dates` ("fixed" or "estimated"), `date_sd_days` (5) and `error_days`.
 
     Returns:
@@ -206,6 +229,7 @@ def fit(
         raise InputError(f"seed must be a whole number from 0 up, not {seed}.")
     given = {
         "observed": observed,
+        "inputs": inputs or {},
         "population": population,
         "phases": phases or None,
         "priors": priors or {},
@@ -214,28 +238,31 @@ def fit(
         "estimate": settings,
     }
     request = validate(_Request, given)
-    table = read_frame(data, {n: series.column or n for n, series in request.observed.items()})
-    first, last = table.index[0].date(), table.index[-1].date()
-    if request.phases is None:
-        request = validate(
-            _Request, given | {"phases": [{"name": "All days", "start": first, "end": last}]}
-        )
-    assert request.phases is not None
-    check_within_data(request.phases, "the fit", first, last)
-    days = pd.date_range(request.phases[0].start, request.phases[-1].end)
-    check_counts(
-        Area("The table", request.population, request.phases, table.reindex(days)), request.observed
-    )
-    defaults = resources("config/priors/*.yaml").get(model.path.stem)
-    is_built_in = resources("config/models/*.yaml").get(model.path.stem) == str(model.path)
-    study = assemble(model, request.plain(), Path(defaults) if defaults and is_built_in else None)
-    try_centre(study, request.population, "the fit")
+    for name in request.observed.keys() & request.inputs.keys():
+        raise InputError(f"'{name}' is the name of both a series and an input.")
+    series: dict[str, Observed | Input] = {**request.observed, **request.inputs}
+    table = read_frame(data, {name: entry.column or name for name, entry in series.items()})
+    dates = without_inputs(table, request.inputs).index
+    if dates.empty:
+        raise InputError("data holds no counts.")
+    first, last = dates[0].date(), dates[-1].date()
+    every_day = given | {"phases": [{"name": "All days", "start": first, "end": last}]}
+    spans = request.phases or validate(_Request, every_day).phases or []
+    check_within_data(spans, "the fit", first, last)
+    days = pd.date_range(spans[0].start, spans[-1].end)
+    area = Area("The table", request.population, spans, table.reindex(days))
+    check_counts(area, request.observed)
+    check_inputs(area, table, request.inputs)
+    study = assemble(model, request.plain(), _default_priors(model), spans[0])
+    try_centre(study, table, request.population, "the fit")
     random = np.random.default_rng(seed)
     fitted = estimate.fit(study, table, request.population, random)
     tables: Tables = estimate.tabulate(fitted, random)
     tables |= diagnose(fitted, tables["summary"])
     return Fit(
-        **{name: table.reset_index(drop=True) for name, table in tables.items()}, _fitted=fitted
+        **{name: table.reset_index(drop=True) for name, table in tables.items()},
+        posterior=fitted.draws.variables | fitted.results,
+        _fitted=fitted,
     )
 
 
@@ -267,10 +294,14 @@ def counterfactual(result: Fit, remove: Iterable[int] = (), shift_days: float = 
         raise InputError(f"remove: interventions are numbered from 1 to {count}.")
     if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
         raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
-    outputs = epidemic.simulate(
-        fitted.points, Scenario(tuple(number - 1 for number in removed), shift_days)
-    )
-    return compare(fitted.study, epidemic, outputs, epidemic.simulate(fitted.points))
+    scenario = Scenario(tuple(number - 1 for number in removed), shift_days)
+    return compare(*(epidemic.collect(outcomes, fitted.points, each) for each in (scenario, None)))
+
+
+def _default_priors(model: system.Model) -> Path | None:
+    defaults = resources("config/priors/*.yaml").get(model.path.stem)
+    is_built_in = resources("config/models/*.yaml").get(model.path.stem) == str(model.path)
+    return Path(defaults) if defaults and is_built_in else None
 
 
 def _require_model(model: object) -> None:

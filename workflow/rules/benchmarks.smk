@@ -1,21 +1,67 @@
-# In: the study's first area. Out: results/benchmarks/speed.csv, from `snakemake --cores 1 speed`.
+# In: the study's first area. Out: results/benchmarks, from `snakemake --cores 1 speed`.
 
 
 rule speed:
-    """Times one calibration in epiphase, CasADi and SciPy. Not part of the default run."""
+    """Times epiphase against its peers, and against the days. Not part of the default run."""
+    input:
+        MODE_SPEED,
+        SAMPLING_SPEED,
+        GROWTH,
+
+
+rule time_mode:
     input:
         unpack(study_inputs),
     output:
-        SPEED,
+        MODE_SPEED,
     log:
-        "logs/speed.log",
+        "logs/time_mode.log",
     benchmark:
-        "logs/benchmarks/speed.tsv"
+        "logs/benchmarks/time_mode.tsv"
     conda:
         ENVIRONMENT
     params:
-        code=code("benchmarks/speed.py", "benchmarks/race.py", "benchmarks/peers.py"),
+        code=benchmark_code("time_mode", "mode_race", "mode_peers", "portable"),
         files=files(**STUDY_FILES),
         settings=settings(area=SETTINGS["areas"][0], study=PROJECT.study_settings),
     script:
-        "../benchmarks/speed.py"
+        "../benchmarks/time_mode.py"
+
+
+rule time_sampling:
+    input:
+        unpack(study_inputs),
+    output:
+        SAMPLING_SPEED,
+    log:
+        "logs/time_sampling.log",
+    benchmark:
+        "logs/benchmarks/time_sampling.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=benchmark_code(
+            "time_sampling", "sampling_race", "numpyro_peer", "stan_peer", "portable"
+        ),
+        files=files(**STUDY_FILES),
+        settings=settings(area=SETTINGS["areas"][0], study=PROJECT.study_settings),
+    script:
+        "../benchmarks/time_sampling.py"
+
+
+rule time_growth:
+    output:
+        GROWTH,
+    log:
+        "logs/time_growth.log",
+    benchmark:
+        "logs/benchmarks/time_growth.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=benchmark_code("time_growth", "sampling_race"),
+        files=files(
+            model=resource("config/models/covid.yaml"), priors=resource("config/priors/covid.yaml")
+        ),
+    script:
+        "../benchmarks/time_growth.py"

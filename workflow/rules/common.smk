@@ -28,15 +28,18 @@ PHASES = "results/study/phases.csv"
 STUDY = [PHASES, *CHECKED]
 ESTIMATE = tables(
     "estimate",
-    "summary parameters trajectories sampler misfits flags scenarios scenario_curves"
-    " dates date_fits sensitivity",
+    "summary reproduction parameters courses trajectories sampler convergence misfits flags"
+    " scenarios scenario_curves dates date_fits sensitivity",
 )
+DRAWS = tables("estimate", "draws")
 FORECASTS = tables("estimate", "forecasts")
 ESTIMATE_SUMMARY = tables(
     "estimate", "series priors comparisons backtest backtest_series backtest_overall"
 )
 COVERAGE = tables("coverage", "summary quantities checks")
-SPEED = tables("benchmarks", "speed speed_forms")
+MODE_SPEED = tables("benchmarks", "speed speed_forms")
+SAMPLING_SPEED = tables("benchmarks", "sampling sampling_runs")
+GROWTH = tables("benchmarks", "growth")
 DESCRIPTIONS = tables("models", "models compartments flows parameters equations")
 
 # The reproduction adds to these three.
@@ -45,7 +48,7 @@ CHAPTERS = {
     "estimate": ("analysis.figures.estimate", [*STUDY, *ESTIMATE, *FORECASTS, *ESTIMATE_SUMMARY]),
     "models": ("analysis.figures.models", DESCRIPTIONS),
 }
-UNDRAWN_RESULTS = [*DATA, *READING, *SOURCE_TABLE]
+UNDRAWN_RESULTS = [*DATA, *READING, *SOURCE_TABLE, *DRAWS]
 AREA_STEPS = ["estimate", "backtest"]
 
 
@@ -78,6 +81,10 @@ def figure_module(wildcards):
 def figure_code(wildcards):
     path = Path(*figure_module(wildcards).split(".")).with_suffix(".py")
     return code("scripts/report/draw_figures.py", str(path))
+
+
+def benchmark_code(*names):
+    return code(*(f"benchmarks/{name}.py" for name in names))
 
 
 def area_name(wildcards):
@@ -132,11 +139,19 @@ def area_folders(*names):
 def study_inputs(wildcards):
     """The tables that a job on the estimate reads, and the check that it waits for."""
     inputs = {"data": DATA, "checked": CHECK_PASSED}
-    return inputs | ({"phases": PHASES} if SETTINGS["estimate_phases"] else {})
+    return inputs | ({} if PROJECT.config.phases else {"phases": PHASES})
 
 
 def phase_inputs(wildcards):
-    return {"data": DATA, "areas": CHECKED[0]} if SETTINGS["estimate_phases"] else {}
+    if SETTINGS["estimate_phases"]:
+        return {"data": DATA, "areas": CHECKED[0]}
+    return {} if SETTINGS["phases"] else {"data": DATA}
+
+
+def span_settings():
+    """What decides the days of a study without phases."""
+    span = {key: SETTINGS[key] for key in ("areas", "period")}
+    return None if SETTINGS["phases"] else span | {"series": PROJECT.config.fitted}
 
 
 def obsolete_results(made):
@@ -147,7 +162,7 @@ def obsolete_results(made):
         if f"{root}/estimate" in made:
             obsolete |= {f"{root}/intervals", *COVERAGE}
     if CHECK_PASSED in made:
-        obsolete |= {*COVERAGE, *SPEED}
+        obsolete |= {*COVERAGE, *MODE_SPEED, *SAMPLING_SPEED}
     return obsolete - made
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.names import job_seed
+from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables
 from epiphase.inference.forecasts import (
     LOWER,
@@ -17,10 +18,11 @@ from epiphase.inference.forecasts import (
     forecast,
     weighted_interval_score,
 )
-from epiphase.inference.likelihood import Counts
+from epiphase.inference.likelihoods.counts import Counts
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.study import Study
-from epiphase.settings.estimate import WEEK, Backtest, Observed
+from epiphase.settings.estimate import EARLY_ORIGIN, Backtest, Observed
+from epiphase.settings.priors import WEEK
 
 COLUMNS = ["origin", "date", "series", "horizon_days", "truth", "lower", "median", "upper"]
 SCORES = ["wis", "baseline_wis", "covered"]
@@ -31,10 +33,9 @@ def backtest(
 ) -> Tables:
     if settings is None:
         return {"forecasts": pd.DataFrame(columns=COLUMNS + SCORES)}
-    rows = []
-    last = min(
-        pd.Timestamp(settings.last), table.index.max() - timedelta(days=min(settings.horizons))
-    )
+    check_origins(study, settings)
+    rows, counted = [], table[list(study.observed)].dropna(how="all").index
+    last = min(pd.Timestamp(settings.last), counted.max() - timedelta(days=min(settings.horizons)))
     for origin in pd.date_range(settings.first, last, freq=f"{WEEK}D"):
         made = forecasts_from(study, table, population, origin.date(), settings, seed)
         for (name, horizon), (quantiles, plain) in made.items():
@@ -50,6 +51,11 @@ def backtest(
                     [origin, day, name, horizon, truth, lower, median, upper, *scores, covered]
                 )
     return {"forecasts": pd.DataFrame(rows, columns=COLUMNS + SCORES)}
+
+
+def check_origins(study: Study, settings: Backtest | None) -> None:
+    if settings and not settings.follows(study.phases[0].start):
+        raise ConfigError(("backtest", "first"), EARLY_ORIGIN)
 
 
 def forecasts_from(
@@ -75,9 +81,9 @@ def forecasts_from(
         history = weekly_targets(known[name], observed).reindex(weeks).to_numpy()
         if name not in posterior.series or np.isnan(history).all():
             continue
-        targets = Counts(observed.kind == "stock", ends - WEEK, ends, np.zeros(len(ends)))
+        targets = Counts.unseen(observed.kind == "stock", ends - WEEK, ends)
         # Counts are whole people.
-        quantiles = forecast(posterior, mode, name, targets).round()
+        quantiles = forecast(posterior, mode, name, targets, random).round()
         for horizon, row in zip(settings.horizons, quantiles, strict=True):
             made[name, horizon] = row, baseline(history, math.ceil(horizon / WEEK), random).round()
     return made

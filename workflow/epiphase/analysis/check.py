@@ -8,16 +8,42 @@ import pandas as pd
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.areas import Area, area_key, select_area
-from epiphase.inference.likelihood import read_counts
-from epiphase.settings.estimate import WEEK, Observed
-from epiphase.settings.phases import Phase
+from epiphase.data.areas import Area, area_key, by_date, select_area
+from epiphase.inference.inputs import check_cover
+from epiphase.inference.likelihoods.counts import read_counts
+from epiphase.settings.estimate import Input, Observed
+from epiphase.settings.phases import MOST_DAYS, SHORTEST_PHASE, Period, Phase
+from epiphase.settings.priors import WEEK
+
+
+def find_period(counts: Mapping[str, pd.DataFrame], given: Period) -> Phase:
+    """The days of a study without phases: those that the fitted `counts` of every area span."""
+    spans = {area: table.dropna(how="all").index for area, table in counts.items()}
+    for area, dates in spans.items():
+        if dates.empty:
+            raise ConfigError(("areas",), f"{area} has no counts to fit.")
+    latest, earliest = max(spans, key=lambda a: spans[a][0]), min(spans, key=lambda a: spans[a][-1])
+    first, last = spans[latest][0].date(), spans[earliest][-1].date()
+    limits = f"the counts of {latest} begin on {first}, and those of {earliest} end on {last}."
+    start, end = given.start or first, given.end or last
+    if start < first or end > last:
+        raise ConfigError(("period",), f"{start} to {end} lies outside the data: {limits}")
+    if not SHORTEST_PHASE <= (days := (end - start).days + 1) <= MOST_DAYS:
+        raise ConfigError(
+            ("period",),
+            f"a study spans {SHORTEST_PHASE} to {MOST_DAYS:,} days, not {max(days, 0):,}: {limits}",
+        )
+    return Phase(name="All days", start=start, end=end)
 
 
 def summarise_data(
-    data: Tables, names: list[str], phases: list[Phase], observed: Mapping[str, Observed]
+    data: Tables,
+    names: list[str],
+    phases: list[Phase],
+    observed: Mapping[str, Observed],
+    inputs: Mapping[str, Input],
 ) -> Tables:
-    observations = data["observations"]
+    observations = without_inputs(data["observations"], inputs)
     if set(observations["area"]) == {SIMULATED_AREA}:
         names = [SIMULATED_AREA]
     observed = {name: series for name, series in observed.items() if name in observations}
@@ -27,6 +53,7 @@ def summarise_data(
     areas = [select_area(observations, data["populations"], name, phases) for name in names]
     for area in areas:
         check_counts(area, observed)
+        check_inputs(area, by_date(data["observations"], area.name), inputs)
     oddities = data["oddities"]
     first, last = (pd.Timestamp(day) for day in (phases[0].start, phases[-1].end))
     oddities = oddities[
@@ -49,6 +76,19 @@ def summarise_data(
     }
 
 
+def without_inputs(table: pd.DataFrame, inputs: Mapping[str, Input]) -> pd.DataFrame:
+    """Nor the rows that only they fill, which would pass for days of the counts."""
+    counts = table.drop(columns=list(inputs), errors="ignore")
+    series = counts.columns.difference(["area", "date"])
+    return counts.dropna(how="all", subset=series) if inputs else counts
+
+
+def check_inputs(area: Area, table: pd.DataFrame, inputs: Mapping[str, Input]) -> None:
+    for name, settings in inputs.items():
+        series = table.reindex(columns=[name])[name]
+        check_cover(name, series, settings, area.observations.index, area.name)
+
+
 def check_counts(area: Area, observed: Mapping[str, Observed]) -> None:
     """Refuse what no fit could make sense of."""
     usable = 0
@@ -62,6 +102,13 @@ def check_counts(area: Area, observed: Mapping[str, Observed]) -> None:
                 f"{area.name} has {series.max():,.0f} on {series.idxmax().date()}, which is more "
                 f"than its population of {area.population:,.0f}.",
             )
+        fractions = series[series % 1 > 0]
+        if observation.likelihood != "correlated" and len(fractions):
+            raise ConfigError(
+                ("observed", name, "likelihood"),
+                f"this is for whole counts, but {area.name} has {fractions.iloc[0]:g} on "
+                f"{fractions.index[0].date()}. Leave it out for rates, means or estimates.",
+            )
         close = series.dropna().index.diff() < pd.Timedelta(days=WEEK)
         if observation.kind == "weekly" and close.any():
             raise ConfigError(
@@ -74,7 +121,7 @@ def check_counts(area: Area, observed: Mapping[str, Observed]) -> None:
         usable += len(read_counts(padded, observation).values)
     if usable < 3:
         raise ConfigError(
-            ("areas",), f"{area.name} has fewer than 3 counts to fit within the phases."
+            ("areas",), f"{area.name} has fewer than 3 counts to fit within the study's days."
         )
 
 

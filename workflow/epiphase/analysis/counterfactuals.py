@@ -4,8 +4,9 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
-from epiphase.inference.epidemic import Epidemic, Scenario
-from epiphase.inference.quantities import curves, interval, outcomes, summarise
+from epiphase.inference.courses import Scenario
+from epiphase.inference.epidemic import Epidemic, Run
+from epiphase.inference.quantities import curve, interval, outcomes, summarise
 from epiphase.inference.study import Study
 
 
@@ -21,22 +22,25 @@ def standard_scenarios(study: Study) -> dict[tuple[str, int], Scenario]:
     return {("kept", count): Scenario()}
 
 
-def compare(study: Study, epidemic: Epidemic, outputs: Array, baseline: Array) -> pd.DataFrame:
+def compare(altered: dict[str, Array], actual: dict[str, Array]) -> pd.DataFrame:
     """Each outcome, and what the real course averted against it: the scenario less the baseline."""
-    altered, actual = outcomes(study, epidemic, outputs), outcomes(study, epidemic, baseline)
     averted = summarise({name: altered[name] - actual[name] for name in altered})
     return summarise(altered).join(averted.drop(columns="quantity").add_prefix("averted_"))
 
 
 def run_scenarios(study: Study, epidemic: Epidemic, draws: Array, shown: str) -> Tables:
     """Outcomes of every standard scenario, and the course of the series `shown`."""
-    baseline, parts, first = epidemic.simulate(draws), [], study.settings.lead_days + 1
+
+    def read(run: Run) -> dict[str, Array]:
+        return outcomes(run) | {"the curve": curve(shown, run)[:, study.settings.lead_days + 1 :]}
+
+    actual, parts = epidemic.collect(outcomes, draws), []
     for (kind, number), scenario in standard_scenarios(study).items():
-        outputs = epidemic.simulate(draws, scenario)
-        course = pd.DataFrame(interval(curves(study, epidemic, outputs)[shown])).round(1)
+        altered = epidemic.collect(read, draws, scenario)
+        course = pd.DataFrame(interval(altered.pop("the curve"))).round(1)
         tables = {
-            "scenarios": compare(study, epidemic, outputs, baseline),
-            "scenario_curves": labelled(course, series=shown, date=study.dates)[first:],
+            "scenarios": compare(altered, actual),
+            "scenario_curves": labelled(course, series=shown, date=study.days),
         }
         parts.append(
             {n: labelled(table, scenario=kind, number=number) for n, table in tables.items()}

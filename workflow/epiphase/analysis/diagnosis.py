@@ -1,43 +1,42 @@
-"""How far an estimate can be trusted: the sampler, the fit, the priors and the dates."""
-
-from dataclasses import replace
-from datetime import timedelta
-from functools import partial
+"""How far an estimate can be trusted: the sampler, the solver and the fit."""
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
 
 from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.model_doubts import doubts
 from epiphase.base.arrays import Array
-from epiphase.base.tables import Tables, labelled
-from epiphase.inference.convergence import effective_sample_size, r_hat
-from epiphase.inference.epidemic import NORMAL_95, Scenario
-from epiphase.inference.likelihood import repeated_whitening, whiten
-from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
-from epiphase.inference.posterior import Posterior
-from epiphase.inference.quantities import headlines, outcomes
-from epiphase.inference.sampler import FEWEST_EFFECTIVE_DRAWS, LARGEST_R_HAT
-from epiphase.inference.study import Study
+from epiphase.base.tables import Tables
+from epiphase.inference.likelihoods.counts import Counts
+from epiphase.inference.mode_search import log_evidence
+from epiphase.inference.sampling.convergence import (
+    FEWEST_EFFECTIVE_DRAWS,
+    LARGEST_R_HAT,
+    diagnostics,
+    fewest_effective_draws,
+)
+from epiphase.settings.priors import WEEK
 
 POOR_FIT_PERCENT = 20
 MOST_DIVERGENT_PERCENT = 5
 FEWEST_EVENTS, WIDEST_RATIO, PRIOR_CONFLICT = 100, 5, 3
 MOST_STEP_ERROR_PERCENT = 0.5
 RIVAL_LOG_EVIDENCE = 3
-PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
+# Independent errors stay below both, unless they are too few to tell.
+MOST_CORRELATION, MOST_POISSON_VARIANCE, CHANCE_SDS = 0.3, 1.5, 3
 
 
 def diagnose(fitted: Fitted, summary: pd.DataFrame) -> Tables:
     draws, misfits = fitted.draws, _misfits(fitted)
+    varying = {name: values for name, values in fitted.results.items() if np.ptp(values) > 1e-9}
+    convergence = pd.concat([draws.diagnostics, *([diagnostics(varying)] if varying else [])])
     sampler = {
-        "draws": draws.points[..., 0].size,
-        "r_hat": r_hat(draws.points).max(),
-        "effective_draws": effective_sample_size(draws.points).min(),
+        "draws": len(fitted.points),
+        "r_hat": convergence["r_hat"].max(),
+        "effective_draws": fewest_effective_draws(convergence),
         "step_error_percent": _step_error(fitted),
         "acceptance": draws.acceptance,
-        "divergent_percent": 100 * draws.divergent / draws.points[..., 0].size,
+        "divergent_percent": 100 * draws.divergent_share,
     }
     attack = summary.set_index("quantity").loc["attack_rate_percent"]
     flags = [
@@ -56,8 +55,8 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame) -> Tables:
         if name not in fitted.posterior.series
     ]
     flags += [("weak", reason) for reason in doubts(fitted.posterior.epidemic)]
-    pulls = zip(fitted.posterior.epidemic.unknowns, fitted.points.mean(axis=0), strict=True)
-    strained = dict.fromkeys(unknown.name for unknown, pull in pulls if abs(pull) > PRIOR_CONFLICT)
+    flags += [("weak", reason) for reason in _unsuited_likelihoods(misfits)]
+    strained = _strained_priors(fitted)
     reasons = {
         f"the data contradict the prior of {', '.join(strained)}": bool(strained),
         "the attack rate's interval is very wide": attack["upper"] > WIDEST_RATIO * attack["lower"],
@@ -78,131 +77,106 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame) -> Tables:
     flags += [("weak", reason) for reason, applies in reasons.items() if applies]
     return {
         "sampler": pd.DataFrame([sampler]),
+        "convergence": convergence,
         "misfits": misfits,
         "flags": pd.DataFrame(flags, columns=["flag", "reason"]),
     }
+
+
+def _strained_priors(fitted: Fitted) -> list[str]:
+    """A walk's steps are judged by their standard deviation, and error scales not at all."""
+    posterior = fitted.posterior
+    names = [
+        None if unknown.kind == "walk" else unknown.name for unknown in posterior.epidemic.unknowns
+    ]
+    names += [None if name.endswith("_scale") else name for name in posterior.scale_priors]
+    pulls = zip(names, fitted.positions.mean(axis=0), strict=True)
+    return list(dict.fromkeys(name for name, pull in pulls if name and abs(pull) > PRIOR_CONFLICT))
+
+
+def _unsuited_likelihoods(misfits: pd.DataFrame) -> list[str]:
+    """Poisson and negative binomial counts must be independent, or the intervals are too narrow."""
+    reasons = []
+    for row in misfits.itertuples():
+        likelihood, chance = row.likelihood, CHANCE_SDS / row.counts**0.5
+        if likelihood != "correlated" and row.error_correlation > max(MOST_CORRELATION, chance):
+            reasons.append(
+                f"the errors of “{row.label}” are not independent, so the intervals are too "
+                "narrow; let a rate walk, or use the default likelihood"
+            )
+        is_dispersed = row.innovation_variance > max(MOST_POISSON_VARIANCE, 1 + 2**0.5 * chance)
+        if likelihood == "poisson" and is_dispersed:
+            reasons.append(
+                f"“{row.label}” varies {row.innovation_variance:.1f} times as much as Poisson "
+                "counts, so the intervals are too narrow; use the negative binomial"
+            )
+    return reasons
 
 
 def _rival_attack_rates(fitted: Fitted) -> list[float]:
     """At the other modes that have a claim. The chains cannot be relied on to visit them."""
     posterior, epidemic = fitted.posterior, fitted.posterior.epidemic
     least = log_evidence(posterior, fitted.mode) - RIVAL_LOG_EVIDENCE
-    rivals = [mode.point for mode in fitted.other_modes if log_evidence(posterior, mode) > least]
-    outputs = epidemic.simulate_unchecked(np.reshape(rivals, (-1, posterior.size)))
-    return list(100 * epidemic.ever_infected(outputs)[:, -1] / epidemic.population)
+    return [
+        100 * epidemic.run(mode.point[None]).ever_infected[0, -1] / epidemic.population
+        for mode in fitted.other_modes
+        if log_evidence(posterior, mode) > least
+    ]
 
 
 def _step_error(fitted: Fitted) -> float:
     """How far a quartered step moves a series, against its largest value."""
-    study, posterior = fitted.study, fitted.posterior
-    finer = study.settings.model_copy(update={"steps_per_day": 4 * study.settings.steps_per_day})
-    other = replace(study, settings=finer).posterior(fitted.table, posterior.epidemic.population)
+    study, epidemic = fitted.study, fitted.posterior.epidemic
+    finer = study.with_settings(steps_per_day=4 * study.settings.steps_per_day)
     coarse, fine = (
-        variant.epidemic.simulate(fitted.thinned(50)) @ variant.readings.T
-        for variant in (posterior, other)
+        variant.collect(lambda run: run.series, fitted.thinned(50))
+        for variant in (epidemic, finer.epidemic(fitted.table, epidemic.population))
     )
-    return float(100 * (np.abs(coarse - fine).max(axis=1) / fine.max(axis=1)).max())
+    errors = [
+        np.abs(coarse[n] - fine[n]).max(axis=1) / fine[n].max(axis=1)
+        for n in fitted.posterior.series
+    ]
+    return float(100 * np.max(errors))
 
 
 def _misfits(fitted: Fitted) -> pd.DataFrame:
     posterior, rows = fitted.posterior, []
-    curves = posterior.epidemic.simulate(fitted.thinned(200)) @ posterior.readings.T
-    factors = posterior.factors(np.median(fitted.log_scales, axis=0))
-    for column, (name, errors) in enumerate(posterior.series.items()):
-        reported = errors.counts.values
-        expected = np.median(errors.counts.expected(curves[..., column].T), axis=1)
-        distance, misfit = np.abs(expected - reported), errors.transform(expected) - errors.reported
-        beyond_chance = np.maximum(distance - np.sqrt(reported + 1), 0)
+    curves = posterior.epidemic.collect(lambda run: run.series, fitted.thinned(200))
+    log_scales = np.median(fitted.log_scales, axis=0)
+    for (name, likelihood), scales in zip(
+        posterior.series.items(), posterior.scale_rows, strict=True
+    ):
+        counts, reported = likelihood.counts, likelihood.counts.values
+        expected = np.median(counts.expected(curves[name].T), axis=1)
+        errors, innovations = likelihood.errors(log_scales[scales], expected)
         rows.append(
             {
                 "series": name,
                 "label": fitted.study.observed[name].label or name,
                 "counts": len(reported),
-                "events": np.nan if errors.counts.is_stock else reported.sum(),
-                "error_percent": 100 * distance.sum() / max(reported.sum(), 1),
-                "excess_percent": 100 * beyond_chance.sum() / max(reported.sum(), 1),
-                "error_correlation": _lag_correlation(misfit),
-                "surprise_correlation": _lag_correlation(whiten(factors[column], misfit)),
+                "events": np.nan if counts.is_stock else reported.sum(),
+                "error_percent": 100 * np.abs(expected - reported).sum() / max(reported.sum(), 1),
+                "excess_percent": 100 * _beyond_chance(counts, expected) / max(reported.sum(), 1),
+                "error_correlation": _lag_correlation(errors),
+                "surprise_correlation": _lag_correlation(innovations),
+                "likelihood": fitted.study.observed[name].likelihood,
+                "innovation_variance": (innovations**2).mean(),
             }
         )
     return pd.DataFrame(rows)
 
 
+def _beyond_chance(counts: Counts, expected: Array) -> float:
+    """The absolute errors, less √count each. Events are judged by the week."""
+    groups = (
+        np.arange(len(expected))
+        if counts.in_a_week <= 1
+        else (counts.ends[-1] - counts.ends) // WEEK
+    )
+    reported, expected = (np.bincount(groups, values) for values in (counts.values, expected))
+    return float(np.maximum(np.abs(expected - reported) - np.sqrt(reported + 1), 0).sum())
+
+
 def _lag_correlation(values: Array) -> float:
     centred = values - values.mean()
     return float(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300))
-
-
-def vary_prior(fitted: Fitted) -> pd.DataFrame:
-    """Headlines at the mode, with the centre of one prior moved."""
-    study, name, rows = fitted.study, fitted.study.priors.sensitivity, []
-    for factor in PRIOR_FACTORS if name else []:
-        prior = study.priors.parameters[str(name)]
-        forth, back = (logit, expit) if prior.share else (np.log, np.exp)
-        ends = forth(np.array(prior.range)) + np.log(factor)
-        priors = study.priors.parameters | {
-            name: prior.model_copy(update={"range": tuple(back(ends))})
-        }
-        moved = replace(study, priors=study.priors.model_copy(update={"parameters": priors}))
-        posterior = moved.posterior(fitted.table, fitted.posterior.epidemic.population)
-        whitening = repeated_whitening(posterior.factors(fitted.mode.log_scales))
-        point = descend(posterior, fitted.mode.point, whitening, 1e-8).point
-        labels = {"parameter": name, "factor": factor, "centre": back(ends.mean())}
-        rows += [labels | row for row in _at_mode(moved, posterior, point)]
-    return pd.DataFrame(
-        rows, columns=["parameter", "factor", "centre", "quantity", "value", "averted"]
-    )
-
-
-def compare_dates(fitted: Fitted, random: np.random.Generator) -> Tables:
-    """The config's dates against estimated ones, both in the normal approximation."""
-    study, fits, dates, evidence = fitted.study, [], [], []
-    for way in ("fixed", "estimated") if len(study.phases) > 1 else ():
-        variant = replace(study, settings=study.settings.model_copy(update={"dates": way}))
-        posterior = variant.posterior(fitted.table, fitted.posterior.epidemic.population)
-        mode = (
-            fitted.mode if way == study.settings.dates else _other_mode(posterior, fitted, random)
-        )
-        rows = [*_at_mode(variant, posterior, mode.point)]
-        evidence.append(log_evidence(posterior, mode))
-        rows.append({"quantity": "log_evidence_gain", "value": evidence[-1] - evidence[0]})
-        fits.append(labelled(pd.DataFrame(rows), dates=way))
-        for index, unknown in enumerate(posterior.epidemic.unknowns):
-            if unknown.kind == "date":
-                given, shift = (
-                    study.phases[unknown.phase - 1].start,
-                    unknown.sd * mode.point[index],
-                )
-                margin = NORMAL_95 * unknown.sd * np.linalg.norm(mode.covariance_cholesky[index])
-                dates.append(
-                    (unknown.phase, given, given + timedelta(days=round(shift)), shift, margin)
-                )
-    return {
-        "date_fits": pd.concat(fits)
-        if fits
-        else pd.DataFrame(columns=["dates", "quantity", "value", "averted"]),
-        "dates": pd.DataFrame(
-            dates, columns=["phase", "given", "estimated", "shift_days", "margin_days"]
-        ),
-    }
-
-
-def _other_mode(posterior: Posterior, fitted: Fitted, random: np.random.Generator) -> Mode:
-    """The better of a fresh search, and of one from the mode under the other kind of dates."""
-    known = dict(zip(fitted.posterior.epidemic.unknowns, fitted.mode.point, strict=True))
-    start = np.array([known.get(unknown, 0.0) for unknown in posterior.epidemic.unknowns])
-    modes = [
-        find_mode(posterior, random, starts=6),
-        refine(posterior, start, fitted.mode.log_scales, 3),
-    ]
-    return max(modes, key=partial(log_evidence, posterior))
-
-
-def _at_mode(study: Study, posterior: Posterior, point: Array) -> list[dict[str, object]]:
-    """`averted` is against the course without any intervention."""
-    epidemic, nothing = posterior.epidemic, Scenario(tuple(range(len(study.phases))))
-    without = outcomes(study, epidemic, epidemic.simulate(point[None], nothing))
-    return [
-        {"quantity": name, "value": value[0], "averted": (without.get(name, np.nan) - value)[0]}
-        for name, value in headlines(study, epidemic, point[None]).items()
-    ]

@@ -1,24 +1,35 @@
 """Fit one continuous epidemic to an area, and tabulate its posterior."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import logit
 
 from epiphase.analysis.backtest import weekly_targets
+from epiphase.analysis.parameters import compare_with_priors
 from epiphase.base.arrays import Array
-from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled
-from epiphase.inference.likelihood import DEGREES_OF_FREEDOM
+from epiphase.inference.epidemic import Run
 from epiphase.inference.mode_search import Mode, find_modes
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.quantities import curves, headlines, interval, outcome_name, summarise
-from epiphase.inference.sampler import Draws, sample
+from epiphase.inference.quantities import (
+    INTERVAL,
+    curve,
+    curve_names,
+    daily_reproduction,
+    headlines,
+    interval,
+    outcome_name,
+    summarise,
+)
+from epiphase.inference.sampling.sampler import Draws, sample
 from epiphase.inference.study import Study
+from epiphase.inference.variables import is_taken
 from epiphase.model.infection import INFECTIONS
 
-PRIOR_DRAWS = 4000
+# Reports are simulated for this many days at a time, which bounds the memory.
+DAYS_AT_ONCE = 400
 
 
 @dataclass(frozen=True)
@@ -31,17 +42,27 @@ class Fitted:
     draws: Draws
 
     @property
+    def positions(self) -> Array:
+        """By [draw, coordinate], one chain after another."""
+        return self.draws.positions.reshape(-1, self.draws.positions.shape[-1])
+
+    @property
     def points(self) -> Array:
-        """As many draws as were asked for, so that every table rests on the same ones."""
-        return self.draws.points[:, :: self._thinning].reshape(-1, self.posterior.size)
+        return self.positions[:, : self.posterior.size]
 
     @property
     def log_scales(self) -> Array:
-        return self.draws.log_scales[:, :: self._thinning].reshape(len(self.points), -1, 2)
+        return self.posterior.scales.values(self.positions[:, self.posterior.size :].T).T
+
+    @cached_property
+    def headlines(self) -> dict[str, Array]:
+        return headlines(self.study, self.posterior.epidemic, self.points)
 
     @property
-    def _thinning(self) -> int:
-        return self.draws.points.shape[1] // self.study.settings.draws
+    def results(self) -> dict[str, Array]:
+        """The headlines that the table of draws carries, by [chain, draw]."""
+        shape = self.draws.positions.shape[:2]
+        return {n: v.reshape(shape) for n, v in self.headlines.items() if is_taken(n)}
 
     def thinned(self, count: int) -> Array:
         return self.points[:: max(len(self.points) // count, 1)]
@@ -51,8 +72,6 @@ def fit(
     study: Study, table: pd.DataFrame, population: float, random: np.random.Generator
 ) -> Fitted:
     posterior = study.posterior(table, population)
-    if not posterior.series:
-        raise InputError("there are no counts to fit within the phases.")
     mode, *others = find_modes(posterior, random)
     draws = sample(posterior, mode, study.settings, random)
     return Fitted(study, table, posterior, mode, others, draws)
@@ -79,58 +98,52 @@ def describe_series(study: Study) -> pd.DataFrame:
 
 
 def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:
-    epidemic = fitted.posterior.epidemic
+    study, posterior = fitted.study, fitted.posterior
+    reproduction = posterior.epidemic.by_day(daily_reproduction, fitted.points)
     return {
-        "summary": summarise(headlines(fitted.study, epidemic, fitted.points)),
-        "parameters": _parameters(fitted, random),
+        "summary": summarise(fitted.headlines),
+        "reproduction": labelled(pd.DataFrame(interval(reproduction)), date=study.days),
+        "parameters": compare_with_priors(posterior, fitted.positions, random),
+        "courses": _courses(fitted),
         "trajectories": _trajectories(fitted, random),
+        "draws": _draws(fitted),
     }
 
 
-def _parameters(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
-    """Prior beside posterior. Columns in `z_` are in prior standard deviations."""
-    epidemic, rows = fitted.posterior.epidemic, []
-    half = random.normal(size=(PRIOR_DRAWS // 2, fitted.posterior.size))
-    samples = np.concatenate([half, -half]), fitted.points  # of the prior, and of the posterior
-    before, after = map(epidemic.phase_parameters, samples)
-    for column, unknown in enumerate(epidemic.unknowns):
-        if unknown.kind == "date":
-            continue
-        if unknown.kind == "initial":
-            prior, posterior = (np.exp(unknown.mean + unknown.sd * z[:, column]) for z in samples)
-            name, transform = f"{unknown.name}_0", np.log
-        else:
-            name, index = unknown.name, epidemic.model.parameters.index(unknown.name)
-            prior, posterior = (values[:, unknown.phase - 1, index] for values in (before, after))
-            transform = logit if fitted.study.priors.parameters[name].share else np.log
-        standard = (transform(posterior) - transform(prior).mean()) / transform(prior).std()
-        rows.append(
-            {"parameter": name, "phase": unknown.phase, **interval(posterior)}
-            | {f"prior_{key}": value for key, value in interval(prior).items()}
-            | {f"z_{key}": value for key, value in interval(standard).items()}
-            | {"learned_percent": 100 * max(1 - standard.var(), 0)}
-        )
-    table = pd.DataFrame(rows)
-    return table.iloc[np.argsort(pd.factorize(table["parameter"])[0], kind="stable")]
+def _draws(fitted: Fitted) -> pd.DataFrame:
+    chains, draws = np.indices(fitted.draws.positions.shape[:2]) + 1
+    columns = {"chain": chains, "draw": draws} | fitted.draws.variables | fitted.results
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+
+def _courses(fitted: Fitted) -> pd.DataFrame:
+    """Each parameter that moves within a phase, by day."""
+    study, parts = fitted.study, []
+    for name, prior in study.priors.parameters.items():
+        if prior.drifts:
+            draws = fitted.posterior.epidemic.by_day(partial(Run.course, name=name), fitted.points)
+            band = pd.DataFrame(interval(draws[:, study.settings.lead_days :]))
+            parts.append(labelled(band, parameter=name, date=study.days))
+    return pd.concat(parts or [pd.DataFrame(columns=["parameter", "date", *INTERVAL])])
 
 
 def _trajectories(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
     """The model's course with its credible interval, and the prediction interval of reports."""
     study, posterior, parts = fitted.study, fitted.posterior, []
-    outputs = posterior.epidemic.simulate(fitted.points)
-    for name, draws in curves(study, posterior.epidemic, outputs).items():
-        table = labelled(pd.DataFrame(interval(draws)), series=name, date=study.dates)
-        if errors := posterior.series.get(name):
-            scales = np.exp(2 * fitted.log_scales[:, list(posterior.series).index(name)]).sum(
-                axis=1
-            )
-            spread = np.sqrt(scales[:, None] + errors.least_variance(draws))
-            noise = spread * random.standard_t(DEGREES_OF_FREEDOM, (len(draws), 1))
-            band = interval(errors.invert(errors.transform(draws) + noise))
-            reported = weekly_targets(fitted.table[name], study.observed[name]).reindex(study.dates)
+    scale_rows = dict(zip(posterior.series, posterior.scale_rows, strict=True))
+    for name in curve_names(study):
+        draws = posterior.epidemic.by_day(partial(curve, name), fitted.points)
+        draws = draws[:, study.settings.lead_days + 1 :]
+        table = labelled(pd.DataFrame(interval(draws)), series=name, date=study.days)
+        if likelihood := posterior.series.get(name):
+            log_scales = fitted.log_scales[:, scale_rows[name]]
+            for days in np.array_split(np.arange(len(table)), len(table) // DAYS_AT_ONCE + 1):
+                draws[:, days] = likelihood.predict(log_scales, draws[:, days], random)
+            band = interval(draws)
+            reported = weekly_targets(fitted.table[name], study.observed[name]).reindex(study.days)
             table = table.assign(
                 report_lower=band["lower"], report_upper=band["upper"], reported=reported.to_numpy()
             )
-        parts.append(table[study.settings.lead_days + 1 :])
+        parts.append(table)
     table = pd.concat(parts)
     return table.round(dict.fromkeys(table.select_dtypes("number"), 3))

@@ -5,27 +5,32 @@ from pathlib import Path
 import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, read_table
-from epiphase.data.areas import rows_of, select_area
+from epiphase.data.areas import by_date, select_area
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.system import load_model
 from epiphase.pipeline.jobs import Job
+from epiphase.settings.phases import Phase
 
 
 def read_study(job: Job) -> Study:
     """From a job's files and its slice of the config."""
-    settings = job.settings.study
+    settings, period = job.settings.study, None
     if path := job.input.get("phases"):
         phases = read_table(path)[["name", "start", "end"]].to_dict("records")
-        settings = settings | {"phases": phases}
-    return assemble(load_model(job.files.model), settings, next(map(Path, job.files.priors), None))
+        if settings["phases"]:
+            settings = settings | {"phases": phases}
+        else:
+            period = Phase(**phases[0])
+    defaults = next(map(Path, job.files.priors), None)
+    return assemble(load_model(job.files.model), settings, defaults, period)
 
 
 def read_area(job: Job, study: Study, name: str) -> tuple[pd.DataFrame, float]:
-    """All of an area's counts by date, also those outside the phases, and its population."""
+    """An area's counts and inputs by date, also those outside the phases, and its population."""
     observations, populations = map(read_table, job.input.data)
     area = select_area(observations, populations, name, study.phases)
-    return rows_of(observations, name).set_index("date").sort_index(), area.population
+    return by_date(observations, name), area.population
 
 
 def with_area(tables: Tables, area: str) -> Tables:

@@ -6,30 +6,31 @@ import pandas as pd
 from epiphase.analysis.estimate import fit
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.inference.epidemic import Epidemic, Scenario
-from epiphase.inference.likelihood import DEGREES_OF_FREEDOM, Counts, ErrorModel, colour
+from epiphase.inference.epidemic import Run
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.quantities import curves, headlines, interval, outcomes
+from epiphase.inference.quantities import (
+    curve,
+    curve_names,
+    daily_reproduction,
+    headlines,
+    interval,
+    outcomes_without,
+)
 from epiphase.inference.study import Study
-from epiphase.settings.estimate import WEEK
+from epiphase.inference.variables import describe
+from epiphase.settings.priors import WEEK
 
 
 def simulate_reports(
     study: Study, real: Posterior, point: Array, log_scales: Array, random: np.random.Generator
 ) -> pd.DataFrame:
     """Whole counts, on the days that the real series have."""
-    truth = real.epidemic.simulate(point[None])[0] @ real.readings.T
+    truth = real.epidemic.collect(lambda run: run.series, point[None])
     table = pd.DataFrame(np.nan, study.dates, list(study.observed))
-    for series, (name, errors) in enumerate(real.series.items()):
-        counts, kind = errors.counts, study.observed[name].kind
-        expected = counts.expected(truth[:, series])
-        ideal = ErrorModel(
-            Counts(counts.is_stock, counts.begins, counts.ends, expected), errors.correlation_range
-        )
-        noise = colour(
-            ideal.factor(log_scales[series]), random.standard_t(DEGREES_OF_FREEDOM, len(expected))
-        )
-        values, column = ideal.invert(ideal.reported + noise).round(), np.full(len(table), np.nan)
+    for (name, likelihood), scales in zip(real.series.items(), real.scale_rows, strict=True):
+        counts, kind = likelihood.counts, study.observed[name].kind
+        values = likelihood.simulate(log_scales[scales], counts.expected(truth[name][0]), random)
+        column = np.full(len(table), np.nan)
         if kind == "total":
             column[counts.begins[0]], column[counts.ends] = 0, values.cumsum()
         elif kind == "stock":
@@ -43,18 +44,17 @@ def simulate_reports(
 
 
 def check_outbreak(
-    study: Study, real: Posterior, draw: Array, random: np.random.Generator
+    study: Study, table: pd.DataFrame, real: Posterior, position: Array, random: np.random.Generator
 ) -> pd.DataFrame:
-    """`draw` is one posterior draw of a real area: its unknowns, then the error scales."""
-    point, log_scales = draw[: real.size], draw[real.size :].reshape(-1, 2)
-    table = simulate_reports(study, real, point, log_scales, random)
-    fitted = fit(study, table, real.epidemic.population, random)
-    truths = _checked(study, real.epidemic, point[None])
+    """`position` is one posterior draw of a real area, whose inputs `table` holds."""
+    log_scales = real.scales.values(position[real.size :])
+    reports = simulate_reports(study, real, position[: real.size], log_scales, random)
+    simulated = reports.join(table[list(study.inputs)], how="outer")
+    fitted = fit(study, simulated, real.epidemic.population, random)
+    truths = _checked(study, real, position[None])
     return pd.DataFrame(
         {"group": group, "quantity": name, "truth": truths[group, name][0], **interval(draws)}
-        for (group, name), draws in _checked(
-            study, fitted.posterior.epidemic, fitted.points
-        ).items()
+        for (group, name), draws in _checked(study, fitted.posterior, fitted.positions).items()
     )
 
 
@@ -70,24 +70,34 @@ def tally(checks: pd.DataFrame) -> Tables:
     }
 
 
-def _checked(study: Study, epidemic: Epidemic, draws: Array) -> dict[tuple[str, str], Array]:
-    outputs, rates = epidemic.simulate(draws), epidemic.phase_parameters(draws)
+def _checked(study: Study, posterior: Posterior, positions: Array) -> dict[tuple[str, str], Array]:
+    epidemic, draws = posterior.epidemic, positions[:, : posterior.size]
+    actual = headlines(study, epidemic, draws)
     checked = {
         ("R" if name.startswith("r_") else "attack rate", name): values
-        for name, values in headlines(study, epidemic, draws).items()
+        for name, values in actual.items()
         if name.startswith(("r_phase_", "attack"))
     }
-    for unknown in epidemic.unknowns:
-        if unknown.kind in ("level", "change"):
-            column = epidemic.model.parameters.index(unknown.name)
-            checked["parameters", f"{unknown.name} {unknown.phase}"] = rates[
-                :, unknown.phase - 1, column
-            ]
-    for name, values in curves(study, epidemic, outputs).items():
-        for phase in study.phases:
-            checked["trajectories", f"{name} {phase.end}"] = values[:, study.day(phase.end)]
-    without = epidemic.simulate(draws, Scenario(tuple(range(len(study.phases)))))
-    actual = outcomes(study, epidemic, outputs)
-    for name, values in outcomes(study, epidemic, without).items():
-        checked["averted", name] = values - actual[name]
+    for variable in describe(posterior, positions):
+        if variable.kind in ("level", "change"):
+            checked["parameters", f"{variable.owner} {variable.phase}"] = variable.values
+        elif variable.kind in ("effect", "weekday", "walk_sd", "overdispersion"):
+            checked["parameters", variable.name] = variable.values
+
+    def trajectories(run: Run) -> dict[str, Array]:
+        return {
+            f"{name} {phase.end}": curve(name, run)[:, study.day(phase.end)]
+            for name in curve_names(study)
+            for phase in study.phases
+        }
+
+    for name, values in epidemic.collect(trajectories, draws).items():
+        checked["trajectories", name] = values
+    if any(prior.drifts for prior in study.priors.parameters.values()):
+        numbers = epidemic.by_day(daily_reproduction, draws)
+        for day in range(len(study.days))[::-WEEK]:
+            checked["R by day", str(study.days[day].date())] = numbers[:, day]
+    if len(study.phases) > 1:
+        for name, values in outcomes_without(epidemic, draws).items():
+            checked["averted", name] = values - actual[name]
     return checked

@@ -18,7 +18,7 @@ NOTABLE_EFFECT = 0.01
 
 def doubts(epidemic: Epidemic) -> list[str]:
     model, flows = epidemic.model, epidemic.model.declaration.flows
-    state, parameters = probe_state(epidemic), epidemic.phase_parameters(epidemic.centre)[0]
+    state, parameters = probe_state(epidemic), epidemic.at_centre.parameters(np.array(0))[0]
     # The state as it is, and then with one more person in each compartment in turn.
     states = np.vstack([state, state + model.spread.T[: len(model.compartments)]])
     with np.errstate(all="ignore"):
@@ -39,7 +39,7 @@ def doubts(epidemic: Epidemic) -> list[str]:
 
 def probe_state(epidemic: Epidemic) -> Array:
     """The start with someone in every compartment, so that no rate is zero for want of people."""
-    return np.maximum(epidemic.first_state(epidemic.centre), epidemic.model.spread.sum(axis=1))
+    return np.maximum(epidemic.at_centre.states[0, 0], epidemic.model.spread.sum(axis=1))
 
 
 def _unmarked_carriers(model: Model, flow: Flow, effects: Array) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Choose the first days of a given number of phases from the counts."""
 
-from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
@@ -21,13 +20,18 @@ def search_phases(
         return study.phases
     first, last = study.phases[0].start, study.phases[-1].end
     spread = max(phase.days for phase in study.phases) / 2
-    roaming = study.settings.model_copy(update={"dates": "estimated", "date_sd_days": spread})
-    posterior = replace(study, settings=roaming).posterior(table, population)
+    posterior = study.with_settings(dates="estimated", date_sd_days=spread).posterior(
+        table, population
+    )
     mode = max(
         (find_mode(posterior, random, starts=4) for _ in range(4)),
         key=partial(log_evidence, posterior),
     )
-    days = np.sort(posterior.epidemic.dates(mode.point)).round() - study.settings.lead_days
+    epidemic = posterior.epidemic
+    days = (
+        np.sort(epidemic.values(mode.point)[epidemic.courses.dates]).round()
+        - study.settings.lead_days
+    )
     spaced = _spaced(days, (last - first).days + 1)
     return phases_starting([first, *(first + timedelta(days=day) for day in spaced)], last)
 

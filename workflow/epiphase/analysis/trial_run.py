@@ -1,14 +1,13 @@
 """Run a study's model once at the priors' centre, and refuse what no fit could mend."""
 
-from dataclasses import replace
-
 import numpy as np
+import pandas as pd
 
 from epiphase.analysis.model_doubts import probe_state
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
-from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.study import Study
 from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import evaluator
@@ -25,13 +24,13 @@ BLOWN_UP = 1e30
 HARMLESS_DIP = 0.02
 
 
-def try_centre(study: Study, population: float, area: str) -> str:
+def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) -> str:
     """Say what the run gives, or raise InputError for one that is unsound or has no epidemic."""
-    trial = _Trial(study, population, area)
+    trial = _Trial(study, table, population, area)
     trial.check_start()
     trial.check_course()
     trial.check_epidemic()
-    infected = trial.epidemic.ever_infected(trial.outputs[None])[0, -1]
+    infected = trial.run.ever_infected[0, -1]
     return (
         f"R starts at {trial.reproduction_number():.3g}, and "
         f"{100 * infected / population:.3g} % are infected by the last day"
@@ -39,13 +38,13 @@ def try_centre(study: Study, population: float, area: str) -> str:
 
 
 class _Trial:
-    def __init__(self, study: Study, population: float, area: str) -> None:
-        self.study, self.model, self.area = study, study.model, area
-        self.epidemic = study.epidemic(population)
+    def __init__(self, study: Study, table: pd.DataFrame, population: float, area: str) -> None:
+        self.study, self.model, self.table, self.area = study, study.model, table, area
+        self.epidemic = study.epidemic(table, population)
         _check_room(self.epidemic, area)
-        self.state = self.epidemic.first_state(self.epidemic.centre)
-        self.parameters = self.epidemic.phase_parameters(self.epidemic.centre)[0]
-        self.outputs = _run(self.epidemic)
+        self.run = self.epidemic.at_centre
+        self.state, self.outputs = self.run.states[0, 0], self.run.outputs[0]
+        self.parameters = self.run.parameters(np.array(0))[0]
         self.flows = self.model.declaration.flows
         self.rates = evaluator(self.model, [parse(flow.expression, None) for flow in self.flows])
         self.where = f"at the priors' centre in {area}"
@@ -67,7 +66,7 @@ class _Trial:
                 )
 
     def check_course(self) -> None:
-        if not (trouble := _trouble(self.study, self.epidemic, self.outputs)):
+        if not (trouble := _trouble(self.study, self.run)):
             return
         state = probe_state(self.epidemic)
         with np.errstate(all="ignore"):
@@ -107,8 +106,13 @@ class _Trial:
                 f"{' or '.join(self.model.infected)}, and with someone whom they can infect.",
             )
         self._check_groups(self.outputs.max(axis=0))
-        series = self.outputs @ self.study.readings.T
-        for (name, observed), values in zip(self.study.observed.items(), series.T, strict=True):
+        for name, observed in self.study.observed.items():
+            values = self.run.series[name][0]
+            if not np.isfinite(values).all() or values.min() < -HARMLESS_DIP * values.max():
+                raise ConfigError(
+                    ("observed", name, "model"),
+                    f"{self.where} {observed.model} turns negative or is not a finite number.",
+                )
             if not values.any():
                 raise ConfigError(
                     ("observed", name, "model"),
@@ -131,9 +135,8 @@ class _Trial:
         steps = self.study.settings.steps_per_day
         while steps < MOST_STEPS_PER_DAY:
             steps = min(2 * steps, MOST_STEPS_PER_DAY)
-            settings = self.study.settings.model_copy(update={"steps_per_day": steps})
-            epidemic = replace(self.study, settings=settings).epidemic(self.epidemic.population)
-            if not _trouble(self.study, epidemic, _run(epidemic)):
+            finer = self.study.with_settings(steps_per_day=steps)
+            if not _trouble(finer, finer.epidemic(self.table, self.epidemic.population).at_centre):
                 return steps
         return None
 
@@ -147,7 +150,8 @@ class _Trial:
 def _check_room(epidemic: Epidemic, area: str) -> None:
     """A range may reach beyond the population, but not with five sixths of its weight."""
     people = {name: prior.value or 0.0 for name, prior in epidemic.priors.initial.items()}
-    people |= {u.name: np.exp(u.mean - u.sd) for u in epidemic.unknowns if u.kind == "initial"}
+    low = np.exp(epidemic.values(np.full(len(epidemic.unknowns), -1.0))[epidemic.seeded])
+    people |= {unknown.name: count for unknown, count in zip(epidemic.unknowns, low, strict=False)}
     if (total := sum(people.values())) >= epidemic.population:
         raise ConfigError(
             ("initial", max(people, key=people.__getitem__)),
@@ -157,13 +161,10 @@ def _check_room(epidemic: Epidemic, area: str) -> None:
         )
 
 
-def _run(epidemic: Epidemic) -> Array:
-    return epidemic.simulate_unchecked(epidemic.centre[None])[0]
-
-
-def _trouble(study: Study, epidemic: Epidemic, outputs: Array) -> str:
-    """What goes wrong in a run, by [day, output]."""
-    model, people = study.model, outputs[:, : len(study.model.compartments)]
+def _trouble(study: Study, run: Run) -> str:
+    """What goes wrong in the run of one draw."""
+    model, outputs = study.model, run.outputs[0]
+    people = outputs[:, : len(model.compartments)]
     troubles = []
     is_broken = ~(np.abs(outputs) < BLOWN_UP).all(axis=1)
     is_negative = people < -HARMLESS_DIP * np.fmax.accumulate(people[:, 1:].max(axis=1))[:, None]
@@ -175,6 +176,6 @@ def _trouble(study: Study, epidemic: Epidemic, outputs: Array) -> str:
         )
     if is_broken.any():
         troubles.append(f"the run blows up by {study.dates[is_broken.argmax()].date()}")
-    if not troubles and epidemic.infects_too_many(outputs[None]):
+    if not troubles and run.infects_too_many:
         troubles.append("more people are infected than there are")
     return " and ".join(troubles)

@@ -3,22 +3,29 @@
 import subprocess
 import sys
 from collections.abc import Iterator
+from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from epiphase.analysis.check import summarise_data
+from epiphase.analysis.backtest import check_origins
+from epiphase.analysis.check import find_period, summarise_data
 from epiphase.analysis.model_doubts import doubts
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
+from epiphase.data.areas import by_date
 from epiphase.data.checksums import verify
 from epiphase.data.oddities import find_oddities
-from epiphase.data.reader import read_data
+from epiphase.data.reader import Reading, read_data
 from epiphase.inference.assembly import assemble
+from epiphase.inference.marginals import central_range
 from epiphase.inference.study import Study
 from epiphase.model.system import load_model
+from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile
-from epiphase.settings.estimate import Prior
+from epiphase.settings.phases import Period, Phase
+from epiphase.settings.priors import Prior
 from epiphase.settings.project import Project
 
 
@@ -26,17 +33,28 @@ def check() -> Iterator[str]:
     project = Project()
     if project.config.papers:
         _check_papers()
-    model = load_model(project.models[project.model_name])
-    study = assemble(model, project.study_settings, next(map(Path, project.priors), None))
+    config, model = project.config, load_model(project.models[project.model_name])
+    assembled = partial(
+        assemble, model, project.study_settings, next(map(Path, project.priors), None)
+    )
+    # Mistakes in the settings come first, so any days will do until the data are read.
+    study = assembled(Phase(name="", start=date(2000, 1, 1), end=date(2000, 12, 31)))
     yield from _study(project, study)
-    absent = [
-        str(file.source) for file in project.config.data.all_files if not project.locate(file)
-    ]
-    if absent:
+    if absent := [str(file.source) for file in config.data.all_files if not project.locate(file)]:
         yield f"\nNot checked, as not here yet: {', '.join(absent)}. A run will fetch them."
-    else:
-        yield from _data(project, study)
-        yield "\nThe config and the data are ready to run."
+        return
+    reading = _read(project)
+    yield "Files:"
+    for file in reading.files.itertuples():
+        yield f"  {file.file}: {file.rows:,} rows. {file.understood}"
+    yield from (f"  Note on {note.file}: {note.note}" for note in reading.notes.itertuples())
+    if not config.first_phases:
+        counts = {n: by_date(reading.observations, n)[config.fitted] for n in config.area_names}
+        study = assembled(period := find_period(counts, config.period or Period()))
+        check_origins(study, config.backtest)
+        yield f"Days: {period.start} to {period.end}"
+    yield from _areas(config, study, reading)
+    yield "\nThe config and the data are ready to run."
 
 
 def _check_papers() -> None:
@@ -51,35 +69,49 @@ def _study(project: Project, study: Study) -> Iterator[str]:
     yield f"Study: {config.title}" + (", with the papers' chapters" if config.papers else "")
     yield f"Model: {model.name} ({', '.join(model.compartments)})"
     for name, prior in study.priors.parameters.items():
-        yield f"  {name}: {_span(prior)}" + (", may change with the phase" if prior.change else "")
+        movements = _movements(prior, bool(config.first_phases))
+        yield f"  {name}: {', '.join([_span(prior), *movements])}"
     for name, prior in study.priors.initial.items():
         yield f"  {name} at the start: {_span(prior)}"
-    yield "Phases:" if not config.estimate_phases else "Phases, before their dates are estimated:"
-    yield from (f"  {phase.start} to {phase.end}  {phase.name}" for phase in study.phases)
+    if config.first_phases:
+        yield "Phases, before their dates are estimated:" if config.estimate_phases else "Phases:"
+        yield from (f"  {phase.start} to {phase.end}  {phase.name}" for phase in study.phases)
     yield "Series:"
     for name, series in config.observed.items():
-        use = f"fitted to {series.model}" if series.model else "not fitted"
-        yield f"  {name} = {series.column or name}  ({series.kind}, {use})"
+        uses = [series.kind, f"fitted to {series.model}" if series.model else "not fitted"]
+        uses += [series.likelihood.replace("_", " ")] * (series.likelihood != "correlated")
+        uses += ["with an effect of the weekday"] * series.weekday
+        yield f"  {name} = {series.column or name}  ({', '.join(uses)})"
+    yield from (f"  {name} = {config.columns[name]}  (input)" for name in config.inputs)
 
 
 def _span(prior: Prior) -> str:
-    return "{:g} to {:g}".format(*prior.range) if prior.range else f"fixed at {prior.value:g}"
+    if not prior.is_free:
+        return f"fixed at {prior.value:g}"
+    if prior.named:
+        return "{}, with 95 % in {:.3g} to {:.3g}".format(prior.named, *central_range(prior))
+    return "{:g} to {:g}".format(*central_range(prior))
 
 
-def _data(project: Project, study: Study) -> Iterator[str]:
+def _movements(prior: Prior, has_phases: bool) -> Iterator[str]:
+    if prior.change and has_phases:
+        yield "may change with the phase"
+    if prior.walk:
+        yield f"walks by a step every {prior.walk.days} day(s)"
+    yield from (f"depends on {name}" for name in prior.effects)
+
+
+def _read(project: Project) -> Reading:
     def locate(file: DataFile) -> Path:
         path = Path(str(project.locate(file)))
         if file.source:
             verify(path.read_bytes(), project.sources[file.source].sha256, path)
         return path
 
-    config = project.config
-    columns = {name: series.column or name for name, series in config.observed.items()}
-    reading = read_data(config.data, columns, locate)
-    yield "Files:"
-    for file in reading.files.itertuples():
-        yield f"  {file.file}: {file.rows:,} rows. {file.understood}"
-    yield from (f"  Note on {note.file}: {note.note}" for note in reading.notes.itertuples())
+    return read_data(project.config.data, project.config.columns, locate)
+
+
+def _areas(config: Config, study: Study, reading: Reading) -> Iterator[str]:
     oddities = find_oddities(
         reading.observations, {n: series.kind for n, series in config.observed.items()}
     )
@@ -88,12 +120,15 @@ def _data(project: Project, study: Study) -> Iterator[str]:
         "populations": reading.populations,
         "oddities": oddities,
     }
-    tables = summarise_data(data, config.area_names, config.first_phases, config.observed)
-    yield "Areas, within the phases:"
+    tables = summarise_data(data, config.area_names, study.phases, config.observed, config.inputs)
+    yield "Areas, within those days:"
     for area in tables["areas"].itertuples():
         yield f"  {area.area}: population {area.population:,.0f}"
-        yield f"    At the priors' centre, {try_centre(study, area.population, area.area)}."
-        yield from (f"    WARNING: {reason}." for reason in doubts(study.epidemic(area.population)))
+        table = by_date(reading.observations, area.area)
+        yield f"    At the priors' centre, {try_centre(study, table, area.population, area.area)}."
+        yield from (
+            f"    WARNING: {reason}." for reason in doubts(study.epidemic(table, area.population))
+        )
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"

@@ -29,13 +29,18 @@ def rows_of(table: pd.DataFrame, area: str) -> pd.DataFrame:
     return select(table, area=[n for n in table["area"].unique() if area_key(n) == area_key(area)])
 
 
+def by_date(observations: pd.DataFrame, area: str) -> pd.DataFrame:
+    rows = rows_of(observations, area).drop(columns="area").set_index("date").sort_index()
+    if rows.empty:
+        hint = suggest(area, observations["area"].unique())
+        raise ConfigError(("areas",), f"the data have no area '{area}'. {hint}")
+    return rows
+
+
 def select_area(
     observations: pd.DataFrame, populations: pd.DataFrame, name: str, phases: list[Phase]
 ) -> Area:
-    rows = rows_of(observations, name).drop(columns="area").set_index("date")
-    if rows.empty:
-        hint = suggest(name, observations["area"].unique())
-        raise ConfigError(("areas",), f"the data have no area '{name}'. {hint}")
+    rows = by_date(observations, name)
     check_within_data(phases, name, rows.index.min().date(), rows.index.max().date())
     days = pd.date_range(phases[0].start, phases[-1].end, name="date")
     people = rows_of(populations, name)["population"]

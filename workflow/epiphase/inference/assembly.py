@@ -6,8 +6,9 @@ from typing import Any
 
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import ConfigError, Location, Origins
+from epiphase.inference.marginals import Marginal
+from epiphase.inference.readings import Reading
 from epiphase.inference.study import Study
-from epiphase.model.expressions import parse
 from epiphase.model.infection import (
     counting_infections,
     infected_people,
@@ -15,15 +16,21 @@ from epiphase.model.infection import (
     missing_link,
 )
 from epiphase.model.system import Model
-from epiphase.settings.estimate import Estimate, Observed, Prior, Priors
+from epiphase.settings.estimate import Estimate, Input, Observed
 from epiphase.settings.phases import Phase
+from epiphase.settings.priors import Distribution, Prior, Priors, Walk
 
 # Wide enough for a school and for a country.
 SEED = Prior(range=(0.1, 10_000), source="Vague.")
 
 
-def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -> Study:
-    """`settings` is the config's slice, and `defaults` the model's own file of priors."""
+def assemble(
+    model: Model, settings: Mapping[str, Any], defaults: Path | None, period: Phase | None = None
+) -> Study:
+    """`settings` is the config's slice, and `defaults` the model's own file of priors.
+
+    A study without phases needs its `period`.
+    """
     if not model.infected:
         raise InputError(f"{model.origin}: a fit needs a compartment marked 'infected: true'.")
     if not infection_flows(model):
@@ -40,16 +47,25 @@ def assemble(model: Model, settings: Mapping[str, Any], defaults: Path | None) -
         for name, series in settings["observed"].items()
         if series.get("model")
     }
-    for name, series in observed.items():
-        _check_observed(model, name, series)
+    inputs = {name: Input(**series) for name, series in settings.get("inputs", {}).items()}
     keys = [field.alias or name for name, field in Priors.model_fields.items()]
     given = Priors(**{key: settings[key] for key in keys if key in settings})
-    priors = _complete(model, Priors.read(defaults) if defaults else Priors(), given)
-    phases = [Phase(**phase) for phase in settings["phases"]]
-    return Study(model, priors, observed, phases, Estimate(**settings.get("estimate", {})))
+    inherited = Priors.read(defaults) if defaults else Priors()
+    names = [*model.parameters, *inherited.parameters, *given.parameters, *inputs]
+    readings = {name: _read(model, name, series, names) for name, series in observed.items()}
+    weighting = {name for reading in readings.values() for name in reading.names}
+    priors = _complete(model, inherited, given, weighting - inputs.keys())
+    phases = [Phase(**phase) for phase in settings.get("phases") or []]
+    if period and not phases:
+        phases, priors = [period], _walking(priors)
+    _check_inputs(model, priors, inputs, weighting)
+    _check_distributions(priors, observed)
+    estimate = Estimate(**settings.get("estimate", {}))
+    return Study(model, priors, observed, readings, phases, inputs, estimate)
 
 
-def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
+def _complete(model: Model, defaults: Priors, given: Priors, weighting: set[str]) -> Priors:
+    """A parameter that is only `weighting` a series, as a reporting fraction is, needs no model."""
     declared = model.declaration.parameters
     priors = {
         n: Prior(value=parameter.value)
@@ -58,26 +74,28 @@ def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
     }
     priors |= defaults.parameters | given.parameters
     initial = _seeded(model, given.initial, defaults.initial or {infected_people(model)[0]: SEED})
+    extra = [name for name in priors if name in weighting and name not in model.parameters]
+    names = [*declared, *extra]
     for name in priors:
-        if name not in model.parameters and (names := model.written_out(name)):
-            message = f"in a model with groups, {name} is written out as {' and '.join(names)}."
+        if name not in model.parameters and (written := model.written_out(name)):
+            message = f"in a model with groups, {name} is written out as {' and '.join(written)}."
             raise ConfigError(("priors", name), f"{message} Give a prior for each, or rename it.")
-        _require(("priors", name), name, model.parameters, "the model has no parameter")
-    if missing := [name for name in model.parameters if name not in priors]:
+        _require(("priors", name), name, names, "the model has no parameter")
+    if missing := [name for name in names if name not in priors]:
         message = f"give a prior or a value for {', '.join(missing)}, as in {{range: [0.1, 2]}}."
         raise ConfigError(("priors",), message)
     for name, prior in initial.items():
         _require(
             ("initial", name), name, model.compartments[1:], "there is no seedable compartment"
         )
-        if prior.share or prior.change:
+        if prior.is_share or prior.change or prior.drifts:
             raise ConfigError(
                 ("initial", name), "a start is a number of people, and cannot change."
             )
-    free = [name for name in model.parameters if priors[name].range]
+    free = [name for name in names if priors[name].is_free]
     if not free:
         raise ConfigError(("priors",), "every parameter is fixed, so there is nothing to estimate.")
-    changing = [name for name in free if priors[name].change]
+    changing = [name for name in free if priors[name].change and name in declared]
     inherited = [name for name in defaults.interventions or changing if name in changing]
     interventions = inherited if given.interventions is None else given.interventions
     for name in interventions:
@@ -87,10 +105,20 @@ def _complete(model: Model, defaults: Priors, given: Priors) -> Priors:
     sensitivity = given.sensitivity or (
         defaults.sensitivity if defaults.sensitivity in free else None
     )
-    ordered = {name: priors[name] for name in model.parameters}
+    ordered = {name: priors[name] for name in names}
     return Priors(
         priors=ordered, initial=initial, interventions=interventions, sensitivity=sensitivity
     )
+
+
+def _walking(priors: Priors) -> Priors:
+    """Without phases, what interventions would have changed follows a walk, unless told not to."""
+    walking = {
+        name: prior.model_copy(update={"walk": Walk()})
+        for name, prior in priors.parameters.items()
+        if name in (priors.interventions or []) and prior.walk is None
+    }
+    return priors.model_copy(update={"parameters": priors.parameters | walking})
 
 
 def _seeded(model: Model, given: dict[str, Prior], default: dict[str, Prior]) -> dict[str, Prior]:
@@ -98,16 +126,15 @@ def _seeded(model: Model, given: dict[str, Prior], default: dict[str, Prior]) ->
     return given if given.keys() & set(model.infected) else default | given
 
 
-def _check_observed(model: Model, name: str, observed: Observed) -> None:
+def _read(model: Model, name: str, observed: Observed, parameters: list[str]) -> Reading:
     place = ("observed", name, "model")
     try:
-        total = parse(str(observed.model), model.outputs)
+        reading = Reading.of(name, observed, model, parameters)
     except InputError as error:
-        raise ConfigError(place, str(error)) from None
-    parts = total.as_coefficients_dict()
-    if not all(part.is_Symbol and weight > 0 for part, weight in parts.items()):
-        raise ConfigError(place, "give one compartment or counter, or a sum of them.")
-    names, flows = [str(part) for part in parts], model.declaration.flows
+        advice = " A reporting fraction needs a prior." * ("*" in str(observed.model))
+        is_unknown = str(error).startswith("unknown name")
+        raise ConfigError(place, f"{error}{advice * is_unknown}") from None
+    names, flows = reading.outputs, model.declaration.flows
     leaking = [flow.source for flow in flows if flow.source in names and flow.target not in names]
     if observed.kind != "stock" and leaking:
         raise ConfigError(
@@ -115,6 +142,52 @@ def _check_observed(model: Model, name: str, observed: Observed) -> None:
             f"people leave {leaking[0]}, so it does not count new events. Use 'kind: stock', or "
             "add 'counts: [name]' to the flow into it and observe that name.",
         )
+    return reading
+
+
+def _check_inputs(
+    model: Model, priors: Priors, inputs: Mapping[str, Input], weighting: set[str]
+) -> None:
+    for name in model.declaration.inputs:
+        if name not in inputs:
+            message = f"the model needs the input '{name}'. Give it, as in '{name}: {{column: x}}'."
+            raise ConfigError(("inputs",), message)
+    used = {*model.declaration.inputs, *weighting}
+    for name, prior in priors.parameters.items():
+        for series in prior.effects:
+            place = ("priors", name, "effects", series)
+            _require(place, series, inputs, "under 'inputs' there is no series")
+            used.add(series)
+    for name in inputs:
+        if name in priors.parameters or name in model.outputs:
+            raise ConfigError(
+                ("inputs", name),
+                "a parameter or compartment has this name. For the model to use the series, list "
+                "it under the model's own 'inputs'.",
+            )
+        if name not in used:
+            raise ConfigError(
+                ("inputs", name),
+                "nothing uses it. Name it under a prior's 'effects', or the model's 'inputs'.",
+            )
+
+
+def _check_distributions(priors: Priors, observed: Mapping[str, Observed]) -> None:
+    given: dict[Location, Distribution | None] = {
+        ("initial", n): p for n, p in priors.initial.items()
+    }
+    given |= {("observed", n, "overdispersion"): s.overdispersion for n, s in observed.items()}
+    for name, prior in priors.parameters.items():
+        given["priors", name] = prior
+        given["priors", name, "walk", "sd"] = prior.walk.sd if prior.walk else None
+    for place, distribution in given.items():
+        try:
+            if distribution and distribution.family:
+                Marginal.of(distribution)
+        except ValueError as error:
+            raise ConfigError(
+                (*place, str(distribution and distribution.family)), str(error)
+            ) from None
 
 
 def _require(place: Location, name: str, known: Collection[str], fault: str) -> None:

@@ -1,238 +1,213 @@
 """One continuous epidemic, as a function of unknowns `z` whose prior is standard normal.
 
-This is the non-centred parameterisation; docs/estimate.md has the formulas.
+docs/estimate.md has the formulas.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, logit
 
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
+from epiphase.inference.courses import Courses, Scenario, is_new
+from epiphase.inference.likelihoods.counts import Counts
+from epiphase.inference.marginals import Marginals
+from epiphase.inference.readings import Reader, Reading
+from epiphase.inference.unknowns import Timeline, indices, list_unknowns
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once
-from epiphase.model.kernel import Grid, Sensitivities, integrate_each, needed_unknowns
+from epiphase.model.kernel import Grid, integrate_each
 from epiphase.model.system import Model
-from epiphase.settings.estimate import Estimate, Prior, Priors
+from epiphase.settings.priors import Priors
 
-NORMAL_95 = 1.959964
-# An estimated change takes this long, which makes the fit a smooth function of its date.
-GRADUAL_DAYS = 4
-BATCH = 100
+# States that are in memory at once, over the days and draws of a batch.
+BATCH_ENTRIES = 500_000
 ROUNDING = 1e-11
 
 
-@dataclass(frozen=True)
-class Unknown:
-    """`mean + sd · z` is a logarithm, a logit, a change of one, or a day."""
-
-    kind: str
-    name: str
-    phase: int
-    mean: float
-    sd: float
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """Interventions, counted from 0, that never happen; and days by which all come later."""
-
-    removed: tuple[int, ...] = ()
-    shift: float = 0
-
-
 class Epidemic:
-    """Day 0 is the start of the run. `changes` are the days on which later phases begin."""
+    """Draws are by [draw, unknown]. `values`, the unknowns on their own scales, are the reverse."""
 
     def __init__(
         self,
         model: Model,
         priors: Priors,
-        settings: Estimate,
+        readings: dict[str, Reading],
+        timeline: Timeline,
         population: float,
-        changes: Sequence[float],
-        days: int,
-        read: frozenset[int],
+        steps_per_day: int,
     ) -> None:
-        self.model, self.priors, self.population = model, priors, population
-        self.changes, self.days = np.array(changes, float), days
-        self.unknowns = _list_unknowns(priors, settings, changes)
-        self.steps_per_day, self.read = settings.steps_per_day, read
-        self._gradual = settings.dates == "estimated"
-        self._grid = Grid.of(np.arange(days + 1), 1 / settings.steps_per_day)
-        self.means = np.array([unknown.mean for unknown in self.unknowns])
-        self.sds = np.array([unknown.sd for unknown in self.unknowns])
-        ordered = [priors.parameters[name] for name in model.parameters]
-        self.is_share = np.array([prior.share for prior in ordered])
-        self.is_free = np.array([prior.value is None for prior in ordered])
-        self.fixed_values = np.array([prior.value or 0.0 for prior in ordered])
-        self._acted_on = np.isin(model.parameters, priors.interventions or [])
-        # Which unknown feeds which step of each parameter, which date, and which compartment.
-        self.steps = np.zeros((len(changes) + 1, len(ordered), len(self.unknowns)))
-        self._dates = np.zeros((len(changes), len(self.unknowns)))
-        self.seeds = np.zeros((len(model.states), len(self.unknowns)))
+        self.model, self.priors, self.readings, self.timeline = model, priors, readings, timeline
+        self.population, self.steps_per_day = population, steps_per_day
+        weekdays = [reading.weekday for reading in readings.values() if reading.weekday]
+        names = [*model.parameters, *priors.parameters, *timeline.inputs, *weekdays]
+        self.names = list(dict.fromkeys(names))
+        self.unknowns = list_unknowns(priors, timeline, weekdays)
+        self.marginals = Marginals([unknown.prior for unknown in self.unknowns])
+        self.actual = Schedule(self, Scenario())
+        self.courses = self.actual.courses
+        # Those who start in a compartment are taken from the first. Their unknowns come first.
         rest = model.compartments[0]
-        for index, unknown in enumerate(self.unknowns):
-            if unknown.kind == "initial":
-                self.seeds[:, index] = model.state_vector({unknown.name: 1, rest: -1})
-            elif unknown.kind == "date":
-                self._dates[unknown.phase - 2, index] = 1
-            else:
-                self.steps[unknown.phase - 1, model.parameters.index(unknown.name), index] = 1
+        seeded = [self.unknowns[index].name for index in indices(self.unknowns, "initial")]
+        self.seeded = slice(len(seeded))
+        self.seeds = np.reshape(
+            [model.state_vector({name: 1, rest: -1}) for name in seeded], (-1, len(model.states))
+        ).T
         known = {n: prior.value for n, prior in priors.initial.items() if prior.value is not None}
         self.unseeded = model.state_vector(known | {rest: population - sum(known.values())})
-        self._seeded = self.seeds.any(axis=0)
-        self._infected = [model.outputs.index(name) for name in infected_people(model)]
-        self._infects_once = infects_once(model)
-        self._layout: tuple[Sensitivities, Array, Array] | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        # The layout holds addresses of machine code and of this process's arrays.
-        return self.__dict__ | {"_layout": None}
+        read = sum(states for reading in readings.values() for states in reading.terms.values())
+        self.read_states = frozenset(np.flatnonzero(read).tolist())
+        self.infects_once = infects_once(model)
+        self.first_infected = [model.outputs.index(name) for name in infected_people(model)]
 
     @property
     def centre(self) -> Array:
         """The priors' centre, with fewer first cases if the population has no room for them."""
-        wanted = np.exp(self.means[self._seeded]).sum()
-        room = self.model.totals[0] @ self.unseeded
-        cut = np.log(room / 2 / wanted) if wanted >= room else 0
-        return cut * self._seeded / self.sds
+        centre, seeded = np.zeros(len(self.unknowns)), self.seeded
+        wanted = np.exp(self.marginals.means[seeded]).sum()
+        if wanted >= (room := self.model.totals[0] @ self.unseeded):
+            centre[seeded] = np.log(room / 2 / wanted) / self.marginals.sds[seeded]
+        return centre
 
-    def dates(self, z: Array) -> Array:
-        return self.changes + (self.sds * z) @ self._dates.T
+    @property
+    def at_centre(self) -> "Run":
+        return self.run(self.centre[None])
 
-    def first_state(self, z: Array) -> Array:
-        return self.unseeded + np.exp((self.means + self.sds * z) * self._seeded) @ self.seeds.T
+    def values(self, draws: Array) -> Array:
+        return self.marginals.values(draws.T)
 
-    def phase_parameters(self, z: Array) -> Array:
-        """By [..., phase, parameter]."""
-        return self._natural(self._increments(z).cumsum(axis=-2))
+    def first_states(self, values: Array) -> Array:
+        """By [state, draw]."""
+        return self.unseeded[:, None] + self.seeds @ np.exp(values[self.seeded])
 
-    def simulate(self, draws: Array, scenario: Scenario | None = None) -> Array:
-        """Outputs by [draw, day, output]. A scenario changes only what interventions act on."""
-        outputs = self.simulate_unchecked(draws, scenario)
-        if not np.isfinite(outputs).all() or self.infects_too_many(outputs):
-            raise ConfigError(
-                ("estimate", "steps_per_day"),
-                f"with {self.steps_per_day} step(s) a day, some runs of the model blow up or "
-                "infect more people than there are. Raise this, or narrow the priors.",
-            )
-        return outputs
-
-    def ever_infected(self, outputs: Array) -> Array:
-        """By [draw, day], from outputs by [draw, day, output]. The first cases count too."""
-        seeded = outputs[:, :1, self._infected].sum(axis=-1)
-        return seeded + outputs[..., self.model.outputs.index(INFECTIONS)]
-
-    def infects_too_many(self, outputs: Array) -> bool:
-        most = (1 + ROUNDING) * self.population if self._infects_once else np.inf
-        return bool(self.ever_infected(outputs).max() > most)
-
-    def simulate_unchecked(self, draws: Array, scenario: Scenario | None = None) -> Array:
-        scenario = scenario or Scenario()
-        kept = ~np.isin(np.arange(len(self.changes)), scenario.removed)
-        outputs = np.empty((len(draws), self.days + 1, len(self.model.outputs)))
-        for first in range(0, len(draws), BATCH):
-            batch = draws[first : first + BATCH]
-            steps = self._increments(batch)
-            dates = self.dates(batch) if self._gradual else self.changes[None]
-            fitted, altered = (
-                self._in_force(dates)[0],
-                self._in_force(dates + scenario.shift)[0] * kept,
-            )
-            firsts = _is_new(np.concatenate([fitted, altered], axis=-1).swapaxes(0, 1))
-            acted = steps[:, 1:] * self._acted_on
-            levels = (
-                steps[:, :1]
-                + fitted[:, firsts] @ (steps[:, 1:] - acted)
-                + altered[:, firsts] @ acted
-            )
-            grid = Grid(self._grid.times, self._grid.steps, firsts.cumsum() - 1)
-            states = integrate_each(
-                self.model, grid, self.first_state(batch), self._natural(levels)
-            )
-            with np.errstate(invalid="ignore", over="ignore"):
-                outputs[first : first + BATCH] = states @ self.model.totals.T
-        return outputs
-
-    def with_derivatives(self, z: Array) -> Sensitivities:
-        """The run with the derivatives of the `read` states. The next call may overwrite it."""
-        values = self.means + self.sds * z
-        if self._gradual or self._layout is None:
-            self._layout = self._lay_out(z)
-        run, levels, directions = self._layout
-        parameters = self._natural(levels @ values)
-        by_level = parameters * (1 - self.is_share * parameters)
-        seeds = np.exp(values * self._seeded) * self.seeds
-        run.states[0], run.tangents[0] = self.unseeded + seeds.sum(axis=1), seeds * self.sds
-        if run.states[0, 0] < 0:
-            # More first cases than people: the prior is cut off here.
-            run.states[0] = np.nan
-        run.parameters[:], run.directions[:] = parameters, directions * by_level[..., None]
-        run()
-        return run
-
-    def _lay_out(self, z: Array) -> tuple[Sensitivities, Array, Array]:
-        """The run, and how its parameters' levels and their slopes follow from the unknowns."""
-        weights, by_date = self._in_force(self.dates(z))
-        firsts = _is_new(weights)
-        levels = directions = self.steps[0] + np.tensordot(weights[firsts], self.steps[1:], 1)
-        if self._gradual:
-            directions = (
-                levels + (by_date[firsts, None, :] * self._increments(z)[1:].T) @ self._dates
-            )
-        grid = Grid(self._grid.times, self._grid.steps, firsts.cumsum() - 1)
-        run = Sensitivities(
-            self.model, grid, len(z), needed_unknowns(self.seeds, directions), self.read
+    def phase_parameters(self, draws: Array) -> Array:
+        """On each phase's first day, by [draw, phase, name]. Its steps count as complete."""
+        timeline, courses = self.timeline, self.courses
+        if timeline.date_sd:
+            sudden = replace(timeline, date_sd=None)
+            courses = Courses(self.names, self.priors, self.unknowns, sudden, Scenario())
+        places = courses.places[[timeline.first_day, *map(int, timeline.changes)]]
+        batches = self._batches(draws)
+        return np.concatenate(
+            [np.moveaxis(courses.at(self.values(batch)).cells[places], -1, 0) for batch in batches]
         )
-        return run, levels, directions * self.sds
 
-    def _in_force(self, dates: Array) -> tuple[Array, Array]:
-        """How far each change has come by [..., day, change], and its derivative by the date."""
-        since = np.arange(0.5, self.days)[:, None] - dates[..., None, :]
-        if not self._gradual:
-            return (since > 0).astype(float), np.zeros(0)
-        # The smoothstep polynomial.
-        part = (since / GRADUAL_DAYS + 0.5).clip(0, 1)
-        return part**2 * (3 - 2 * part), 6 * part * (part - 1) / GRADUAL_DAYS
+    def run(self, draws: Array, scenario: Scenario | None = None) -> "Run":
+        """All the draws at once, whether or not they come out sound."""
+        return self._schedule(scenario).run(draws)
 
-    def _increments(self, z: Array) -> Array:
-        """By [..., phase, parameter]: the first level, then each change, on the link scale."""
-        flat = (self.means + self.sds * z) @ self.steps.reshape(-1, z.shape[-1]).T
-        return flat.reshape(*z.shape[:-1], *self.steps.shape[:2])
+    def collect(
+        self,
+        read: Callable[["Run"], dict[str, Array]],
+        draws: Array,
+        scenario: Scenario | None = None,
+    ) -> dict[str, Array]:
+        """What `read` takes from each draw's run. Runs come in batches, to bound the memory."""
+        schedule, first = self._schedule(scenario), 0
+        collected: dict[str, Array] = {}
+        for batch in self._batches(draws):
+            run = schedule.run(batch)
+            if not np.isfinite(run.outputs).all() or run.infects_too_many:
+                raise ConfigError(
+                    ("estimate", "steps_per_day"),
+                    f"with {self.steps_per_day} step(s) a day, some runs of the model blow up or "
+                    "infect more people than there are. Raise this, or narrow the priors.",
+                )
+            for name, part in read(run).items():
+                if name not in collected:
+                    collected[name] = np.empty((len(draws), *part.shape[1:]))
+                collected[name][first : first + len(batch)] = part
+            first += len(batch)
+        return collected
 
-    def _natural(self, levels: Array) -> Array:
-        """The inverse link: from logarithms and logits to the parameters themselves."""
-        return np.where(
-            self.is_free, np.where(self.is_share, expit(levels), np.exp(levels)), self.fixed_values
+    def by_day(self, read: Callable[["Run"], Array], draws: Array) -> Array:
+        """The same for one array. Several by [draw, day] at once could fill the memory."""
+        return self.collect(lambda run: {"": read(run)}, draws)[""]
+
+    def _schedule(self, scenario: Scenario | None) -> "Schedule":
+        return self.actual if scenario is None else Schedule(self, scenario)
+
+    def _batches(self, draws: Array) -> list[Array]:
+        size = max(BATCH_ENTRIES // (self.timeline.days * len(self.model.states)), 1)
+        return [draws[first : first + size] for first in range(0, len(draws), size)]
+
+
+class Schedule:
+    """A scenario laid out for the solver. It changes only what interventions act on."""
+
+    def __init__(self, epidemic: Epidemic, scenario: Scenario) -> None:
+        self.epidemic, timeline = epidemic, epidemic.timeline
+        self.courses = Courses(
+            epidemic.names, epidemic.priors, epidemic.unknowns, timeline, scenario
+        )
+        # The cells of the model's parameters by day, and by each run of days that share them.
+        self.daily_places = self.courses.places[:, : len(epidemic.model.parameters)]
+        is_first = is_new(self.daily_places)
+        self.places = self.daily_places[is_first]
+        days = np.arange(timeline.days + 1)
+        self.grid = Grid.of(days, 1 / epidemic.steps_per_day, is_first.cumsum() - 1)
+
+    @cached_property
+    def reader(self) -> Reader:
+        """Of every series on every day."""
+        days, readings = self.epidemic.timeline.days, self.epidemic.readings.values()
+        return Reader([(r, Counts.every_day(r.is_stock, days)) for r in readings], self.courses)
+
+    def run(self, draws: Array) -> "Run":
+        epidemic = self.epidemic
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = epidemic.values(draws)
+            cells, starts = self.courses.at(values).cells, epidemic.first_states(values).T
+        parameters = cells.T[:, self.places]
+        return Run(
+            self, draws, cells, integrate_each(epidemic.model, self.grid, starts, parameters)
         )
 
 
-def _is_new(by_day: Array) -> Array:
-    """Whether a day differs from the one before. Days that do not can share their parameters."""
-    flat = by_day.reshape(len(by_day), -1)
-    return np.append(True, (flat[1:] != flat[:-1]).any(axis=1))
+@dataclass
+class Run:
+    """Some draws, solved. All but `cells` is by [draw, day, ...]."""
 
+    schedule: Schedule
+    draws: Array
+    cells: Array
+    states: Array
 
-def _list_unknowns(priors: Priors, settings: Estimate, changes: Sequence[float]) -> list[Unknown]:
-    """In the order in which they begin to matter, which spares the kernel work."""
+    @property
+    def epidemic(self) -> Epidemic:
+        return self.schedule.epidemic
 
-    def centred(kind: str, name: str, prior: Prior) -> Unknown:
-        low, high = (logit if prior.share else np.log)(np.array(prior.range))
-        return Unknown(kind, name, 1, (low + high) / 2, (high - low) / (2 * NORMAL_95))
+    @cached_property
+    def outputs(self) -> Array:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return self.states @ self.epidemic.model.totals.T
 
-    unknowns = [centred("initial", n, prior) for n, prior in priors.initial.items() if prior.range]
-    unknowns += [
-        centred("level", n, prior) for n, prior in priors.parameters.items() if prior.range
-    ]
-    for phase, day in enumerate(changes, start=2):
-        if settings.dates == "estimated":
-            unknowns.append(Unknown("date", "date", phase, day, settings.date_sd_days))
-        unknowns += [
-            Unknown("change", name, phase, 0, np.log(prior.change) / NORMAL_95)
-            for name, prior in priors.parameters.items()
-            if prior.change
-        ]
-    return unknowns
+    @cached_property
+    def series(self) -> dict[str, Array]:
+        """Each one's stock, or its running total of events."""
+        readings, draws = self.epidemic.readings, len(self.states)
+        with np.errstate(all="ignore"):
+            daily = self.schedule.reader.expected(self.states.reshape(draws, -1).T, self.cells)
+        parts = zip(readings.items(), np.split(daily, len(readings)), strict=True)
+        return {name: (part if r.is_stock else part.cumsum(axis=0)).T for (name, r), part in parts}
+
+    @property
+    def ever_infected(self) -> Array:
+        """The first cases count too."""
+        seeded = self.outputs[:, :1, self.epidemic.first_infected].sum(axis=-1)
+        return seeded + self.outputs[..., self.epidemic.model.outputs.index(INFECTIONS)]
+
+    @property
+    def infects_too_many(self) -> bool:
+        epidemic = self.epidemic
+        most = (1 + ROUNDING) * epidemic.population if epidemic.infects_once else np.inf
+        return bool(self.ever_infected.max() > most)
+
+    def parameters(self, days: Array) -> Array:
+        """The model's, in force from each of these days to the next."""
+        return self.cells.T[:, self.schedule.daily_places[days]]
+
+    def course(self, name: str) -> Array:
+        courses = self.schedule.courses
+        return self.cells[courses.places[:, courses.names.index(name)]].T

@@ -1,38 +1,72 @@
 """Forecasts as quantiles, a no-change baseline, and the score that compares them."""
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from epiphase.base.arrays import Array
-from epiphase.inference.likelihood import DEGREES_OF_FREEDOM, Counts, whiten
+from epiphase.inference.forward_mode import ForwardMode
+from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM
+from epiphase.inference.likelihoods.correlated import CorrelatedErrors, whiten
+from epiphase.inference.likelihoods.counts import Counts
+from epiphase.inference.likelihoods.discrete import LEAST_MEAN
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
+from epiphase.inference.readings import Reader
+from epiphase.settings.priors import WEEK
 
 # The forecast hubs' 23 quantiles.
 LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 LOWER, MEDIAN, UPPER = 1, 11, 21
-BASELINE_PATHS = 4000
+PATHS = 4000
 
 
-def forecast(posterior: Posterior, mode: Mode, name: str, targets: Counts) -> Array:
-    """Quantiles by [target, level], in the normal approximation around the mode.
+def forecast(
+    posterior: Posterior, mode: Mode, name: str, targets: Counts, random: np.random.Generator
+) -> Array:
+    """Quantiles by [target, level], in the normal approximation around the mode."""
+    epidemic, series = posterior.epidemic, list(posterior.series).index(name)
+    likelihood, log_scales = posterior.series[name], mode.log_scales[posterior.scale_rows[series]]
+    reading, count = epidemic.readings[name], len(targets.ends)
+    reader = Reader([(reading, targets), (reading, likelihood.counts)], epidemic.courses)
+    expected, derivatives = ForwardMode(epidemic, reader).differentiate(mode.point)
+    spread = derivatives @ mode.covariance_cholesky
+    if isinstance(likelihood, CorrelatedErrors):
+        misfits = likelihood.misfits(expected[count:], spread[count:])
+        return _carrying_errors(
+            likelihood, log_scales, misfits, targets, expected[:count], spread[:count]
+        )
+    means = np.maximum(expected[:count], LEAST_MEAN)
+    log_sds = np.linalg.norm(spread[:count], axis=1) / means
+    logarithms = np.log(means) + log_sds * ndtri(np.arange(0.5, PATHS) / PATHS)[:, None]
+    paths = np.exp(np.minimum(logarithms, np.log(epidemic.population)))
+    return np.quantile(
+        likelihood.predict(np.tile(log_scales, (PATHS, 1)), paths, random), LEVELS, axis=0
+    ).T
 
-    The part of the present error that will persist is carried forward.
-    """
-    series = list(posterior.series).index(name)
-    errors, scales = posterior.errors[series], np.exp(2 * mode.log_scales[series])
-    factor = errors.factor(mode.log_scales[series])
-    curves, derivatives = posterior.curves(mode.point)
-    expected = targets.expected(curves[:, series])
-    slopes = errors.derivative(expected)[:, None] * targets.expected(derivatives[:, series])
-    lags = errors.counts.ends[:, None] - targets.ends
-    links = whiten(factor, np.tensordot(scales, np.array(errors.correlations(lags)), 1))
-    carried = links.T @ whiten(factor, posterior.split(posterior.misfits(mode.point))[series])
-    from_errors = scales.sum() + errors.least_variance(expected) - (links**2).sum(axis=0)
-    from_unknowns = (((slopes - carried[:, 1:]) @ mode.covariance_cholesky) ** 2).sum(axis=1)
-    spread = np.sqrt(from_errors + from_unknowns)
-    centre = errors.transform(expected) - carried[:, 0]
-    return errors.invert(centre[:, None] + np.outer(spread, stdtrit(DEGREES_OF_FREEDOM, LEVELS)))
+
+def _carrying_errors(
+    errors: CorrelatedErrors,
+    log_scales: Array,
+    misfits: Array,
+    targets: Counts,
+    expected: Array,
+    spread: Array,
+) -> Array:
+    """The part of the present error that will persist is carried forward."""
+    # A week of shorter counts is taken as so many times their mean, in the middle of the week.
+    parts, (smooth, rough) = errors.counts.in_a_week, np.exp(2 * log_scales)
+    single, days = expected / parts, targets.ends - WEEK * (1 - 1 / parts) / 2
+    correlations = errors.correlations(errors.counts.ends[:, None] - days)
+    factor = errors.factor(log_scales)
+    links = whiten(factor, smooth * correlations[0] + rough * correlations[1])
+    carried = links.T @ whiten(factor, misfits)
+    from_errors = smooth + (rough + errors.least_variance(single)) / parts - (links**2).sum(axis=0)
+    slopes = errors.derivative(single)[:, None] * spread / parts - carried[:, 1:]
+    sds = np.sqrt(from_errors + (slopes**2).sum(axis=1))
+    centre = errors.transform(single) - carried[:, 0]
+    return parts * errors.invert(
+        centre[:, None] + np.outer(sds, stdtrit(DEGREES_OF_FREEDOM, LEVELS))
+    )
 
 
 def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
@@ -45,7 +79,7 @@ def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
     last = history[np.isfinite(history)][-1]
     if not len(changes):
         return np.full(len(LEVELS), last)
-    drawn = np.quantile(_symmetric(changes), random.uniform(size=(steps, BASELINE_PATHS)))
+    drawn = np.quantile(_symmetric(changes), random.uniform(size=(steps, PATHS)))
     sums = drawn.sum(axis=0)
     return np.maximum(last + np.quantile(_symmetric(sums), LEVELS), 0)
 

@@ -5,6 +5,7 @@ small change of them helps: a false mode. So the search also goes by continuatio
 week, then the first two, and so on, and never carries a wrong rate far.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,21 +14,14 @@ from scipy.optimize import minimize
 
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
+from epiphase.inference.forward_mode import MOST_AT_ONCE
 from epiphase.inference.least_squares import Optimum, best_of, least_squares
-from epiphase.inference.likelihood import (
-    LOG_SCALE_MEAN,
-    ErrorModel,
-    Whitening,
-    join,
-    repeated_whitening,
-    scale_deviance,
-    whiten,
-)
-from epiphase.inference.posterior import Posterior
+from epiphase.inference.posterior import Conditional, Posterior
 
-# Errors are first taken to be large and rough, which makes the search smooth.
-LOOSE_SCALES = np.log([0.2, 0.6])
 WINDOW_DAYS, MOST_WINDOWS = 7, 60
+# In a long walk, most windows fit only the steps that began within this many days, or as many
+# steps. All unknowns are fitted again whenever their number has grown by this factor.
+RECENT_DAYS, RECENT_STEPS, REFIT_GROWTH = 56, 4, 1.3
 PRIOR_DRAWS = 16
 # Searches that end closer than this, in prior standard deviations, have found the same mode.
 SAME_MODE = 0.3
@@ -35,6 +29,7 @@ SAME_MODE = 0.3
 HOPELESS = 40
 # Evidence that differs by less than this factor, as a logarithm, does not tell two modes apart.
 LEAST_GAIN = 1
+SCALE_BOUNDS = (-6, 5)
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,7 @@ class Mode:
     """`covariance_cholesky` times its transpose is the covariance of Laplace's approximation."""
 
     point: Array
+    standard_scales: Array
     log_scales: Array
     covariance_cholesky: Array
     converged: bool
@@ -60,11 +56,11 @@ def find_modes(
     """The modes reached directly from `starts` points and by continuation, the best one first."""
     points = 0.7 * random.normal(size=(starts, posterior.size))
     points[0] = posterior.epidemic.centre
-    log_scales = np.tile(LOOSE_SCALES, (len(posterior.errors), 1))
-    whitening = repeated_whitening(posterior.factors(log_scales))
-    direct = best_of([descend(posterior, point, whitening, 1e-4) for point in points])
-    beginnings = [points[0], _mildest_draw(posterior)]
-    fits = [direct, *(_continue(posterior, point, whitening) for point in beginnings)]
+    loose = Conditional(posterior, posterior.loose_scales)
+    fits = [_continue(loose, point) for point in (points[0], _mildest_draw(posterior))]
+    # A walk can bend to fit any false start, and a search from one would only waste time.
+    if not posterior.walks:
+        fits.insert(0, best_of([descend(loose, point, 1e-4) for point in points]))
     if not np.isfinite(lowest := best_of(fits).objective):
         raise ConfigError(
             ("priors",),
@@ -76,47 +72,59 @@ def find_modes(
         is_new = all(np.abs(fit.point - end).max() > SAME_MODE for end in ends)
         if is_new and fit.objective < lowest + HOPELESS:
             ends.append(fit.point)
-    modes = [refine(posterior, end, log_scales, rounds) for end in ends]
+    modes = [refine(posterior, end, posterior.loose_scales, rounds) for end in ends]
     evidence = np.array([log_evidence(posterior, mode) for mode in modes])
     best = int(np.argmax(evidence >= evidence.max() - LEAST_GAIN))
     return [modes.pop(best), *modes]
 
 
-def descend(posterior: Posterior, start: Array, whitening: Whitening, tolerance: float) -> Optimum:
-    """To the nearest mode, with the error scales held."""
-    residuals = partial(posterior.residuals, whitening=whitening)
-    return least_squares(
-        residuals, start, longest_step=1.0, tolerance=tolerance, most_iterations=200
-    )
+def descend(conditional: Conditional, start: Array, tolerance: float) -> Optimum:
+    """To the nearest mode, with the scales held."""
+    return _least_squares(conditional.residuals, start, tolerance)
 
 
 def refine(posterior: Posterior, point: Array, log_scales: Array, rounds: int) -> Mode:
-    """Improve the mode and the error scales in turn."""
-
-    def improved(point: Array, tolerance: float) -> Optimum:
-        return descend(
-            posterior, point, repeated_whitening(posterior.factors(log_scales)), tolerance
-        )
-
-    fit = improved(point, 1e-4)
+    """Improve the mode and the scales in turn."""
+    fit = descend(Conditional(posterior, log_scales), point, 1e-4)
+    standard_scales = np.zeros(len(log_scales))
     for remaining in reversed(range(rounds)):
-        covariance_cholesky = _covariance_cholesky(posterior, fit.point, log_scales)
-        misfits = posterior.split(posterior.misfits(fit.point))
-        parts = zip(posterior.errors, misfits, log_scales, strict=True)
-        log_scales = np.array([_best_scales(*part, covariance_cholesky) for part in parts])
-        fit = improved(fit.point, 1e-4 if remaining else 1e-7)
-    return Mode(
-        fit.point, log_scales, _covariance_cholesky(posterior, fit.point, log_scales), fit.converged
-    )
+        standard_scales = _best_scales(posterior, fit.point, log_scales, standard_scales)
+        log_scales = posterior.scales.values(standard_scales)
+        fit = descend(Conditional(posterior, log_scales), fit.point, 1e-4 if remaining else 1e-7)
+    covariance_cholesky = _covariance_cholesky(posterior, fit.point, log_scales)
+    return Mode(fit.point, standard_scales, log_scales, covariance_cholesky, fit.converged)
 
 
 def log_evidence(posterior: Posterior, mode: Mode) -> float:
     """Laplace's approximation, up to a constant that depends on the data alone."""
-    misfits = posterior.split(posterior.misfits(mode.point)[:, 0])
-    parts = zip(mode.log_scales, posterior.factors(mode.log_scales), misfits, strict=True)
-    total = sum(scale_deviance(scales, f, whiten(f, misfit) ** 2) for scales, f, misfit in parts)
-    return float(
-        np.linalg.slogdet(mode.covariance_cholesky)[1] - (total + mode.point @ mode.point) / 2
+    expected = posterior.forward_mode.differentiate(mode.point, np.arange(1))[0]
+    no_spread = np.zeros((len(expected), 0))
+    parts = zip(posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True)
+    total = sum(
+        likelihood.deviance(mode.log_scales[scales], expected[rows], no_spread[rows])
+        for likelihood, rows, scales in parts
+    )
+    precisions = posterior.prior_precisions(mode.log_scales)
+    total += (precisions * mode.point**2 - np.log(precisions)).sum()
+    total += mode.standard_scales @ mode.standard_scales
+    return float(np.linalg.slogdet(mode.covariance_cholesky)[1] - total / 2)
+
+
+def walk_spectrum(precision: Array, steps: Array, width: float) -> tuple[Array, Array, Array]:
+    """What the counts alone say of a walk, from a normal posterior of its `steps`.
+
+    Returns orthonormal directions, the likelihood's precision in each, and that times its mean.
+    Under another width w, the posterior then has the precisions plus 1 / w².
+    """
+    totals, directions = np.linalg.eigh(precision)
+    return directions, np.maximum(totals - width**-2, 0), totals * (steps @ directions)
+
+
+def _least_squares(
+    residuals: Callable[[Array], tuple[Array, Array]], start: Array, tolerance: float
+) -> Optimum:
+    return least_squares(
+        residuals, start, longest_step=1.0, tolerance=tolerance, most_iterations=200
     )
 
 
@@ -124,45 +132,77 @@ def _mildest_draw(posterior: Posterior) -> Array:
     """A start from below, for when even the days before the first count would infect everyone."""
     epidemic = posterior.epidemic
     draws = epidemic.centre + np.random.default_rng(0).normal(size=(PRIOR_DRAWS, posterior.size))
-    infected = epidemic.ever_infected(epidemic.simulate_unchecked(draws))
-    first_count = min(errors.counts.ends[0] for errors in posterior.errors)
-    soon = infected[:, min(first_count + WINDOW_DAYS, epidemic.days)]
+    for walk in posterior.walks:
+        draws[:, walk] = 0
+    first_count = min(likelihood.counts.ends[0] for likelihood in posterior.likelihoods)
+    day = min(first_count + WINDOW_DAYS, epidemic.timeline.days)
+    soon = epidemic.run(draws).ever_infected[:, day]
     return draws[np.where(soon > 0, soon, np.inf).argmin()]
 
 
-def _continue(posterior: Posterior, point: Array, whitening: Whitening) -> Optimum:
-    days = np.concatenate([errors.counts.ends for errors in posterior.errors])
+def _continue(conditional: Conditional, point: Array) -> Optimum:
+    posterior, point = conditional.posterior, point.copy()
+    days = np.concatenate([likelihood.counts.ends for likelihood in posterior.likelihoods])
     windows = min(np.ptp(days) // WINDOW_DAYS + 1, MOST_WINDOWS)
+    if posterior.walks:
+        windows = max(windows, np.ptp(days) // (2 * WINDOW_DAYS))
+    first_days = np.array([unknown.day for unknown in posterior.epidemic.unknowns])
+    fitted_together = 0
     for last_day in np.linspace(days.min(), days.max(), windows, endpoint=False):
-        early = partial(_whiten_part, whitening, (days <= last_day)[:, None])
-        point = descend(posterior, point, early, 1e-2).point
-    return descend(posterior, point, whitening, 1e-4)
+        is_free = first_days < last_day
+        if posterior.walks and MOST_AT_ONCE < is_free.sum() < REFIT_GROWTH * fitted_together:
+            oldest = np.unique(first_days[is_free])[-RECENT_STEPS:][0]
+            is_free &= first_days >= min(last_day - RECENT_DAYS, oldest)
+        else:
+            fitted_together = is_free.sum()
+        free = np.flatnonzero(is_free)
+        early = partial(_partial_residuals, conditional, point, free, last_day)
+        point[free] = _least_squares(early, point[free], 1e-2).point
+    return descend(conditional, point, 1e-4)
 
 
-def _whiten_part(whitening: Whitening, is_used: Array, table: Array) -> Array:
-    # Whitening looks only backward in time, so later counts can simply be blanked.
-    return whitening(np.where(is_used, table, 0)) * is_used
+def _partial_residuals(
+    conditional: Conditional, point: Array, free: Array, last_day: float, part: Array
+) -> tuple[Array, Array]:
+    moved = point.copy()
+    moved[free] = part
+    return conditional.residuals(moved, free, last_day)
 
 
 def _covariance_cholesky(posterior: Posterior, point: Array, log_scales: Array) -> Array:
     """Upper triangular, from the Gauss–Newton approximation of the Hessian."""
-    _, derivatives = posterior.residuals(
-        point, partial(whiten, join(posterior.factors(log_scales)))
-    )
+    _, derivatives = Conditional(posterior, log_scales).residuals(point)
     return np.linalg.inv(np.linalg.qr(derivatives, mode="r"))
 
 
-def _best_scales(
-    errors: ErrorModel, misfit: Array, start: Array, covariance_cholesky: Array
-) -> Array:
-    """Errors at the mode are too small, so the spread of the fit around it counts as well."""
-    columns = np.asfortranarray(
-        np.column_stack([misfit[:, 0], misfit[:, 1:] @ covariance_cholesky])
-    )
+def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: Array) -> Array:
+    """Errors and steps at the mode are too small, so the spread around it counts as well."""
+    cholesky = _covariance_cholesky(posterior, point, log_scales)
+    expected, derivatives = posterior.forward_mode.differentiate(point)
+    best = start.copy()
 
-    def objective(log_scales: Array) -> float:
-        factor = errors.factor(log_scales)
-        return scale_deviance(log_scales, factor, (whiten(factor, columns) ** 2).sum(axis=1))
+    def improve(scales: slice, deviance: Callable[[Array], float]) -> None:
+        def objective(standard: Array) -> float:
+            best[scales] = standard
+            return deviance(posterior.scales.values(best)[scales]) + standard @ standard
 
-    bounds = [(LOG_SCALE_MEAN - 6, LOG_SCALE_MEAN + 5)] * 2
-    return minimize(objective, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-4}).x
+        if count := scales.stop - scales.start:
+            options = {"bounds": count * [SCALE_BOUNDS], "options": {"ftol": 1e-6}}
+            best[scales] = minimize(objective, start[scales], method="L-BFGS-B", **options).x
+
+    for index, walk in enumerate(posterior.walks):
+        precision = np.linalg.inv(cholesky[walk] @ cholesky[walk].T)
+        spectrum = walk_spectrum(precision, point[walk], posterior.walk_widths(log_scales)[index])
+        log_unit = posterior.scales.means[index]
+        improve(slice(index, index + 1), partial(_walk_deviance, log_unit, *spectrum[1:]))
+    parts = zip(posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True)
+    for likelihood, rows, scales in parts:
+        spread = derivatives[rows] @ cholesky
+        improve(scales, partial(likelihood.deviance, expected=expected[rows], spread=spread))
+    return best
+
+
+def _walk_deviance(log_unit: float, precisions: Array, pulls: Array, log_sd: Array) -> float:
+    """−2 log of the marginal likelihood of a walk's width."""
+    variance = np.exp(2 * (log_sd - log_unit))
+    return float((np.log1p(precisions * variance) - pulls**2 / (precisions + 1 / variance)).sum())

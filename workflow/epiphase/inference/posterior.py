@@ -1,93 +1,116 @@
-"""The posterior of one area's epidemic."""
+"""The posterior of one area: an epidemic, the likelihoods of its series, and their scales.
+
+A point holds the epidemic's unknowns. The scales are the walks' standard deviations and those of
+the likelihoods; `standard_scales` are standard normal a priori, as the unknowns are.
+"""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.likelihood import (
-    DEGREES_OF_FREEDOM,
-    ErrorModel,
-    Transform,
-    Whitening,
-    deviance,
-    whiten,
-)
+from epiphase.inference.forward_mode import ForwardMode
+from epiphase.inference.likelihoods.interface import Likelihood
+from epiphase.inference.marginals import Marginal, Marginals
+from epiphase.inference.readings import Reader
 
 
 class Posterior:
-    """`readings` sums the model's outputs into each series, by [series, output]."""
+    def __init__(self, epidemic: Epidemic, series: dict[str, Likelihood]) -> None:
+        self.epidemic, self.series, self.size = epidemic, series, len(epidemic.unknowns)
+        self.likelihoods = list(series.values())
+        counted = [(epidemic.readings[name], series[name].counts) for name in series]
+        self.reader = Reader(counted, epidemic.courses)
+        # Each series' place among all counts, and among all scales.
+        self.rows = _slices([len(counts.ends) for _, counts in counted])
+        self.walks = list(epidemic.courses.walks.values())
+        self.scale_rows = _slices(
+            [len(self.walks), *(len(likelihood.scale_priors) for likelihood in self.likelihoods)]
+        )[1:]
+        self.scale_priors = {
+            f"{name}.walk_sd": prior.walk.sd_prior
+            for name in epidemic.courses.walks
+            if (prior := epidemic.priors.parameters[name]).walk
+        } | {
+            f"{name}.{scale}": prior
+            for name, likelihood in series.items()
+            for scale, prior in likelihood.scale_priors.items()
+        }
+        self.scales = Marginals([Marginal.of(prior) for prior in self.scale_priors.values()])
 
-    def __init__(self, epidemic: Epidemic, readings: Array, series: dict[str, ErrorModel]) -> None:
-        self.epidemic, self.readings, self.series = epidemic, readings, series
-        self.errors = list(series.values())
-        self.size = len(epidemic.unknowns)
-        self._from_states = readings @ epidemic.model.totals
-        # All series in a row, so that one operation serves them all.
-        counts = [errors.counts for errors in self.errors]
-        lengths = [len(series_counts.ends) for series_counts in counts]
-        self._edges = np.cumsum(lengths)[:-1]
-        self._transform = Transform(np.repeat([errors.knee for errors in self.errors], lengths))
-        self._reported = np.concatenate([errors.reported for errors in self.errors])
-        # From the states of all days to what each count should be.
-        identity, blocks = sparse.eye_array(epidemic.days + 1, format="csr"), []
-        for series_counts, weights in zip(counts, self._from_states, strict=True):
-            picks = series_counts.expected(identity)
-            blocks.append(sparse.kron(picks, sparse.csr_array(weights[None]), "csr"))
-        self.reading = sparse.vstack(blocks, "csr")
+    def __getstate__(self) -> dict[str, Any]:
+        # It holds addresses of machine code and of this process's arrays.
+        return {name: value for name, value in vars(self).items() if name != "forward_mode"}
 
-    def factors(self, log_scales: Array) -> list[Array]:
-        return [
-            errors.factor(scales) for errors, scales in zip(self.errors, log_scales, strict=True)
-        ]
+    @cached_property
+    def forward_mode(self) -> ForwardMode:
+        return ForwardMode(self.epidemic, self.reader)
 
-    def split(self, joined: Array) -> list[Array]:
-        return np.split(joined, self._edges)
-
-    def curves(self, z: Array) -> tuple[Array, Array]:
-        """Each series' stock or running total by [day, series], and its derivatives."""
-        run = self.epidemic.with_derivatives(z)
-        return run.states @ self._from_states.T, self._from_states @ run.tangents
-
-    def misfits(self, z: Array) -> Array:
-        """For all counts, model less report in column 0, and its derivatives in the others."""
-        return self._misfits_of(*self.epidemic.with_derivatives(z).read(self.reading))
-
-    def residuals(self, z: Array, whitening: Whitening) -> tuple[Array, Array]:
-        """Terms whose squares sum to −2 log posterior, and their derivatives."""
-        return self.residuals_of(
-            z, *self.epidemic.with_derivatives(z).read(self.reading), whitening
+    @property
+    def loose_scales(self) -> Array:
+        """Logarithms with which the search for the mode begins."""
+        walks = self.scales.values(np.ones(len(self.scale_priors)))[: len(self.walks)]
+        return np.concatenate(
+            [walks, *(likelihood.loose_scales for likelihood in self.likelihoods)]
         )
 
-    def residuals_of(
-        self, z: Array, expected: Array, derivatives: Array, whitening: Whitening
+    def walk_widths(self, log_scales: Array) -> Array:
+        """Each walk's standard deviation, in the unit of its unknowns."""
+        count = len(self.walks)
+        return np.exp(log_scales[:count].T - self.scales.means[:count]).T
+
+    def prior_precisions(self, log_scales: Array) -> Array:
+        precisions = np.ones(self.size)
+        for walk, width in zip(self.walks, self.walk_widths(log_scales), strict=True):
+            precisions[walk] = width**-2
+        return precisions
+
+
+class Conditional:
+    """The posterior with its scales held, as a problem of least squares.
+
+    With `last_day`, later counts are left out.
+    """
+
+    def __init__(self, posterior: Posterior, log_scales: Array) -> None:
+        self.posterior = posterior
+        self._weights = np.sqrt(posterior.prior_precisions(log_scales))
+        self._series = [
+            (likelihood.residuals(log_scales[scales]), rows, likelihood.counts.ends)
+            for likelihood, rows, scales in zip(
+                posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True
+            )
+        ]
+
+    def residuals(
+        self, point: Array, free: Array | None = None, last_day: float | None = None
     ) -> tuple[Array, Array]:
-        table, count = whitening(self._misfits_of(expected, derivatives)), len(expected)
-        # The shift keeps an exact fit from dividing zero by zero.
-        innovations = table[:, 0] + 1e-100
-        terms = np.copysign(np.sqrt(deviance(innovations**2)), innovations)
-        # A row for each count, and below them the identity, which is the prior's part.
-        slopes = np.eye(count + self.size, derivatives.shape[1], k=-count)
-        np.multiply((_influence(innovations) / terms)[:, None], table[:, 1:], out=slopes[:count])
-        return np.concatenate([terms, z]), slopes
+        """Terms whose squares sum to −2 log posterior, and their derivatives by those `free`."""
+        free = np.arange(len(point)) if free is None else free
+        expected, derivatives = self.posterior.forward_mode.differentiate(point, free)
+        return self.residuals_of(point, expected, derivatives, free, last_day)
 
-    def potential_energy(self, z: Array, factor: Array) -> tuple[float, Array, Array]:
-        """−log posterior, its gradient, and the misfits. `factor` joins all the series'."""
-        run = self.epidemic.with_derivatives(z)
-        expected, derivatives = run.read(self.reading)
-        misfits = self._transform.transform(expected) - self._reported
-        innovations = whiten(factor, misfits)
-        by_misfit = whiten(factor, _influence(innovations), transpose=True)
-        by_expected = by_misfit * self._transform.derivative(expected)
-        return (z @ z + deviance(innovations**2).sum()) / 2, z + by_expected @ derivatives, misfits
-
-    def _misfits_of(self, expected: Array, derivatives: Array) -> Array:
-        table = np.empty((len(expected), derivatives.shape[1] + 1))
-        table[:, 0] = self._transform.transform(expected) - self._reported
-        np.multiply(self._transform.derivative(expected)[:, None], derivatives, out=table[:, 1:])
-        return table
+    def residuals_of(
+        self,
+        point: Array,
+        expected: Array,
+        derivatives: Array,
+        free: Array,
+        last_day: float | None = None,
+    ) -> tuple[Array, Array]:
+        parts = []
+        for residuals, rows, days in self._series:
+            count = len(days) if last_day is None else days.searchsorted(last_day, "right")
+            if count:
+                parts.append(residuals(expected[rows][:count], derivatives[rows][:count]))
+        weights = self._weights[free]
+        parts.append((weights * point[free], np.diag(weights)[:, : derivatives.shape[1]]))
+        terms, slopes = zip(*parts, strict=True)
+        return np.concatenate(terms), np.concatenate(slopes)
 
 
-def _influence(innovations: Array) -> Array:
-    """The derivative of −log of Student's density."""
-    return (DEGREES_OF_FREEDOM + 1) * innovations / (DEGREES_OF_FREEDOM + innovations**2)
+def _slices(lengths: list[int]) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(np.cumsum([0, *lengths]).tolist())]

@@ -1,14 +1,17 @@
 """What is read off an epidemic, for many draws at once."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.courses import Scenario
+from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.study import Study
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
-from epiphase.settings.estimate import WEEK
+from epiphase.settings.priors import WEEK
 
 INTERVAL = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 
@@ -22,62 +25,67 @@ def summarise(quantities: dict[str, Array]) -> pd.DataFrame:
     return pd.DataFrame({"quantity": name, **interval(draws)} for name, draws in quantities.items())
 
 
-def curves(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]:
-    """By [draw, day]: stocks as they are, and events as the sum of the week up to that day."""
-    series = outputs @ study.readings.T
-    observed = {
-        name: series[..., column]
-        if observation.kind == "stock"
-        else _last_week(series[..., column])
-        for column, (name, observation) in enumerate(study.observed.items())
-    }
-    infected = epidemic.ever_infected(outputs)
-    return observed | {
-        "new_infections": _last_week(infected),
-        "attack_rate_percent": 100 * infected / epidemic.population,
-    }
+def curve_names(study: Study) -> list[str]:
+    return [*study.observed, "new_infections", "attack_rate_percent"]
 
 
-def outcomes(study: Study, epidemic: Epidemic, outputs: Array) -> dict[str, Array]:
+def curve(name: str, run: Run) -> Array:
+    """By [draw, day]: a stock as it is, and events as the sum of the week up to that day."""
+    if name == "attack_rate_percent":
+        return 100 * run.ever_infected / run.epidemic.population
+    if name == "new_infections":
+        return _last_week(run.ever_infected)
+    series = run.series[name]
+    return series if run.epidemic.readings[name].is_stock else _last_week(series)
+
+
+def outcomes(run: Run) -> dict[str, Array]:
     """Infections by the last day; and within the phases, each stock's peak and events' number."""
-    infected = epidemic.ever_infected(outputs)[:, -1]
+    epidemic, infected = run.epidemic, run.ever_infected[:, -1]
     amounts = {"attack_rate_percent": 100 * infected / epidemic.population, INFECTIONS: infected}
-    series = outputs[:, study.settings.lead_days :] @ study.readings.T
-    for column, (name, observation) in enumerate(study.observed.items()):
-        values = series[..., column]
-        amount = (
-            values[:, 1:].max(axis=1)
-            if observation.kind == "stock"
-            else values[:, -1] - values[:, 0]
-        )
-        amounts[outcome_name(name, observation.kind)] = amount
+    for name, series in run.series.items():
+        values = series[:, epidemic.timeline.first_day :]
+        if epidemic.readings[name].is_stock:
+            amounts[outcome_name(name, "stock")] = values[:, 1:].max(axis=1)
+        else:
+            amounts[name] = values[:, -1] - values[:, 0]
     return amounts
+
+
+def outcomes_without(epidemic: Epidemic, draws: Array) -> dict[str, Array]:
+    """Had there been no intervention."""
+    return epidemic.collect(outcomes, draws, Scenario(tuple(range(len(epidemic.timeline.changes)))))
 
 
 def outcome_name(series: str, kind: str) -> str:
     return f"peak_{series}" if kind == "stock" else series
 
 
-def reproduction_numbers(
-    study: Study, epidemic: Epidemic, draws: Array, outputs: Array
-) -> dict[str, Array]:
-    """R under each phase's rates, among those who are still susceptible on its eve."""
-    model, parameters, by_phase = epidemic.model, epidemic.phase_parameters(draws), {}
-    for index, phase in enumerate(study.phases):
-        eve = study.day(phase.start) - 1
-        state = outputs[:, eve] @ model.spread.T
-        by_phase[f"r_phase_{index + 1}"] = effective_number(model, state, parameters[:, index], eve)
-    tagged = {
-        f"r_{p.tag}": by_phase[f"r_phase_{n}"] for n, p in enumerate(study.phases, 1) if p.tag
-    }
-    return {"r_initial": by_phase["r_phase_1"], **tagged, **by_phase}
+def daily_reproduction(run: Run) -> Array:
+    """R under each day's rates, among those who are still susceptible as that day begins.
+
+    It is by [draw, day], from the study's first day.
+    """
+    timeline = run.epidemic.timeline
+    days = np.arange(timeline.first_day, timeline.days)
+    return effective_number(run.epidemic.model, run.states[:, days], run.parameters(days), days)
 
 
 def headlines(study: Study, epidemic: Epidemic, draws: Array) -> dict[str, Array]:
-    outputs = epidemic.simulate(draws)
-    return outcomes(study, epidemic, outputs) | reproduction_numbers(
-        study, epidemic, draws, outputs
-    )
+    return epidemic.collect(partial(_headlines, study), draws)
+
+
+def _headlines(study: Study, run: Run) -> dict[str, Array]:
+    """R is that of each phase's first day, and of the last day of all."""
+    model, days = study.model, [study.day(phase.start) - 1 for phase in study.phases]
+    days.append(run.epidemic.timeline.days - 1)
+    by_phase = run.epidemic.phase_parameters(run.draws)[..., : len(model.parameters)]
+    parameters = np.concatenate([by_phase, run.parameters(np.array(days[-1:]))], axis=1)
+    *firsts, latest = effective_number(model, run.states[:, days], parameters, np.array(days)).T
+    numbered = {f"r_phase_{number}": values for number, values in enumerate(firsts, start=1)}
+    tagged = {f"r_{p.tag}": values for p, values in zip(study.phases, firsts, strict=True) if p.tag}
+    numbers = {"r_initial": firsts[0], **tagged, **numbered}
+    return outcomes(run) | numbers | {"r_latest": numbers.get("r_latest", latest)}
 
 
 def _last_week(totals: Array) -> Array:

@@ -35,6 +35,10 @@ class Parameter(Document):
     value: float | None = None
 
 
+class InputSeries(Document):
+    label: str = ""
+
+
 class Flow(Document):
     """People moving at `rate` for each person in the source, or at `total` in all."""
 
@@ -76,6 +80,7 @@ class Sections(Document):
     stages: dict[str, StageCount] = {}
     compartments: dict[str, Compartment] = Field(min_length=1, max_length=MOST_ITEMS)
     parameters: dict[str, Parameter] = Field({}, max_length=MOST_ITEMS)
+    inputs: dict[str, InputSeries] = Field({}, max_length=MOST_ITEMS)
     definitions: dict[str, Expression] = Field({}, max_length=MOST_ITEMS)
     flows: list[Flow] = Field(min_length=1, max_length=MOST_ITEMS)
 
@@ -85,6 +90,12 @@ class Declaration(Sections):
     def counters(self) -> list[str]:
         return list(dict.fromkeys(name for flow in self.flows for name in flow.counts))
 
+    @property
+    def given(self) -> dict[str, Parameter]:
+        """All that a run must be given. To the solver, an input is one more parameter."""
+        inputs = {name: Parameter(label=series.label) for name, series in self.inputs.items()}
+        return self.parameters | inputs
+
     def stage_count(self, compartment: str) -> int:
         stages = self.compartments[compartment].stages
         return self.stages[stages] if isinstance(stages, str) else stages
@@ -93,7 +104,7 @@ class Declaration(Sections):
     def _check(self) -> Self:
         self._check_names()
         self._check_stages()
-        known = [TIME, *self.compartments, *self.parameters, *self.stages]
+        known = [TIME, *self.compartments, *self.parameters, *self.inputs, *self.stages]
         if POPULATION not in self.definitions:
             known.append(POPULATION)
         for name, text in self.definitions.items():
@@ -120,6 +131,7 @@ class Declaration(Sections):
         sections = {
             "compartments": list(self.compartments),
             "parameters": list(self.parameters),
+            "inputs": list(self.inputs),
             "definitions": list(self.definitions),
             "stages": list(self.stages),
             "flows": self.counters,

@@ -28,9 +28,7 @@ def describe(model: Model) -> Tables:
         ends = flow.source, flow.target
         arrows[ends] = _tidy(arrows.get(ends, 0) + parse(flow.expression, None))
     flows = [(*ends, tex(rate)) for ends, rate in arrows.items()]
-    parameters = [
-        (n, tex(symbol(n)), parameter.label) for n, parameter in declared.parameters.items()
-    ]
+    parameters = [(n, tex(symbol(n)), parameter.label) for n, parameter in declared.given.items()]
     summary = (model.name, declared.time_unit, len(model.states), model.conserves_population)
     return {
         "models": pd.DataFrame([summary], columns=["name", "time_unit", "states", "conserves"]),

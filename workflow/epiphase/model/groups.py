@@ -36,7 +36,7 @@ class ModelFile(Sections):
         data = self.plain()
         del data["groups"]
         if self.groups:
-            for section in ("compartments", "parameters", "definitions"):
+            for section in ("compartments", "parameters", "inputs", "definitions"):
                 data[section] = dict(self._entries(section, data[section]))
             data["flows"] = list(self._flows(data["flows"]))
         try:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from epiphase.base.arrays import Array
+from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.model.machine_code import LANES
 from epiphase.model.runge_kutta import ARGUMENTS, Scheme
 from epiphase.model.system import Model
@@ -79,20 +79,15 @@ class Sensitivities:
         self.parameters = np.zeros((len(needed), len(model.parameters)))
         _check(model, grid, self.parameters)
         self.states = np.zeros((len(grid.times), len(model.states)))
-        self._directions = _aligned(*self.parameters.shape, blocks * LANES)
-        self._tangents = _aligned(*self.states.shape, blocks * LANES)
-        self.directions, self.tangents = (
-            self._directions[..., :unknowns],
-            self._tangents[..., :unknowns],
-        )
+        directions = aligned_zeros(*self.parameters.shape, blocks * LANES)
+        tangents = aligned_zeros(*self.states.shape, blocks * LANES)
+        self.directions, self.tangents = directions[..., :unknowns], tangents[..., :unknowns]
+        # By [time and state, unknown], with zeros to fill the last block. Unlike a view of
+        # `tangents`, it can be multiplied without a copy.
+        self.padded_tangents = tangents.reshape(self.states.size, -1)
         blocks_needed = np.ceil(needed[grid.rows] / LANES).astype(np.int64)
         active = np.maximum.accumulate(blocks_needed).clip(0, blocks)
-        buffers = (
-            active,
-            self._directions,
-            self._tangents,
-            _aligned(blocks, compiled.work_size, LANES),
-        )
+        buffers = active, directions, tangents, aligned_zeros(blocks, compiled.work_size, LANES)
         # The addresses are good only for as long as these live.
         self._owners = (grid, compiled, buffers)
         self._call = partial(
@@ -101,11 +96,6 @@ class Sensitivities:
 
     def __call__(self) -> None:
         self._call()
-
-    def read(self, matrix: Any) -> tuple[Array, Array]:
-        """A linear map of all states, flattened by [time, state], and its derivatives."""
-        derivatives = matrix @ self._tangents.reshape(self.states.size, -1)
-        return matrix @ self.states.ravel(), derivatives[:, : self.tangents.shape[-1]]
 
 
 def needed_unknowns(state_derivatives: Array, parameter_derivatives: Array) -> Array:
@@ -142,15 +132,6 @@ def _check(model: Model, grid: Grid, parameters: Array) -> None:
     rows_exist = grid.rows.min(initial=0) >= 0 and grid.rows.max(initial=0) < len(parameters)
     if parameters.shape[1:] != (len(model.parameters),) or not rows_exist:
         raise ValueError(f"parameters of shape {parameters.shape} do not fit the model and grid")
-
-
-def _aligned(*shape: int) -> Array:
-    """Zeros in which no vector straddles two cache lines."""
-    size = math.prod(shape)
-    space = np.zeros(size + LANES)
-    bytes_to_cache_line = -space.ctypes.data % 64
-    first = bytes_to_cache_line // space.itemsize
-    return space[first : first + size].reshape(shape)
 
 
 def _addresses(grid: Grid, *arguments: Array | int) -> list[int]:

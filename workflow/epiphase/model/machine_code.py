@@ -20,9 +20,10 @@ _INTRINSICS = {
 
 
 class Writer(ir.IRBuilder):
-    """Writes one function."""
+    """Writes one function. Expressions are evaluated in `real`: a number, or a vector of them."""
 
-    def __init__(self, arguments: Mapping[str, ir.Type]) -> None:
+    def __init__(self, arguments: Mapping[str, ir.Type], real: ir.Type = REAL) -> None:
+        self.real = real
         signature = ir.FunctionType(ir.VoidType(), list(arguments.values()))
         function = ir.Function(ir.Module(), signature, "run")
         super().__init__(function.append_basic_block())
@@ -69,9 +70,9 @@ class Writer(ir.IRBuilder):
     def times(self, left: ir.Value, right: ir.Value) -> ir.Value:
         return self.fmul(left, right, flags=_fusing(left))
 
-    def broadcast(self, value: ir.Value) -> ir.Value:
-        first = self.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-        return self.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    def broadcast(self, value: ir.Value, vector: ir.VectorType = VECTOR) -> ir.Value:
+        first = self.insert_element(vector(ir.Undefined), value, ir.IntType(32)(0))
+        return self.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
     def evaluate(self, expression: sympy.Expr, known: dict[sympy.Expr, ir.Value]) -> ir.Value:
         """The value of an expression. `known` holds its symbols and gains its parts."""
@@ -81,30 +82,34 @@ class Writer(ir.IRBuilder):
 
     def _evaluate(self, expression: sympy.Expr, known: dict[sympy.Expr, ir.Value]) -> ir.Value:
         if expression.is_number:
-            return REAL(float(expression))
+            return self.real(float(expression))
         values = [self.evaluate(argument, known) for argument in expression.args]
         match expression:
             case sympy.Add():
-                return reduce(self.fadd, values)
+                return reduce(self.plus, values)
             case sympy.Mul():
-                return reduce(self.fmul, values)
+                return reduce(self.times, values)
             case sympy.Pow(exp=power) if power.is_Integer and abs(power) <= 4:
                 product = reduce(self.fmul, [values[0]] * abs(int(power)))
-                return product if power > 0 else self.fdiv(REAL(1), product)
+                return product if power > 0 else self.fdiv(self.real(1.0), product)
             case sympy.Pow():
-                return self._call("llvm.pow", values)
+                return self.intrinsic("llvm.pow", values)
             case sympy.Min() | sympy.Max():
                 order = "<" if isinstance(expression, sympy.Min) else ">"
                 return reduce(
                     lambda a, b: self.select(self.fcmp_ordered(order, a, b), a, b), values
                 )
             case sympy.Heaviside():
-                step = self.uitofp(self.fcmp_ordered(">", values[0], REAL(0)), REAL)
-                return self.select(self.fcmp_ordered("==", values[0], REAL(0)), REAL(0.5), step)
-        return self._call(_INTRINSICS[expression.func], values)
+                zero, half, one = map(self.real, (0.0, 0.5, 1.0))
+                step = self.select(self.fcmp_ordered(">", values[0], zero), one, zero)
+                return self.select(self.fcmp_ordered("==", values[0], zero), half, step)
+        return self.intrinsic(_INTRINSICS[expression.func], values)
 
-    def _call(self, name: str, values: list[ir.Value]) -> ir.Value:
-        return self.call(self.module.declare_intrinsic(name, [REAL]), values)
+    def intrinsic(self, name: str, values: list[ir.Value]) -> ir.Value:
+        name += ".f64" if self.real == REAL else f".v{self.real.count}f64"
+        if name not in self.module.globals:
+            ir.Function(self.module, ir.FunctionType(self.real, len(values) * [self.real]), name)
+        return self.call(self.module.globals[name], values)
 
     def compile(self) -> tuple[Any, int]:
         """The engine, which must be kept alive, and the address of the function."""
@@ -127,7 +132,7 @@ class Writer(ir.IRBuilder):
 
 def _fusing(value: ir.Value) -> tuple[str, ...]:
     """Vectors may use fused multiply-add. Scalars may not, so every processor rounds them alike."""
-    return ("contract",) if value.type == VECTOR else ()
+    return ("contract",) if isinstance(value.type, ir.VectorType) else ()
 
 
 def _integer(value: ir.Value | int) -> ir.Value:

@@ -39,13 +39,14 @@ def reproduction_number(
     return effective_number(model, state, model.parameter_vector(parameters), time)
 
 
-def effective_number(model: Model, state: Array, parameters: Array, time: float) -> Any:
+def effective_number(model: Model, state: Array, parameters: Array, time: Any) -> Any:
     """R in the middle of an epidemic, where the infected are still part of the population."""
     shape, states, parameters = _in_rows(state, parameters)
+    times = np.broadcast_to(time, shape).ravel()
     generation = _next_generation(model)
     size = max(MOST_ENTRIES // (len(generation.infected) * (len(generation.entries) + 1)), 1)
     radii = [
-        generation.radius(states[first : first + size], parameters[first : first + size], time)
+        generation.radius(*(rows[first : first + size] for rows in (states, parameters, times)))
         for first in range(0, len(states), size)
     ]
     return np.concatenate([[], *radii]).reshape(shape)[()]
@@ -107,8 +108,8 @@ class _NextGeneration:
                 moving.append((target, columns, -values))
         return self._block_diagonal(new, len(states)), self._block_diagonal(moving, len(states))
 
-    def radius(self, states: Array, parameters: Array, time: float) -> Array:
-        new, moving = self.matrices(states, parameters, time)
+    def radius(self, states: Array, parameters: Array, times: Array) -> Array:
+        new, moving = self.matrices(states, parameters, times)
         if not (np.isfinite(new.data).all() and np.isfinite(moving.data).all()):
             raise InputError(
                 f"{self.model.origin}: R0 is undefined, as a rate is not a finite number. "

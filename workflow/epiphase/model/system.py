@@ -44,7 +44,7 @@ class Model:
         self.declaration, self.path, self.name = declaration, path, declaration.name
         self._file, self.groups = file, file.groups if file else []
         self.compartments = list(declaration.compartments)
-        self.parameters = list(declaration.parameters)
+        self.parameters = list(declaration.given)
         self.outputs = [*self.compartments, *declaration.counters]
         self.infected = [
             n for n, compartment in declaration.compartments.items() if compartment.infected
@@ -82,7 +82,13 @@ class Model:
         parameters = {
             name: parameter for name, parameter in declared.items() if name not in definitions
         }
-        known = {TIME, *self.outputs, *definitions, *map(str, self.definitions)}
+        known = {
+            TIME,
+            *self.outputs,
+            *self.declaration.inputs,
+            *definitions,
+            *map(str, self.definitions),
+        }
         for text in definitions.values():
             for name in sorted({str(used) for used in parse(text, None).free_symbols} - known):
                 parameters.setdefault(name, {})
@@ -192,7 +198,7 @@ class Model:
     def parameter_vector(self, values: Mapping[str, Any]) -> Array:
         """Values in the model's order along the last axis, filled in from the declared ones."""
         self._refuse_unknown(values, self.parameters, "parameter")
-        declared = self.declaration.parameters
+        declared = self.declaration.given
         filled = {name: values.get(name, parameter.value) for name, parameter in declared.items()}
         if missing := [name for name, value in filled.items() if value is None]:
             raise InputError(f"{self.origin}: no value for {', '.join(missing)}.")

@@ -7,12 +7,12 @@ from pydantic import Field, model_validator
 from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.settings.data import Data
-from epiphase.settings.estimate import Backtest, Comparison, Estimate, Name, Observed, Priors
-from epiphase.settings.phases import Phase, Phases, PhaseSearch
+from epiphase.settings.estimate import EARLY_ORIGIN, Backtest, Comparison, Estimate, Input, Observed
+from epiphase.settings.phases import MOST_DAYS, Period, Phase, Phases, PhaseSearch
+from epiphase.settings.priors import Name, Priors
 from epiphase.settings.sources import Download
 
 MOST_AREAS = 1000
-MOST_DAYS = 3660
 RESERVED = ["area", "date", "infections", "new_infections", "attack_rate_percent", "r_initial"]
 
 
@@ -27,6 +27,8 @@ class Config(Priors):
     data: Data
     areas: list[str] = Field([], max_length=MOST_AREAS)
     observed: dict[Name, Observed] = Field(min_length=1, max_length=20)
+    inputs: dict[Name, Input] = Field({}, max_length=20)
+    period: Period | None = None
     phases: Phases | None = None
     estimate_phases: PhaseSearch | None = None
     model: str = "covid"
@@ -48,6 +50,16 @@ class Config(Priors):
     def first_phases(self) -> list[Phase]:
         """As given, or evenly spaced until their dates are estimated."""
         return self.estimate_phases.evenly() if self.estimate_phases else self.phases or []
+
+    @property
+    def fitted(self) -> list[str]:
+        return [name for name, series in self.observed.items() if series.model]
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """What to read from the data for each series and input."""
+        series: dict[str, Observed | Input] = {**self.observed, **self.inputs}
+        return {name: entry.column or name for name, entry in series.items()}
 
     def filled(self) -> dict[str, Any]:
         """Plain values, with the areas and phases that other keys imply."""
@@ -76,16 +88,19 @@ class Config(Priors):
                 "phases are given too. To refine given dates, set 'estimate: {dates: estimated}'."
             )
             raise PlacedError(("estimate_phases",), message)
-        if not self.first_phases:
-            raise PlacedError(("phases",), "list the phases, or ask for 'estimate_phases'.")
+        if self.first_phases and self.period:
+            raise PlacedError(("period",), "the phases already say which days to fit.")
+        if self.papers and not self.first_phases:
+            raise PlacedError(("phases",), "the papers need phases. Set 'papers: false' too.")
         if sum(phase.days for phase in self.first_phases) > MOST_DAYS:
             raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
 
     def _check_series(self) -> None:
         for name in set(RESERVED) & set(self.observed):
             raise PlacedError(("observed", name), "this name is taken by a result; choose another.")
-        fitted = [name for name, series in self.observed.items() if series.model]
-        if not fitted:
+        for name in {"area", "date", *self.observed} & set(self.inputs):
+            raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
+        if not (fitted := self.fitted):
             raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")
         if self.backtest is None:
             return
@@ -94,7 +109,5 @@ class Config(Priors):
                 raise PlacedError(
                     ("backtest", "series"), f"'{name}' is not fitted. {suggest(name, fitted)}"
                 )
-        if (self.backtest.first - self.first_phases[0].start).days < 7:
-            raise PlacedError(
-                ("backtest", "first"), "the first origin needs a week of counts before it."
-            )
+        if self.first_phases and not self.backtest.follows(self.first_phases[0].start):
+            raise PlacedError(("backtest", "first"), EARLY_ORIGIN)

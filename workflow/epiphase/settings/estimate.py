@@ -1,20 +1,20 @@
-"""Settings of the continuous estimate: what is observed, the priors, and the effort."""
+"""Settings of the continuous estimate: what is observed, what drives it, and the effort."""
 
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.settings.priors import WEEK, Scale
 
-Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
-WEEK = 7
 MOST_STEPS_PER_DAY = 200
+EARLY_ORIGIN = "the first origin needs a week of counts before it."
 Kind = Literal["stock", "daily", "weekly", "total"]
 
 
 class Observed(Document):
-    """`model` is the compartment or counter that a series measures, or a sum of them.
+    """`model` is what a series measures: a compartment or counter, or a weighted sum of them.
 
     Without one the series is read and shown, but not fitted. `column` is its name by default.
     """
@@ -23,38 +23,40 @@ class Observed(Document):
     model: str | None = None
     kind: Kind
     label: str = ""
-    pool_days: int = Field(7, ge=1, le=31)
+    pool_days: int | None = Field(None, ge=1, le=31)
+    likelihood: Literal["correlated", "negative_binomial", "poisson"] = "correlated"
+    overdispersion: Scale | None = None
+    weekday: bool = False
 
+    @property
+    def block_days(self) -> int:
+        """Pooling removes the rhythm of the week, unless the study says how to treat each day."""
+        is_daily = self.weekday or self.likelihood != "correlated"
+        return self.pool_days or (1 if is_daily else WEEK)
 
-class Prior(Document):
-    """Log-normal, or logit-normal for a share, with 95 % in `range`; or else a fixed `value`."""
-
-    range: tuple[PositiveFloat, PositiveFloat] | None = None
-    value: NonNegativeFloat | None = None
-    share: bool = False
-    change: float | None = Field(None, gt=1)
-    source: str = ""
+    @property
+    def overdispersion_prior(self) -> Scale | None:
+        if self.likelihood != "negative_binomial":
+            return None
+        return self.overdispersion or Scale(range=(0.001, 1), source="Vague.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.range is None) == (self.value is None):
-            raise ValueError("give either 'range: [low, high]' or a fixed 'value'.")
-        if self.range is None and self.change:
-            raise PlacedError(("change",), "a fixed value cannot change between phases.")
-        if self.range and self.range[0] >= self.range[1]:
-            raise PlacedError(("range",), "give the lower end first, then a higher one.")
-        if self.range and self.share and self.range[1] >= 1:
-            raise PlacedError(("range",), "a share lies between 0 and 1.")
+        if self.overdispersion and self.likelihood != "negative_binomial":
+            raise PlacedError(("overdispersion",), "this needs 'likelihood: negative_binomial'.")
+        is_by_week = self.kind == "weekly" or (self.kind != "stock" and self.block_days % WEEK == 0)
+        if self.weekday and is_by_week:
+            raise PlacedError(("weekday",), "sums of whole weeks show no effect of the weekday.")
         return self
 
 
-class Priors(Document):
-    """What is assumed about a model before the data. A study overrides its model's defaults."""
+class Input(Document):
+    """A series that drives the model: the mean of `mean_days` days, the last `lag_days` ago."""
 
-    parameters: dict[str, Prior] = Field({}, alias="priors")
-    initial: dict[str, Prior] = {}
-    interventions: list[str] | None = None
-    sensitivity: str | None = None
+    column: str | None = None
+    label: str = ""
+    lag_days: int = Field(0, ge=0, le=365)
+    mean_days: int = Field(1, ge=1, le=365)
 
 
 class Estimate(Document):
@@ -63,7 +65,7 @@ class Estimate(Document):
     lead_days: int = Field(21, ge=0, le=365)
     error_days: float | None = Field(None, ge=1, le=365)
     steps_per_day: int = Field(2, ge=1, le=MOST_STEPS_PER_DAY)
-    chains: int = Field(4, ge=2, le=16)
+    chains: int = Field(8, ge=2, le=16)
     warmup: int = Field(150, ge=30, le=100_000)
     draws: int = Field(250, ge=20, le=100_000)
     shift_days: int = Field(14, ge=1, le=60)
@@ -74,6 +76,9 @@ class Backtest(Document):
     last: date
     series: list[str] = Field(min_length=1)
     horizons: list[Annotated[int, Field(ge=1, le=56)]] = Field([7, 14], min_length=1)
+
+    def follows(self, start: date) -> bool:
+        return (self.first - start).days >= WEEK
 
     @model_validator(mode="after")
     def _check(self) -> Self:

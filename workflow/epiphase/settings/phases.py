@@ -11,6 +11,7 @@ from epiphase.base.origins import ConfigError
 
 SHORTEST_PHASE = 5
 MOST_PHASES = 30
+MOST_DAYS = 3660
 
 
 class Phase(Document):
@@ -61,6 +62,19 @@ def check_within_data(phases: list[Phase], area: str, first: date, last: date) -
                 f"'{phase.name}' ({phase.start} to "
                 f"{phase.end}) lies outside the data for {area}, which run from {first} to {last}.",
             )
+
+
+class Period(Document):
+    """The days of a study without phases. An end that is left out is that of the counts."""
+
+    start: date | None = None
+    end: date | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start and self.end and (self.end - self.start).days + 1 < SHORTEST_PHASE:
+            raise ValueError(f"a study needs {SHORTEST_PHASE} days or more, from start to end.")
+        return self
 
 
 class PhaseSearch(Document):

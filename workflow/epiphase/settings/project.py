@@ -19,7 +19,16 @@ LOCAL_CONFIG = Path("config.yaml")
 DOWNLOADS = Path("data/downloads")
 # All that a study with data of its own takes over from the default config.
 GENERAL_KEYS = ["seed", "offline", "mirrors", "sources", "download"]
-STUDY_KEYS = ["phases", "observed", "estimate", "priors", "initial", "interventions", "sensitivity"]
+STUDY_KEYS = [
+    "phases",
+    "observed",
+    "inputs",
+    "estimate",
+    "priors",
+    "initial",
+    "interventions",
+    "sensitivity",
+]
 OWN_MODEL = "study"
 
 

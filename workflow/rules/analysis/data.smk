@@ -19,10 +19,8 @@ rule clean_observations:
         files=files(data=PROJECT.data_paths),
         settings=settings(
             data=SETTINGS["data"],
-            series={
-                name: (item["column"] or name, item["kind"])
-                for name, item in SETTINGS["observed"].items()
-            },
+            columns=PROJECT.config.columns,
+            kinds={name: series["kind"] for name, series in SETTINGS["observed"].items()},
         ),
     script:
         "../../scripts/analysis/clean_observations.py"
@@ -35,6 +33,7 @@ checkpoint check_study:
     an area's fit is not repeated because another area was added.
     """
     input:
+        **({} if SETTINGS["phases"] else {"phases": PHASES}),
         data=[*DATA, READING[0]],
     output:
         CHECKED,
@@ -70,6 +69,7 @@ rule choose_phases:
         settings=settings(
             study=PROJECT.study_settings if SETTINGS["estimate_phases"] else None,
             phases=SETTINGS["phases"],
+            span=span_settings(),
             seed=SETTINGS["seed"],
         ),
     script:

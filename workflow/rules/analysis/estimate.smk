@@ -49,6 +49,7 @@ rule gather_estimates:
         areas=area_folders("estimate"),
     output:
         ESTIMATE,
+        DRAWS,
     log:
         "logs/gather_estimates.log",
     benchmark:

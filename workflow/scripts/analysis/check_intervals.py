@@ -22,9 +22,9 @@ with running(snakemake) as job:
         study.posterior(table, population),
         np.random.default_rng(job_seed(job.settings.seed, f"intervals {job.settings.area}")),
     )
-    draws = read_table(Path(job.input.estimate, "draws.csv")).drop(columns="area").to_numpy()
+    draws = read_table(Path(job.input.estimate, "positions.csv")).drop(columns="area").to_numpy()
     checks = pd.concat(
-        labelled(check_outbreak(study, real, draw, random), outbreak=number)
+        labelled(check_outbreak(study, table, real, draw, random), outbreak=number)
         for number, draw in enumerate(
             random.choice(draws, job.settings.simulated_outbreaks), start=1
         )

@@ -7,6 +7,7 @@ from epiphase.analysis.check import summarise_data
 from epiphase.analysis.inputs import read_study
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.tables import read_table, write_tables
+from epiphase.data.areas import by_date
 from epiphase.pipeline.jobs import running
 from epiphase.settings.estimate import Observed
 
@@ -17,7 +18,8 @@ with running(snakemake) as job:
     study = read_study(job)
     data = {Path(path).stem: read_table(path) for path in job.input.data}
     observed = {name: Observed(**series) for name, series in job.settings.study["observed"].items()}
-    tables = summarise_data(data, job.settings.areas, study.phases, observed)
+    tables = summarise_data(data, job.settings.areas, study.phases, observed, study.inputs)
     for area in tables["areas"].itertuples():
-        print(f"{area.area}: {try_centre(study, area.population, area.area)}")
+        table = by_date(data["observations"], area.area)
+        print(f"{area.area}: {try_centre(study, table, area.population, area.area)}")
     write_tables(tables, "results/study")

@@ -1,22 +1,30 @@
-"""Tabulate the phases. If they are to be estimated, the largest area decides their dates."""
+"""Tabulate the phases. If they are to be estimated, the largest area decides their dates.
+
+A study without phases gets one, of all its days.
+"""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiphase.analysis.check import describe_phases
+from epiphase.analysis.check import describe_phases, find_period
 from epiphase.analysis.inputs import read_area, read_study
 from epiphase.analysis.phase_search import search_phases
 from epiphase.base.names import job_seed
 from epiphase.base.tables import read_table, write_table
+from epiphase.data.areas import by_date
 from epiphase.pipeline.jobs import running
-from epiphase.settings.phases import Phase
+from epiphase.settings.phases import Period, Phase
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
     phases = [Phase(**phase) for phase in job.settings.phases]
+    if span := job.settings.span:
+        observations = read_table(job.input.data[0])
+        counts = {area: by_date(observations, area)[span["series"]] for area in span["areas"]}
+        phases = [find_period(counts, Period(**span["period"] or {}))]
     if job.settings.study:
         study = read_study(job)
         largest = read_table(job.input.areas).set_index("area")["population"].idxmax()

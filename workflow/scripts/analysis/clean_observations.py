@@ -29,20 +29,17 @@ with running(snakemake) as job:
         for file in data.all_files:
             if file.source and file.source not in sources:
                 raise InputError(f"'{file.source}' could not be had; see results/data/sources.csv.")
-        columns = {name: column for name, (column, _) in job.settings.series.items()}
         tables = asdict(
             read_data(
                 data,
-                columns,
+                job.settings.columns,
                 lambda file: Path(
                     job.files.data[file.path] if file.path else sources[str(file.source)]
                 ),
             )
         )
     kinds = {
-        name: kind
-        for name, (_, kind) in job.settings.series.items()
-        if name in tables["observations"]
+        name: kind for name, kind in job.settings.kinds.items() if name in tables["observations"]
     }
     write_tables(
         tables | {"oddities": find_oddities(tables["observations"], kinds)}, "results/data"

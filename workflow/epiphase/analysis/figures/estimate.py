@@ -13,6 +13,7 @@ from epiphase.report.style import (
     BAND,
     BLACK,
     BLUE,
+    GREEN,
     GREY,
     PALETTE,
     Figures,
@@ -27,6 +28,9 @@ def draw(results: Results) -> Figures:
     yield "overview", _overview(results)
     for area in results.table("estimate/sampler")["area"]:
         name = file_name(area)
+        yield f"reproduction-{name}", _reproduction(results, area)
+        if len(results.table("estimate/courses", area=area)):
+            yield f"courses-{name}", _courses(results, area)
         yield f"fit-{name}", _fit(results, area)
         yield f"priors-{name}", _priors(results, area)
         if len(results.table("estimate/scenarios", area=area, scenario="shifted")):
@@ -51,6 +55,32 @@ def _intervals(axes: Axes, rows: pd.DataFrame, places: Any, **look: Any) -> None
     axes.errorbar(rows["median"], places, xerr=spans, fmt="o", linewidth=1.2, **look)
 
 
+def _band(axes: Axes, rows: pd.DataFrame, label: str) -> None:
+    axes.fill_between(rows["date"], rows["lower"], rows["upper"], color=BLUE, **BAND)
+    axes.plot(rows["date"], rows["median"], "-", color=BLUE, label=label)
+
+
+def _reproduction(results: Results, area: str) -> Figure:
+    figure, (axes,) = panels(height=2.6)
+    _band(axes, results.table("estimate/reproduction", area=area), area)
+    axes.axhline(1, color=BLACK, linewidth=0.8, linestyle="-")
+    axes.set(title=area, ylabel="Effective reproduction number", ylim=(0, None))
+    date_axis(axes, results.table("study/phases"))
+    return figure
+
+
+def _courses(results: Results, area: str) -> Figure:
+    courses = results.table("estimate/courses", area=area).groupby("parameter", sort=False)
+    labels = results.table("estimate/priors").set_index("parameter")["label"]
+    figure, all_axes = grid(len(courses), most_columns=2)
+    for axes, (name, rows) in zip(all_axes, courses, strict=True):
+        _band(axes, rows, f"{area}, with 95 % interval")
+        axes.set(title=labels[name], ylabel=name, ylim=(0, None))
+        date_axis(axes, results.table("study/phases"))
+    legend(figure)
+    return figure
+
+
 def _overview(results: Results) -> Figure:
     summary, phases = results.table("estimate/summary"), results.table("study/phases")
     areas = pd.Index(summary["area"].unique())
@@ -60,7 +90,17 @@ def _overview(results: Results) -> Figure:
     for index, phase in enumerate(phases.itertuples()):
         rows = select(summary, quantity=f"r_phase_{phase.phase}")
         places = areas.get_indexer(rows["area"]) + 0.7 * ((index + 0.5) / len(phases) - 0.5)
-        _intervals(left, rows, places, color=PALETTE[(index + 1) % len(PALETTE)], label=phase.name)
+        label = phase.name if len(phases) > 1 else "On the first day"
+        _intervals(left, rows, places, color=PALETTE[(index + 1) % len(PALETTE)], label=label)
+    if len(phases) == 1:
+        latest = select(summary, quantity="r_latest")
+        _intervals(
+            left,
+            latest,
+            areas.get_indexer(latest["area"]) + 0.2,
+            color=GREEN,
+            label="On the last day",
+        )
     left.axvline(1, color=GREY, linewidth=0.8)
     left.set(xlabel="Reproduction number", ylabel="Area", ylim=(len(areas) - 0.5, -0.5))
     left.set_yticks(range(len(areas)), areas)
@@ -86,8 +126,7 @@ def _fit(results: Results, area: str) -> Figure:
             axes.plot(
                 rows["date"], rows["reported"], ".", color=BLACK, label=area, markersize=3, zorder=3
             )
-        axes.fill_between(rows["date"], rows["lower"], rows["upper"], color=BLUE, **BAND)
-        axes.plot(rows["date"], rows["median"], "-", color=BLUE, label="Model, with 95 % interval")
+        _band(axes, rows, "Model, with 95 % interval")
         title, unit = _titles(results)[name]
         axes.set(title=title, ylabel=unit, ylim=(0, None))
         date_axis(axes, results.table("study/phases"))

@@ -18,7 +18,7 @@ from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.model.expressions import symbol
 from epiphase.model.system import Model
-from race import Form, Problem
+from mode_race import Form, Problem
 
 # About the accuracy of the Runge–Kutta step that the other two use.
 SOLVER_TOLERANCE = 1e-4
@@ -37,17 +37,14 @@ def casadi_forms(problem: Problem) -> Iterator[Form]:
     for expand in (False, True):
         began = time.perf_counter()
         z = casadi.MX.sym("z", posterior.size)
-        values = epidemic.means + epidemic.sds * z
-        rows = []
-        for matrix in epidemic.steps.cumsum(axis=0):
-            levels = casadi.mtimes(casadi.sparsify(casadi.DM(matrix)), values)
-            natural = casadi.exp(levels) / (1 + epidemic.is_share * casadi.exp(levels))
-            rows.append(epidemic.is_free * natural + epidemic.fixed_values)
-        seeds = casadi.mtimes(casadi.sparsify(casadi.DM(epidemic.seeds)), casadi.exp(values))
+        values, portable = epidemic.marginals.means + epidemic.marginals.sds * z, problem.portable
+        natural = casadi.exp(casadi.mtimes(casadi.sparsify(casadi.DM(portable.design)), values))
+        cells = casadi.vertcat(natural / (1 + portable.is_share * natural), portable.known)
+        seeds = casadi.mtimes(casadi.DM(epidemic.seeds), casadi.exp(values[epidemic.seeded]))
         states, day = [epidemic.unseeded + seeds], _casadi_day(casadi, problem)
-        for row, (first, last) in zip(rows, _spans(problem), strict=True):
-            states.append(day.mapaccum(last - first)(states[-1][:, -1], row))
-        reading = casadi.DM(csc_matrix(posterior.reading))
+        for places, (first, last) in zip(portable.places, _spans(problem), strict=True):
+            states.append(day.mapaccum(last - first)(states[-1][:, -1], cells[places.tolist()]))
+        reading = casadi.DM(csc_matrix(posterior.reader.matrix))
         run = casadi.Function(
             "run", [z], [casadi.mtimes(reading, casadi.vec(casadi.horzcat(*states)))]
         )
@@ -79,8 +76,8 @@ def _right_hand_side(model: Model, modules: list[Any]) -> Callable[..., Any]:
 
 
 def _spans(problem: Problem) -> Iterator[tuple[int, int]]:
-    epidemic = problem.posterior.epidemic
-    return pairwise([0, *map(int, epidemic.changes), epidemic.days])
+    """The days over which the parameters stay the same."""
+    return pairwise([0, *np.bincount(problem.portable.rows).cumsum().tolist()])
 
 
 def _casadi_day(casadi: Any, problem: Problem) -> Any:
@@ -116,8 +113,6 @@ def _buffered(function: Any) -> Callable[[Array], Array]:
 
 
 def _casadi_fit(problem: Problem, run: Any, jacobian: Any, method: str, tolerance: float) -> Array:
-    posterior = problem.posterior
-
     @lru_cache(maxsize=1)
     def expected(point: bytes) -> Array:
         return run(np.frombuffer(point)).ravel()
@@ -126,7 +121,9 @@ def _casadi_fit(problem: Problem, run: Any, jacobian: Any, method: str, toleranc
         return _values(problem, z, expected(z.tobytes()))
 
     def derivatives(z: Array) -> Array:
-        return posterior.residuals_of(z, expected(z.tobytes()), jacobian(z), problem.whitening)[1]
+        return problem.conditional.residuals_of(
+            z, expected(z.tobytes()), jacobian(z), np.arange(len(z))
+        )[1]
 
     return least_squares(
         residuals, problem.start, derivatives, method=method, ftol=tolerance, x_scale=1.0
@@ -138,8 +135,10 @@ def _scipy_fit(problem: Problem, slopes: Any, solver: str, method: str, toleranc
 
     def residuals(shifted: Array) -> Array:
         z = shifted - OFFSET
-        states = [epidemic.first_state(z)]
-        for rates, span in zip(epidemic.phase_parameters(z).tolist(), _spans(problem), strict=True):
+        values = epidemic.values(z[None])
+        states = [epidemic.first_states(values)[:, 0]]
+        parameters = epidemic.courses.at(values).cells[problem.portable.places, 0]
+        for rates, span in zip(parameters.tolist(), _spans(problem), strict=True):
             days = np.arange(span[0], span[1]) + 1
             solution = solve_ivp(
                 lambda _, state, rates=rates: slopes(state.tolist(), rates),
@@ -151,7 +150,7 @@ def _scipy_fit(problem: Problem, slopes: Any, solver: str, method: str, toleranc
                 atol=1e-3,
             )
             states.extend(solution.y.T)
-        return _values(problem, z, problem.posterior.reading @ np.ravel(states))
+        return _values(problem, z, problem.posterior.reader.matrix @ np.ravel(states))
 
     start = problem.start + OFFSET
     return (
@@ -164,4 +163,4 @@ def _scipy_fit(problem: Problem, slopes: Any, solver: str, method: str, toleranc
 
 def _values(problem: Problem, z: Array, expected: Array) -> Array:
     no_derivatives = np.zeros((len(expected), 0))
-    return problem.posterior.residuals_of(z, expected, no_derivatives, problem.whitening)[0]
+    return problem.conditional.residuals_of(z, expected, no_derivatives, np.arange(len(z)))[0]

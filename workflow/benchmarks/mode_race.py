@@ -13,9 +13,9 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
-from epiphase.inference.likelihood import repeated_whitening
 from epiphase.inference.mode_search import descend
-from epiphase.inference.posterior import Posterior
+from epiphase.inference.posterior import Conditional, Posterior
+from portable import Portable
 
 AGREEMENT = 1e-3
 TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8]
@@ -36,10 +36,10 @@ class Problem:
 
     def __init__(self, posterior: Posterior, log_scales: Array) -> None:
         self.posterior, self.start = posterior, np.zeros(posterior.size)
-        self.whitening = repeated_whitening(posterior.factors(log_scales))
+        self.conditional, self.portable = Conditional(posterior, log_scales), Portable(posterior)
 
     def objective(self, point: Array) -> float:
-        return float((self.posterior.residuals(point, self.whitening)[0] ** 2).sum())
+        return float((self.conditional.residuals(point)[0] ** 2).sum())
 
 
 def epiphase_forms(problem: Problem) -> Iterator[Form]:
@@ -48,9 +48,7 @@ def epiphase_forms(problem: Problem) -> Iterator[Form]:
     yield Form(
         "compiled kernel, Levenberg–Marquardt",
         time.perf_counter() - began,
-        lambda tolerance: (
-            descend(problem.posterior, problem.start, problem.whitening, tolerance).point
-        ),
+        lambda tolerance: descend(problem.conditional, problem.start, tolerance).point,
     )
 
 
@@ -59,9 +57,7 @@ def race(
 ) -> pd.DataFrame:
     """Every form, at the loosest tolerance that brings it within 0.1 % of the minimum."""
     forms = [(name, form) for name, make in entrants.items() for form in make(problem)]
-    least = problem.objective(
-        descend(problem.posterior, problem.start, problem.whitening, 1e-12).point
-    )
+    least = problem.objective(descend(problem.conditional, problem.start, 1e-12).point)
     entries = []
     for name, form in forms:
         for tolerance in TOLERANCES:

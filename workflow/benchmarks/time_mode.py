@@ -9,15 +9,15 @@ from epiphase.analysis.inputs import read_area, read_study
 from epiphase.base.tables import write_tables
 from epiphase.inference.mode_search import find_mode
 from epiphase.pipeline.jobs import running
-from peers import casadi_forms, scipy_forms
-from race import Problem, epiphase_forms, fastest, race
+from mode_peers import casadi_forms, scipy_forms
+from mode_race import Problem, epiphase_forms, fastest, race
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
     study = read_study(job)
-    study = replace(study, settings=study.settings.model_copy(update={"dates": "fixed"}))
+    study = study.with_settings(dates="fixed")
     data = read_area(job, study, job.settings.area)
     log_scales = find_mode(study.posterior(*data), np.random.default_rng(0)).log_scales
     # A model of its own, so that its compiling is timed.

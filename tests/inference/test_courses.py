@@ -1,0 +1,179 @@
+"""Courses and readings against docs/estimate.md, written out day by day."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.special import expit, logit
+
+import moving_study
+from epiphase.analysis.backtest import forecasts_from
+from epiphase.base.errors import InputError
+from epiphase.inference.assembly import assemble
+from epiphase.inference.courses import Scenario
+from epiphase.inference.inputs import check_cover, daily_values
+from epiphase.inference.quantities import daily_reproduction, headlines
+from epiphase.inference.variables import WEEKDAYS, variables
+from epiphase.model.simulation import slopes
+from epiphase.model.system import load_model
+from epiphase.settings.estimate import Backtest, Input
+from epiphase.settings.phases import Phase
+from moving_study import POPULATION, SETTINGS
+from support import ROOT
+
+TABLE = moving_study.table()
+
+
+def test_a_run_follows_the_documented_sum(declare):
+    study = moving_study.study(declare, estimate={"lead_days": 5, "steps_per_day": 8})
+    posterior = study.posterior(TABLE, POPULATION)
+    position = np.random.default_rng(3).normal(size=posterior.size + len(posterior.scale_priors))
+    drawn = {name: v.item() for name, v in variables(posterior, position[None, None]).items()}
+    dates, filled = study.dates[1:], TABLE.interpolate().bfill()
+    since = (dates - study.days[0]).days
+
+    def walk(name, days):
+        positions = [value for key, value in drawn.items() if key.startswith(f"{name}.walk[")]
+        return np.interp(since, days * np.arange(len(positions) + 1), [0, *positions])
+
+    moved = walk("beta", 7) + drawn["beta.effect[heat]"] * filled["heat"].shift(2)[dates].to_numpy()
+    is_after = dates >= "2021-03-25"
+    # A phase's value is that of its first day.
+    beta = np.where(
+        is_after,
+        drawn["beta[2]"] * np.exp(moved - moved[is_after][0]),
+        drawn["beta[1]"] * np.exp(moved - moved[since == 0]),
+    )
+    severe = np.where(is_after, drawn["severe[2]"], drawn["severe[1]"])
+    states = [study.model.state_vector({"E": drawn["E[0]"], "R": drawn["R[0]"]})]
+    states[0][0] = POPULATION - states[0].sum()
+    for day, doses in enumerate(filled["doses"][dates]):
+        rates = np.array([beta[day], severe[day], drawn["stay"], 3, doses])
+        change = lambda t, y, rates=rates: slopes(study.model, t, y, rates)  # noqa: E731
+        states.append(solve_ivp(change, (day, day + 1), states[-1], rtol=1e-9, atol=1e-9).y[:, -1])
+    outputs = pd.DataFrame(states @ study.model.totals.T, study.dates, study.model.outputs)
+
+    rho, new = expit(logit(drawn["rho"]) + walk("rho", 20)), outputs.diff()[1:]
+    weekday = {n: [drawn[f"{n}.weekday[{d.day_name()}]"] for d in dates] for n in ("cases", "ward")}
+    tests = filled["tests"].rolling(3).mean()[dates]
+    cases = (rho * np.sqrt(tests / 100) * new["cases"] + new["admissions"]) * weekday["cases"]
+    run = posterior.epidemic.run(position[None, : posterior.size])
+    np.testing.assert_allclose(np.diff(run.series["cases"][0]), cases, rtol=1e-4)
+    np.testing.assert_allclose(
+        run.series["ward"][0, 1:], 2 * rho * outputs["H"][1:] * weekday["ward"], rtol=1e-3
+    )
+    assert np.mean([drawn[f"cases.weekday[{day}]"] for day in WEEKDAYS]) == pytest.approx(1)
+
+    forcing = 1 + 0.1 * np.sin(np.arange(len(dates)) / 9)
+    number = (4 * beta * forcing * outputs["S"][:-1] / POPULATION)[since >= 0]
+    np.testing.assert_allclose(daily_reproduction(run)[0], number, rtol=1e-5)
+    summary = headlines(study, posterior.epidemic, run.draws)
+    expected = number.iloc[[0, 24, -1]]
+    np.testing.assert_allclose(
+        [summary[name][0] for name in ("r_initial", "r_phase_2", "r_latest")], expected, rtol=1e-5
+    )
+
+    # The likelihood reads the same numbers as the report does.
+    read = posterior.forward_mode.differentiate(run.draws[0])[0]
+    for (name, likelihood), rows in zip(posterior.series.items(), posterior.rows, strict=True):
+        np.testing.assert_allclose(read[rows], likelihood.counts.expected(run.series[name][0]))
+
+
+def test_a_scenario_changes_the_steps_and_nothing_else(declare):
+    epidemic = moving_study.study(declare, interventions=["beta"]).epidemic(TABLE, POPULATION)
+    draws = np.random.default_rng(4).normal(size=(2, len(epidemic.unknowns)))
+    kept = [(unknown.kind, unknown.name) != ("change", "beta") for unknown in epidemic.unknowns]
+    without, expected = epidemic.run(draws, Scenario((0,))), epidemic.run(draws * kept)
+    np.testing.assert_allclose(without.series["cases"], expected.series["cases"])
+
+
+def test_a_forecast_sees_no_later_input(declare):
+    study, origin = moving_study.study(declare), date(2021, 4, 10)
+    settings = Backtest(first=origin, last=origin, series=["cases", "ward", "admitted"])
+    later = TABLE.copy()
+    later.loc["2021-04-11":] *= 3
+    made = [
+        np.array(list(forecasts_from(study, table, POPULATION, origin, settings, 1).values()))
+        for table in (TABLE, later)
+    ]
+    np.testing.assert_array_equal(*made)
+    # The counts hover around these, a week's for events.
+    lowest, highest = made[0][::2, 0, [0, -1]].T
+    assert (lowest < [420, 30, 56]).all()
+    assert (highest > [420, 30, 56]).all()
+
+
+@pytest.mark.parametrize(
+    ("priors", "walking"),
+    [
+        ({}, ["r"]),
+        ({"r": {"range": [1, 8]}}, []),
+        ({"r": {"range": [1, 8], "change": 4, "walk": False}}, []),
+        ({"p_i": {"range": [0.1, 0.5], "share": True, "walk": True}}, ["r", "p_i"]),
+    ],
+)
+def test_without_phases_transmission_walks(config, priors, walking):
+    model, defaults = (
+        load_model(ROOT / "config/models/covid.yaml"),
+        ROOT / "config/priors/covid.yaml",
+    )
+    period = Phase(name="All", start=date(2020, 3, 1), end=date(2020, 5, 1))
+    study = assemble(model, config.plain() | {"phases": [], "priors": priors}, defaults, period)
+    assert [name for name, prior in study.priors.parameters.items() if prior.walk] == walking
+    with_phases = assemble(model, config.plain(), defaults, period)
+    assert not any(prior.walk for prior in with_phases.priors.parameters.values())
+
+
+def test_an_input_is_bridged_lagged_and_averaged():
+    series = pd.Series([0.0, 4, 6], pd.to_datetime(["2021-03-02", "2021-03-06", "2021-03-07"]))
+    dates = pd.date_range("2021-03-01", "2021-03-09")
+    assert list(daily_values(series, Input(), dates)) == [0, 0, 1, 2, 3, 4, 6, 6, 6]
+    smoothed = daily_values(series, Input(lag_days=1, mean_days=2), dates)
+    assert list(smoothed) == [0, 0, 0, 0.5, 1.5, 2.5, 3.5, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("kept", "message"),
+    [
+        ([], "Here has no value of it"),
+        (range(8, 100), "runs from 2021-01-09"),
+        (range(80), "needed from 2021-01-01 to 2021-04-10"),
+        ([*range(30), *range(62, 100)], "no value between 2021-01-30 and 2021-03-04"),
+    ],
+)
+def test_an_input_that_would_be_made_up_is_refused(kept, message):
+    days = pd.date_range("2021-01-01", periods=100)
+    check_cover("heat", pd.Series(1.0, days[5::30]), Input(), days, "Here")
+    with pytest.raises(InputError, match=message):
+        check_cover("heat", pd.Series(1.0, days[list(kept)]), Input(), days, "Here")
+
+
+def prior(name, **keys):
+    return {"priors": SETTINGS["priors"] | {name: keys}}
+
+
+def observing(text):
+    return {"observed": SETTINGS["observed"] | {"weekly": {"model": text, "kind": "daily"}}}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"inputs": {"tests": {}, "heat": {}}}, "the model needs the input 'doses'"),
+        ({"inputs": SETTINGS["inputs"] | {"rain": {}}}, "rain: nothing uses it"),
+        ({"inputs": SETTINGS["inputs"] | {"stay": {}}}, "a parameter or compartment has this name"),
+        (prior("stay", range=[1, 2], effects={"het": {"range": [0, 1]}}), "Did you mean 'heat'?"),
+        (prior("doses", range=[1, 2]), "the model has no parameter 'doses'"),
+        (prior("severe", gamma=[500, 1], share=True), "gamma: too much of this distribution"),
+        (observing("share * cases"), "A reporting fraction needs a prior"),
+        (observing("cases + rho"), "Each may have a factor"),
+        (observing("cases^2"), "Each may have a factor"),
+        ({"initial": {"E": {"range": [1, 2], "walk": True}}}, "cannot change"),
+    ],
+)
+def test_settings_that_do_not_go_together_are_named(declare, change, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        moving_study.study(declare, **change)

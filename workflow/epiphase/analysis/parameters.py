@@ -1,0 +1,102 @@
+"""The priors as a table, and each parameter's posterior beside its prior."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiphase.base.arrays import Array
+from epiphase.inference.marginals import central_range, link
+from epiphase.inference.posterior import Posterior
+from epiphase.inference.quantities import interval
+from epiphase.inference.study import Study
+from epiphase.inference.unknowns import WEEKDAY_FACTOR
+from epiphase.inference.variables import Variable, describe
+from epiphase.model.description import tex
+from epiphase.model.expressions import symbol
+from epiphase.settings.priors import Distribution
+
+PRIOR_DRAWS = 4000
+# The other kinds of variable are many, or mean little by themselves.
+COMPARED = ("initial", "level", "change", "effect", "weekday", "walk_sd", "overdispersion")
+
+
+def describe_priors(study: Study) -> pd.DataFrame:
+    """`lower` and `upper` hold 95 % of each."""
+    acted_on = study.priors.interventions or []
+    table = pd.DataFrame(_priors(study))
+    return table.assign(acted_on=table["parameter"].isin(acted_on))
+
+
+def compare_with_priors(
+    posterior: Posterior, positions: Array, random: np.random.Generator
+) -> pd.DataFrame:
+    """Columns in `z_` are in prior standard deviations."""
+    half = random.normal(size=(PRIOR_DRAWS // 2, positions.shape[1]))
+    prior_positions = np.concatenate([half, -half])
+    widths = posterior.walk_widths(posterior.scales.values(prior_positions[:, posterior.size :].T))
+    for walk, width in zip(posterior.walks, widths, strict=True):
+        prior_positions[:, walk] *= width[:, None]
+    pairs = zip(describe(posterior, prior_positions), describe(posterior, positions), strict=True)
+    table = pd.DataFrame(
+        _comparison(posterior, before, after) for before, after in pairs if after.kind in COMPARED
+    )
+    return table.iloc[np.argsort(pd.factorize(table["parameter"])[0], kind="stable")]
+
+
+def _comparison(posterior: Posterior, before: Variable, after: Variable) -> dict[str, Any]:
+    name, pair = after.name, (before.values, after.values)
+    if after.kind in ("level", "change"):
+        name = after.owner
+        # A walk's prior can carry a share to within rounding of 0 or 1.
+        prior = posterior.epidemic.priors.parameters[name]
+        wide, narrow = (
+            np.nan_to_num(link(values, prior), posinf=40, neginf=-40) for values in pair
+        )
+    else:
+        name = f"{after.owner}_0" if after.kind == "initial" else name
+        wide, narrow = pair if after.kind == "effect" else map(np.log, pair)
+    standard = (narrow - wide.mean()) / wide.std()
+    return (
+        {"parameter": name, "phase": after.phase, **interval(after.values)}
+        | {f"prior_{key}": value for key, value in interval(before.values).items()}
+        | {f"z_{key}": value for key, value in interval(standard).items()}
+        | {"learned_percent": 100 * max(1 - standard.var(), 0)}
+    )
+
+
+def _priors(study: Study) -> Iterator[dict[str, Any]]:
+    declared = study.model.declaration.parameters
+    for name, prior in study.priors.parameters.items():
+        label = (declared[name].label if name in declared else "") or name
+        yield _row(name, tex(symbol(name)), label, prior) | {"change": prior.change}
+        if prior.walk:
+            step = f"{label}: standard deviation of its walk over {prior.walk.days} day(s)"
+            yield _row(f"{name}.walk_sd", r"\sigma", step, prior.walk.sd_prior)
+        for series, effect in prior.effects.items():
+            driven = f"{label}: coefficient of {study.inputs[series].label or series}"
+            yield _ranged(f"{name}.effect[{series}]", "c", driven, effect.range, effect.source)
+    for name, prior in study.priors.initial.items():
+        yield _row(f"{name}_0", tex(symbol(f"{name}_0")), f"people in {name} at the start", prior)
+    for name, observed in study.observed.items():
+        label = observed.label or name
+        if overdispersion := observed.overdispersion_prior:
+            yield _row(
+                f"{name}.overdispersion", r"1 / \phi", f"{label}: overdispersion", overdispersion
+            )
+        if observed.weekday:
+            ends = 1 / WEEKDAY_FACTOR, WEEKDAY_FACTOR
+            yield _ranged(f"{name}.weekday", "w", f"{label}: factor of a weekday", ends, "Vague.")
+
+
+def _row(name: str, formula: str, label: str, prior: Distribution) -> dict[str, Any]:
+    row = _ranged(name, formula, label, central_range(prior), prior.source)
+    return row | {"distribution": prior.named}
+
+
+def _ranged(
+    name: str, formula: str, label: str, ends: tuple[float, float], source: str
+) -> dict[str, Any]:
+    row = {"parameter": name, "tex": formula, "label": label, "lower": ends[0], "upper": ends[1]}
+    return row | {"change": None, "source": source, "distribution": ""}

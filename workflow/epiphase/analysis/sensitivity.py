@@ -1,0 +1,96 @@
+"""How the results depend on a prior and on the dates, at the posterior's mode."""
+
+from datetime import timedelta
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from epiphase.analysis.estimate import Fitted
+from epiphase.base.arrays import Array
+from epiphase.base.tables import Tables, labelled
+from epiphase.inference.marginals import NORMAL_95, inverse_link
+from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
+from epiphase.inference.posterior import Conditional, Posterior
+from epiphase.inference.quantities import headlines, outcomes_without
+from epiphase.inference.study import Study
+from epiphase.inference.unknowns import indices
+
+PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
+
+
+def vary_prior(fitted: Fitted) -> pd.DataFrame:
+    """Headlines at the mode, with the centre of one prior moved."""
+    study, name, rows = fitted.study, fitted.study.priors.sensitivity, []
+    for factor in PRIOR_FACTORS if name else []:
+        posterior = study.posterior(fitted.table, fitted.posterior.epidemic.population)
+        centres, level = (
+            posterior.epidemic.marginals.means,
+            indices(posterior.epidemic.unknowns, "level", name),
+        )
+        centres[level] += np.log(factor)
+        point = descend(
+            Conditional(posterior, fitted.mode.log_scales), fitted.mode.point, 1e-8
+        ).point
+        centre = inverse_link(centres[level[0]], study.priors.parameters[str(name)])
+        labels = {"parameter": name, "factor": factor, "centre": centre}
+        rows += [labels | row for row in _at_mode(study, posterior, point)]
+    return pd.DataFrame(
+        rows, columns=["parameter", "factor", "centre", "quantity", "value", "averted"]
+    )
+
+
+def compare_dates(fitted: Fitted, random: np.random.Generator) -> Tables:
+    """The config's dates against estimated ones, both in the normal approximation."""
+    study, fits, dates, evidence = fitted.study, [], [], []
+    for way in ("fixed", "estimated") if len(study.phases) > 1 else ():
+        variant = study.with_settings(dates=way)
+        posterior = variant.posterior(fitted.table, fitted.posterior.epidemic.population)
+        mode = (
+            fitted.mode if way == study.settings.dates else _other_mode(posterior, fitted, random)
+        )
+        rows = [*_at_mode(variant, posterior, mode.point)]
+        evidence.append(log_evidence(posterior, mode))
+        rows.append({"quantity": "log_evidence_gain", "value": evidence[-1] - evidence[0]})
+        fits.append(labelled(pd.DataFrame(rows), dates=way))
+        for index, unknown in enumerate(posterior.epidemic.unknowns):
+            if unknown.kind == "date":
+                given, sd = study.phases[int(unknown.part) - 1].start, unknown.prior.sd
+                shift = sd * mode.point[index]
+                margin = NORMAL_95 * sd * np.linalg.norm(mode.covariance_cholesky[index])
+                dates.append(
+                    (unknown.part, given, given + timedelta(days=round(shift)), shift, margin)
+                )
+    return {
+        "date_fits": pd.concat(fits)
+        if fits
+        else pd.DataFrame(columns=["dates", "quantity", "value", "averted"]),
+        "dates": pd.DataFrame(
+            dates, columns=["phase", "given", "estimated", "shift_days", "margin_days"]
+        ),
+    }
+
+
+def _other_mode(posterior: Posterior, fitted: Fitted, random: np.random.Generator) -> Mode:
+    """The better of a fresh search, and of one from the mode under the other kind of dates."""
+    old, new = (
+        [(unknown.kind, unknown.name, unknown.part) for unknown in variant.epidemic.unknowns]
+        for variant in (fitted.posterior, posterior)
+    )
+    known = dict(zip(old, fitted.mode.point, strict=True))
+    start = np.array([known.get(key, 0.0) for key in new])
+    modes = [
+        find_mode(posterior, random, starts=6),
+        refine(posterior, start, fitted.mode.log_scales, 3),
+    ]
+    return max(modes, key=partial(log_evidence, posterior))
+
+
+def _at_mode(study: Study, posterior: Posterior, point: Array) -> list[dict[str, object]]:
+    """`averted` is against the course without any intervention."""
+    epidemic = posterior.epidemic
+    without = outcomes_without(epidemic, point[None])
+    return [
+        {"quantity": name, "value": value[0], "averted": (without.get(name, np.nan) - value)[0]}
+        for name, value in headlines(study, epidemic, point[None]).items()
+    ]

@@ -1,0 +1,232 @@
+"""Each parameter's course through time, and its derivatives in both directions.
+
+On its log or logit scale a course is a sum: a level, steps at the changes of phase, a random walk,
+and coefficients times inputs. It is kept as cells, one for each run of days with the same value.
+Arrays are by [unknown, draw] or [cell, draw].
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import helmert
+from scipy.special import expit
+
+from epiphase.base.arrays import Array
+from epiphase.inference.unknowns import Timeline, Unknown, indices
+from epiphase.settings.priors import WEEK, Prior, Priors
+
+# An estimated change takes this long, which makes the fit a smooth function of its date.
+GRADUAL_DAYS = 4
+# By [weekday, contrast]: orthonormal, and each sums to zero.
+WEEKDAY_CONTRASTS = helmert(WEEK).T
+# Up to this many entries, a dense matrix is quicker than a sparse one.
+SMALL_MATRIX = 10_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Interventions, counted from 0, that never happen; and days by which all come later."""
+
+    removed: tuple[int, ...] = ()
+    shift: float = 0
+
+
+@dataclass(frozen=True)
+class _Gradual:
+    """One parameter's steps, when their dates are unknowns too."""
+
+    cells: slice
+    steps: list[int]
+    shift: float
+    kept: Array
+
+
+class Courses:
+    """`places` says which cell is in force, by [day, name].
+
+    Besides parameters and inputs, a name can be that of a series' effect of the weekday.
+    """
+
+    def __init__(
+        self,
+        names: list[str],
+        priors: Priors,
+        unknowns: list[Unknown],
+        timeline: Timeline,
+        scenario: Scenario,
+    ) -> None:
+        self.names, self._unknowns, self._timeline = names, unknowns, timeline
+        self.places = np.zeros((timeline.days, len(names)), int)
+        self.dates = indices(unknowns, "date")
+        self.walks: dict[str, slice] = {}
+        self.gradual: list[_Gradual] = []
+        self.weekdays: list[slice] = []
+        self.size = 0
+        # Cells with one link lie together: logarithms, weekdays, logits, then what is known.
+        free = {name: prior for name, prior in priors.parameters.items() if prior.is_free}
+        acted_on = dict.fromkeys(priors.interventions or [], scenario)
+        blocks = [
+            self._add_free(name, prior, acted_on.get(name, Scenario()))
+            for name, prior in free.items()
+            if not prior.is_share
+        ]
+        blocks += [self._add_weekdays(name) for name in names if indices(unknowns, "weekday", name)]
+        first_share = self.size
+        blocks += [
+            self._add_free(name, prior, acted_on.get(name, Scenario()))
+            for name, prior in free.items()
+            if prior.is_share
+        ]
+        self.shares = slice(first_share, self.size)
+        design = sparse.vstack(blocks, "csr")
+        self.design, self.transposed_design = _quickest(design), _quickest(design.T.tocsr())
+        known = {name: prior.value for name, prior in priors.parameters.items() if name not in free}
+        self.known = np.concatenate(
+            [[], *(self._add_known(*pair) for pair in (known | timeline.inputs).items())]
+        )[:, None]
+
+    def at(self, values: Array) -> "Course":
+        return Course(self, values)
+
+    def _add_free(self, name: str, prior: Prior, scenario: Scenario) -> Any:
+        """The rows of the design matrix, which takes a walk's positions and not its steps."""
+        timeline, steps = self._timeline, indices(self._unknowns, "change", name)
+        weights = {indices(self._unknowns, "level", name)[0]: np.ones(timeline.days)}
+        for index in indices(self._unknowns, "effect", name):
+            series = str(self._unknowns[index].part)
+            weights[index] = timeline.inputs[series] - prior.effects[series].reference
+        kept = ~np.isin(np.arange(len(steps)), scenario.removed)
+        is_gradual = bool(steps and timeline.date_sd)
+        if steps and not is_gradual:
+            for index, day, is_kept in zip(steps, timeline.changes, kept, strict=True):
+                weights[index] = is_kept * (np.arange(0.5, timeline.days) > day + scenario.shift)
+        progress = timeline.progress(prior.walk) if prior.walk else np.zeros(timeline.days)
+        table = np.column_stack(list(weights.values()))
+        first_cell = self.size
+        days = self._add(
+            name, np.column_stack([table, progress, np.arange(len(table)) * is_gradual])
+        )
+        if is_gradual:
+            self.gradual.append(_Gradual(slice(first_cell, self.size), steps, scenario.shift, kept))
+        rows = self._spread(table[days], list(weights))
+        if walk := indices(self._unknowns, "walk", name):
+            self.walks[name] = slice(walk[0], walk[-1] + 1)
+            rows += self._spread(_interpolation(progress[days], len(walk)), walk)
+        return rows
+
+    def _add_weekdays(self, name: str) -> Any:
+        weekdays = (self._timeline.date_of(0).weekday() + np.arange(self._timeline.days)) % WEEK
+        self.places[:, self.names.index(name)] = self.size + weekdays
+        self.weekdays.append(slice(self.size, self.size + WEEK))
+        self.size += WEEK
+        return self._spread(WEEKDAY_CONTRASTS, indices(self._unknowns, "weekday", name))
+
+    def _add_known(self, name: str, values: Any) -> Array:
+        by_day = np.broadcast_to(values, self._timeline.days)
+        return by_day[self._add(name, by_day[:, None])]
+
+    def _add(self, name: str, by_day: Array) -> Array:
+        """Give a cell to each day that differs from the one before, and return those days."""
+        is_first = is_new(by_day)
+        self.places[:, self.names.index(name)] = self.size + is_first.cumsum() - 1
+        self.size += int(is_first.sum())
+        return np.flatnonzero(is_first)
+
+    def _spread(self, weights: Any, columns: list[int]) -> Any:
+        picks = sparse.eye_array(len(self._unknowns), format="csr")[columns]
+        return sparse.csr_array(weights) @ picks
+
+
+class Course:
+    """The `cells` for some values of the unknowns, and the derivative there."""
+
+    def __init__(self, courses: Courses, values: Array) -> None:
+        self.courses, self._values = courses, values
+        self._progress: dict[float, tuple[Array, Array]] = {}
+        levels, shares = self._levels(values), courses.shares
+        self.cells = cells = np.empty((courses.size, values.shape[1]))
+        np.exp(levels[: shares.start], out=cells[: shares.start])
+        expit(levels[shares], out=cells[shares])
+        cells[shares.stop :] = courses.known
+        for week in courses.weekdays:
+            cells[week] /= cells[week].mean(axis=0)
+
+    def push(self, directions: Array) -> Array:
+        """The cells' derivatives in each direction, for one draw."""
+        levels = self._levels(directions)
+        for part in self.courses.gradual:
+            by_date = self._in_force(part)[1][..., 0] * self._values[part.steps, 0]
+            levels[part.cells] += by_date @ directions[self.courses.dates]
+        known = np.zeros((len(self.courses.known), directions.shape[1]))
+        return np.concatenate([self._through_links(levels), known])
+
+    def pull(self, by_cells: Array) -> Array:
+        """From a number's derivatives by the cells to those by the unknowns' values."""
+        courses = self.courses
+        by_levels = self._through_links(by_cells[: courses.shares.stop])
+        by_values = courses.transposed_design @ by_levels
+        for walk in courses.walks.values():
+            by_values[walk] = by_values[walk][::-1].cumsum(axis=0)[::-1]
+        for part in courses.gradual:
+            by_steps, by_dates = (
+                np.einsum("dcn,dn->cn", weights, by_levels[part.cells])
+                for weights in self._in_force(part)
+            )
+            by_values[part.steps] += by_steps
+            by_values[courses.dates] += by_dates * self._values[part.steps]
+        return by_values
+
+    def _levels(self, values: Array) -> Array:
+        courses = self.courses
+        positions = values.copy() if courses.walks else values
+        for walk in courses.walks.values():
+            values[walk].cumsum(axis=0, out=positions[walk])
+        levels = courses.design @ positions
+        for part in courses.gradual:
+            levels[part.cells] += np.einsum(
+                "dc...,c...->d...", self._in_force(part)[0], values[part.steps]
+            )
+        return levels
+
+    def _through_links(self, changes: Array) -> Array:
+        """The inverse links' Jacobian is symmetric, so this serves both directions."""
+        shares = self.courses.shares
+        linked = changes * self.cells[: shares.stop]
+        linked[shares] *= 1 - self.cells[shares]
+        for week in self.courses.weekdays:
+            linked[week] -= self.cells[week] * linked[week].mean(axis=0)
+        return linked
+
+    def _in_force(self, part: _Gradual) -> tuple[Array, Array]:
+        """How far each change has come by [day, change, draw], and its derivative by the date."""
+        if part.shift not in self._progress:
+            days = np.arange(0.5, len(self.courses.places))[:, None, None]
+            since = days - self._values[self.courses.dates] - part.shift
+            # The smoothstep polynomial.
+            done = (since / GRADUAL_DAYS + 0.5).clip(0, 1)
+            self._progress[part.shift] = (
+                done**2 * (3 - 2 * done),
+                6 / GRADUAL_DAYS * done * (done - 1),
+            )
+        done, by_date = self._progress[part.shift]
+        kept = part.kept[:, None]
+        return (done, by_date) if kept.all() else (done * kept, by_date * kept)
+
+
+def is_new(by_day: Array) -> Array:
+    """Whether a day's row differs from that of the day before."""
+    return np.append(True, (by_day[1:] != by_day[:-1]).any(axis=1))
+
+
+def _interpolation(progress: Array, steps: int) -> Any:
+    """The weights of a walk's positions after each step. Before the first, it stands at 0."""
+    taken = np.minimum(progress.astype(int), steps - 1)
+    part, days = progress - taken, np.arange(len(progress))
+    entries = np.append(1 - part, part), (np.tile(days, 2), np.append(taken, taken + 1))
+    return sparse.csr_array(entries, (len(progress), steps + 1))[:, 1:]
+
+
+def _quickest(matrix: Any) -> Any:
+    return matrix.toarray() if np.prod(matrix.shape) <= SMALL_MATRIX else matrix

@@ -1,0 +1,55 @@
+"""What each count should be, with its derivatives by every unknown: the Jacobian.
+
+Least squares needs it whole. It costs unknowns times days, and the sampler does without it.
+"""
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.readings import Reader
+from epiphase.model.kernel import Sensitivities
+
+# Unknowns that are carried through the solver together, which bounds the memory.
+MOST_AT_ONCE = 64
+
+
+class ForwardMode:
+    def __init__(self, epidemic: Epidemic, reader: Reader) -> None:
+        self._epidemic, self._reader = epidemic, reader
+        self._first_days = np.array([unknown.day for unknown in epidemic.unknowns])
+        self._last: tuple[bytes, Sensitivities, Array] | None = None
+
+    def differentiate(self, point: Array, free: Array | None = None) -> tuple[Array, Array]:
+        """Derivatives are by [count, unknown], for the unknowns with the indices `free`."""
+        epidemic, places = self._epidemic, self._epidemic.actual.places
+        free = np.arange(len(point)) if free is None else free
+        values, slopes = epidemic.marginals.values_and_slopes(point[:, None])
+        course, start = epidemic.courses.at(values), epidemic.first_states(values)[:, 0]
+        if start[0] < 0:
+            # More first cases than people: the prior is cut off here.
+            start[:] = np.nan
+        seeds, parts = epidemic.seeds * np.exp(values[epidemic.seeded, 0]), []
+        for first in range(0, len(free), MOST_AT_ONCE):
+            run, picks = self._laid_out(free[first : first + MOST_AT_ONCE])
+            directions = slopes * picks
+            by_cell = course.push(directions)
+            run.states[0], run.tangents[0] = start, seeds @ directions[epidemic.seeded]
+            run.parameters[:], run.directions[:] = course.cells[places, 0], by_cell[places]
+            run()
+            states = run.states.reshape(-1, 1)
+            parts.append(self._reader.push(states, course.cells, run.padded_tangents, by_cell))
+        derivatives = parts[0] if len(parts) == 1 else np.hstack(parts)
+        return self._reader.expected(states, course.cells)[:, 0], derivatives
+
+    def _laid_out(self, free: Array) -> tuple[Sensitivities, Array]:
+        """A run for these unknowns, and their unit vectors. The last one is used again."""
+        if self._last is None or self._last[0] != free.tobytes():
+            epidemic, grid = self._epidemic, self._epidemic.actual.grid
+            last_days = np.flatnonzero(np.diff(grid.rows, append=-1))
+            matters = self._first_days[free] <= last_days[:, None]
+            needed = (matters * np.arange(1, len(free) + 1)).max(axis=1)
+            run = Sensitivities(epidemic.model, grid, len(free), needed, epidemic.read_states)
+            picks = (np.arange(len(self._first_days))[:, None] == free).astype(float)
+            self._last = free.tobytes(), run, picks
+        return self._last[1:]

@@ -1,0 +1,147 @@
+"""What a series reads off the model: a weighted sum of outputs, on the days of its counts.
+
+A weight can hold parameters, such as a reporting fraction, and applies day by day. States are by
+[day and state, draw], and cells are those of `Courses`.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+import sympy
+from scipy import sparse
+
+from epiphase.base.arrays import Array
+from epiphase.base.errors import InputError
+from epiphase.inference.courses import Courses
+from epiphase.inference.likelihoods.counts import Counts
+from epiphase.model.expressions import numeric, parse, symbol
+from epiphase.model.system import Model
+from epiphase.settings.estimate import Observed
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`terms` gives, for each weight, how much of each state it applies to."""
+
+    is_stock: bool
+    outputs: list[str]
+    terms: dict[sympy.Expr, Array]
+    weekday: str | None
+
+    @classmethod
+    def of(cls, name: str, observed: Observed, model: Model, parameters: Collection[str]) -> Self:
+        total = parse(str(observed.model), [*model.outputs, *parameters])
+        outputs = [symbol(n) for n in model.outputs if symbol(n) in total.free_symbols]
+        weights = [total.diff(output) for output in outputs]
+        is_linear = not any(weight.has(*outputs) for weight in weights)
+        if not (outputs and is_linear and total.subs(dict.fromkeys(outputs, 0)) == 0) or any(
+            weight.is_number and weight <= 0 for weight in weights
+        ):
+            raise InputError(
+                "give one compartment or counter, or a sum of them. Each may have a factor, as "
+                "in 'rho * cases'."
+            )
+        weekday = f"{name}.weekday" if observed.weekday else None
+        terms: dict[sympy.Expr, Array] = {}
+        for output, weight in zip(outputs, weights, strict=True):
+            number, rest = (weight, sympy.S.One) if weight.is_number else (1, weight)
+            rest *= symbol(weekday) if weekday else 1
+            states = float(number) * model.totals[model.outputs.index(output.name)]
+            terms[rest] = terms.get(rest, 0) + states
+        return cls(observed.kind == "stock", [output.name for output in outputs], terms, weekday)
+
+    @property
+    def names(self) -> set[str]:
+        return {str(name) for weight in self.terms for name in weight.free_symbols}
+
+
+class Reader:
+    """From a run to what each count should be, for all the series in a row."""
+
+    def __init__(self, series: Iterable[tuple[Reading, Counts]], courses: Courses) -> None:
+        self.weighted: list[_Weighted] = []
+        blocks, first = [], 0
+        for reading, counts in series:
+            plain = reading.terms.get(sympy.S.One, 0 * next(iter(reading.terms.values())))
+            blocks.append(_on_days(counts, plain, len(courses.places)))
+            rows = slice(first, first := first + len(counts.ends))
+            self.weighted += [
+                _Weighted(weight, states, counts, rows, courses)
+                for weight, states in reading.terms.items()
+                if weight != 1
+            ]
+        # The part that needs no parameter.
+        self.matrix = sparse.vstack(blocks, "csr")
+
+    def expected(self, states: Array, cells: Array) -> Array:
+        expected = self.matrix @ states
+        for term in self.weighted:
+            expected[term.rows] += term.expected(states, cells)
+        return expected
+
+    def push(self, states: Array, cells: Array, tangents: Array, directions: Array) -> Array:
+        """For one draw, from the derivatives of states and cells to those of the counts."""
+        width = directions.shape[1]
+        derivatives = (self.matrix @ tangents)[:, :width]
+        for term in self.weighted:
+            weight, *partials = term.weight(cells)
+            daily, read = weight * (term.matrix @ tangents)[:, :width], term.matrix @ states
+            for partial, places in zip(partials, term.places, strict=True):
+                daily += partial * read * directions[places]
+            derivatives[term.rows] += term.pooling @ daily
+        return derivatives
+
+
+class _Weighted:
+    """One term with parameters in its weight. Its days are weighted, then pooled into counts."""
+
+    def __init__(
+        self, weight: sympy.Expr, states: Array, counts: Counts, rows: slice, courses: Courses
+    ) -> None:
+        self._weight, self.rows = weight, rows
+        daily, owners = counts.by_day()
+        self.matrix = _on_days(daily, states, len(courses.places))
+        self.pooling = _gathering(owners, len(counts.ends))
+        self._owners, self._transposed = owners, self.matrix.T.tocsr()
+        columns = [courses.names.index(name.name) for name in sympy.ordered(weight.free_symbols)]
+        # A count is read at the end of its day, which is the start of the next.
+        self.places = courses.places[np.maximum(daily.ends - 1, 0)][:, columns].T
+        self._scatter = [_gathering(places, courses.size) for places in self.places]
+
+    def weight(self, cells: Array) -> list[Array]:
+        """By [day, draw], followed by its partial derivatives."""
+        return _with_partials(self._weight)(*cells[self.places])
+
+    def expected(self, states: Array, cells: Array) -> Array:
+        return self.pooling @ (self.weight(cells)[0] * (self.matrix @ states))
+
+    def pull(
+        self, states: Array, cells: Array, by_expected: Array, by_states: Array, by_cells: Array
+    ) -> None:
+        """Add to a number's derivatives by states and cells what comes through this term."""
+        weight, *partials = self.weight(cells)
+        by_daily = by_expected[self.rows][self._owners]
+        by_states += self._transposed @ (weight * by_daily)
+        by_weight = by_daily * (self.matrix @ states)
+        for partial, scatter in zip(partials, self._scatter, strict=True):
+            by_cells += scatter @ (partial * by_weight)
+
+
+@lru_cache(maxsize=64)
+def _with_partials(weight: sympy.Expr) -> Callable[..., list[Array]]:
+    names = list(sympy.ordered(weight.free_symbols))
+    return numeric(names, [weight, *map(weight.diff, names)])
+
+
+def _on_days(counts: Counts, states: Array, days: int) -> Any:
+    picks = counts.expected(sparse.eye_array(days + 1, format="csr"))
+    return sparse.kron(picks, sparse.csr_array(states[None]), "csr")
+
+
+def _gathering(targets: Array, size: int) -> Any:
+    """The matrix that adds each entry to its target."""
+    entries = np.ones(len(targets)), (targets, np.arange(len(targets)))
+    return sparse.csr_array(entries, (size, len(targets)))

@@ -1,0 +1,116 @@
+"""The potential energy, −log posterior, and its gradient in reverse mode.
+
+A position holds a point's unknowns and then its standard scales, by [coordinate, chain]. All chains
+are computed at once, at a cost that is linear in the days.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from epiphase.base.arrays import Array, aligned_zeros
+from epiphase.inference.posterior import Posterior
+from epiphase.model.adjoint import Adjoint
+from epiphase.model.routines import Compiled, Kind, Routine
+
+
+class Potential:
+    def __init__(self, posterior: Posterior, chains: int) -> None:
+        self.posterior, epidemic, reader = posterior, posterior.epidemic, posterior.reader
+        self.dimension = posterior.size + len(posterior.scale_priors)
+        self._solver = solver = Adjoint(
+            epidemic.model,
+            epidemic.read_states,
+            epidemic.actual.daily_places,
+            epidemic.courses.size,
+            epidemic.steps_per_day,
+            chains,
+        )
+        self._states = solver.states.reshape(-1, chains)
+        self._by_states = solver.by_states.reshape(-1, chains)
+        self._expected, self._by_expected = (
+            aligned_zeros(reader.matrix.shape[0], chains) for _ in range(2)
+        )
+        self._log_scales, self._by_log_scales = (
+            aligned_zeros(len(posterior.scale_priors), chains) for _ in range(2)
+        )
+        self._likelihoods = [
+            likelihood.lanes(
+                self._expected[rows],
+                self._log_scales[scales],
+                self._by_expected[rows],
+                self._by_log_scales[scales],
+            )
+            for likelihood, rows, scales in zip(
+                posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True
+            )
+        ]
+        entries = reader.matrix.tocoo()
+        counts, states = (indices.astype(np.int64) for indices in entries.coords)
+        product, shared = _sparse_product(chains), {"entries": entries.nnz, "weights": entries.data}
+        self._read = product.bind(
+            shared | {"rows": counts, "columns": states, "of": self._states, "to": self._expected}
+        )
+        self._read_back = product.bind(
+            shared
+            | {"rows": states, "columns": counts, "of": self._by_expected, "to": self._by_states}
+        )
+
+    def gradient(self, position: Array) -> Array:
+        posterior, epidemic, solver = self.posterior, self.posterior.epidemic, self._solver
+        point, standard_scales = position[: posterior.size], position[posterior.size :]
+        values, slopes = epidemic.marginals.values_and_slopes(point)
+        self._log_scales[:], scale_slopes = posterior.scales.values_and_slopes(standard_scales)
+        course = epidemic.courses.at(values)
+        solver.parameters[:], solver.states[0] = course.cells, epidemic.first_states(values)
+        solver.forward()
+
+        self._expected.fill(0)
+        self._read()
+        for term in posterior.reader.weighted:
+            self._expected[term.rows] += term.expected(self._states, course.cells)
+        for likelihood in self._likelihoods:
+            likelihood.differentiate()
+
+        self._by_states.fill(0)
+        solver.by_parameters.fill(0)
+        self._read_back()
+        for term in posterior.reader.weighted:
+            term.pull(
+                self._states, course.cells, self._by_expected, self._by_states, solver.by_parameters
+            )
+        solver.backward()
+        by_values, seeded = course.pull(solver.by_parameters), epidemic.seeded
+        by_values[seeded] = epidemic.seeds.T @ solver.by_states[0] * np.exp(values[seeded])
+
+        self._position, gradient = position, position.copy()
+        for index, walk in enumerate(posterior.walks):
+            gradient[walk] *= np.exp(2 * (posterior.scales.means[index] - self._log_scales[index]))
+            squares = (gradient[walk] * point[walk]).sum(axis=0)
+            self._by_log_scales[index] = walk.stop - walk.start - squares
+        gradient[: posterior.size] += by_values * slopes
+        gradient[posterior.size :] += self._by_log_scales * scale_slopes
+        return gradient
+
+    def energy(self) -> Array:
+        """At the position of the last gradient, up to a constant."""
+        posterior, terms = self.posterior, self._position**2 / 2
+        for walk, width in zip(
+            posterior.walks, posterior.walk_widths(self._log_scales), strict=True
+        ):
+            terms[walk] = terms[walk] / width**2 + np.log(width)
+        energy = terms.sum(axis=0) + sum(likelihood.energy() for likelihood in self._likelihoods)
+        # The prior is cut off where there are more first cases than people.
+        return np.where(self._solver.states[0, 0] < 0, np.inf, energy)
+
+
+@lru_cache(maxsize=16)
+def _sparse_product(lanes: int) -> Compiled:
+    """Adds a matrix times `of` to `to`. SciPy's would take longer to call than to compute."""
+    kinds: dict[str, Kind] = {"entries": "count", "rows": "integers", "columns": "integers"}
+    kinds |= {"weights": "shared", "of": "lanes", "to": "lanes"}
+    routine = Routine(lanes, kinds)
+    rows, columns, weights, of, to = map(routine.cells, ("rows", "columns", "weights", "of", "to"))
+    for entry in routine.range(0, routine.count("entries")):
+        to[rows[entry]] += weights[entry] * of[columns[entry]]
+    return routine.compile()

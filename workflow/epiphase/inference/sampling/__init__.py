@@ -1,0 +1,1 @@
+"""Draws from the posterior, and whether they can be trusted."""

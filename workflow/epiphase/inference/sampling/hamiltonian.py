@@ -1,0 +1,72 @@
+"""Hamiltonian Monte Carlo (Neal, 2011), for chains that take their leapfrog steps together.
+
+Arrays are by [coordinate, chain].
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+
+# Both vary evenly by up to this share, which keeps trajectories from ending where they began.
+STEP_SIZE_JITTER, TRAJECTORY_JITTER = 0.5, 0.3
+MOST_LEAPFROG_STEPS = 1024
+DIVERGENT_ENERGY_ERROR = 1000
+
+
+class Target(Protocol):
+    def gradient(self, coordinates: Array, /) -> Array: ...
+
+    def energy(self) -> Array:
+        """The potential energy where the gradient was last taken."""
+
+
+@dataclass
+class Tuning:
+    """`cholesky` is a square root of the inverse mass matrix."""
+
+    cholesky: Array
+    step_size: float
+    trajectory_length: float
+
+
+class Chains:
+    def __init__(self, target: Target, start: Array, random: np.random.Generator) -> None:
+        self.target, self.random, self.position = target, random, start
+        self.gradient, self.energy = target.gradient(start), target.energy()
+        self.leapfrog_steps = 0
+
+    def advance(self, tuning: Tuning) -> Array:
+        """One iteration. Returns each chain's energy error, which is infinite if it diverged."""
+        random, chains = self.random, self.position.shape[1]
+        length = tuning.trajectory_length * (1 + TRAJECTORY_JITTER * random.uniform(-1, 1))
+        steps = min(int(np.ceil(length / tuning.step_size)), MOST_LEAPFROG_STEPS)
+        # A chain in a narrow place gets out when its step happens to be short.
+        step_sizes = tuning.step_size * (1 + STEP_SIZE_JITTER * random.uniform(-1, np.ones(chains)))
+        momentum = random.normal(size=self.position.shape)
+        first_energy = self.energy + (momentum**2).sum(axis=0) / 2
+        position, momentum, gradient = self._leapfrog(momentum, tuning.cholesky, step_sizes, steps)
+        energy = self.target.energy()
+        errors = energy + (momentum**2).sum(axis=0) / 2 - first_energy
+        errors[~(np.abs(errors) <= DIVERGENT_ENERGY_ERROR)] = np.inf
+        # Metropolis's rule: true with probability min(1, exp(−error)).
+        is_accepted = random.exponential(size=chains) > errors
+        self.position = np.where(is_accepted, position, self.position)
+        self.gradient = np.where(is_accepted, gradient, self.gradient)
+        self.energy = np.where(is_accepted, energy, self.energy)
+        self.leapfrog_steps += steps
+        return errors
+
+    def _leapfrog(
+        self, momentum: Array, cholesky: Array, step_sizes: Array, steps: int
+    ) -> tuple[Array, Array, Array]:
+        """The momentum is standard normal, so the mass matrix enters by its square root."""
+        position, gradient = self.position, self.gradient
+        momentum = momentum - step_sizes / 2 * (cholesky.T @ gradient)
+        for _ in range(steps):
+            position = position + cholesky @ (step_sizes * momentum)
+            gradient = self.target.gradient(position)
+            momentum -= (kick := step_sizes * (cholesky.T @ gradient))
+        return position, momentum + kick / 2, gradient

@@ -1,0 +1,69 @@
+"""All that is sampled, by name and in its own units. docs/estimate.md lists the names."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.inference.courses import WEEKDAY_CONTRASTS
+from epiphase.inference.posterior import Posterior
+from epiphase.inference.unknowns import indices
+
+WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+# The labels of the table of draws, and the results that it carries besides.
+TAKEN = ("area", "chain", "draw", "attack_rate_percent", "r_initial", "r_latest", "r_phase_")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`kind` is that of an unknown, or the name of a scale. `owner` is what it belongs to."""
+
+    name: str
+    kind: str
+    owner: str
+    values: Array
+    phase: int = 1
+
+
+def is_taken(name: str) -> bool:
+    return name.rstrip("0123456789") in TAKEN
+
+
+def variables(posterior: Posterior, positions: Array) -> dict[str, Array]:
+    """From positions by [chain, draw, coordinate], and by [chain, draw] themselves."""
+    described = describe(posterior, positions.reshape(-1, positions.shape[-1]))
+    return {each.name: each.values.reshape(positions.shape[:2]) for each in described}
+
+
+def describe(posterior: Posterior, positions: Array) -> Iterator[Variable]:
+    """From positions by [draw, coordinate], of which these are a one-to-one function."""
+    epidemic, points = posterior.epidemic, positions[:, : posterior.size]
+    log_scales = posterior.scales.values(positions[:, posterior.size :].T)
+    values, by_phase = epidemic.values(points), epidemic.phase_parameters(points)
+    walked = {name: values[walk].cumsum(axis=0) for name, walk in epidemic.courses.walks.items()}
+    for unknown, value in zip(epidemic.unknowns, values, strict=True):
+        kind, name, part = unknown.kind, unknown.name, unknown.part
+        match kind:
+            case "initial":
+                yield Variable(f"{name}[0]", kind, name, np.exp(value))
+            case "level" | "change":
+                is_indexed = is_taken(name) or indices(epidemic.unknowns, "change", name)
+                value = by_phase[:, int(part) - 1, epidemic.names.index(name)]
+                yield Variable(
+                    f"{name}[{part}]" if is_indexed else name, kind, name, value, int(part)
+                )
+            case "effect":
+                yield Variable(f"{name}.effect[{part}]", kind, name, value)
+            case "date":
+                yield Variable(f"phase.shift_days[{part}]", kind, name, value - unknown.prior.mean)
+            case "walk":
+                yield Variable(f"{name}.walk[{part}]", kind, name, walked[name][int(part) - 1])
+            case "weekday" if part == 0:
+                factors = np.exp(WEEKDAY_CONTRASTS @ values[indices(epidemic.unknowns, kind, name)])
+                for day, factor in zip(WEEKDAYS, factors / factors.mean(axis=0), strict=True):
+                    yield Variable(f"{name}[{day}]", kind, name, factor)
+    for (name, prior), scale in zip(posterior.scale_priors.items(), log_scales, strict=True):
+        if prior.is_free:
+            owner, _, role = name.partition(".")
+            yield Variable(name, role, owner, np.exp(scale))

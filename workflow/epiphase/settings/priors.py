@@ -1,0 +1,158 @@
+"""What is assumed before the data: distributions, and how a parameter may move through time."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
+
+from epiphase.base.documents import Document, PlacedError
+
+WEEK = 7
+# Each with its arguments, in Stan's order.
+FAMILIES = {
+    "normal": "[mean, sd]",
+    "lognormal": "[meanlog, sdlog]",
+    "gamma": "[shape, rate]",
+    "exponential": "rate",
+    "beta": "[alpha, beta]",
+    "uniform": "[low, high]",
+}
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+
+
+class Distribution(Document):
+    """Of a positive number: log-normal with 95 % in `range`, a named one, or a fixed `value`."""
+
+    range: tuple[PositiveFloat, PositiveFloat] | None = None
+    value: NonNegativeFloat | None = None
+    normal: tuple[NonNegativeFloat, PositiveFloat] | None = None
+    lognormal: tuple[float, PositiveFloat] | None = None
+    gamma: tuple[PositiveFloat, PositiveFloat] | None = None
+    exponential: PositiveFloat | None = None
+    beta: tuple[PositiveFloat, PositiveFloat] | None = None
+    uniform: tuple[NonNegativeFloat, PositiveFloat] | None = None
+    source: str = ""
+
+    @property
+    def is_free(self) -> bool:
+        return self.value is None
+
+    @property
+    def is_share(self) -> bool:
+        return False
+
+    @property
+    def family(self) -> str | None:
+        return next((name for name in FAMILIES if getattr(self, name) is not None), None)
+
+    @property
+    def arguments(self) -> tuple[float, ...]:
+        given = getattr(self, self.family) if self.family else ()
+        return given if isinstance(given, tuple) else (given,)
+
+    @property
+    def named(self) -> str:
+        """As in "gamma(2, 1)", or else empty."""
+        return (
+            f"{self.family}({', '.join(f'{n:g}' for n in self.arguments)})" if self.family else ""
+        )
+
+    @model_validator(mode="after")
+    def _check_distribution(self) -> Self:
+        if sum(getattr(self, key) is not None for key in ("range", "value", *FAMILIES)) != 1:
+            named = ", ".join(f"'{name}: {arguments}'" for name, arguments in FAMILIES.items())
+            raise ValueError(
+                f"give either 'range: [low, high]' or a fixed 'value', or else one of {named}."
+            )
+        for key in ("range", "uniform"):
+            if (ends := getattr(self, key)) and ends[0] >= ends[1]:
+                raise PlacedError((key,), "give the lower end first, then a higher one.")
+        return self
+
+
+class Scale(Distribution):
+    """Of an amount of variation, which enters by its logarithm."""
+
+    @model_validator(mode="after")
+    def _check_scale(self) -> Self:
+        if self.value == 0:
+            raise PlacedError(("value",), "this must be above 0.")
+        return self
+
+
+class Walk(Document):
+    """A random walk that takes a step every so many `days`, with the standard deviation `sd`."""
+
+    days: int = Field(WEEK, ge=1, le=365)
+    sd: Scale | None = None
+
+    @property
+    def sd_prior(self) -> Scale:
+        """By default, a week brings a change of 2 to 50 %, however many steps it holds."""
+        weeks = self.days / WEEK
+        return self.sd or Scale(range=(0.02 * weeks**0.5, 0.5 * weeks**0.5), source="Vague.")
+
+
+class Effect(Document):
+    """An input's coefficient: normal with 95 % in `range`. At `reference` it does nothing."""
+
+    range: tuple[float, float]
+    reference: float = 0
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.range[0] >= self.range[1]:
+            raise PlacedError(("range",), "give the lower end first, then a higher one.")
+        return self
+
+
+class Prior(Distribution):
+    """A parameter's first level, and the parts that move it on its log or logit scale."""
+
+    share: bool = False
+    change: float | None = Field(None, gt=1)
+    walk: Walk | Literal[False] | None = None
+    effects: dict[Name, Effect] = {}
+
+    @property
+    def is_share(self) -> bool:
+        return self.share or self.beta is not None
+
+    @property
+    def drifts(self) -> bool:
+        """Whether it moves within a phase too."""
+        return bool(self.walk or self.effects)
+
+    @field_validator("walk", mode="wrap")
+    @classmethod
+    def _read_walk(cls, given: Any, _: Any) -> Any:
+        # Left to the union, a slip would be reported once for each of its members.
+        if given is None or given is False:
+            return given
+        return Walk() if given is True else Walk.model_validate(given)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.is_free and self.change:
+            raise PlacedError(("change",), "a fixed value cannot change between phases.")
+        if not self.is_free and self.drifts:
+            key = "walk" if self.walk else "effects"
+            raise PlacedError((key,), "a fixed value cannot move. Give it a narrow 'range'.")
+        beyond_one = {
+            "range": self.range and self.range[1] >= 1,
+            "uniform": self.uniform and self.uniform[1] > 1,
+            "normal": self.normal and self.normal[0] > 1,
+        }
+        for key, is_beyond in beyond_one.items():
+            if self.share and is_beyond:
+                raise PlacedError((key,), "a share lies between 0 and 1.")
+        return self
+
+
+class Priors(Document):
+    """What is assumed about a model before the data. A study overrides its model's defaults."""
+
+    parameters: dict[str, Prior] = Field({}, alias="priors")
+    initial: dict[str, Prior] = {}
+    interventions: list[str] | None = None
+    sensitivity: str | None = None
