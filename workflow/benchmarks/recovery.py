@@ -14,7 +14,7 @@ from scipy.integrate import solve_ivp
 import epiphase
 from epiphase.base.arrays import Array
 
-DAYS, POPULATION, FIRST_CASES = 182, 2e6, 400
+DAYS, POPULATION, FIRST_CASES = 182, 2e6, 800
 LATENT_DAYS, INFECTIOUS_DAYS, REPORTED, SIZE = 3, 4, 0.3, 30
 WEEKDAYS = np.array([1.2, 1.15, 1.1, 1.1, 1.05, 0.8, 0.6])
 # R among the susceptible, by day.
@@ -36,10 +36,10 @@ def simulate(shape: str, random: np.random.Generator) -> pd.DataFrame:
         infections, onsets = infections / POPULATION, latent / LATENT_DAYS
         return [-infections, infections - onsets, onsets - infectious / INFECTIOUS_DAYS]
 
-    start, days = [POPULATION - 2 * FIRST_CASES, FIRST_CASES, FIRST_CASES], np.arange(DAYS + 1)
+    start, days = [POPULATION - FIRST_CASES, FIRST_CASES, 0], np.arange(DAYS + 1)
     people = solve_ivp(slopes, (0, DAYS), start, t_eval=days, rtol=1e-8, max_step=0.5).y
     dates = pd.date_range("2021-03-01", periods=DAYS, name="date")
-    means = -REPORTED * np.diff(people[:2].sum(axis=0)) * WEEKDAYS[dates.weekday]
+    means = -REPORTED * np.diff(people[:2].sum(axis=0)) * WEEKDAYS[dates.day_of_week]
     cases = random.negative_binomial(SIZE, SIZE / (SIZE + means))
     truth = SHAPES[shape](days[:-1] + 0.5) * people[0, :-1] / POPULATION
     return pd.DataFrame({"cases": cases, "truth": truth}, dates)
@@ -61,7 +61,6 @@ def recover(shape: str, seed: int) -> dict[str, float]:
             "alpha": {"value": 1 / INFECTIOUS_DAYS},
             "rho": {"range": [0.2, 0.42], "share": True},
         },
-        initial={"E": {"range": [10, 10_000]}, "I": {"range": [10, 10_000]}},
         lead_days=0,
         seed=seed,
     )

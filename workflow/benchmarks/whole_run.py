@@ -1,4 +1,4 @@
-"""Time whole runs in scratch folders: `python workflow/benchmarks/whole_run.py default scaling`.
+"""Time whole runs in scratch folders: `python workflow/benchmarks/whole_run.py default scaling decade`.
 
 The default run takes its data from data/downloads, so run `make` first.
 """
@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,8 @@ import yaml
 import epiphase
 
 ROOT = Path(__file__).parents[2]
-LOG_SCALES = [(2, 90), (20, 90), (2, 900)]
+START = "2020-03-01"
+SIZES = [(2, 90), (20, 90), (2, 900)]
 
 
 def timed(label: str, folder: Path, snakefile: Path) -> None:
@@ -47,47 +49,66 @@ def default(folder: Path) -> None:
 
 
 def scaling(folder: Path) -> None:
-    for areas, days in LOG_SCALES:
+    for areas, days in SIZES:
         study = folder / f"{areas}-{days}"
         study.mkdir()
         _write_study(study, [f"Simulated {number}" for number in range(areas)], days)
         timed(f"{areas} areas, {days} days", study, ROOT / "Snakefile")
 
 
+def decade(folder: Path) -> None:
+    """Ten years of yearly waves in four series, without phases, so that R walks by the week."""
+    model, people, days = epiphase.load_model("covid"), 50_000_000, 3650
+    seasonal = model.with_definitions(r="(1 + 0.12 * cos(2 * pi * t / 365)) * N / S")
+    rates = {name: value for name, value in _central_rates().items() if name != "r"}
+    course = epiphase.simulate(seasonal, rates, {"S": people, "E": 2000}, range(-22, days))[22:]
+    _write(folder, course, ["Simulated"], people, {})
+    timed("ten years", folder, ROOT / "Snakefile")
+    print((folder / "results/estimate/sampler.csv").read_text(), end="")
+
+
+def _central_rates() -> dict[str, float]:
+    priors = yaml.safe_load((ROOT / "config/priors/covid.yaml").read_text("utf-8"))["priors"]
+    return {name: np.sqrt(np.prod(prior["range"])) for name, prior in priors.items()}
+
+
 def _write_study(folder: Path, areas: list[str], days: int) -> None:
     """One wave of the default model, which rises for a third of the days and then falls."""
-    model, random = epiphase.load_model("covid"), np.random.default_rng(0)
-    priors = yaml.safe_load((ROOT / "config/priors/covid.yaml").read_text("utf-8"))["priors"]
-    rates = {name: np.sqrt(np.prod(prior["range"])) for name, prior in priors.items()}
+    model, rates = epiphase.load_model("covid"), _central_rates()
     turn, people = days // 3, 50_000_000
     start = {"S": people, "E": 2000}
     rise = epiphase.simulate(model, rates | {"r": 1 + 25 / turn}, start, range(-22, turn))
     fall = epiphase.simulate(
         model, rates | {"r": 1 - 8 / turn}, rise.iloc[-1][1:], range(turn - 1, days)
     )
-    course, dates = pd.concat([rise[22:], fall[1:]]), pd.date_range("2020-03-01", periods=days)
+    dates = pd.date_range(START, periods=days).strftime("%Y-%m-%d")
+    spans = [(dates[0], dates[turn - 1]), (dates[turn], dates[-1])]
+    phases = [{"name": "Phase", "start": first, "end": last} for first, last in spans]
+    _write(folder, pd.concat([rise[22:], fall[1:]]), areas, people, {"phases": phases})
+
+
+def _write(
+    folder: Path, course: pd.DataFrame, areas: list[str], people: int, further: dict[str, Any]
+) -> None:
+    random, dates = np.random.default_rng(0), pd.date_range(START, periods=len(course))
     pd.concat(
         pd.DataFrame(
             {"area": area, "date": dates, **{n: random.poisson(course[n]) for n in "IHK"}}
         ).assign(D=random.poisson(np.diff(course["D"], prepend=0)).cumsum())
         for area in areas
     ).to_csv(folder / "counts.csv", index=False)
-    spans = [(dates[0], dates[turn - 1]), (dates[turn], dates[-1])]
     config = {
         "data": {
             "files": [{"path": "counts.csv", "area": "area"}],
             "populations": dict.fromkeys(areas, people),
         },
         "observed": {n: {"model": n, "kind": "total" if n == "D" else "stock"} for n in "IHKD"},
-        "phases": [
-            {"name": "Phase", "start": str(a.date()), "end": str(b.date())} for a, b in spans
-        ],
         "estimate": {"steps_per_day": 1},
     }
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    (folder / "config.yaml").write_text(yaml.safe_dump(config | further))
 
 
 if __name__ == "__main__":
     for choice in sys.argv[1:] or ["default", "scaling"]:
         with tempfile.TemporaryDirectory() as scratch:
-            {"default": default, "scaling": scaling}[choice](Path(scratch))
+            {"default": default, "scaling": scaling, "decade": decade}[choice](Path(scratch))

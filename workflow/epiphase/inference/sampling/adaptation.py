@@ -7,14 +7,14 @@ from epiphase.inference.sampling.hamiltonian import Chains, Tuning
 
 TARGET_ACCEPTANCE = 0.88
 FIRST_STEP_SIZE = 0.1
-# In posterior standard deviations. A quarter turn, π/2, gives independent normal draws.
-TRAJECTORY_LENGTH = 2.0
+# In standard deviations of the widest direction. A quarter turn, π/2, would give independent draws
+# of a normal posterior; bent ridges need more.
+TRAJECTORY_LENGTH = 2.5
 # The mass matrix is renewed at these shares of the warm-up, from the later draws so far.
 RENEWALS = (0.15, 0.3, 0.5, 0.8)
 FORGOTTEN_SHARE = 0.3
 # The old mass matrix counts as this many draws, and one more for each coordinate.
 PRIOR_DRAWS = 10
-RIDGE = 1
 
 
 def warm_up(chains: Chains, cholesky: Array, iterations: int) -> Tuning:
@@ -42,7 +42,7 @@ def inverse_mass_cholesky(old: Array, positions: Array, gradients: Array) -> Arr
     For a normal posterior both are its covariance. Elsewhere the first sees long, bent ridges and
     the second how narrow they are. Both are shrunk toward the `old` matrix.
     """
-    weight = PRIOR_DRAWS + RIDGE * len(old)
+    weight = PRIOR_DRAWS + len(old)
     weight /= weight + positions.shape[1]
     spread, curvature = (
         (1 - weight) * np.atleast_2d(np.cov(whitened)) + weight * np.eye(len(old))
@@ -58,5 +58,7 @@ def mean_acceptance(energy_errors: Array) -> float:
 
 
 def _widest_sd(cholesky: Array, positions: Array) -> float:
+    """Less what chance alone adds to the largest eigenvalue: Marchenko and Pastur's edge."""
     whitened = np.linalg.solve(cholesky, positions)
-    return float(np.sqrt(np.linalg.eigvalsh(np.atleast_2d(np.cov(whitened)))[-1]))
+    widest = np.sqrt(np.linalg.eigvalsh(np.atleast_2d(np.cov(whitened)))[-1])
+    return max(float(widest / (1 + np.sqrt(np.divide(*whitened.shape)))), 1)

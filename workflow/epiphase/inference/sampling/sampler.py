@@ -15,7 +15,6 @@ from epiphase.inference.sampling.adaptation import mean_acceptance, warm_up
 from epiphase.inference.sampling.convergence import (
     FEWEST_EFFECTIVE_DRAWS,
     diagnostics,
-    fewest_effective_draws,
     has_converged,
 )
 from epiphase.inference.sampling.hamiltonian import Chains
@@ -72,7 +71,7 @@ def sample(
             if len(errors) % thinning == 0:
                 kept.append(chains.position)
         draws = _named(posterior, target, np.array(kept), np.array(errors), chains.leapfrog_steps)
-        within_reach = fewest_effective_draws(draws.diagnostics) * 2 ** (MOST_DOUBLINGS - doubling)
+        within_reach = draws.diagnostics["ess_bulk"].min() * 2 ** (MOST_DOUBLINGS - doubling)
         if has_converged(draws.diagnostics) or within_reach < FEWEST_EFFECTIVE_DRAWS:
             break
     return draws
