@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import epiphase
 from epiphase.base.tables import Results
 from support import ROOT, blocks, follow_tutorial, outside_folder, shell
 
@@ -59,6 +60,16 @@ def test_a_worked_example_runs(tmp_path, example, areas):
     assert (first["lower"] > 1).all()
 
 
+@pytest.mark.slow
+def test_the_examples_without_phases_pass_the_check(tmp_path):
+    (tmp_path / "shared").symlink_to(outside_folder("reference").parent)
+    for example in ("italy-walk", "school-stan"):
+        output = shell(
+            f"epiphase init {example} --example {example} && epiphase check {example}", tmp_path
+        )
+        assert "ready to run" in output
+
+
 def write_study(folder, areas, counts, /, **changes):
     days = pd.date_range("2021-01-01", periods=len(counts))
     pd.concat(pd.DataFrame({"date": days, "area": a, "ill": counts}) for a in areas).to_csv(
@@ -80,6 +91,52 @@ def write_study(folder, areas, counts, /, **changes):
         "estimate": QUICK,
     }
     (folder / "config.yaml").write_text(yaml.safe_dump(config | changes), encoding="utf-8")
+
+
+def test_a_study_without_phases_follows_its_inputs(tmp_path):
+    """Transmission is 0.3 · exp(0.02 · mobility), and mobility comes weekly in a file of its own."""
+    days, model = np.arange(70), epiphase.load_model("sir")
+    weekly = np.array([0, 0, -10, -45, -50, -40, -5, 5, -30, -35, -35])
+    mobility = np.interp(days, 7 * np.arange(11), weekly)
+    events = [
+        {"at": day, "set": {"beta": 0.3 * np.exp(0.02 * x)}} for day, x in enumerate(mobility)
+    ]
+    course = epiphase.simulate(
+        model, {"beta": 0.3, "alpha": 0.2}, {"S": 99_700, "I": 300}, range(71), events
+    )
+    name, dates = "$m$ <b>", pd.date_range("2021-01-01", periods=11, freq="7D")
+    pd.DataFrame({"date": dates, "area": "North", name: weekly}).to_csv(
+        tmp_path / "m.csv", index=False
+    )
+    effects = {"mobility": {"range": [-0.05, 0.05]}}
+    write_study(
+        tmp_path,
+        ["North"],
+        np.random.default_rng(0).poisson(course["I"][1:]),
+        data={
+            "files": [{"path": file, "area": "area"} for file in ("c.csv", "m.csv")],
+            "populations": {"North": 100_000},
+        },
+        phases=None,
+        observed={"ill": {"kind": "stock", "model": "I", "likelihood": "poisson"}},
+        inputs={"mobility": {"column": name, "label": name}},
+        priors={
+            "beta": {"range": [0.1, 2], "change": 3, "effects": effects},
+            "alpha": {"value": 0.2},
+        },
+        estimate={"lead_days": 0},
+        backtest={"first": "2021-02-20", "last": "2021-02-20", "series": ["ill"]},
+    )
+    assert "Days: 2021-01-01 to 2021-03-11" in shell("epiphase check . && epiphase run .", tmp_path)
+    results = Results(tmp_path / "results")
+    effect = results.table("estimate/draws")["beta.effect[mobility]"]
+    assert effect.mean() == pytest.approx(0.02, abs=min(4 * effect.std(), 0.004))
+    truth = 1.5 * np.exp(0.02 * mobility) * course["S"][:-1] / 100_000
+    np.testing.assert_allclose(results.table("estimate/reproduction")["median"], truth, rtol=0.1)
+    assert results.table("estimate/flags").empty
+    html = (tmp_path / "report/index.html").read_text(encoding="utf-8")
+    assert re.search(r'<figure id="([^"]*)', html)[1].startswith("figure-estimate-reproduction")
+    assert name not in html
 
 
 def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
@@ -115,6 +172,8 @@ def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
             "Did you mean 'ill'?",
         ),
         ({"prior": {}}, "unknown key. Did you mean 'priors'?"),
+        ({"period": {"end": "2021-01-20"}}, "the phases already say which days"),
+        ({"phases": None, "period": {"end": "2021-03-01"}}, "lies outside the data"),
         ({"model": "sirr"}, "neither a file nor a built-in model"),
         ({"priors": {}}, "give a prior or a value for beta, alpha"),
         ({"observed": {"ill": {"kind": "weekly", "model": "R"}}}, "less than a week apart"),

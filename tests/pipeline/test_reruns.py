@@ -89,6 +89,39 @@ EDITS = {
     "papers": {"papers": False},
     "calibration.bounds": {"calibration.bounds.gamma": [0.1, 0.2]},
 }
+NAMED = {"normal": [2, 1], "lognormal": [0.7, 0.5], "gamma": [4, 2], "exponential": 0.5}
+NAMED |= {"beta": [2, 2], "uniform": [0.8, 5]}
+for family, arguments in NAMED.items():
+    for place in ("priors.*", "initial.*"):
+        EDITS.setdefault(f"{place}.{family}", {place: {family: arguments}})
+EDITS |= {
+    "priors.*.walk.days": {"priors.*.walk.days": 10},
+    "period.start": {"period.start": "2021-03-02"},
+    "period.end": {"period.end": "2021-04-02"},
+    "inputs.*.column": {"inputs.*.column": "other + other"},
+    "observed.*.likelihood": {"observed.*.likelihood": "poisson"},
+}
+for place in ("priors.*.walk.sd", "observed.*.overdispersion"):
+    for family, arguments in (NAMED | {"value": 0.2}).items():
+        EDITS[f"{place}.{family}"] = {place: {family: arguments}}
+# A study without phases, which has all the keys that the plain one lacks.
+MOVING = {
+    "phases": None,
+    "period": {},
+    "inputs": {"other": {}},
+    "observed": {
+        "cases": {"kind": "daily", "model": "cases", "likelihood": "negative_binomial"}
+        | {"overdispersion": {"range": [0.01, 0.1]}}
+    },
+    "priors": {
+        "r0": {"range": [0.8, 5], "walk": {"sd": {"range": [0.05, 0.3]}}}
+        | {"effects": {"other": {"range": [-0.1, 0.1]}}},
+        "detected": {"value": 0.3},
+    },
+}
+MOVING_KEYS = ("period.", "inputs.", "priors.*.walk.", "priors.*.effects.", "observed.*.overd")
+# A start cannot move, and the schema leaves that to the check of the study.
+NEVER_VALID = ("initial.*.walk.", "initial.*.effects.")
 # No value of these is valid for a file of populations.
 IDLE = "layout date area_name series series_name values day_zero date_format"
 
@@ -181,6 +214,8 @@ def bases(tmp_path_factory, request):
             config = yaml.safe_load(small_study.CONFIG)
             if name == "search":
                 config |= {"phases": None, "estimate_phases": SEARCH}
+            if name == "moving":
+                config |= MOVING
             if name == "thesis":
                 config = THESIS_CONFIG | {"mirrors": [str(request.getfixturevalue("mirror"))]}
             put(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False))
@@ -202,12 +237,19 @@ def attack_rate(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", [k for k in KEYS if k.removeprefix(PEOPLE) not in IDLE.split()])
+@pytest.mark.parametrize(
+    "key",
+    [
+        k
+        for k in KEYS
+        if k.removeprefix(PEOPLE) not in IDLE.split() and not k.startswith(NEVER_VALID)
+    ],
+)
 def test_after_an_edit_of_any_key(bases, tmp_path, key):
     section = key.partition(".")[0]
     name = {"estimate_phases": "search", "title": "whole", "simulated_outbreaks": "whole"}
     name |= dict.fromkeys(["calibration", "counterfactuals", "papers"], "thesis")
-    base, targets = bases(name.get(section, "tables"))
+    base, targets = bases("moving" if key.startswith(MOVING_KEYS) else name.get(section, "tables"))
     folder = shutil.copytree(base, tmp_path / "study")
     before = settings_in(folder)
     put(folder / "config.yaml", yaml.safe_dump(edited(before, key), sort_keys=False))

@@ -37,28 +37,22 @@ SOLVERS = {
 
 def runs(problem: Problem) -> Iterator[Outcome]:
     """With the solver whose gradient is quickest."""
-    for parameterisation, centred in problem.parameterisations.items():
-        start, timed = jnp.array(problem.laplace(centred)[0]), []
-        for solver, options in SOLVERS.items():
-            energy = partial(_potential_energy, problem.portable, centred, *options)
-            gradient = jax.jit(jax.grad(energy))
-            problem.check("NumPyro", gradient, centred)
-            timed.append((seconds_of(partial(_waited_for, gradient, start)), solver, energy))
-        gradient_seconds, solver, energy = min(timed)
-        compiling, seconds, positions = _sample(energy, *problem.laplace(centred))
-        form = ", ".join(filter(None, [solver, parameterisation]))
-        yield Outcome(
-            form, compiling, gradient_seconds, seconds, problem.as_centred(positions, centred)
-        )
+    start, timed = jnp.zeros(len(problem.centre)), []
+    for solver, options in SOLVERS.items():
+        energy = partial(_potential_energy, problem, *options)
+        gradient = jax.jit(jax.grad(energy))
+        problem.check("NumPyro", gradient)
+        timed.append((seconds_of(partial(_waited_for, gradient, start)), solver, energy))
+    gradient_seconds, solver, energy = min(timed)
+    compiling, seconds, standard = _sample(energy, start)
+    yield Outcome(solver, compiling, gradient_seconds, seconds, problem.positions(standard))
 
 
-def _sample(
-    energy: Callable[..., Any], centre: Array, cholesky: Array
-) -> tuple[float, float, Array]:
-    begin, advance = hmc(lambda standard: energy(centre + cholesky @ standard), algo="NUTS")
+def _sample(energy: Callable[..., Any], start: Any) -> tuple[float, float, Array]:
+    begin, advance = hmc(energy, algo="NUTS")
 
     def chain(key: Any) -> Any:
-        first = begin(jnp.zeros(len(centre)), PEER_WARMUP, rng_key=key)
+        first = begin(start, PEER_WARMUP, rng_key=key)
         steps = jax.lax.scan(
             lambda state, _: (new := advance(state), new.z), first, length=PEER_WARMUP + PEER_DRAWS
         )
@@ -68,22 +62,18 @@ def _sample(
     compiled = jax.jit(chain).lower(keys[0]).compile()
     compiling, began = time.perf_counter() - began, time.perf_counter()
     standard = np.array([compiled(key) for key in keys])
-    return compiling, time.perf_counter() - began, centre + standard @ cholesky.T
+    return compiling, time.perf_counter() - began, standard
 
 
-def _potential_energy(
-    portable: Portable, centred: bool, as_vector: bool, again: bool, position: Any
-) -> Any:
-    posterior, epidemic = portable.posterior, portable.epidemic
-    point, standard = position[: posterior.size], position[posterior.size :]
-    log_scales = posterior.scales.means + posterior.scales.sds * standard
+def _potential_energy(problem: Problem, as_vector: bool, again: bool, standard: Any) -> Any:
+    portable, posterior, epidemic = problem.portable, problem.posterior, problem.posterior.epidemic
+    position = problem.positions(standard)
+    point = position[: posterior.size]
+    log_scales = posterior.scales.means + posterior.scales.sds * position[posterior.size :]
     energy = position @ position / 2
     for index, walk in enumerate(posterior.walks):
         log_width, steps = log_scales[index] - posterior.scales.means[index], point[walk]
-        if centred:
-            energy += steps @ steps / 2 * (jnp.exp(-2 * log_width) - 1) + len(steps) * log_width
-        else:
-            point = point.at[walk].multiply(jnp.exp(log_width))
+        energy += steps @ steps / 2 * jnp.expm1(-2 * log_width) + len(steps) * log_width
     values = epidemic.marginals.means + epidemic.marginals.sds * point
     natural = jnp.exp(portable.design @ values)
     cells = jnp.concatenate([natural / (1 + portable.is_share * natural), portable.known])

@@ -43,42 +43,26 @@ class Outcome:
 
 
 class Problem:
-    """A walk's steps are `centred` as in `Potential`, or else multiples of their width."""
+    """Peers sample in coordinates that Laplace's approximation makes standard.
+
+    A walk's steps are centred. Non-centred, they cost NumPyro six times as much.
+    """
 
     def __init__(self, posterior: Posterior, settings: Estimate) -> None:
         self.posterior, self.settings, self.portable = posterior, settings, Portable(posterior)
-        self.mode = find_mode(posterior, np.random.default_rng(0))
-        self.parameterisations = (
-            {"centred": True, "non-centred": False} if posterior.walks else {"": True}
-        )
-
-    def laplace(self, centred: bool) -> tuple[Array, Array]:
-        """The mode, and a square root of the covariance around it."""
-        mode = self.mode
-        stretch = np.sqrt(self.posterior.prior_precisions(mode.log_scales)) ** (not centred)
-        cholesky = stretch[:, None] * mode.covariance_cholesky
+        mode = find_mode(posterior, np.random.default_rng(0))
+        self.centre = np.append(mode.point, mode.standard_scales)
         scale_sds = FIRST_SCALE_SD * np.eye(len(mode.log_scales))
-        return np.append(stretch * mode.point, mode.standard_scales), block_diag(
-            cholesky, scale_sds
-        )
+        self.cholesky = block_diag(mode.covariance_cholesky, scale_sds)
 
-    def as_centred(self, positions: Array, centred: bool) -> Array:
-        posterior, flat = self.posterior, positions.reshape(-1, positions.shape[-1]).T.copy()
-        widths = posterior.walk_widths(posterior.scales.values(flat[posterior.size :]))
-        for walk, width in zip(posterior.walks, widths, strict=True):
-            flat[walk] *= 1 if centred else width
-        return flat.T.reshape(positions.shape)
+    def positions(self, standard: Array) -> Array:
+        return self.centre + standard @ self.cholesky.T
 
-    def check(self, peer: str, gradient: Callable[[Array], Array], centred: bool) -> None:
+    def check(self, peer: str, gradient: Callable[[Array], Array]) -> None:
         """That a peer has the same posterior, by its gradient in all unknowns and scales."""
-        centre, cholesky = self.laplace(centred)
-        trial = centre + cholesky @ np.random.default_rng(1).normal(size=len(centre)) / 3
-        position = self.as_centred(trial, centred)
-        own = Potential(self.posterior, 1).gradient(position[:, None])[:, 0]
-        for index, walk in enumerate([] if centred else self.posterior.walks):
-            by_log_width = own[walk] @ position[walk] - len(own[walk])
-            own[self.posterior.size + index] += by_log_width * self.posterior.scales.sds[index]
-            own[walk] *= position[walk] / trial[walk]
+        trial = np.random.default_rng(1).normal(size=len(self.centre)) / 3
+        own = Potential(self.posterior, 1).gradient(self.positions(trial)[:, None])[:, 0]
+        own = own @ self.cholesky
         if not np.abs(gradient(trial) - own).max() < GRADIENT_AGREEMENT * np.abs(own).max():
             raise InputError(f"{peer} does not have the same posterior.")
 
@@ -88,7 +72,7 @@ def epiphase_runs(problem: Problem) -> Iterator[Outcome]:
     began = time.perf_counter()
     potential = Potential(posterior, settings.chains)
     compiling = time.perf_counter() - began
-    position = np.tile(problem.laplace(centred=True)[0][:, None], settings.chains)
+    position = np.tile(problem.centre[:, None], settings.chains)
     gradient = seconds_of(partial(potential.gradient, position)) / settings.chains
     # Imports and the first calls are not what is timed.
     diagnostics({"any": np.arange(8.0).reshape(2, 4)})

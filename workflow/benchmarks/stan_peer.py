@@ -9,7 +9,6 @@ import io
 import time
 import uuid
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -78,42 +77,31 @@ SERIES = """\
 WALK = """\
   {{
     real log_width = log_scales[{scale}] - scale_means[{scale}];
-    if (centred[1])
-      target += -dot_self(point[{steps}]) / 2 * expm1(-2 * log_width) - {count} * log_width;
-    else point[{steps}] = point[{steps}] * exp(log_width);
+    target += -dot_self(point[{steps}]) / 2 * expm1(-2 * log_width) - {count} * log_width;
   }}"""
 
 
 def runs(problem: Problem) -> Iterator[Outcome]:
-    # A program that Stan has not seen, so that its compiling is timed.
-    stamp, compiling = uuid.uuid4().hex, 0.0
-    for parameterisation, centred in problem.parameterisations.items():
-        centre, cholesky = problem.laplace(centred)
-        data = _data(problem.portable) | {"centre": centre, "root": cholesky}
-        data["centred"] = np.array([int(centred)])
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            began = time.perf_counter()
-            model = stan.build(_program(problem.portable, data, stamp), data, random_seed=1)
-            compiling = compiling or time.perf_counter() - began
-            problem.check("Stan", partial(_gradient, model, centre, cholesky), centred)
-            began = time.perf_counter()
-            fit = model.sample(
-                num_chains=PEER_CHAINS,
-                num_warmup=PEER_WARMUP,
-                num_samples=PEER_DRAWS,
-                save_warmup=True,
-                init=PEER_CHAINS * [{"standard": np.zeros(len(centre))}],
-            )
-            seconds = time.perf_counter() - began
-        standard = fit["standard"].reshape(len(centre), -1, PEER_CHAINS).T[:, PEER_WARMUP:]
-        positions = problem.as_centred(centre + standard @ cholesky.T, centred)
-        form = ", ".join(filter(None, ["Runge–Kutta in Stan", parameterisation]))
-        yield Outcome(form, compiling, seconds / fit["n_leapfrog__"].sum(), seconds, positions)
-
-
-def _gradient(model: Any, centre: Array, cholesky: Array, position: Array) -> Array:
-    standard = np.linalg.solve(cholesky, position - centre)
-    return -np.linalg.solve(cholesky.T, model.grad_log_prob(standard.tolist()))
+    data = _data(problem.portable) | {"centre": problem.centre, "root": problem.cholesky}
+    # With a stamp that Stan has not seen, so that its compiling is timed.
+    program, size = _program(problem.portable, data, uuid.uuid4().hex), len(problem.centre)
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        began = time.perf_counter()
+        model = stan.build(program, data, random_seed=1)
+        compiling = time.perf_counter() - began
+        problem.check("Stan", lambda standard: -np.array(model.grad_log_prob(standard.tolist())))
+        began = time.perf_counter()
+        fit = model.sample(
+            num_chains=PEER_CHAINS,
+            num_warmup=PEER_WARMUP,
+            num_samples=PEER_DRAWS,
+            save_warmup=True,
+            init=PEER_CHAINS * [{"standard": np.zeros(size)}],
+        )
+        seconds = time.perf_counter() - began
+    positions = problem.positions(fit["standard"].reshape(size, -1, PEER_CHAINS).T[:, PEER_WARMUP:])
+    gradient_seconds = seconds / fit["n_leapfrog__"].sum()
+    yield Outcome("Runge–Kutta in Stan", compiling, gradient_seconds, seconds, positions)
 
 
 def _data(portable: Portable) -> dict[str, Array]:

@@ -1,6 +1,7 @@
-"""Time whole runs in scratch folders: `python workflow/benchmarks/whole_run.py default scaling decade`.
+"""Time whole runs: `python workflow/benchmarks/whole_run.py default scaling decade`.
 
-The default run takes its data from data/downloads, so run `make` first.
+Each works in a scratch folder. The default run takes its data from data/downloads, so run `make`
+first.
 """
 
 import os
