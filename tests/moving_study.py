@@ -34,7 +34,7 @@ SETTINGS = {
         "ward": {"model": "2 * rho * H", "kind": "stock", "weekday": True},
         "weekly": {"model": "cases", "kind": "daily"},
     },
-    "inputs": {"doses": {}, "tests": {"mean_days": 3}, "heat": {"lag_days": 2}},
+    "inputs": {"doses": {"kind": "level"}, "tests": {"mean_days": 3}, "heat": {"lag_days": 2}},
     "priors": {
         "beta": {
             "gamma": [8, 20],

@@ -94,7 +94,7 @@ def write_study(folder, areas, counts, /, **changes):
 
 
 def test_a_study_without_phases_follows_its_inputs(tmp_path):
-    """Transmission is 0.3 · exp(0.02 · mobility), and mobility comes weekly in a file of its own."""
+    """Transmission is 0.3 · exp(0.02 · mobility), and mobility comes weekly in its own file."""
     days, model = np.arange(70), epiphase.load_model("sir")
     weekly = np.array([0, 0, -10, -45, -50, -40, -5, 5, -30, -35, -35])
     mobility = np.interp(days, 7 * np.arange(11), weekly)
@@ -174,6 +174,16 @@ def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
         ({"prior": {}}, "unknown key. Did you mean 'priors'?"),
         ({"period": {"end": "2021-01-20"}}, "the phases already say which days"),
         ({"phases": None, "period": {"end": "2021-03-01"}}, "lies outside the data"),
+        (
+            {
+                "priors": {
+                    "beta": {"range": [0.1, 2], "effects": {"x": {"range": [0, 1]}}},
+                    "alpha": {"value": 0.2},
+                },
+                "inputs": {"x": {}},
+            },
+            "inputs > x > column: there is no column 'x'",
+        ),
         ({"model": "sirr"}, "neither a file nor a built-in model"),
         ({"priors": {}}, "give a prior or a value for beta, alpha"),
         ({"observed": {"ill": {"kind": "weekly", "model": "R"}}}, "less than a week apart"),

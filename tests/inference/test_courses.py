@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import expit, logit
 
 import moving_study
-from epiphase.analysis.backtest import forecasts_from
+from epiphase.analysis.backtest import backtest, forecasts_from
 from epiphase.base.errors import InputError
 from epiphase.inference.assembly import assemble
 from epiphase.inference.courses import Scenario
@@ -21,6 +21,7 @@ from epiphase.model.simulation import slopes
 from epiphase.model.system import load_model
 from epiphase.settings.estimate import Backtest, Input
 from epiphase.settings.phases import Phase
+from epiphase.settings.priors import Priors, Walk
 from moving_study import POPULATION, SETTINGS
 from support import ROOT
 
@@ -110,7 +111,8 @@ def test_a_forecast_sees_no_later_input(declare):
     ("priors", "walking"),
     [
         ({}, ["r"]),
-        ({"r": {"range": [1, 8]}}, []),
+        ({"r": {"range": [1, 8]}}, ["r"]),
+        ({"r": {"value": 2}, "T_h": {"range": [8, 30], "change": 2}}, ["T_h"]),
         ({"r": {"range": [1, 8], "change": 4, "walk": False}}, []),
         ({"p_i": {"range": [0.1, 0.5], "share": True, "walk": True}}, ["r", "p_i"]),
     ],
@@ -133,6 +135,55 @@ def test_an_input_is_bridged_lagged_and_averaged():
     assert list(daily_values(series, Input(), dates)) == [0, 0, 1, 2, 3, 4, 6, 6, 6]
     smoothed = daily_values(series, Input(lag_days=1, mean_days=2), dates)
     assert list(smoothed) == [0, 0, 0, 0.5, 1.5, 2.5, 3.5, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("kind", "days", "values"),
+    [
+        ("daily", [4, 10, 11, 17], [1, 1, 3, 3]),
+        ("weekly", [10, 17], [7, 21]),
+        ("total", [3, 10, 17], [5, 12, 33]),
+    ],
+)
+def test_events_are_neither_invented_nor_lost(kind, days, values):
+    dates = pd.date_range("2021-03-01", periods=20)
+    by_day = daily_values(pd.Series(values, dates[days], float), Input(kind=kind), dates)
+    assert list(by_day) == 4 * [0] + 7 * [1] + 9 * [3]
+
+
+def test_inputs_are_checked_with_their_lag_their_unit_and_the_backtest(declare):
+    lagged = moving_study.study(declare, inputs=SETTINGS["inputs"] | {"heat": {"lag_days": 30}})
+    with pytest.raises(InputError, match="is needed from 2021-01-30"):
+        lagged.check_inputs(TABLE, "Here")
+    study = moving_study.study(declare)
+    with pytest.raises(InputError, match=r"effects > heat: in Here the input reaches 5000"):
+        study.check_inputs(TABLE.assign(heat=5000.0), "Here")
+    short, origin = TABLE.assign(heat=TABLE["heat"][:"2021-04-29"]), date(2021, 5, 12)
+    study.check_inputs(short, "Here")
+    with pytest.raises(InputError, match="in the backtest it runs"):
+        backtest(study, short, POPULATION, Backtest(first=origin, last=origin, series=["ward"]), 1)
+
+
+def test_an_input_of_zero_may_be_raised_to_a_power(declare):
+    posterior = moving_study.study(declare).posterior(TABLE.assign(tests=0.0), POPULATION)
+    assert np.isfinite(posterior.forward_mode.differentiate(posterior.epidemic.centre)[1]).all()
+
+
+def test_doses_for_more_people_than_are_left_are_refused(declare):
+    model = declare(moving_study.MODEL.replace("rate: doses / N", "total: doses"))
+    study = assemble(model, SETTINGS, None)
+    epidemic = study.epidemic(TABLE.assign(doses=2000.0), POPULATION)
+    with pytest.raises(InputError, match="with the fitted rates, S goes negative by 2021-04"):
+        headlines(study, epidemic, epidemic.centre[None])
+
+
+def test_a_walk_is_switched_on_and_off_in_a_file(tmp_path):
+    (tmp_path / "a.yaml").write_text(
+        "priors: {a: {beta: [1, 2], walk: true}, b: {range: [1, 2], walk: false}}"
+    )
+    priors = Priors.read(tmp_path / "a.yaml")
+    for read in (priors, Priors(**priors.plain())):
+        assert [prior.walk for prior in read.parameters.values()] == [Walk(), False]
 
 
 @pytest.mark.parametrize(
@@ -163,6 +214,8 @@ def observing(text):
     ("change", "message"),
     [
         ({"inputs": {"tests": {}, "heat": {}}}, "the model needs the input 'doses'"),
+        ({"inputs": SETTINGS["inputs"] | {"doses": {}}}, "doses: say its 'kind'"),
+        ({"interventions": ["rho"]}, "'rho' acts on the counts"),
         ({"inputs": SETTINGS["inputs"] | {"rain": {}}}, "rain: nothing uses it"),
         ({"inputs": SETTINGS["inputs"] | {"stay": {}}}, "a parameter or compartment has this name"),
         (prior("stay", range=[1, 2], effects={"het": {"range": [0, 1]}}), "Did you mean 'heat'?"),

@@ -98,6 +98,7 @@ EDITS |= {
     "priors.*.walk.days": {"priors.*.walk.days": 10},
     "period.start": {"period.start": "2021-03-02"},
     "period.end": {"period.end": "2021-04-02"},
+    "inputs.*.kind": {"inputs.*.kind": "daily"},
     "inputs.*.column": {"inputs.*.column": "other + other"},
     "observed.*.likelihood": {"observed.*.likelihood": "poisson"},
 }

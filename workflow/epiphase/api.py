@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import Field, PositiveFloat
 
 from epiphase.analysis import estimate
-from epiphase.analysis.check import check_counts, check_inputs, without_inputs
+from epiphase.analysis.check import check_counts, without_inputs
 from epiphase.analysis.counterfactuals import compare
 from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.trial_run import try_centre
@@ -198,8 +198,8 @@ def fit(
             "poisson", and `"weekday": True` gives each day of the week a factor.
         population: The number of people.
         phases: Consecutive spans between dated measures, each with `name`, `start` and `end`, both
-            days included. By default all days are one phase, in which the parameters of
-            `interventions` follow a random walk.
+            days included. By default all days of `data` are one phase, in which `r` of "covid" and
+            each parameter that is given a `change` follow a random walk.
         priors: For each parameter, `{"range": [low, high]}` for 95 % of a log-normal prior, a named
             distribution such as `{"gamma": [2, 1]}`, or `{"value": x}`. Add `"share": True` for a
             share, `"change": factor` to let it differ between phases, `"walk": True` for a random
@@ -209,7 +209,8 @@ def fit(
             Everyone else starts in the first. Unless an infected compartment is named, the first
             cases have a vague prior.
         inputs: For each series that drives the model, by name: `column`, if that is not its name,
-            `lag_days` (0) and `mean_days` (1).
+            `kind` ("level", or for events "daily", "weekly" or "total"), `lag_days` (0) and
+            `mean_days` (1).
         interventions: The parameters that `counterfactual` alters. By default `r` for the model
             "covid", and otherwise all that have a `change`.
         seed: Of the random numbers. The same seed gives the same result.
@@ -241,7 +242,9 @@ def fit(
     for name in request.observed.keys() & request.inputs.keys():
         raise InputError(f"'{name}' is the name of both a series and an input.")
     series: dict[str, Observed | Input] = {**request.observed, **request.inputs}
-    table = read_frame(data, {name: entry.column or name for name, entry in series.items()})
+    table = read_frame(
+        data, {name: entry.column or name for name, entry in series.items()}, request.inputs
+    )
     dates = without_inputs(table, request.inputs).index
     if dates.empty:
         raise InputError("data holds no counts.")
@@ -252,7 +255,6 @@ def fit(
     days = pd.date_range(spans[0].start, spans[-1].end)
     area = Area("The table", request.population, spans, table.reindex(days))
     check_counts(area, request.observed)
-    check_inputs(area, table, request.inputs)
     study = assemble(model, request.plain(), _default_priors(model), spans[0])
     try_centre(study, table, request.population, "the fit")
     random = np.random.default_rng(seed)

@@ -36,7 +36,10 @@ def backtest(
     check_origins(study, settings)
     rows, counted = [], table[list(study.observed)].dropna(how="all").index
     last = min(pd.Timestamp(settings.last), counted.max() - timedelta(days=min(settings.horizons)))
-    for origin in pd.date_range(settings.first, last, freq=f"{WEEK}D"):
+    origins = pd.date_range(settings.first, last, freq=f"{WEEK}D")
+    if len(origins):
+        study.check_inputs(table, "the backtest", origins[-1].date())
+    for origin in origins:
         made = forecasts_from(study, table, population, origin.date(), settings, seed)
         for (name, horizon), (quantiles, plain) in made.items():
             day = origin + timedelta(days=horizon)

@@ -8,8 +8,7 @@ import pandas as pd
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.areas import Area, area_key, by_date, select_area
-from epiphase.inference.inputs import check_cover
+from epiphase.data.areas import Area, area_key, select_area
 from epiphase.inference.likelihoods.counts import read_counts
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.phases import MOST_DAYS, SHORTEST_PHASE, Period, Phase
@@ -53,7 +52,6 @@ def summarise_data(
     areas = [select_area(observations, data["populations"], name, phases) for name in names]
     for area in areas:
         check_counts(area, observed)
-        check_inputs(area, by_date(data["observations"], area.name), inputs)
     oddities = data["oddities"]
     first, last = (pd.Timestamp(day) for day in (phases[0].start, phases[-1].end))
     oddities = oddities[
@@ -81,12 +79,6 @@ def without_inputs(table: pd.DataFrame, inputs: Mapping[str, Input]) -> pd.DataF
     counts = table.drop(columns=list(inputs), errors="ignore")
     series = counts.columns.difference(["area", "date"])
     return counts.dropna(how="all", subset=series) if inputs else counts
-
-
-def check_inputs(area: Area, table: pd.DataFrame, inputs: Mapping[str, Input]) -> None:
-    for name, settings in inputs.items():
-        series = table.reindex(columns=[name])[name]
-        check_cover(name, series, settings, area.observations.index, area.name)
 
 
 def check_counts(area: Area, observed: Mapping[str, Observed]) -> None:

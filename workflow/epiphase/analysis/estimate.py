@@ -25,7 +25,7 @@ from epiphase.inference.quantities import (
 )
 from epiphase.inference.sampling.sampler import Draws, sample
 from epiphase.inference.study import Study
-from epiphase.inference.variables import is_taken
+from epiphase.inference.variables import is_result
 from epiphase.model.infection import INFECTIONS
 
 # Reports are simulated for this many days at a time, which bounds the memory.
@@ -62,7 +62,7 @@ class Fitted:
     def results(self) -> dict[str, Array]:
         """The headlines that the table of draws carries, by [chain, draw]."""
         shape = self.draws.positions.shape[:2]
-        return {n: v.reshape(shape) for n, v in self.headlines.items() if is_taken(n)}
+        return {n: v.reshape(shape) for n, v in self.headlines.items() if is_result(n)}
 
     def thinned(self, count: int) -> Array:
         return self.points[:: max(len(self.points) // count, 1)]

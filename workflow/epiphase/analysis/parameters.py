@@ -71,9 +71,9 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
     for name, prior in study.priors.parameters.items():
         label = (declared[name].label if name in declared else "") or name
         yield _row(name, tex(symbol(name)), label, prior) | {"change": prior.change}
-        if prior.walk:
-            step = f"{label}: standard deviation of its walk over {prior.walk.days} day(s)"
-            yield _row(f"{name}.walk_sd", r"\sigma", step, prior.walk.sd_prior)
+        if walk := prior.random_walk:
+            step = f"{label}: standard deviation of its walk over {walk.days} day(s)"
+            yield _row(f"{name}.walk_sd", r"\sigma", step, walk.sd_prior)
         for series, effect in prior.effects.items():
             driven = f"{label}: coefficient of {study.inputs[series].label or series}"
             yield _ranged(f"{name}.effect[{series}]", "c", driven, effect.range, effect.source)

@@ -7,7 +7,7 @@ from epiphase.analysis.model_doubts import probe_state
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
-from epiphase.inference.epidemic import Epidemic, Run
+from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
 from epiphase.inference.study import Study
 from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import evaluator
@@ -19,13 +19,11 @@ from epiphase.settings.estimate import MOST_STEPS_PER_DAY
 # Far above any disease's. It is what a forgotten division by the population gives.
 ABSURD_R = 100
 BLOWN_UP = 1e30
-# A coarse step takes an empty compartment a little below zero: by less than this share of the
-# most that any but the first has held so far. That does no harm.
-HARMLESS_DIP = 0.02
 
 
 def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) -> str:
     """Say what the run gives, or raise InputError for one that is unsound or has no epidemic."""
+    study.check_inputs(table, area)
     trial = _Trial(study, table, population, area)
     trial.check_start()
     trial.check_course()
@@ -163,17 +161,7 @@ def _check_room(epidemic: Epidemic, area: str) -> None:
 
 def _trouble(study: Study, run: Run) -> str:
     """What goes wrong in the run of one draw."""
-    model, outputs = study.model, run.outputs[0]
-    people = outputs[:, : len(model.compartments)]
-    troubles = []
-    is_broken = ~(np.abs(outputs) < BLOWN_UP).all(axis=1)
-    is_negative = people < -HARMLESS_DIP * np.fmax.accumulate(people[:, 1:].max(axis=1))[:, None]
-    if is_negative.any():
-        day = is_negative.any(axis=1).argmax()
-        compartment = np.nanargmin(people[day])
-        troubles.append(
-            f"{model.compartments[compartment]} goes negative by {study.dates[day].date()}"
-        )
+    troubles, is_broken = run.overdrawn(), ~(np.abs(run.outputs[0]) < BLOWN_UP).all(axis=1)
     if is_broken.any():
         troubles.append(f"the run blows up by {study.dates[is_broken.argmax()].date()}")
     if not troubles and run.infects_too_many:

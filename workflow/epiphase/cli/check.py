@@ -82,7 +82,10 @@ def _study(project: Project, study: Study) -> Iterator[str]:
         uses += [series.likelihood.replace("_", " ")] * (series.likelihood != "correlated")
         uses += ["with an effect of the weekday"] * series.weekday
         yield f"  {name} = {series.column or name}  ({', '.join(uses)})"
-    yield from (f"  {name} = {config.columns[name]}  (input)" for name in config.inputs)
+    yield from (
+        f"  {name} = {config.columns[name]}  ({given.kind or 'level'}, input)"
+        for name, given in config.inputs.items()
+    )
 
 
 def _span(prior: Prior) -> str:
@@ -96,8 +99,8 @@ def _span(prior: Prior) -> str:
 def _movements(prior: Prior, has_phases: bool) -> Iterator[str]:
     if prior.change and has_phases:
         yield "may change with the phase"
-    if prior.walk:
-        yield f"walks by a step every {prior.walk.days} day(s)"
+    if walk := prior.random_walk:
+        yield f"walks by a step every {walk.days} day(s)"
     yield from (f"depends on {name}" for name in prior.effects)
 
 
@@ -108,7 +111,7 @@ def _read(project: Project) -> Reading:
             verify(path.read_bytes(), project.sources[file.source].sha256, path)
         return path
 
-    return read_data(project.config.data, project.config.columns, locate)
+    return read_data(project.config.data, project.config.columns, locate, project.config.inputs)
 
 
 def _areas(config: Config, study: Study, reading: Reading) -> Iterator[str]:
@@ -134,5 +137,11 @@ def _areas(config: Config, study: Study, reading: Reading) -> Iterator[str]:
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"
             gaps = gaps if row.missing_days else "no gaps"
             yield f"    {row.series}: {row.counts} counts{span}; {gaps}"
+        for name in config.inputs:
+            values = table[name].dropna()
+            yield (
+                f"    {name}: {len(values)} values from {values.min():g} to {values.max():g}, "
+                f"{values.index[0].date()} to {values.index[-1].date()}"
+            )
     odd = tables["oddities"].query("in_study")["oddity"].value_counts()
     yield "Oddities: " + (", ".join(f"{count} × {name}" for name, count in odd.items()) or "none")

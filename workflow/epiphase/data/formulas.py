@@ -1,10 +1,10 @@
 """Resolve a series' column: one name, or names joined by spaced plus and minus signs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from epiphase.base.errors import suggest
-from epiphase.base.origins import ConfigError
+from epiphase.base.origins import ConfigError, Location
 from epiphase.settings.data import area_key, tidy
 
 _SIGN = re.compile(r"( [-+−] )")
@@ -15,7 +15,7 @@ def possible_names(expression: str) -> list[str]:
 
 
 def resolve(
-    series: str, expression: str, names: Sequence[str], where: str, advice: str = ""
+    place: Location, expression: str, names: Sequence[str], where: str, advice: str = ""
 ) -> list[tuple[int, str]]:
     """Signs and names. The longest name wins, since a name may itself hold a spaced sign.
 
@@ -35,8 +35,13 @@ def resolve(
             if advice and not parts[1].isascii():
                 hint += f" {advice}"
             raise ConfigError(
-                ("observed", series, "column"), f"there is no column '{parts[1]}' ({where}). {hint}"
+                (*place, "column"), f"there is no column '{parts[1]}' ({where}). {hint}"
             )
         terms.append((1 if parts[0] == " + " else -1, name))
         parts = parts[end:]
     return terms
+
+
+def place_of(series: str, inputs: Collection[str]) -> Location:
+    """Where in the config a series is described."""
+    return "inputs" if series in inputs else "observed", series

@@ -1,21 +1,23 @@
 """Read the series of a study from a DataFrame."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.errors import InputError
-from epiphase.data.formulas import resolve
+from epiphase.data.formulas import place_of, resolve
 from epiphase.settings.data import area_key
 
 
-def read_frame(data: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+def read_frame(
+    data: pd.DataFrame, columns: Mapping[str, str], inputs: Collection[str]
+) -> pd.DataFrame:
     """By date. `columns` maps each series to a column, or to a sum and difference of columns."""
     table, series = _by_date(data), {}
     names = list(map(str, table.columns))
     for name, expression in columns.items():
-        terms = resolve(name, expression, names, "in data")
+        terms = resolve(place_of(name, inputs), expression, names, "in data")
         series[name] = sum(sign * _numbers(table, names, term) for sign, term in terms)
     return pd.DataFrame(series)
 

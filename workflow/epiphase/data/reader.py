@@ -1,7 +1,7 @@
 """Read users' files into one table of observations, and account for how they were read."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError, Location
-from epiphase.data.formulas import possible_names, resolve
+from epiphase.data.formulas import place_of, possible_names, resolve
 from epiphase.data.grid import Grid
 from epiphase.data.joining import Joined
 from epiphase.data.layouts import arrange, offered
@@ -30,7 +30,10 @@ class Reading:
 
 
 def read_data(
-    data: Data, columns: Mapping[str, str], locate: Callable[[DataFile], Path]
+    data: Data,
+    columns: Mapping[str, str],
+    locate: Callable[[DataFile], Path],
+    inputs: Collection[str] = (),
 ) -> Reading:
     """`columns` maps each series to a column, or to a sum and difference of columns."""
     if not columns or columns.keys() & {"area", "date"}:
@@ -49,7 +52,10 @@ def read_data(
     known = [name for grid in grids for name in offered(grid)]
     places = "; ".join(grid.at(grid.header_line) for grid in grids)
     advice = "A file is not UTF-8, and may need 'encoding'." * any(g.doubtful for g in grids)
-    formulas = {name: resolve(name, text, known, places, advice) for name, text in columns.items()}
+    formulas = {
+        name: resolve(place_of(name, inputs), text, known, places, advice)
+        for name, text in columns.items()
+    }
     terms = list(dict.fromkeys(term for formula in formulas.values() for _, term in formula))
     only_area = next(iter(data.populations)) if len(data.populations) == 1 else None
     joined = Joined()

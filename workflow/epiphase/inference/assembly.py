@@ -57,7 +57,7 @@ def assemble(
     priors = _complete(model, inherited, given, weighting - inputs.keys())
     phases = [Phase(**phase) for phase in settings.get("phases") or []]
     if period and not phases:
-        phases, priors = [period], _walking(priors)
+        phases, priors = [period], _walking(priors, inherited, given)
     _check_inputs(model, priors, inputs, weighting)
     _check_distributions(priors, observed)
     estimate = Estimate(**settings.get("estimate", {}))
@@ -99,6 +99,8 @@ def _complete(model: Model, defaults: Priors, given: Priors, weighting: set[str]
     inherited = [name for name in defaults.interventions or changing if name in changing]
     interventions = inherited if given.interventions is None else given.interventions
     for name in interventions:
+        if name in extra:
+            raise ConfigError(("interventions",), f"'{name}' acts on the counts, not the epidemic.")
         _require(("interventions",), name, changing, "no prior has a 'change' for")
     if given.sensitivity:
         _require(("sensitivity",), given.sensitivity, free, "no prior has a range for")
@@ -111,12 +113,17 @@ def _complete(model: Model, defaults: Priors, given: Priors, weighting: set[str]
     )
 
 
-def _walking(priors: Priors) -> Priors:
-    """Without phases, what interventions would have changed follows a walk, unless told not to."""
+def _walking(priors: Priors, defaults: Priors, given: Priors) -> Priors:
+    """Without phases, what is said to change follows a walk, unless it is told not to.
+
+    Of the defaults' changes, only those of interventions count: walks of all would be too many.
+    """
+    changing = [name for name, prior in priors.parameters.items() if prior.change]
+    names = [*(defaults.interventions or changing), *given.parameters.keys() & changing]
     walking = {
         name: prior.model_copy(update={"walk": Walk()})
         for name, prior in priors.parameters.items()
-        if name in (priors.interventions or []) and prior.walk is None
+        if name in names and prior.is_free and prior.walk is None
     }
     return priors.model_copy(update={"parameters": priors.parameters | walking})
 
@@ -150,8 +157,16 @@ def _check_inputs(
 ) -> None:
     for name in model.declaration.inputs:
         if name not in inputs:
-            message = f"the model needs the input '{name}'. Give it, as in '{name}: {{column: x}}'."
+            message = (
+                f"the model needs the input '{name}'. Give it, as in '{name}: {{kind: daily}}'."
+            )
             raise ConfigError(("inputs",), message)
+        if not inputs[name].kind:
+            raise ConfigError(
+                ("inputs", name),
+                "say its 'kind': 'level' for such as a temperature, or 'daily', 'weekly' or "
+                "'total' for events such as doses.",
+            )
     used = {*model.declaration.inputs, *weighting}
     for name, prior in priors.parameters.items():
         for series in prior.effects:
@@ -179,7 +194,7 @@ def _check_distributions(priors: Priors, observed: Mapping[str, Observed]) -> No
     given |= {("observed", n, "overdispersion"): s.overdispersion for n, s in observed.items()}
     for name, prior in priors.parameters.items():
         given["priors", name] = prior
-        given["priors", name, "walk", "sd"] = prior.walk.sd if prior.walk else None
+        given["priors", name, "walk", "sd"] = prior.random_walk.sd if prior.random_walk else None
     for place, distribution in given.items():
         try:
             if distribution and distribution.family:

@@ -102,7 +102,9 @@ class Courses:
         if steps and not is_gradual:
             for index, day, is_kept in zip(steps, timeline.changes, kept, strict=True):
                 weights[index] = is_kept * (np.arange(0.5, timeline.days) > day + scenario.shift)
-        progress = timeline.progress(prior.walk) if prior.walk else np.zeros(timeline.days)
+        progress = (
+            timeline.progress(prior.random_walk) if prior.random_walk else np.zeros(timeline.days)
+        )
         table = np.column_stack(list(weights.values()))
         first_cell = self.size
         days = self._add(

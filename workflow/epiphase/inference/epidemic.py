@@ -24,6 +24,11 @@ from epiphase.settings.priors import Priors
 # States that are in memory at once, over the days and draws of a batch.
 BATCH_ENTRIES = 500_000
 ROUNDING = 1e-11
+# A coarse step takes an empty compartment a little below zero: by less than this share of the
+# most that any but the first has held so far. That does no harm.
+HARMLESS_DIP = 0.02
+# Fewer draws than this cannot reach into a 95 % interval.
+MOST_OVERDRAWN_SHARE = 0.025
 
 
 class Epidemic:
@@ -106,6 +111,7 @@ class Epidemic:
         """What `read` takes from each draw's run. Runs come in batches, to bound the memory."""
         schedule, first = self._schedule(scenario), 0
         collected: dict[str, Array] = {}
+        overdrawn: list[str] = []
         for batch in self._batches(draws):
             run = schedule.run(batch)
             if not np.isfinite(run.outputs).all() or run.infects_too_many:
@@ -113,6 +119,15 @@ class Epidemic:
                     ("estimate", "steps_per_day"),
                     f"with {self.steps_per_day} step(s) a day, some runs of the model blow up or "
                     "infect more people than there are. Raise this, or narrow the priors.",
+                )
+            overdrawn += run.overdrawn()
+            if len(overdrawn) > MOST_OVERDRAWN_SHARE * len(draws):
+                where = " in a counterfactual" if scenario else ""
+                raise ConfigError(
+                    ("model",),
+                    f"with the fitted rates, {overdrawn[0]}{where}. "
+                    "Look for a 'total' that takes more people than there are, and give a 'rate' "
+                    "for each person instead. Or raise estimate.steps_per_day.",
                 )
             for name, part in read(run).items():
                 if name not in collected:
@@ -203,6 +218,17 @@ class Run:
         epidemic = self.epidemic
         most = (1 + ROUNDING) * epidemic.population if epidemic.infects_once else np.inf
         return bool(self.ever_infected.max() > most)
+
+    def overdrawn(self) -> list[str]:
+        """For each draw that takes a compartment well below zero, which one and when."""
+        compartments, faults = self.epidemic.model.compartments, []
+        people = self.outputs[..., : len(compartments)]
+        for run in people[(people < 0).any(axis=(1, 2))]:
+            most = np.fmax.accumulate(run[:, 1:].max(axis=1))[:, None]
+            if len(days := np.flatnonzero((run < -HARMLESS_DIP * most).any(axis=1))):
+                date = self.epidemic.timeline.date_of(int(days[0]) - 1)
+                faults.append(f"{compartments[np.nanargmin(run[days[0]])]} goes negative by {date}")
+        return faults
 
     def parameters(self, days: Array) -> Array:
         """The model's, in force from each of these days to the next."""

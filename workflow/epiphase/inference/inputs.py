@@ -4,20 +4,33 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.base.origins import ConfigError
+from epiphase.base.origins import ConfigError, Location
 from epiphase.settings.estimate import Input
-from epiphase.settings.priors import WEEK
+from epiphase.settings.priors import WEEK, Effect
 
 # Enough for a monthly series. Over a longer gap, a straight line would be an invention.
 LONGEST_GAP = 31
+# On the log or logit scale. More is what a mistaken unit gives.
+LARGEST_EFFECT = 30
 
 
 def daily_values(series: pd.Series, settings: Input, dates: pd.DatetimeIndex) -> Array:
-    """Gaps are bridged by straight lines, and beyond its ends a series keeps its nearest value."""
+    """Gaps are bridged by straight lines, and after its end a series keeps its last value.
+
+    Before its start a level keeps its first value, and there are no events. Events come by the day.
+    """
     known = series.dropna()
+    given, values = (known.index - dates[0]).days.to_numpy(), known.to_numpy()
     reach = settings.lag_days + settings.mean_days - 1
     days = np.arange(-reach, len(dates) - settings.lag_days)
-    filled = np.interp(days, (known.index - dates[0]).days, known)
+    if settings.kind in ("weekly", "total"):
+        # Each value holds for the days that lead up to it. A total's first has none.
+        weekly = np.append(0, values / WEEK), np.append(given[0] - WEEK, given)
+        by_total = np.append(0, np.diff(values) / np.diff(given)), given
+        rates, ends = weekly if settings.kind == "weekly" else by_total
+        filled = rates[np.searchsorted(ends, days).clip(max=len(ends) - 1)]
+    else:
+        filled = np.interp(days, given, values, left=0 if settings.counts_events else None)
     return np.convolve(filled, np.ones(settings.mean_days), "valid") / settings.mean_days
 
 
@@ -28,19 +41,34 @@ def check_cover(
     place, dates = ("inputs", name), series.dropna().index
     if dates.empty:
         raise ConfigError(place, f"{area} has no value of it. Do the files spell the area alike?")
-    last = days[-1] - pd.Timedelta(days=settings.lag_days)
+    first, last = days[[0, -1]] - pd.Timedelta(days=settings.lag_days)
     gaps = (dates[1:] - dates[:-1]).days.to_numpy()
     slack = min(max(WEEK, np.median(gaps) if len(gaps) else 0), LONGEST_GAP)
-    if (dates[0] - days[0]).days > slack or (last - dates[-1]).days > slack:
+    # Events, such as doses, may well begin late.
+    is_late = dates[0] > last if settings.counts_events else (dates[0] - first).days > slack
+    if is_late or (last - dates[-1]).days > slack:
         raise ConfigError(
             place,
             f"in {area} it runs from {dates[0].date()} to {dates[-1].date()}, but is needed from "
-            f"{days[0].date()} to {last.date()}. Add values, or fit fewer days.",
+            f"{first.date()} to {last.date()}. Add values, or fit fewer days.",
         )
-    first = days[0] - pd.Timedelta(days=settings.lag_days)
+    if settings.kind == "weekly" and (gaps < WEEK).any():
+        raise ConfigError((*place, "kind"), f"{area} has values less than a week apart.")
     for gap in np.flatnonzero((gaps > LONGEST_GAP) & (dates[1:] > first) & (dates[:-1] < last)):
         raise ConfigError(
             place,
             f"{area} has no value between {dates[gap].date()} and {dates[gap + 1].date()}. "
             f"At most {LONGEST_GAP} days are bridged.",
+        )
+
+
+def check_effect(place: Location, effect: Effect, values: Array, area: str) -> None:
+    furthest = values[np.abs(values - effect.reference).argmax()]
+    change = abs(furthest - effect.reference) * max(map(abs, effect.range))
+    if change > LARGEST_EFFECT:
+        raise ConfigError(
+            place,
+            f"in {area} the input reaches {furthest:g}, where this prior allows a factor of "
+            f"exp({change:.3g}). 'range' is for each unit of the input above 'reference': narrow "
+            "the one, or set the other.",
         )

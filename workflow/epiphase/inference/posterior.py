@@ -31,9 +31,9 @@ class Posterior:
             [len(self.walks), *(len(likelihood.scale_priors) for likelihood in self.likelihoods)]
         )[1:]
         self.scale_priors = {
-            f"{name}.walk_sd": prior.walk.sd_prior
+            f"{name}.walk_sd": walk.sd_prior
             for name in epidemic.courses.walks
-            if (prior := epidemic.priors.parameters[name]).walk
+            if (walk := epidemic.priors.parameters[name].random_walk)
         } | {
             f"{name}.{scale}": prior
             for name, likelihood in series.items()

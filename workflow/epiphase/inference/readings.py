@@ -101,7 +101,7 @@ class _Weighted:
     def __init__(
         self, weight: sympy.Expr, states: Array, counts: Counts, rows: slice, courses: Courses
     ) -> None:
-        self._weight, self.rows = weight, rows
+        self._weight, self._has_power, self.rows = weight, weight.has(sympy.Pow), rows
         daily, owners = counts.by_day()
         self.matrix = _on_days(daily, states, len(courses.places))
         self.pooling = _gathering(owners, len(counts.ends))
@@ -113,7 +113,12 @@ class _Weighted:
 
     def weight(self, cells: Array) -> list[Array]:
         """By [day, draw], followed by its partial derivatives."""
-        return _with_partials(self._weight)(*cells[self.places])
+        with np.errstate(all="ignore"):
+            weight, *partials = _with_partials(self._weight)(*cells[self.places])
+        if self._has_power:
+            # Where an input of 0 is raised to a power, nothing moves, but the formula has 0 · ∞.
+            partials = [np.where(np.isfinite(partial), partial, 0) for partial in partials]
+        return [weight, *partials]
 
     def expected(self, states: Array, cells: Array) -> Array:
         return self.pooling @ (self.weight(cells)[0] * (self.matrix @ states))

@@ -9,7 +9,7 @@ import pandas as pd
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.inputs import daily_values
+from epiphase.inference.inputs import check_cover, check_effect, daily_values
 from epiphase.inference.likelihoods.correlated import CorrelatedErrors
 from epiphase.inference.likelihoods.counts import Counts, read_counts
 from epiphase.inference.likelihoods.discrete import IndependentCounts
@@ -101,6 +101,17 @@ class Study:
         return Epidemic(
             self.model, self.priors, self.readings, timeline, population, settings.steps_per_day
         )
+
+    def check_inputs(self, table: pd.DataFrame, area: str, until: date | None = None) -> None:
+        """That they cover the days up to `until`, and that their coefficients suit their units."""
+        days = pd.date_range(self.phases[0].start, until or self.phases[-1].end)
+        for name, settings in self.inputs.items():
+            series = table.reindex(columns=[name])[name]
+            check_cover(name, series, settings, days, area)
+            values = daily_values(series, settings, days)
+            for parameter, prior in self.priors.parameters.items():
+                if effect := prior.effects.get(name):
+                    check_effect(("priors", parameter, "effects", name), effect, values, area)
 
     def _likelihood(self, name: str, counts: Counts) -> Likelihood:
         observed = self.observed[name]

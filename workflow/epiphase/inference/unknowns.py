@@ -81,7 +81,7 @@ def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> 
             if prior.change
         ]
     for name, prior in priors.parameters.items():
-        if walk := prior.walk:
+        if walk := prior.random_walk:
             # The steps' sd is a scale of the posterior. Its prior median is merely their unit.
             step = Marginal(0, np.exp(Marginal.of(walk.sd_prior).mean))
             unknowns += [

@@ -1,5 +1,6 @@
 """All that is sampled, by name and in its own units. docs/estimate.md lists the names."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,7 +13,8 @@ from epiphase.inference.unknowns import indices
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 # The labels of the table of draws, and the results that it carries besides.
-TAKEN = ("area", "chain", "draw", "attack_rate_percent", "r_initial", "r_latest", "r_phase_")
+LABELS = ("area", "chain", "draw")
+RESULTS = r"attack_rate_percent|r_initial|r_latest|r_phase_\d+"
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,8 @@ class Variable:
     phase: int = 1
 
 
-def is_taken(name: str) -> bool:
-    return name.rstrip("0123456789") in TAKEN
+def is_result(name: str) -> bool:
+    return bool(re.fullmatch(RESULTS, name))
 
 
 def variables(posterior: Posterior, positions: Array) -> dict[str, Array]:
@@ -48,7 +50,8 @@ def describe(posterior: Posterior, positions: Array) -> Iterator[Variable]:
             case "initial":
                 yield Variable(f"{name}[0]", kind, name, np.exp(value))
             case "level" | "change":
-                is_indexed = is_taken(name) or indices(epidemic.unknowns, "change", name)
+                is_taken = name in LABELS or is_result(name)
+                is_indexed = is_taken or indices(epidemic.unknowns, "change", name)
                 value = by_phase[:, int(part) - 1, epidemic.names.index(name)]
                 yield Variable(
                     f"{name}[{part}]" if is_indexed else name, kind, name, value, int(part)

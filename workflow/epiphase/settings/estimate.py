@@ -51,12 +51,20 @@ class Observed(Document):
 
 
 class Input(Document):
-    """A series that drives the model: the mean of `mean_days` days, the last `lag_days` ago."""
+    """A series that drives the model: the mean of `mean_days` days, the last `lag_days` ago.
+
+    Unless its `kind` is one of events, it is a level.
+    """
 
     column: str | None = None
+    kind: Literal["level", "daily", "weekly", "total"] | None = None
     label: str = ""
     lag_days: int = Field(0, ge=0, le=365)
     mean_days: int = Field(1, ge=1, le=365)
+
+    @property
+    def counts_events(self) -> bool:
+        return self.kind not in (None, "level")
 
 
 class Estimate(Document):

@@ -1,6 +1,6 @@
 """What is assumed before the data: distributions, and how a parameter may move through time."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
@@ -111,12 +111,16 @@ class Prior(Distribution):
 
     share: bool = False
     change: float | None = Field(None, gt=1)
-    walk: Walk | Literal[False] | None = None
+    walk: Walk | bool | None = None
     effects: dict[Name, Effect] = {}
 
     @property
     def is_share(self) -> bool:
         return self.share or self.beta is not None
+
+    @property
+    def random_walk(self) -> Walk | None:
+        return self.walk if isinstance(self.walk, Walk) else None
 
     @property
     def drifts(self) -> bool:

@@ -36,6 +36,7 @@ with running(snakemake) as job:
                 lambda file: Path(
                     job.files.data[file.path] if file.path else sources[str(file.source)]
                 ),
+                job.settings.columns.keys() - job.settings.kinds.keys(),
             )
         )
     kinds = {
