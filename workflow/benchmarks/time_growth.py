@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 DAYS = [91, 182, 365, 910, 1820, 3650]
+ROUNDS = 5
 START, POPULATION = date(2020, 3, 1), 1e7
 OBSERVED = {name: {"model": name, "kind": "stock"} for name in "IHK"}
 OBSERVED["D"] = {"model": "D", "kind": "daily"}
@@ -34,12 +35,15 @@ SETTINGS = {
 }
 
 with running(snakemake) as job:
-    model, rows = load_model(job.files.model), []
+    model, gradients, rows = load_model(job.files.model), [], []
     for days in DAYS:
         period = Phase(name="All days", start=START, end=START + timedelta(days=days - 1))
         study = assemble(model, SETTINGS, Path(job.files.priors), period)
         posterior = study.posterior(pd.DataFrame(100.0, study.days, list(OBSERVED)), POPULATION)
         potential = Potential(posterior, chains := study.settings.chains)
-        seconds = seconds_of(partial(potential.gradient, np.zeros((potential.dimension, chains))))
-        rows.append((days, potential.dimension, seconds / chains))
-    write_table(pd.DataFrame(rows, columns=["days", "unknowns", "gradient_seconds"]), job.output[0])
+        gradients.append(partial(potential.gradient, np.zeros((potential.dimension, chains))))
+        rows.append((days, potential.dimension))
+    # In turns, so that a slow spell of the machine falls on all alike.
+    seconds = np.median([list(map(seconds_of, gradients)) for _ in range(ROUNDS)], axis=0)
+    table = pd.DataFrame(rows, columns=["days", "unknowns"])
+    write_table(table.assign(gradient_seconds=seconds / chains), job.output[0])

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
+from epiphase.inference.likelihoods.interface import LaneArrays
 from epiphase.inference.posterior import Posterior
 from epiphase.model.adjoint import Adjoint
 from epiphase.model.routines import Compiled, Kind, Routine
@@ -34,12 +35,16 @@ class Potential:
         self._log_scales, self._by_log_scales = (
             aligned_zeros(len(posterior.scale_priors), chains) for _ in range(2)
         )
+        scratch: dict[tuple[int, ...], Array] = {}
         self._likelihoods = [
             likelihood.lanes(
-                self._expected[rows],
-                self._log_scales[scales],
-                self._by_expected[rows],
-                self._by_log_scales[scales],
+                LaneArrays(
+                    self._expected[rows],
+                    self._log_scales[scales],
+                    self._by_expected[rows],
+                    self._by_log_scales[scales],
+                    scratch,
+                )
             )
             for likelihood, rows, scales in zip(
                 posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True

@@ -136,7 +136,7 @@ def _fit(results: Results, area: str) -> Figure:
 
 def _priors(results: Results, area: str) -> Figure:
     rows = results.table("estimate/parameters", area=area)
-    figure, (axes,) = panels(height=2.3)
+    figure, (axes,) = panels(height=2 + 0.075 * rows["parameter"].str.len().max())
     changing = rows["parameter"].duplicated(keep=False)
     names = rows["parameter"].where(~changing, rows["parameter"] + ", " + rows["phase"].astype(str))
     spans = [rows["z_median"] - rows["z_lower"], rows["z_upper"] - rows["z_median"]]

@@ -14,6 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
+from epiphase.inference.likelihoods.interface import LaneArrays
 from epiphase.model.routines import Cells, Compiled, Index, Kind, Routine, Value
 
 DEGREES_OF_FREEDOM = 8
@@ -25,21 +26,22 @@ ARGUMENTS: dict[str, Kind] = {
     "knee": "shared",
     "reported": "shared",  # [count], transformed
     "least_variance": "shared",  # [count]
-    "smooth": "shared",  # [count, width]: correlations
-    "rough": "shared",
+    "correlations": "shared",  # [pattern, smooth or rough, width]
+    "patterns": "integers",  # [count]: evenly spaced counts have the same correlations
     "expected": "lanes",  # [count]
     "log_scales": "lanes",
     "by_expected": "lanes",
     "by_log_scales": "lanes",
     "factor": "lanes",  # [row, width]
     "by_covariance": "lanes",  # the same, but only the latest rows, in a ring
+    "inverse_diagonal": "lanes",  # [count]
     "innovations": "lanes",  # [row]
     "by_errors": "lanes",
 }
 
 
 class BandedLanes:
-    """`correlations` are in LAPACK's band storage, and `arrays` are the caller's."""
+    """`correlations` are in LAPACK's band storage."""
 
     def __init__(
         self,
@@ -47,19 +49,22 @@ class BandedLanes:
         least_variance: Array,
         reported: Array,
         knee: float,
-        arrays: dict[str, Array],
+        arrays: LaneArrays,
     ) -> None:
-        (width, counts), lanes = correlations[0].shape, arrays["expected"].shape[1]
+        (width, counts), lanes = correlations[0].shape, arrays.expected.shape[1]
         rows = counts + 2 * width
-        work = {"factor": aligned_zeros(rows, width, lanes)}
+        shape = rows, width, lanes
+        work = {"factor": arrays.scratch.setdefault(shape, aligned_zeros(*shape))}
         work["by_covariance"] = aligned_zeros(_ring_size(width), width, lanes)
         work |= {name: aligned_zeros(rows, lanes) for name in ("innovations", "by_errors")}
-        self._inverse_diagonal = work["factor"][width:-width, 0]
+        self._inverse_diagonal = work["inverse_diagonal"] = aligned_zeros(counts, lanes)
         self._innovations = work["innovations"][width:-width]
-        constants = dict(zip(("smooth", "rough"), map(_by_row, correlations), strict=True))
+        by_count = np.hstack([_by_row(band) for band in correlations])
+        distinct, patterns = np.unique(by_count, axis=0, return_inverse=True)
+        constants = {"correlations": distinct, "patterns": patterns.ravel().astype(np.int64)}
         constants |= {"least_variance": least_variance, "reported": reported}
         self.differentiate = _compiled(width, lanes).bind(
-            arrays | work | constants | {"counts": counts, "knee": np.array([knee], float)}
+            vars(arrays) | work | constants | {"counts": counts, "knee": np.array([knee], float)}
         )
 
     def energy(self) -> Array:
@@ -126,7 +131,7 @@ class _Recurrences(Routine):
                 row[nearer] -= entry * factor[lag - nearer - self.width * nearer]
             row[0] -= entry * entry
             error[0] -= entry * self.innovations.after(count)[0 - lag]
-        factor[0] = inverse = 1 / row[0].sqrt()
+        factor[0] = self.cells("inverse_diagonal")[count] = inverse = 1 / row[0].sqrt()
         self.innovations[count] = error[0] * inverse
 
     def _backward(self, count: Value) -> None:
@@ -170,7 +175,8 @@ class _Recurrences(Routine):
         return self.cells("by_covariance").after(count % _ring_size(self.width) * self.width)
 
     def _correlations(self, count: Value) -> list[Cells]:
-        return [self.cells(name).after(count * self.width) for name in ("smooth", "rough")]
+        smooth = self.cells("correlations").after(self.cells("patterns")[count] * 2 * self.width)
+        return [smooth, smooth.after(self.width)]
 
     def _lags(self, start: Index, stop: Index) -> Iterable[Index]:
         if self.width <= WIDEST_UNROLLED and isinstance(start, int) and isinstance(stop, int):

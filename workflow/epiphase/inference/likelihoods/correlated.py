@@ -17,7 +17,7 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 from epiphase.base.arrays import Array
 from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET, BandedLanes
 from epiphase.inference.likelihoods.counts import Counts
-from epiphase.inference.likelihoods.interface import Residuals
+from epiphase.inference.likelihoods.interface import LaneArrays, Residuals
 from epiphase.settings.priors import Scale
 
 LONGEST_INVERTED = 300
@@ -89,17 +89,9 @@ class CorrelatedErrors:
         squares = (whiten(factor, self.misfits(expected, spread)) ** 2).sum(axis=1)
         return float(_deviance(squares).sum() + 2 * np.log(factor[0]).sum())
 
-    def lanes(
-        self, expected: Array, log_scales: Array, by_expected: Array, by_log_scales: Array
-    ) -> BandedLanes:
-        return BandedLanes(
-            (self._smooth, self._rough),
-            self._least_variance,
-            self.reported,
-            self.knee,
-            {"expected": expected, "by_expected": by_expected}
-            | {"log_scales": log_scales, "by_log_scales": by_log_scales},
-        )
+    def lanes(self, arrays: LaneArrays) -> BandedLanes:
+        correlations = self._smooth, self._rough
+        return BandedLanes(correlations, self._least_variance, self.reported, self.knee, arrays)
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         misfit = self.transform(expected) - self.reported

@@ -11,7 +11,7 @@ from scipy.special import digamma, gammaln, xlogy
 
 from epiphase.base.arrays import Array
 from epiphase.inference.likelihoods.counts import Counts
-from epiphase.inference.likelihoods.interface import Residuals
+from epiphase.inference.likelihoods.interface import LaneArrays, Residuals
 from epiphase.settings.priors import Scale
 
 # Added to every mean, so that a count on a day when the model has nobody is merely very unlikely.
@@ -48,10 +48,8 @@ class IndependentCounts:
         gammas = gammaln(self.distinct[:, None] + size) - gammaln(size)
         return each.sum(axis=0) - self.repeats @ gammas
 
-    def lanes(
-        self, expected: Array, log_scales: Array, by_expected: Array, by_log_scales: Array
-    ) -> "_Lanes":
-        return _Lanes(self, expected, log_scales, by_expected, by_log_scales)
+    def lanes(self, arrays: LaneArrays) -> "_Lanes":
+        return _Lanes(self, arrays)
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         terms = self.residuals(log_scales)(expected, np.zeros((len(expected), 0)))[0]
@@ -87,26 +85,23 @@ class IndependentCounts:
 @dataclass(frozen=True)
 class _Lanes:
     likelihood: IndependentCounts
-    expected: Array
-    log_scales: Array
-    by_expected: Array
-    by_log_scales: Array
+    arrays: LaneArrays
 
     def differentiate(self) -> None:
-        likelihood, means = self.likelihood, _means(self.expected)
+        likelihood, means = self.likelihood, _means(self.arrays.expected)
         counts = likelihood.counts.values[:, None]
         if not likelihood.scale_priors:
-            np.subtract(1, counts / means, out=self.by_expected)
+            np.subtract(1, counts / means, out=self.arrays.by_expected)
             return
-        size = _size(self.log_scales)
+        size = _size(self.arrays.log_scales)
         excess = (means - counts) / (means + size)
-        np.multiply(excess, size / means, out=self.by_expected)
+        np.multiply(excess, size / means, out=self.arrays.by_expected)
         gammas = digamma(likelihood.distinct[:, None] + size) - digamma(size)
         by_size = (np.log1p(means / size) - excess).sum(axis=0) - likelihood.repeats @ gammas
-        self.by_log_scales[0] = -by_size * size * (1 - size / LARGEST_SIZE)
+        self.arrays.by_log_scales[0] = -by_size * size * (1 - size / LARGEST_SIZE)
 
     def energy(self) -> Array:
-        return self.likelihood.energy(_size(self.log_scales), _means(self.expected))
+        return self.likelihood.energy(_size(self.arrays.log_scales), _means(self.arrays.expected))
 
 
 def _means(expected: Array) -> Array:

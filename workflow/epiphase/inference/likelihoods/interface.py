@@ -4,6 +4,7 @@ Its scales, such as error scales or an overdispersion, always come as logarithms
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -17,8 +18,22 @@ from epiphase.settings.priors import Scale
 Residuals = Callable[[Array, Array], tuple[Array, Array]]
 
 
+@dataclass(frozen=True)
+class LaneArrays:
+    """What a likelihood reads, and where it puts its derivatives, by [..., chain].
+
+    Likelihoods take turns, so they share their `scratch` space by shape, and the cache holds more.
+    """
+
+    expected: Array
+    log_scales: Array
+    by_expected: Array
+    by_log_scales: Array
+    scratch: dict[tuple[int, ...], Array]
+
+
 class Lanes(Protocol):
-    """The likelihood for all chains at once, on arrays by [..., chain] that it was given."""
+    """The likelihood for all chains at once."""
 
     def differentiate(self) -> None:
         """From `expected` and `log_scales`, fill `by_expected` and `by_log_scales`."""
@@ -38,9 +53,7 @@ class Likelihood(Protocol):
     def deviance(self, log_scales: Array, expected: Array, spread: Array) -> float:
         """−2 log likelihood, about its mean as `expected` varies by the columns of `spread`."""
 
-    def lanes(
-        self, expected: Array, log_scales: Array, by_expected: Array, by_log_scales: Array
-    ) -> Lanes: ...
+    def lanes(self, arrays: LaneArrays) -> Lanes: ...
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         """Each count's error, and the part of it that the earlier counts do not foretell."""

@@ -5,7 +5,6 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.inference.sampling.hamiltonian import Chains, Tuning
 
-TARGET_ACCEPTANCE = 0.88
 FIRST_STEP_SIZE = 0.1
 # In standard deviations of the widest direction. A quarter turn, π/2, would give independent draws
 # of a normal posterior; bent ridges need more.
@@ -17,7 +16,7 @@ FORGOTTEN_SHARE = 0.3
 PRIOR_DRAWS = 10
 
 
-def warm_up(chains: Chains, cholesky: Array, iterations: int) -> Tuning:
+def warm_up(chains: Chains, cholesky: Array, iterations: int, target_acceptance: float) -> Tuning:
     tuning = Tuning(cholesky, FIRST_STEP_SIZE, TRAJECTORY_LENGTH)
     renewals = [int(share * iterations) for share in RENEWALS]
     positions, gradients = [], []
@@ -25,7 +24,7 @@ def warm_up(chains: Chains, cholesky: Array, iterations: int) -> Tuning:
         acceptance = mean_acceptance(chains.advance(tuning))
         # Stochastic approximation of the log step size, with a smaller gain toward the end.
         gain = 0.6 if iteration < renewals[-1] else 0.6 / (1 + (iteration - renewals[-1]) / 5)
-        tuning.step_size *= np.exp(gain * (acceptance - TARGET_ACCEPTANCE))
+        tuning.step_size *= np.exp(gain * (acceptance - target_acceptance))
         positions.append(chains.position)
         gradients.append(chains.gradient)
         if iteration in renewals:

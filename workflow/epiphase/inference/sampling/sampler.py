@@ -17,12 +17,15 @@ from epiphase.inference.sampling.convergence import (
     diagnostics,
     has_converged,
 )
-from epiphase.inference.sampling.hamiltonian import Chains
+from epiphase.inference.sampling.hamiltonian import Chains, Tuning
 from epiphase.inference.sampling.rescaling import Rescaled
 from epiphase.inference.variables import variables
 from epiphase.settings.estimate import Estimate
 
 MOST_DOUBLINGS = 4
+TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.88, 0.95
+# More divergent trajectories, or fewer effective draws, call for a second warm-up.
+TOLERATED_DIVERGENT_SHARE, SLUGGISH = 0.015, 60
 # Beyond this many draws of all chains, a longer run keeps only every other one.
 ENOUGH_DRAWS = 2000
 MOST_SHRINKINGS = 100
@@ -52,29 +55,51 @@ class Draws:
 def sample(
     posterior: Posterior, mode: Mode, settings: Estimate, random: np.random.Generator
 ) -> Draws:
-    """While the draws have not converged, the chains go on for as long again, if that can help."""
+    """While the draws have not converged, the effort is doubled, if that can help.
+
+    The chains go on for as long again. Ill-tuned ones first get a longer and more careful warm-up,
+    and start afresh.
+    """
     target = Rescaled(Potential(posterior, settings.chains), mode)
     scale_sds = FIRST_SCALE_SD * np.eye(len(mode.log_scales))
     cholesky = block_diag(target.covariance_cholesky, scale_sds)
     chains = Chains(target, _overdispersed_start(target, cholesky, settings.chains, random), random)
-    tuning = warm_up(chains, cholesky, settings.warmup)
-    kept: list[Array] = []
-    errors: list[Array] = []
-    thinning = 1
+    tuning = warm_up(chains, cholesky, settings.warmup, TARGET_ACCEPTANCE)
+    record, length, is_retuned = _Record(), settings.draws, False
     # Whoever asks for too few draws to meet the targets wants a quick look.
     is_trial = settings.chains * settings.draws < FEWEST_EFFECTIVE_DRAWS
-    for doubling in range(1 if is_trial else MOST_DOUBLINGS + 1):
-        if settings.chains * len(kept) >= ENOUGH_DRAWS:
-            kept, thinning = kept[1::2], 2 * thinning
-        while len(errors) < settings.draws * 2**doubling:
-            errors.append(chains.advance(tuning))
-            if len(errors) % thinning == 0:
-                kept.append(chains.position)
-        draws = _named(posterior, target, np.array(kept), np.array(errors), chains.leapfrog_steps)
-        within_reach = draws.diagnostics["ess_bulk"].min() * 2 ** (MOST_DOUBLINGS - doubling)
-        if has_converged(draws.diagnostics) or within_reach < FEWEST_EFFECTIVE_DRAWS:
+    for doublings_left in reversed(range(1 if is_trial else MOST_DOUBLINGS + 1)):
+        record.extend(chains, tuning, length)
+        draws = _named(posterior, target, record, chains.leapfrog_steps)
+        if has_converged(draws.diagnostics):
+            break
+        effective = draws.diagnostics["ess_bulk"].min()
+        is_ill_tuned = draws.divergent_share > TOLERATED_DIVERGENT_SHARE or effective < SLUGGISH
+        if is_ill_tuned and not is_retuned and doublings_left:
+            tuning = warm_up(chains, tuning.cholesky, 2 * settings.warmup, CAREFUL_ACCEPTANCE)
+            record, is_retuned = _Record(), True
+        elif effective * 2**doublings_left >= FEWEST_EFFECTIVE_DRAWS:
+            length *= 2
+        else:
             break
     return draws
+
+
+class _Record:
+    """Every iteration's energy errors, and the positions that are kept."""
+
+    def __init__(self) -> None:
+        self.positions: list[Array] = []
+        self.energy_errors: list[Array] = []
+        self._thinning = 1
+
+    def extend(self, chains: Chains, tuning: Tuning, iterations: int) -> None:
+        if len(self.positions) * chains.position.shape[1] >= ENOUGH_DRAWS:
+            self.positions, self._thinning = self.positions[1::2], 2 * self._thinning
+        while len(self.energy_errors) < iterations:
+            self.energy_errors.append(chains.advance(tuning))
+            if len(self.energy_errors) % self._thinning == 0:
+                self.positions.append(chains.position)
 
 
 def _overdispersed_start(
@@ -97,10 +122,8 @@ def _overdispersed_start(
     return target.centre[:, None] + offsets
 
 
-def _named(
-    posterior: Posterior, target: Rescaled, kept: Array, errors: Array, gradients: int
-) -> Draws:
-    """`kept` is by [draw, coordinate, chain]."""
+def _named(posterior: Posterior, target: Rescaled, record: _Record, gradients: int) -> Draws:
+    kept, errors = np.array(record.positions), np.array(record.energy_errors)
     length, dimension, chains = kept.shape
     columns = target.position(kept.transpose(1, 2, 0).reshape(dimension, -1))
     positions = np.ascontiguousarray(columns.T).reshape(chains, length, dimension)
