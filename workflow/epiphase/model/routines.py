@@ -97,6 +97,15 @@ class Cells:
     def __setitem__(self, index: Index, value: Operand) -> None:
         self.writer.store(_raw(value, self.writer.real), self._address(index), align=8)
 
+    def prefetch(self, index: Index) -> None:
+        """Ask for an entry to be brought into the cache. It need not exist."""
+        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
+        function = self.writer.module.declare_intrinsic("llvm.prefetch.p0", fnty=signature)
+        address = self.writer.bitcast(self.after(index).pointer, byte)
+        # To be read, into the second level, as data.
+        self.writer.call(function, [address, flag(0), flag(2), flag(1)])
+
     def _address(self, index: Index) -> ir.Value:
         pointer = self.after(index).pointer
         is_vector = self.kind == "lanes"

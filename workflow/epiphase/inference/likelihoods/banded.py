@@ -21,6 +21,8 @@ DEGREES_OF_FREEDOM = 8
 OFFSET = 3 / 8  # Anscombe's
 # A row of up to this many entries fits the processor's registers, if its loops are written out.
 WIDEST_UNROLLED = 31
+# The factor of a long series outgrows the cache, so rows are asked for before they are needed.
+ROWS_AHEAD = 24
 ARGUMENTS: dict[str, Kind] = {
     "counts": "count",
     "knee": "shared",
@@ -99,10 +101,12 @@ class _Recurrences(Routine):
         for count in self.range(0, counts):
             self._transform(count)
         for count in self.range(0, counts):
+            self._prefetch(count + ROWS_AHEAD)
             self._forward(count)
         for entry in self.range(0, _ring_size(width) * width):
             self.cells("by_covariance")[entry] = 0
         for count in self.backward(0, counts):
+            self._prefetch(count - width - ROWS_AHEAD)
             self._backward(count)
         for part, variance in enumerate(self.variances):
             self.cells("by_log_scales")[part] = 2 * variance * self.by_variances[part]
@@ -166,6 +170,10 @@ class _Recurrences(Routine):
                 by_row[further] -= by_entry * factor[further - lag - width * lag]
             self.by_variances[0] += by_entry * smooth[lag]
             self.by_variances[1] += by_entry * rough[lag]
+
+    def _prefetch(self, count: Value) -> None:
+        for lag in self._lags(0, self.width):
+            self._row(count).prefetch(lag)
 
     def _row(self, count: Value) -> Cells:
         """The other rows are reached from it, at multiples of the width."""
