@@ -8,7 +8,7 @@ default-resources: {mem_mb: 1000, runtime: 10}
 set-resources:
   clean_observations: {mem_mb: 2000, runtime: 10}
   choose_phases: {mem_mb: 1000, runtime: 30}
-  estimate_area: {mem_mb: 2000, runtime: 30}
+  estimate_area: {mem_mb: 2000, runtime: 120}
   backtest_area: {mem_mb: 1000, runtime: 30}
   check_intervals: {mem_mb: 2000, runtime: 120}
   check_numerics: {mem_mb: 1000, runtime: 30}
