@@ -74,6 +74,6 @@ def recover(shape: str, seed: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 20)
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 10)
     scores = {shape: pd.DataFrame([recover(shape, s) for s in seeds]).mean() for shape in SHAPES}
     print(pd.DataFrame(scores).T.round(3))

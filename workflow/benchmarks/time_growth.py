@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 DAYS = [91, 182, 365, 910, 1820, 3650]
-ROUNDS = 5
+ROUNDS = 15
 START, POPULATION = date(2020, 3, 1), 1e7
 OBSERVED = {name: {"model": name, "kind": "stock"} for name in "IHK"}
 OBSERVED["D"] = {"model": "D", "kind": "daily"}
