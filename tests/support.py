@@ -79,9 +79,10 @@ def follow_tutorial(page, folder):
 
 
 def shared_folder(request, name, build):
-    """A folder that `build` fills once, for all of pytest's workers."""
+    """A folder that `build` fills once, for all workers, and all runs with one EPIPHASE_BUILDS."""
     parent = request.getfixturevalue("tmp_path_factory").getbasetemp()
     parent = parent.parent if hasattr(request.config, "workerinput") else parent
+    parent = Path(os.environ.get("EPIPHASE_BUILDS") or parent)
     with (parent / f"{name}.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (parent / name).exists():
