@@ -134,6 +134,6 @@ def test_known_effects_come_back_and_an_idle_measure_gets_no_credit():
 def test_a_miss_counts_if_it_lasts_on_one_side_and_beyond_chance(weekly, factors, flagged):
     ends = 7 * np.arange(1, 9)
     counts = Counts(False, ends - 7, ends, np.full(8, float(weekly)))
-    excess, *rest = worst_run(counts, weekly * np.array(factors))
+    excess, *rest = worst_run(counts, weekly * np.array(factors), np.zeros(8))
     assert (excess > 0.2) == flagged
     assert not flagged or rest == pytest.approx([-0.4, 15, 28])

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.estimate import Fitted
+from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
 from epiphase.analysis.model_doubts import doubts
+from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.mode_search import log_evidence
 from epiphase.inference.sampling.convergence import (
@@ -39,10 +41,11 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] 
         "divergent_percent": 100 * draws.divergent_share,
     }
     attack = summary.set_index("quantity").loc["attack_rate_percent"]
-    flags = [
+    flags = [(ODD_DATA, reason) for reason in weigh_suspects(fitted)]
+    flags += [
         (
             "poor fit",
-            f"the model misses “{row.label}” by {row.excess_percent:.0f} % beyond Poisson noise",
+            f"the model misses “{row.label}” by {row.excess_percent:.0f} % beyond its noise",
         )
         for row in misfits.itertuples()
         if row.excess_percent > POOR_FIT_PERCENT

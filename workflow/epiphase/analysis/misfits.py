@@ -11,7 +11,7 @@ from epiphase.inference.likelihoods.counts import Counts
 from epiphase.settings.priors import WEEK
 
 # A run of weeks must hold this share of the series, or of a year of it: a miss of a few counts in
-# the tails changes nothing. Chance is allowed this many Poisson standard deviations.
+# the tails changes nothing. Chance is allowed this many standard deviations.
 LEAST_RUN_SHARE, LEAST_RUN_WEEKS, CHANCE_SDS = 0.1, 2, 2
 WEEKS_A_YEAR = 52
 
@@ -24,8 +24,13 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
         expected = np.median(likelihood.counts.expected(curves[name].T), axis=1)
         counts = likelihood.counts.nearest(expected)
         reported = counts.values
-        errors, innovations = likelihood.errors(log_scales[posterior.series_scales[name]], expected)
-        excess, miss, first, last = worst_run(counts, expected)
+        scales = log_scales[posterior.series_scales[name]]
+        errors, innovations = likelihood.errors(scales, expected)
+        # A wrong model inflates the estimate of the noise, but its errors persist and noise does not.
+        independent_share = 1 - max(_lag_correlation(errors), 0)
+        extra_variances = independent_share * likelihood.extra_variances(scales, expected)
+        excess, miss, first, last = worst_run(counts, expected, extra_variances)
+        beyond_chance = _beyond_chance(counts, expected, extra_variances)
         rows.append(
             {
                 "series": name,
@@ -33,7 +38,7 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
                 "counts": len(reported),
                 "events": np.nan if counts.is_stock else reported.sum(),
                 "error_percent": 100 * np.abs(expected - reported).sum() / max(reported.sum(), 1),
-                "excess_percent": 100 * _beyond_chance(counts, expected) / max(reported.sum(), 1),
+                "excess_percent": 100 * beyond_chance / max(reported.sum(), 1),
                 "error_correlation": _lag_correlation(errors),
                 "surprise_correlation": _lag_correlation(innovations),
                 "likelihood": fitted.study.observed[name].likelihood,
@@ -47,23 +52,28 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def worst_run(counts: Counts, expected: Array) -> tuple[float, float, int, int]:
+def worst_run(
+    counts: Counts, expected: Array, extra_variances: Array
+) -> tuple[float, float, int, int]:
     """Of the successive weeks that the model misses on one side, those that it misses most.
 
     Returns the miss as a share of their counts, beyond chance and in all; and their first and
-    last day.
+    last day. Chance is Poisson's variance and each count's `extra_variances` beyond that.
     """
     weeks = np.unique((counts.ends - counts.ends[-1] - 1) // WEEK, return_inverse=True)[1]
     # A stock holds the same people from day to day, so its week counts as one count.
     parts = np.bincount(weeks) if counts.is_stock else 1
-    reported, modelled = (np.bincount(weeks, each) / parts for each in (counts.values, expected))
+    reported, modelled, extra = (
+        np.bincount(weeks, each) / parts for each in (counts.values, expected, extra_variances)
+    )
     least = LEAST_RUN_SHARE * reported.mean() * min(len(reported), WEEKS_A_YEAR)
     worst, sides = (0.0, 0.0, 0, 0), np.sign(modelled - reported)
     for _, members in groupby(range(len(sides)), sides.__getitem__):
         run = list(members)
         for first, last in ((a, b) for a in run for b in run if b - a + 1 >= LEAST_RUN_WEEKS):
             seen, fitted = (each[first : last + 1].sum() for each in (reported, modelled))
-            excess = (abs(fitted - seen) - CHANCE_SDS * np.sqrt(fitted + 1)) / max(seen, 1)
+            chance = CHANCE_SDS * np.sqrt(fitted + 1 + extra[first : last + 1].sum())
+            excess = (abs(fitted - seen) - chance) / max(seen, 1)
             if max(seen, fitted) >= least and excess > worst[0]:
                 begins = counts.begins[weeks == first][0] + (not counts.is_stock)
                 worst = (
@@ -75,15 +85,21 @@ def worst_run(counts: Counts, expected: Array) -> tuple[float, float, int, int]:
     return worst
 
 
-def _beyond_chance(counts: Counts, expected: Array) -> float:
-    """The absolute errors, less √count each. Events are judged by the week."""
+def _beyond_chance(counts: Counts, expected: Array, extra_variances: Array) -> float:
+    """The absolute errors, each less √(count + 1 + 4 · extra variance). Events go by the week.
+
+    The extra noise is allowed two standard deviations, since a few large counts rule its sum.
+    """
     groups = (
         np.arange(len(expected))
         if counts.in_a_week <= 1
         else (counts.ends[-1] - counts.ends) // WEEK
     )
-    reported, expected = (np.bincount(groups, values) for values in (counts.values, expected))
-    return float(np.maximum(np.abs(expected - reported) - np.sqrt(reported + 1), 0).sum())
+    reported, expected, extra = (
+        np.bincount(groups, values) for values in (counts.values, expected, extra_variances)
+    )
+    chance = np.sqrt(reported + 1 + CHANCE_SDS**2 * extra)
+    return float(np.maximum(np.abs(expected - reported) - chance, 0).sum())
 
 
 def _lag_correlation(values: Array) -> float:

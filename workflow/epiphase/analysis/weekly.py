@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from epiphase.data.columns import LOWER, SHARE, column_beside
-from epiphase.data.reports import bad_falls, days_covered
+from epiphase.base.arrays import Array
+from epiphase.data.columns import LEFT_OUT, LOWER, SHARE, column_beside
+from epiphase.data.reports import bad_falls, days_covered, screen_reports
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
@@ -13,8 +14,9 @@ NEARLY_EXACT = 0.02
 
 
 def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
-    """By date: what is `reported`, and whether that `is_inexact`, being incomplete or suppressed.
+    """By date: what is `reported`, and whether that `is_inexact`.
 
+    It is inexact if it is incomplete, is suppressed, or holds a declared holiday or backlog.
     A count of another span is scaled to a week, and dated as the week in its middle.
     """
     values = table[name].drop(bad_falls(table, name, series) if series.kind == "total" else [])
@@ -28,7 +30,19 @@ def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFra
         parts = pd.DataFrame({"value": values, "doubt": margins + lacking * (values.abs() + 1)})
         parts = _by_week(parts, series)
         reported, doubt = parts["value"], parts["doubt"]
-    return pd.DataFrame({"reported": reported, "is_inexact": doubt > NEARLY_EXACT * reported.abs()})
+    left_out = column_beside(table, name, LEFT_OUT, 0).reindex(values.index).where(values.notna())
+    if series.kind == "total":
+        left_out = left_out.rolling(WEEK, min_periods=1).sum()
+    else:
+        left_out = _by_week(left_out.to_frame(), series).iloc[:, 0]
+    is_inexact = (doubt > NEARLY_EXACT * reported.abs()) | (left_out > 0)
+    return pd.DataFrame({"reported": reported, "is_inexact": is_inexact})
+
+
+def weekly_levels(table: pd.DataFrame, name: str, series: Series) -> Array:
+    """For each day of a daily table, its week's level of reporting against the present one."""
+    levels = screen_reports(table, name, series)["level"].reindex(table.index).bfill().fillna(1)
+    return levels.rolling(1 if series.kind == "stock" else WEEK, min_periods=1).mean().to_numpy()
 
 
 def weekly_targets(table: pd.DataFrame, name: str, series: Series) -> pd.Series:

@@ -7,6 +7,10 @@ LOWER, UPPER = "lower", "upper"
 # How much of a recent count is taken to be reported, and the coefficient of variation of that.
 # A count whose share is 0 is left out of the fit.
 SHARE, SHARE_CV = "reported_share", "reported_share_cv"
+# This is 1 where a count covers a declared holiday or backlog, or straddles a change of reporting.
+LEFT_OUT = "left_out"
+# On the first count that a declared change of reporting touches: its factor, or else TO_ESTIMATE.
+CHANGE, TO_ESTIMATE = "reporting_change", 0.0
 
 
 def beside(series: str, what: str) -> str:

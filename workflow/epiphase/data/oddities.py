@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiphase.data.slips.lapses import find_lapses
+from epiphase.settings.priors import WEEK
 from epiphase.settings.series import PERIOD_KINDS
 
 # A jump departs from the surrounding changes by this many times their spread, and this many people.
@@ -16,7 +18,7 @@ COLUMNS = ["area", "series", "oddity", "date", "last_date", "value"]
 
 
 def find_oddities(observations: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
-    """`value` is the length in days of a run of zeros, and otherwise the day's change or count."""
+    """`value` is the days of a run of zeros or a standstill, or else the day's change or count."""
     rows = [
         (area, series, *oddity)
         for area, table in observations.groupby("area", sort=False)
@@ -31,6 +33,8 @@ def _in_series(values: pd.Series, kind: str) -> Iterator[tuple[str, Any, Any, fl
     for first, after in zip(np.flatnonzero(edges > 0), np.flatnonzero(edges < 0), strict=True):
         start, end = values.index[first], values.index[after - 1]
         yield "zero", start, end, (end - start).days + 1
+    if kind == "total":
+        yield from _standstills(values)
     changes = values if kind in ("daily", *PERIOD_KINDS) else values.diff()
     if kind == "since_last":
         changes = values / values.index.to_series().diff().dt.days
@@ -47,3 +51,12 @@ def _in_series(values: pd.Series, kind: str) -> Iterator[tuple[str, Any, Any, fl
     ):
         for date, value in flagged.items():
             yield oddity, date, date, value
+
+
+def _standstills(totals: pd.Series) -> Iterator[tuple[str, Any, Any, float]]:
+    """A week or more in which a running total is not updated."""
+    days = totals.index.to_series().diff().dt.days
+    reports = pd.DataFrame({"value": totals.diff(), "days": days, "share": 1.0}).iloc[1:]
+    for lapse in find_lapses(reports):
+        if (length := days[lapse.first : lapse.last].sum()) >= WEEK:
+            yield "standstill", lapse.first, lapse.last, length

@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.data.columns import LOWER, SHARE, SHARE_CV, column_beside
+from epiphase.data.columns import CHANGE, LEFT_OUT, LOWER, SHARE, SHARE_CV, column_beside
+from epiphase.data.slips.backlogs import find_backlogs
+from epiphase.data.slips.changes import allow_for_changes
+from epiphase.data.slips.lapses import find_lapses, join_lapses
 from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
 
 # A fall is a bad row, and no correction, if it takes back more than all of these: so many events,
 # this share of all before it, and those of so many days. It may be made up within a few rows.
 BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
+# The reasons for which a report is left out of the fit, other than being too incomplete.
+DECLARED, BACKLOG, STANDSTILL = "declared", "backlog", "standstill"
 
 
 def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
@@ -57,12 +62,38 @@ def first_covered(table: pd.DataFrame, series: Mapping[str, Series]) -> pd.Times
 def read_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
     """By last day: the `days` that each report covers, its `value`, `margin`, `share` and `cv`.
 
-    No two overlap. Bad rows and counts that are too incomplete are left out.
+    No two overlap. Bad rows, slips of reporting and counts that are too incomplete are left out.
+    """
+    reports = screen_reports(table, name, series)
+    return reports[reports["left_out"] == ""]
+
+
+def screen_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    """As `read_reports`, but a slip keeps its row, with the reason why it is `left_out`.
+
+    The `level` of reporting is 1 since the last declared change, and is a factor of the `share`.
     """
     reports = _all_reports(table, name, series)
     if series.kind != "stock":
         reports = _without_bad_falls(reports, series)[0]
-    return reports[reports["share"] > 0]
+    reports = reports[reports["share"] > 0]
+    changes = column_beside(table, name, CHANGE, np.nan).dropna()
+    if series.kind != "stock" and series.correct_slips:
+        reports = _without_slips(reports, changes.index)
+    return allow_for_changes(reports, changes)
+
+
+def _without_slips(reports: pd.DataFrame, changes: pd.DatetimeIndex) -> pd.DataFrame:
+    """Counts are compared only with those that were reported in the same way."""
+    parts = []
+    for _, part in reports.groupby(changes.searchsorted(reports.index, "right")):
+        lapses = find_lapses(part[part["left_out"] == ""])
+        part = join_lapses(part, [lapse for lapse in lapses if lapse.made_up_on])
+        if lapses and lapses[-1].last == reports.index[-1]:
+            part.loc[lapses[-1].first :, "left_out"] = STANDSTILL
+        part.loc[find_backlogs(part[part["left_out"] == ""]), "left_out"] = BACKLOG
+        parts.append(part)
+    return pd.concat(parts) if parts else reports
 
 
 def bad_falls(table: pd.DataFrame, name: str, series: Series) -> list[pd.Timestamp]:
@@ -79,6 +110,7 @@ def _all_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
         "margin": (values - column_beside(table, name, LOWER, values)),
         "share": column_beside(table, name, SHARE, 1.0),
         "cv": column_beside(table, name, SHARE_CV, 0.0),
+        "left_out": np.where(column_beside(table, name, LEFT_OUT, 0) > 0, DECLARED, ""),
     }
     reports = pd.DataFrame(columns)[values.notna()]
     reports["days"] = days_covered(reports.index, series)
@@ -89,7 +121,7 @@ def _all_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
     if series.kind == "rolling_mean":
         reports[["value", "margin"]] *= series.days
     if series.kind in ROLLING_KINDS:
-        reports = _end_to_end(reports[reports["share"] > 0])
+        reports = _end_to_end(reports[(reports["share"] > 0) & (reports["left_out"] == "")])
     # A total is as uncertain at the start of a span as it was at the end of the one before.
     reports["margin_before"] = reports["margin"].shift() if series.kind == "total" else 0.0
     return reports[reports["days"] > 0]

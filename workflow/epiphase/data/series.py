@@ -8,6 +8,7 @@ import pandas as pd
 
 from epiphase.base.origins import ConfigError
 from epiphase.data.columns import LOWER, SHARE, SHARE_CV, UPPER, beside
+from epiphase.data.declarations import mark_declared
 from epiphase.data.delays import LONGEST_DELAY_DAYS, estimate_shares, given_shares
 from epiphase.data.joining import Term
 from epiphase.data.layouts import Arranged
@@ -58,6 +59,7 @@ def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) 
     shares, warnings = _shares(name, terms, table[name].dropna())
     if len(shares):
         table[[beside(name, SHARE), beside(name, SHARE_CV)]] = shares.reindex(index)
+    table = table.join(mark_declared(name, series, table[name].dropna().index))
     meanings = {term.absent_in(file) for term in terms for file in term.files}
     absent = None if None in meanings else min(map(str, meanings))
     has_vintages = any(term.vintages for term in terms)

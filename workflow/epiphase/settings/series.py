@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import ConfigDict, Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.settings.reporting import Interruptions, ReportingChanges
 
 EventKind = Literal[
     "daily",
@@ -63,6 +64,10 @@ class Series(Document):
     per: PositiveFloat | None = None
     delay: Delay | None = None
     incomplete_days: int | None = Field(None, ge=0, le=365)
+    holidays: Interruptions = []
+    backlogs: Interruptions = []
+    reporting_changes: ReportingChanges = []
+    correct_slips: bool = True
 
     @property
     def days(self) -> int | None:

@@ -1,4 +1,4 @@
-"""A series' past weeks as a forecast takes them: completed, and without one-day dumps."""
+"""A series' past weeks as a forecast takes them: completed, and without slips of reporting."""
 
 from datetime import date
 
@@ -7,7 +7,8 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.data.outages import is_outage
-from epiphase.data.reports import read_reports
+from epiphase.data.reports import screen_reports
+from epiphase.data.slips.daily_rates import daily_rates, weekday_factors
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
@@ -19,18 +20,28 @@ def weekly_history(
     table: pd.DataFrame, name: str, series: Series, origin: date, weeks: int
 ) -> Array:
     """A stock, or a week's events, for each of the weeks up to `origin`. NaN where unknown."""
-    reports = read_reports(table.loc[: pd.Timestamp(origin)], name, series)
-    lengths = np.maximum(reports["days"].to_numpy(int), 1)
-    ages = (pd.Timestamp(origin) - reports.index).days.to_numpy()
-    # Each report is spread over its days.
-    ages = np.repeat(ages + lengths.cumsum() - 1, lengths) - np.arange(lengths.sum())
-    rates = np.repeat((reports["value"] / reports["share"]).to_numpy() / lengths, lengths)
-    daily, is_kept = np.full(weeks * WEEK, np.nan), ages < weeks * WEEK
-    daily[-1 - ages[is_kept]] = rates[is_kept]
-    days = daily.reshape(weeks, WEEK)
+    last = pd.Timestamp(origin)
+    reports = screen_reports(table.loc[:last], name, series)
+    is_kept = reports["left_out"] == ""
+    days, left_out = (
+        daily_rates(part, last, weeks * WEEK).reshape(weeks, WEEK)
+        for part in (reports[is_kept], reports[~is_kept])
+    )
+    if series.kind != "stock":
+        for week in np.flatnonzero(np.isfinite(left_out).any(axis=1)):
+            end = last - pd.Timedelta(weeks=weeks - 1 - week)
+            factors = weekday_factors(reports[is_kept], end)[::-1]
+            days[week] = _completed(days[week], np.isfinite(left_out[week]), factors)
     values = days[:, -1] if series.kind == "stock" else _sums(days)
     is_lost = is_outage(values, np.full(weeks, WEEK))
     return np.where(is_lost | (values < 0), np.nan, values)
+
+
+def _completed(days: Array, is_left_out: Array, factors: Array) -> Array:
+    """The rest of a week stands in for the days left out, if it usually holds half the events."""
+    if (weight := factors[~is_left_out].sum()) < WEEK / 2:
+        return days
+    return np.where(is_left_out, factors * days[~is_left_out].sum() / weight, days)
 
 
 def _sums(days: Array) -> Array:

@@ -1,46 +1,35 @@
 """Whether the last counts of a series fall as they would if they were still coming in."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.scrutiny.subject import Subject
-from epiphase.data.reports import read_reports
 from epiphase.settings.priors import WEEK
+from epiphase.settings.series import Series
 
 # The last one to three counts are judged by the trend of those before them.
 JUDGED, TREND, HISTORY = 3, 7, 60
 ABRUPT, CHANCE_SDS = 0.75, 3
+# A rise that has lasted for less than half of so many days is not expected to go on.
+LONG_TREND = 21
 
 
-def check_last_days(subject: Subject) -> Iterator[str]:
-    observed, name = subject.observed, subject.name
-    is_told = observed.delay or observed.incomplete_days is not None or subject.has_vintages
-    if is_told or not (observed.counts_new_events or observed.kind == "total"):
-        return
-    reports = read_reports(subject.table, name, observed)
-    if len(reports) < 4 or subject.values.empty:
-        return
-    if reports.index[-JUDGED] > subject.values.index[-1]:
-        return
+def find_abrupt_end(reports: pd.DataFrame, series: Series) -> tuple[int, float] | None:
+    """How many of the last reports fall abruptly, and the share of their trend that they reach."""
+    is_incomplete = (reports["share"] < reports["level"]).any()
+    is_told = series.delay or series.incomplete_days is not None or is_incomplete
+    if is_told or len(reports) < 4 or not (series.counts_new_events or series.kind == "total"):
+        return None
     is_daily = reports["days"].median() == 1
-    counts = reports["value"].clip(lower=0)
+    counts = reports["value"].clip(lower=0) / reports["level"]
     if is_daily:
         # Each day is compared with the same day of the week before.
-        counts, lag = counts[reports["days"] == 1].asfreq("D"), WEEK
+        counts, lag = counts.where(reports["days"] == 1).asfreq("D"), WEEK
     else:
         counts, lag = counts * reports["days"].median() / reports["days"], 1
     for number in range(JUDGED if is_daily else 1, 0, -1):
         if (share := _shortfall(counts, lag, number)) is not None:
-            what = "count" if number == 1 else f"{number} counts"
-            yield (
-                f"'{name}' falls abruptly at its very end, to {100 * share:.0f} % of its trend in "
-                f"the last {what}. If reports are still coming in, the last R is too low: set "
-                "'delay' or 'incomplete_days', or the file's 'as_of'. 'incomplete_days: 0' says "
-                "that they are complete"
-            )
-            return
+            return number, share
+    return None
 
 
 def _shortfall(counts: pd.Series, lag: int, number: int) -> float | None:
@@ -51,7 +40,11 @@ def _shortfall(counts: pd.Series, lag: int, number: int) -> float | None:
         # A wave that was rising may have peaked.
         trend = growth.shift(1).rolling(2, min_periods=1).mean().clip(upper=0)
     else:
-        trend = growth.shift(JUDGED + 2).rolling(TREND, min_periods=3).median()
+        recent, long = (
+            growth.shift(JUDGED + 2).rolling(days, min_periods=3).median()
+            for days in (TREND, LONG_TREND)
+        )
+        trend = np.minimum(recent, long.clip(lower=0))
     departures = growth - trend
     due = sums.shift(lag) * np.exp(trend)
     poisson = np.sqrt(2 / due)

@@ -19,6 +19,9 @@ FEWEST_STEPS = 7
 TOTAL_FALLS, ODD_FALLS, ABSURD_FALLS = 0.03, 0.1, 0.25
 # Counts that should have fallen so often have a chance of about 1 in 10,000 never to do so.
 CONCLUSIVE_FALLS = 9
+# Counts that grow so fast that few falls are due, given this relative noise, need no warning,
+# unless their growth has dwindled to this share of what it was.
+TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.35
 NAMES_A_RATE = re.compile(
     r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
 )
@@ -55,8 +58,12 @@ def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
         # Its steps are no counts either. It is a formula's curve.
         return
     trend = pd.Series(steps).rolling(WEEK, center=True, min_periods=1).mean().to_numpy()
-    due = ndtr(-(trend + 0.5) / np.sqrt(2 * np.abs(values[1:]) + 1)).sum()
+    variances = 2 * np.abs(values[1:]) + 1
+    due = ndtr(-(trend + 0.5) / np.sqrt(variances)).sum()
     falls = (steps < 0).sum()
+    due_with_noise = ndtr(-trend / np.sqrt(variances + 2 * (USUAL_NOISE * values[1:]) ** 2)).sum()
+    if due_with_noise < TELLING_FALLS and _keeps_growing(values):
+        return
     complaint = (
         f"the {len(values):,} '{subject.observed.kind}' counts of '{subject.name}' "
         f"{'hardly ever' if falls else 'never'} fall, and end at {values[-1]:,.0f}. If they are a "
@@ -65,6 +72,13 @@ def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
     if subject.observed.counts_new_events and due >= CONCLUSIVE_FALLS * (1 + falls):
         raise subject.refusal("kind", f"{complaint}.")
     yield complaint
+
+
+def _keeps_growing(values: Array) -> bool:
+    """The growth of a running total dwindles, unless its new events grow exponentially."""
+    logarithms, third = np.log(values.clip(1)), len(values) // 3
+    early, late = logarithms[third] - logarithms[0], logarithms[-1] - logarithms[-1 - third]
+    return bool(late > DWINDLED_GROWTH * early)
 
 
 def _check_total(subject: Subject) -> Iterator[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 from epiphase.analysis.scrutiny.subject import Subject
 from epiphase.base.arrays import Array
 from epiphase.data.reports import calendar_of, days_covered
+from epiphase.settings.priors import WEEK
 from epiphase.settings.series import PERIOD_KINDS
 
 MANY_ABSENT, MANY_ABSENT_SHARE = 5, 0.1
@@ -30,6 +31,13 @@ def check_spacing(subject: Subject) -> Iterator[str]:
         complaint = (
             f"the '{observed.kind}' counts of '{subject.name}' lie {usual} days apart. If each "
             f"covers all those days, set 'kind: {KIND_BY_GAP[usual]}'"
+        )
+        yield from _unless_chosen(subject, "kind", complaint)
+    elif observed.kind in ("weekly", "fortnightly") and (gaps % WEEK != 0).mean() > 0.5:
+        complaint = (
+            f"most '{observed.kind}' counts of '{subject.name}' lie no whole number of weeks "
+            f"apart, but about {usual} days. If each holds the events since the one before, set "
+            "'kind: since_last'"
         )
         yield from _unless_chosen(subject, "kind", complaint)
     elif example := _catching_up(subject.values, periods):

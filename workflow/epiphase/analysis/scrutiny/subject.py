@@ -20,7 +20,6 @@ class Subject:
     observed: Observed
     table: pd.DataFrame
     blanks: pd.DatetimeIndex
-    has_vintages: bool
 
     @cached_property
     def values(self) -> pd.Series:

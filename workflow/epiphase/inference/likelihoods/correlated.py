@@ -103,6 +103,12 @@ class CorrelatedErrors:
         misfit = self.transform(expected) - self.reported
         return misfit, whiten(self.factor(log_scales), misfit)
 
+    def extra_variances(self, log_scales: Array, expected: Array) -> Array:
+        """The rough part of the errors of events. No part of a stock's errors is independent."""
+        if self.counts.is_stock:
+            return np.zeros(len(expected))
+        return np.exp(2 * log_scales[1]) / self.derivative(expected) ** 2
+
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         exact = replace(self.counts, values=expected)
         ideal = CorrelatedErrors(exact, self.correlation_range, self._given_knee)

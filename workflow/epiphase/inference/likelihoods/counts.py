@@ -9,7 +9,8 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.data.outages import is_outage
-from epiphase.data.reports import read_reports
+from epiphase.data.reports import screen_reports
+from epiphase.data.slips.daily_rates import weekday_factors
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
 
@@ -19,7 +20,8 @@ class Counts:
     """A stock is read on `ends`; new events are those after `begins`, up to `ends`.
 
     A suppressed count lies within its margin of its value. `shares` holds how much has been
-    reported of each day that is incomplete, and `share_cvs` the doubt that leaves in each count.
+    reported of each day that is incomplete, left out, or from before a change of reporting, and
+    `share_cvs` the doubt that this leaves in each count.
     """
 
     is_stock: bool
@@ -92,32 +94,64 @@ def read_counts(table: pd.DataFrame, name: str, observed: Observed) -> Counts:
     New events are pooled into blocks that end on the last report, which removes the rhythm of the
     week. A block is lengthened while it is negative: a correction belongs to the days before it.
     """
-    reports = read_reports(table, name, observed)
+    reports = screen_reports(table, name, observed)
     reports = reports.assign(end=(reports.index - table.index[0]).days)
     reports = reports[reports["end"] >= reports["days"]]
+    is_kept = reports["left_out"] == ""
+    kept = reports[is_kept]
     shares = {
         day: report.share
-        for report in reports[reports["share"] != 1].itertuples()
-        for day in range(report.end, report.end - max(report.days, 1), -1)
+        for report in kept[kept["share"] != 1].itertuples()
+        for day in _days_of(report)
     }
     if observed.kind == "stock":
-        kept = reports[reports["value"] >= 0]
+        kept = kept[kept["value"] >= 0]
         days, values, margins, cvs = (kept[c].to_numpy() for c in ("end", "value", "margin", "cv"))
         return Counts(True, days, days, values, margins, cvs, shares)
+    reports = reports.assign(value=reports["value"].where(is_kept, 0))
+    blocks = _gather(reports[reports["end"] <= kept["end"].max()], observed.block_days)
+    for block in blocks:
+        if any(report.left_out for report in block):
+            shares |= _shares_of_broken_block(block, kept, observed)
+    pooled = [_pool(block, observed) for block in blocks]
+    begins, ends, values, margins, cvs = np.array([p for p in pooled if p[2] >= 0]).reshape(-1, 5).T
+    counts = Counts(False, begins.astype(int), ends.astype(int), values, margins, cvs, shares)
+    return counts.subset(~is_outage(values, ends - begins)) if observed.skip_outages else counts
+
+
+def _gather(reports: pd.DataFrame, block_days: int) -> list[list[Any]]:
+    """The blocks in the order of time, but for those of which every report is left out."""
     blocks: list[list[Any]] = []
     events = 0.0
     for report in reports[::-1].itertuples():
         is_joined = bool(blocks) and _begin(blocks[-1]) == report.end
-        if is_joined and (blocks[-1][0].end - report.end < observed.block_days or events < 0):
+        if is_joined and (blocks[-1][0].end - report.end < block_days or events < 0):
             blocks[-1].append(report)
             events += report.value
         else:
             blocks.append([report])
             events = report.value
-    pooled = [_pool(block, observed) for block in reversed(blocks)]
-    begins, ends, values, margins, cvs = np.array([p for p in pooled if p[2] >= 0]).reshape(-1, 5).T
-    counts = Counts(False, begins.astype(int), ends.astype(int), values, margins, cvs, shares)
-    return counts.subset(~is_outage(values, ends - begins)) if observed.skip_outages else counts
+    return [block for block in reversed(blocks) if not all(report.left_out for report in block)]
+
+
+def _shares_of_broken_block(
+    block: list[Any], kept: pd.DataFrame, observed: Observed
+) -> dict[int, float]:
+    """Nothing is expected of the days that are left out.
+
+    The rhythm of the week no longer cancels among the other days, so each gets its usual factor.
+    """
+    last = block[0]
+    factors = np.ones(WEEK) if observed.weekday else weekday_factors(kept, last.Index)
+    return {
+        day: 0.0 if report.left_out else report.share * factors[(last.end - day) % WEEK]
+        for report in block
+        for day in _days_of(report)
+    }
+
+
+def _days_of(report: Any) -> range:
+    return range(report.end, report.end - max(report.days, 1), -1)
 
 
 def _begin(block: list[Any]) -> int:

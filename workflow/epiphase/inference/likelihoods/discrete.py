@@ -55,6 +55,9 @@ class IndependentCounts:
         terms = self.residuals(log_scales)(expected, np.zeros((len(expected), 0)))[0]
         return terms, terms
 
+    def extra_variances(self, log_scales: Array, expected: Array) -> Array:
+        return _means(expected) ** 2 / _size(log_scales)
+
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         return self._draw(_size(log_scales), expected, random)
 

@@ -82,6 +82,9 @@ class PartlyExact:
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         return self._make(self.counts.nearest(expected)).errors(log_scales, expected)
 
+    def extra_variances(self, log_scales: Array, expected: Array) -> Array:
+        return self._whole.extra_variances(log_scales, expected)
+
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         return self._whole.simulate(log_scales, expected, random)
 

@@ -62,6 +62,9 @@ class SeriesLikelihood(Likelihood, Protocol):
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         """Each count's error, and the part of it that the earlier counts do not foretell."""
 
+    def extra_variances(self, log_scales: Array, expected: Array) -> Array:
+        """The variance of each count's independent noise, beyond that of a Poisson count."""
+
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         """Whole counts in place of the real ones."""
 

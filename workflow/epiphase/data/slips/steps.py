@@ -1,0 +1,79 @@
+"""Abrupt steps in a series, measured against a smooth trend.
+
+The logarithm of the events per day is a trend whose slope follows a random walk, plus an effect of
+the weekday, plus independent noise. A step adds a constant to some successive reports. All of this
+is linear and normal, so each step has a Bayes factor in closed form. The sizes of the trend's bends
+and of the noise are unknown, and are summed over on a grid.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp, softmax
+
+from epiphase.base.arrays import Array
+from epiphase.data.slips.backlogs import Comparison
+from epiphase.data.slips.daily_rates import EventsByDay
+from epiphase.settings.priors import WEEK
+
+# Standard deviations: of the change of the weekly growth within a week, and of a report's noise.
+BENDS = np.geomspace(0.04, 1.28, 6)
+NOISES = np.geomspace(0.01, 1.28, 8)
+# Prior standard deviations on the log scale. Those of the level and the weekly growth are vague.
+STEP_SD, WEEKDAY_SD, LEVEL_SD, GROWTH_SD = 1.0, 0.5, 10.0, 2.0
+# A report that departs from its weekday by more standard deviations gets a variance of its own.
+OUTLIER_DEVIATIONS = 3
+
+
+@dataclass(frozen=True)
+class Steps:
+    """For each step that was tried: the logarithm of its factor, and the evidence for it."""
+
+    log_factors: Array
+    standard_errors: Array
+    log_bayes_factors: Array
+
+
+def measure_steps(reports: pd.DataFrame, steps: Array) -> Steps:
+    """`steps` is by [report, step], and is 1 where a step applies. Each is tried on its own."""
+    values, days = reports["value"].to_numpy().clip(0), np.maximum(reports["days"].to_numpy(), 1)
+    logarithms = np.log((values + 0.5) / reports["share"].to_numpy() / days)
+    logarithms -= logarithms.mean()
+    weeks = ((reports.index - reports.index[0]).days.to_numpy() + (days[0] - days) / 2) / WEEK
+    earlier, later = np.minimum.outer(weeks, weeks), np.maximum.outer(weeks, weeks)
+    # The covariance of the integral of a Wiener process.
+    bending = earlier**2 * (3 * later - earlier) / 6
+    fixed = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
+    fixed += np.diag(1 / (values + 0.5) + reports["cv"].to_numpy() ** 2)
+    if np.median(days) < WEEK:
+        weekdays = reports.index.day_of_week.to_numpy()
+        fixed += WEEKDAY_SD**2 * np.equal.outer(weekdays, weekdays)
+        fixed += np.diag(_outlier_variances(reports))
+    without, gains, means, variances = [], [], [], []
+    for bend, noise in product(BENDS, NOISES):
+        factor = np.linalg.cholesky(fixed + bend**2 * bending + noise**2 * np.eye(len(values)))
+        whitened = np.linalg.solve(factor, np.column_stack([logarithms, steps]))
+        errors, regressors = whitened[:, 0], whitened[:, 1:]
+        variance = 1 / ((regressors**2).sum(axis=0) + STEP_SD**-2)
+        mean = variance * (errors @ regressors)
+        without.append(-errors @ errors / 2 - np.log(factor.diagonal()).sum())
+        gains.append((mean**2 / variance + np.log(variance / STEP_SD**2)) / 2)
+        means.append(mean)
+        variances.append(variance)
+    with_step = np.array(without)[:, None] + gains
+    weights = softmax(with_step, axis=0)
+    log_factors = (weights * means).sum(axis=0)
+    spread = (weights * (variances + (means - log_factors) ** 2)).sum(axis=0)
+    return Steps(log_factors, np.sqrt(spread), logsumexp(with_step, axis=0) - logsumexp(without))
+
+
+def _outlier_variances(reports: pd.DataFrame) -> Array:
+    """Single odd days would otherwise set the noise of all days, and hide a step."""
+    comparison = Comparison.of(EventsByDay(reports))
+    departures = np.nan_to_num(comparison.departures)
+    is_outlier = np.abs(departures) > OUTLIER_DEVIATIONS * comparison.noise
+    # The last few reports may be the beginning of a step.
+    is_outlier[-(WEEK // 2) :] = False
+    return np.where(is_outlier, departures**2, 0)
