@@ -91,6 +91,20 @@ def test_what_only_looks_odd_gets_a_warning(values, kind, message):
     assert any(message in warning for warning in warnings(values, kind))
 
 
+@pytest.mark.parametrize("growth", [0.08, 0.2, 0.5])
+def test_weekly_counts_may_grow_steadily(growth):
+    means = 2000 * np.exp(growth * np.arange(12))
+    values = pd.Series(np.random.default_rng(0).poisson(means), DAYS[6::7])
+    assert (values.diff().dropna() > 0).all()
+    assert not warnings(values, "weekly")
+
+
+@pytest.mark.parametrize("days", [8, 10, 17])
+def test_weekly_rows_must_lie_whole_weeks_apart(days):
+    with pytest.raises(InputError, match=f"no whole number of weeks apart, but about {days} days"):
+        warnings(wave(100)[::days], "weekly")
+
+
 def test_the_key_settles_it():
     assert not warnings(STILL_COMING, "daily", incomplete_days=0)
     assert not warnings(wave()[DAYS.day_of_week < 5], "daily", absent="missing")

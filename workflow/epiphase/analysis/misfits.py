@@ -26,7 +26,7 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
         reported = counts.values
         scales = log_scales[posterior.series_scales[name]]
         errors, innovations = likelihood.errors(scales, expected)
-        # A wrong model inflates the estimate of the noise, but its errors persist and noise does not.
+        # A wrong model inflates the estimated noise. Its errors persist, which noise does not.
         independent_share = 1 - max(_lag_correlation(errors), 0)
         extra_variances = independent_share * likelihood.extra_variances(scales, expected)
         excess, miss, first, last = worst_run(counts, expected, extra_variances)

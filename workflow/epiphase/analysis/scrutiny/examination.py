@@ -9,6 +9,7 @@ from epiphase.analysis.scrutiny.spacing import check_spacing, doubt_mondays
 from epiphase.analysis.scrutiny.subject import Subject
 from epiphase.analysis.scrutiny.suspects import check_slips
 from epiphase.base.errors import suggest
+from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, select
 from epiphase.data.areas import Area, area_key, by_date, rows_of
@@ -44,7 +45,8 @@ def examine(
             pd.DatetimeIndex(select(blanks, series=name)["date"]),
         )
         _check_values(subject)
-        _check_declared_areas(name, series, data["observations"]["area"].unique())
+        if area.name != SIMULATED_AREA:
+            _check_declared_areas(name, series, data["observations"]["area"].unique())
         warnings += [*check_spacing(subject), *check_shape(subject)]
         warnings += check_slips(area.observations, name, series)
         if complaint := doubt_mondays(subject):

@@ -21,7 +21,7 @@ TOTAL_FALLS, ODD_FALLS, ABSURD_FALLS = 0.03, 0.1, 0.25
 CONCLUSIVE_FALLS = 9
 # Counts that grow so fast that few falls are due, given this relative noise, need no warning,
 # unless their growth has dwindled to this share of what it was.
-TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.35
+TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.6
 NAMES_A_RATE = re.compile(
     r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
 )

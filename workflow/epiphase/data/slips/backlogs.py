@@ -17,6 +17,8 @@ LEAST_RATIO, LEAST_DEVIATIONS = 2, 5
 LEAST_EXCESS_EVENTS = 20
 # It exceeds all but one of the reports of the two weeks before it and the week after, by so much.
 LEAST_LEAD = 1.25
+# Large counts that come on fewer days of a week than this are as good as weekly ones.
+LEAST_REPORTING_DAYS = 2.5
 # The growth from week to week is the median of so many reports, and its noise that of so many.
 GROWTH_REPORTS, NOISE_REPORTS = 7, 43
 # This many events are added to each count, so that zeros have a logarithm.
@@ -42,6 +44,8 @@ class Comparison:
     def of(cls, events: EventsByDay) -> "Comparison":
         values = events.weeks_away(0)
         own, week_before = _logarithm(values), _logarithm(events.weeks_away(-1))
+        # A weekday on which nothing is ever reported says nothing of the growth or the noise.
+        week_before[(values == 0) & (week_before == own)] = np.nan
         growth = _moving_median(own - week_before, GROWTH_REPORTS)
         earlier, later = (
             np.interp(events.ends + days, events.ends, growth) for days in (-WEEK, WEEK)
@@ -74,7 +78,8 @@ def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
         np.log(LEAST_RATIO), LEAST_DEVIATIONS * np.maximum(comparison.noise, counting_noise)
     )
     is_high = (comparison.departures > least) & (comparison.values - usual >= LEAST_EXCESS_EVENTS)
-    return reports.index[[i for i in np.flatnonzero(is_high) if _stands_out(events, comparison, i)]]
+    rows = np.flatnonzero(is_high).tolist()
+    return reports.index[[row for row in rows if _stands_out(events, comparison, row)]]
 
 
 def _stands_out(events: EventsByDay, comparison: Comparison, index: int) -> bool:
@@ -89,6 +94,9 @@ def _stands_out(events: EventsByDay, comparison: Comparison, index: int) -> bool
     growth = np.exp(-comparison.weekly_growth[index] * days_away[is_compared] / WEEK)
     others = np.sort(rates[is_compared] * growth)
     if len(others) < WEEK or net_excess < max(excesses[index] / 2, others[:-1].mean()):
+        return False
+    comes_in_batches = (others > 0).mean() < LEAST_REPORTING_DAYS / WEEK
+    if comes_in_batches and others[-2] >= LEAST_EXCESS_EVENTS:
         return False
     adjacent = comparison.departures[[i for i in (index - 1, index + 1) if 0 <= i < len(rates)]]
     is_single = not (adjacent > comparison.departures[index] / 2).any()

@@ -38,8 +38,8 @@ def find_lapses(reports: pd.DataFrame) -> list[Lapse]:
     events, lapses = EventsByDay(reports), []
     is_due = (events.weeks_away(-1) > 0) | (reports["days"].to_numpy() > WEEK)
     is_due &= reports["share"].to_numpy() >= LEAST_SHARE
-    for start, after in zip(np.flatnonzero(edges > 0), np.flatnonzero(edges < 0), strict=True):
-        first = start + is_due[start:after].argmax()
+    for start, after in np.flatnonzero(edges).reshape(-1, 2).tolist():
+        first = start + int(is_due[start:after].argmax())
         if not is_due[first] or not _events_due(events, first, after - 1) >= LEAST_DUE_EVENTS:
             continue
         is_made_up = after < len(values) and _makes_up(events, first, after)

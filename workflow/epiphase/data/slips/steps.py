@@ -6,11 +6,13 @@ is linear and normal, so each step has a Bayes factor in closed form. The sizes 
 and of the noise are unknown, and are summed over on a grid.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import solve_triangular
 from scipy.special import logsumexp, softmax
 
 from epiphase.base.arrays import Array
@@ -36,8 +38,11 @@ class Steps:
     log_bayes_factors: Array
 
 
-def measure_steps(reports: pd.DataFrame, steps: Array) -> Steps:
-    """`steps` is by [report, step], and is 1 where a step applies. Each is tried on its own."""
+def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timestamp] = ()) -> Steps:
+    """`steps` says by [report, step] how much of a step applies. Each is tried on its own.
+
+    On each of the `known` days, the series has a lasting step of any size besides.
+    """
     values, days = reports["value"].to_numpy().clip(0), np.maximum(reports["days"].to_numpy(), 1)
     logarithms = np.log((values + 0.5) / reports["share"].to_numpy() / days)
     logarithms -= logarithms.mean()
@@ -47,14 +52,17 @@ def measure_steps(reports: pd.DataFrame, steps: Array) -> Steps:
     bending = earlier**2 * (3 * later - earlier) / 6
     fixed = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
     fixed += np.diag(1 / (values + 0.5) + reports["cv"].to_numpy() ** 2)
+    for day in known:
+        fixed += STEP_SD**2 * np.outer(reports.index >= day, reports.index >= day)
     if np.median(days) < WEEK:
         weekdays = reports.index.day_of_week.to_numpy()
         fixed += WEEKDAY_SD**2 * np.equal.outer(weekdays, weekdays)
         fixed += np.diag(_outlier_variances(reports))
+    columns = np.asfortranarray(np.column_stack([logarithms, steps]))
     without, gains, means, variances = [], [], [], []
     for bend, noise in product(BENDS, NOISES):
         factor = np.linalg.cholesky(fixed + bend**2 * bending + noise**2 * np.eye(len(values)))
-        whitened = np.linalg.solve(factor, np.column_stack([logarithms, steps]))
+        whitened = solve_triangular(factor, columns, lower=True, check_finite=False)
         errors, regressors = whitened[:, 0], whitened[:, 1:]
         variance = 1 / ((regressors**2).sum(axis=0) + STEP_SD**-2)
         mean = variance * (errors @ regressors)
