@@ -35,6 +35,15 @@ class Document(BaseModel):
                 raise PlacedError((str(key),), f"unknown key. {suggest(key, types)}")
         return {str(key): as_declared(value, types[key]) for key, value in data.items()}
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """Give an object from an older pickle the defaults of the fields that were added since."""
+        super().__setstate__(state)
+        for name, field in type(self).model_fields.items():
+            if name not in self.__dict__ and not field.is_required():
+                self.__dict__[name] = field.get_default(
+                    call_default_factory=True, validated_data=self.__dict__
+                )
+
     @classmethod
     def read(cls, path: Path | str) -> Self:
         return validate(cls, read_yaml(Path(path)), Origins([str(path)]))
