@@ -17,6 +17,7 @@ from epiphase.base.errors import InputError
 
 MOST_BYTES = 1_000_000
 MOST_ENTRIES = 200_000
+MOST_CHARACTERS = 10_000_000
 MOST_DEPTH = 30
 _UNQUOTED_TAG = "!unquoted"
 _WORDS = {
@@ -115,7 +116,11 @@ def construct(root: yaml.Node, origin: str) -> Any:
 def children(node: yaml.Node | None) -> dict[str, tuple[int, yaml.Node]]:
     """A node's entries by key or index, each with its line."""
     if isinstance(node, yaml.MappingNode):
-        return {str(key.value): (key.start_mark.line + 1, value) for key, value in node.value}
+        return {
+            key.value: (key.start_mark.line + 1, value)
+            for key, value in node.value
+            if isinstance(key, yaml.ScalarNode)
+        }
     if isinstance(node, yaml.SequenceNode):
         return {
             str(index): (entry.start_mark.line + 1, entry) for index, entry in enumerate(node.value)
@@ -134,21 +139,42 @@ def alternatives(annotation: Any) -> list[Any]:
 
 
 def _check_tree(origin: str, root: yaml.Node) -> None:
-    """Refuse repeated keys, which YAML drops silently, and aliases that expand without end."""
-    waiting, entries = [(root, 0)], 0
+    """Refuse faulty keys, and aliases that expand beyond the limits."""
+    waiting, entries, characters = [(root, 0)], 1, 0
     while waiting:
         node, depth = waiting.pop()
-        entries += 1
+        if isinstance(node, yaml.ScalarNode):
+            characters += len(node.value)
+        else:
+            entries += len(node.value)
+        if isinstance(node, yaml.MappingNode):
+            _check_keys(origin, node)
+            characters += sum(len(key.value) for key, _ in node.value)
         if entries > MOST_ENTRIES or depth > MOST_DEPTH:
             raise InputError(f"{origin}: over {MOST_ENTRIES:,} entries or {MOST_DEPTH} levels.")
-        if isinstance(node, yaml.MappingNode):
-            seen = set()
-            for key, _ in node.value:
-                if str(key.value) in seen:
-                    line = key.start_mark.line + 1
-                    raise InputError(f"{origin}, line {line}: the key '{key.value}' appears twice.")
-                seen.add(str(key.value))
+        if characters > MOST_CHARACTERS:
+            raise InputError(
+                f"{origin}: its aliases expand to more than {MOST_CHARACTERS:,} characters, "
+                "which is the limit."
+            )
         waiting.extend((child, depth + 1) for _, child in children(node).values())
+
+
+def _check_keys(origin: str, mapping: yaml.MappingNode) -> None:
+    """Each key must be a single name, and appear once, since YAML drops repeats silently."""
+    seen = set()
+    for key, value in mapping.value:
+        if not isinstance(key, yaml.ScalarNode):
+            # An alias has the line of its anchor, so the value's line is nearer to the fault.
+            line = max(key.start_mark.line, value.start_mark.line) + 1
+            raise InputError(
+                f"{origin}, line {line}: a key must be a single name, not a list or a mapping. "
+                "If the brackets are part of the name, put it in quotes."
+            )
+        if key.value in seen:
+            line = key.start_mark.line + 1
+            raise InputError(f"{origin}, line {line}: the key '{key.value}' appears twice.")
+        seen.add(key.value)
 
 
 def _describe(origin: str, error: Exception) -> InputError:
