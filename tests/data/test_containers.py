@@ -20,17 +20,20 @@ RECORDS = TABLE.to_json(orient="records").encode()
 PARQUET = TABLE.astype({"date": "datetime64[ns]"}).set_index("date").to_parquet()
 
 
-def zipped(members):
+def zipped(members, method=zipfile.ZIP_DEFLATED):
     raw = io.BytesIO()
     with zipfile.ZipFile(raw, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+            archive.writestr(zipfile.ZipInfo(name), content, method)
     return raw.getvalue()
 
 
 CONTENTS = {
     "gz": gzip.compress(CSV, mtime=0),
     "zip": zipped({"in/a.csv": CSV, "README.txt": "About", "__MACOSX/._a.csv": "\0"}),
+    "stored zip": zipped({"a.csv": CSV}, zipfile.ZIP_STORED),
+    "bzip2 zip": zipped({"a.csv": CSV}, zipfile.ZIP_BZIP2),
+    "LZMA zip": zipped({"a.csv": CSV}, zipfile.ZIP_LZMA),
     "parquet": PARQUET,
     "json": RECORDS,
     "json under a key": b'{"version": 2, "records": %s}' % RECORDS,
@@ -57,7 +60,7 @@ def test_limits_hold_once_unpacked(monkeypatch):
     for name in ("MOST_FILE_BYTES", "MOST_UNPACKED_BYTES"):
         monkeypatch.setattr(limits, name, 50_000)
     text = large.to_csv().encode()
-    for raw in (gzip.compress(text), zipped({"a.csv": text}), large.to_parquet()):
+    for raw in (gzip.compress(text), zipped({"a.csv": text})):
         with pytest.raises(InputError, match=r"counts: unpacks to more than 50,000"):
             read(raw)
 

@@ -3,7 +3,6 @@
 import datetime
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -12,13 +11,14 @@ from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.grid import Cell, Grid, Record, find_header, too_many_cells
+from epiphase.data.workbook_parts import too_large, within_limits
 from epiphase.settings.data import area_key
 
 
 def read_workbook(raw: bytes, grid: Grid, headings: set[str]) -> list[Record]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _read(raw, grid, headings)
+        with warnings.catch_warnings(action="ignore"), within_limits(raw, grid.file) as checked:
+            return _read(checked, grid, headings)
     except InputError:
         raise
     except Exception:  # A damaged archive fails in any of the layers below openpyxl.
@@ -31,12 +31,6 @@ def _read(raw: bytes, grid: Grid, headings: set[str]) -> list[Record]:
     # Importing openpyxl takes longer than reading most text files.
     from openpyxl import load_workbook
 
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MOST_UNPACKED_BYTES:
-            raise InputError(
-                f"{grid.file.name}: unpacks to more than {limits.MOST_UNPACKED_BYTES:,} bytes, "
-                "which is the limit. Save the sheet as CSV."
-            )
     saved = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
     written = load_workbook(io.BytesIO(raw), read_only=True)
     grid.unit, grid.sheet = "row", _choose_sheet(saved, grid, headings)
@@ -48,11 +42,20 @@ def _read(raw: bytes, grid: Grid, headings: set[str]) -> list[Record]:
 def _rows(sheet: Any, grid: Grid) -> Iterator[Any]:
     # Some programs record a wrong extent, which would cut rows off.
     sheet.reset_dimensions()
-    count = 0
-    for row in sheet.iter_rows():
+    count, characters = 0, 0
+    for number, row in enumerate(sheet.iter_rows(), start=1):
         count += len(row) + 1
         if count > limits.MOST_CELLS:
             raise too_many_cells(grid.file)
+        if number > limits.MOST_SHEET_ROWS:
+            raise InputError(
+                f"{grid.file.name}, sheet '{sheet.title}': more than {limits.MOST_SHEET_ROWS:,} "
+                "rows, which is the limit. Save the sheet as CSV."
+            )
+        lengths = (len(cell.value) for cell in row if isinstance(cell.value, str))
+        characters += sum(max(length - limits.FREE_REPEATED_CHARACTERS, 0) for length in lengths)
+        if characters > limits.MOST_UNPACKED_BYTES:
+            raise too_large(grid.file)
         yield row
 
 
