@@ -1,5 +1,8 @@
+import gzip
 import hashlib
+import threading
 import time
+import zlib
 from contextlib import suppress
 from email.utils import formatdate
 
@@ -10,14 +13,17 @@ from epiphase.data.download import UnavailableError, fetch
 from epiphase.settings.sources import Download, Source
 
 CONTENT = b"day,cases\n1,2\n"
+PACKED = gzip.compress(CONTENT, mtime=0)
 
 
-def answer(status=200, body=CONTENT, length=None, pause=None):
+def answer(status=200, body=CONTENT, length=None, pause=None, encoding=None):
     def play(handler):
         handler.send_response(status)
         handler.send_header("Content-Length", str(length or len(body)))
         if pause:
             handler.send_header("Retry-After", pause)
+        if encoding:
+            handler.send_header("Content-Encoding", encoding)
         handler.end_headers()
         handler.wfile.write(body)
 
@@ -34,14 +40,13 @@ def trickle(handler):
 
 @pytest.fixture
 def get(server, tmp_path):
-    checksum = hashlib.sha256(CONTENT).hexdigest()
-    source = Source(title="", url=f"{server.url}/a.csv", sha256=checksum, licence="", credit="")
     (tmp_path / "mirror").mkdir()
 
-    def run(offline=False, timeout=5, scheme="http"):
+    def run(offline=False, timeout=5, scheme="http", name="a.csv", pinned=CONTENT):
+        url, checksum = f"{server.url}/{name}".replace("http", scheme), hashlib.sha256(pinned)
         settings = Download(attempts=3, timeout_seconds=timeout)
         return fetch(
-            source.model_copy(update={"url": source.url.replace("http", scheme)}),
+            Source(title="", url=url, sha256=checksum.hexdigest(), licence="", credit=""),
             tmp_path / "in",
             [tmp_path / "absent", tmp_path / "mirror"],
             offline,
@@ -109,3 +114,87 @@ def test_a_wrong_checksum_stops_the_run_wherever_the_file_is(server, get, tmp_pa
         (tmp_path / folder / "a.csv").write_bytes(b"other")
         with pytest.raises(InputError, match=f"{folder}/a.csv: wrong checksum"):
             get(offline=True)
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        b"HTTP/1.1 200 ",
+        b"HTTP/1.1 200 OK\r\nServer: ",
+        b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1;",
+    ],
+    ids=["status", "header", "size of a chunk"],
+)
+def test_the_deadline_holds_for_a_line_that_never_ends(server, get, monkeypatch, opening):
+    monkeypatch.setattr("epiphase.data.download.TIMEOUTS_FOR_A_FILE", 0.04)
+    given_up, ended = threading.Event(), threading.Event()
+
+    def drip(handler):
+        handler.wfile.write(opening)
+        for _ in range(1000):
+            if given_up.wait(0.01):
+                break
+            handler.wfile.write(b"x")
+        ended.set()
+
+    server.script = [drip] * 3
+    with pytest.raises(UnavailableError, match="in time"):
+        get()
+    assert not ended.is_set()
+    given_up.set()
+
+
+def test_the_body_of_a_redirect_is_not_read(server, get):
+    followed = threading.Event()
+
+    def redirect(handler):
+        handler.wfile.write(b"HTTP/1.1 302 Found\r\nLocation: /b\r\nContent-Length: 99\r\n\r\n")
+        followed.wait(10)
+
+    server.script = [redirect, answer()]
+    assert get(timeout=2).read_bytes() == CONTENT
+    followed.set()
+    assert server.requests == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "encoding", "pinned"),
+    [
+        ("a.csv.gz", PACKED, "gzip", PACKED),
+        ("export", PACKED, "x-gzip", PACKED),
+        ("a.csv.gz", PACKED, None, PACKED),
+        ("a.csv.gz", gzip.compress(PACKED), "gzip", PACKED),
+        ("a.csv.gz", zlib.compress(PACKED), "gzip, deflate", PACKED),
+        # A browser saves this file unpacked, so a user may have pinned that.
+        ("a.csv.gz", PACKED, "gzip", CONTENT),
+        ("a.csv", PACKED, "GZIP", CONTENT),
+        ("a.csv", zlib.compress(CONTENT), "deflate", CONTENT),
+        ("a.csv", CONTENT, "utf-8", CONTENT),
+    ],
+    ids=range(9),
+)
+def test_the_pinned_file_is_kept_whatever_its_encoding(server, get, name, body, encoding, pinned):
+    server.script = [answer(body=body, encoding=encoding)]
+    assert get(name=name, pinned=pinned).read_bytes() == pinned
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "published"),
+    [
+        ("a.csv", PACKED, CONTENT),
+        ("a.csv.gz", PACKED, PACKED),
+        ("a.csv.gz", gzip.compress(PACKED), PACKED),
+    ],
+    ids=["packed in transit", "stored packed", "both"],
+)
+def test_a_wrong_checksum_is_that_of_the_published_file(server, get, name, body, published):
+    server.script = [answer(body=body, encoding="gzip")]
+    with pytest.raises(InputError, match=f"SHA-256 is {hashlib.sha256(published).hexdigest()}"):
+        get(name=name, pinned=b"an earlier version")
+
+
+def test_the_limit_holds_once_the_encoding_is_undone(server, get, monkeypatch):
+    monkeypatch.setattr("epiphase.data.download.MOST_BYTES", 1000)
+    server.script = [answer(body=gzip.compress(bytes(2000)), encoding="gzip")]
+    with pytest.raises(InputError, match="larger than the limit of 1,000 bytes"):
+        get()

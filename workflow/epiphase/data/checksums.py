@@ -9,8 +9,12 @@ from epiphase.base.errors import InputError
 from epiphase.settings.project import DOWNLOADS
 
 
+def checksum_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
 def verify(content: bytes, sha256: str, origin: Path | str) -> bytes:
-    actual = hashlib.sha256(content).hexdigest()
+    actual = checksum_of(content)
     if actual != sha256:
         raise InputError(
             f"{origin}: wrong checksum. Its SHA-256 is {actual}, but the one that is pinned is "

@@ -1,23 +1,31 @@
 """Bring pinned files into a folder, from a mirror or from the network."""
 
+import io
 import re
+import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import Future
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 import requests
+from urllib3 import HTTPResponse
 from urllib3.exceptions import HTTPError as TransferError
 from urllib3.exceptions import InvalidHeader, ReadTimeoutError
 from urllib3.util import Retry
 
 from epiphase.base.errors import InputError
-from epiphase.data.checksums import verify
+from epiphase.data.archives import GZIP
+from epiphase.data.checksums import checksum_of, verify
 from epiphase.settings.sources import Download, Source
 
 PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.3, 120
 # A server that keeps sending a byte at a time is given up on too.
 TIMEOUTS_FOR_A_FILE = 60
 MOST_BYTES = 200_000_000
+MOST_ENCODINGS = 5
 
 
 class UnavailableError(Exception):
@@ -37,7 +45,7 @@ def fetch(
     else:
         if offline:
             raise UnavailableError("it is in no mirror, and the run is offline")
-        content = verify(_download(source.url, settings), source.sha256, source.url)
+        content = verify(_download(source, settings), source.sha256, source.url)
     folder.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{target.name}.partial")
     try:
@@ -50,16 +58,15 @@ def fetch(
     return target
 
 
-def _download(url: str, settings: Download) -> bytes:
+def _download(source: Source, settings: Download) -> bytes:
     pause = 0.0
     for attempt in range(1, settings.attempts + 1):
         time.sleep(pause)
         pause = PAUSE_SECONDS * attempt
         try:
-            with requests.get(url, timeout=settings.timeout_seconds, stream=True) as response:
-                response.raise_for_status()
-                return _read(response, url, settings)
-        except requests.HTTPError:
+            return _request_in_time(source, settings)
+        except requests.HTTPError as error:
+            response = error.response
             cause = f"the server answered {response.status_code}"
             if response.status_code < 500 and response.status_code not in (408, 429):
                 break
@@ -84,10 +91,57 @@ def _download(url: str, settings: Download) -> bytes:
     raise UnavailableError(f"it is in no mirror, and {cause}")
 
 
-def _read(response: requests.Response, url: str, settings: Download) -> bytes:
+def _request_in_time(source: Source, settings: Download) -> bytes:
+    """Make one attempt, and raise TimeoutError at its deadline wherever the request then is.
+
+    A socket's timeout starts again with every byte, and a request that is reading headers cannot
+    be interrupted. So it runs in a thread, which does not keep the process alive.
+    """
+    seconds = min(TIMEOUTS_FOR_A_FILE * settings.timeout_seconds, threading.TIMEOUT_MAX)
+    deadline, outcome = time.monotonic() + seconds, Future[bytes]()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(_request(source, settings, deadline))
+        except Exception as error:  # The waiting thread raises it again.
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(seconds)
+
+
+def _request(source: Source, settings: Download, deadline: float) -> bytes:
+    hooks = {"response": _drop_body_of_redirect}
+    with requests.get(
+        source.url, timeout=settings.timeout_seconds, stream=True, hooks=hooks
+    ) as response:
+        response.raise_for_status()
+        content = _read(response.raw, source.url, deadline, decode=False)
+    # Some servers name the compression of a stored .gz file as the encoding, and others compress
+    # a file in transit. The headers are the same, so the checksum tells which bytes are the file.
+    encodings = re.findall(r"[\w-]+", response.headers.get("Content-Encoding", ""))
+    likeliest = content
+    for encoding in reversed(encodings[-MOST_ENCODINGS:]):
+        if checksum_of(content) == source.sha256:
+            break
+        headers = {"Content-Encoding": encoding}
+        packed = HTTPResponse(io.BytesIO(content), headers, preload_content=False)
+        content = _read(packed, source.url, deadline, decode=True)
+        if content.startswith(GZIP) or not urlsplit(source.url).path.lower().endswith(".gz"):
+            likeliest = content
+    # If none has the checksum, the message should give that of the file as it is published.
+    return content if checksum_of(content) == source.sha256 else likeliest
+
+
+def _drop_body_of_redirect(response: requests.Response, **_: Any) -> None:
+    """The library would read and unpack it whole, whatever its size."""
+    if response.is_redirect:
+        response.close()
+
+
+def _read(stream: HTTPResponse, url: str, deadline: float, decode: bool) -> bytes:
     content = bytearray()
-    deadline = time.monotonic() + TIMEOUTS_FOR_A_FILE * settings.timeout_seconds
-    while chunk := response.raw.read1(1 << 16, decode_content=True):
+    while chunk := stream.read1(1 << 16, decode_content=decode):
         content += chunk
         if len(content) > MOST_BYTES:
             raise InputError(f"{url}: larger than the limit of {MOST_BYTES:,} bytes.")
