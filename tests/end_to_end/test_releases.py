@@ -1,54 +1,169 @@
 """What worked with a release still works, and what was stored with it still opens.
 
-Everything here is taken from the released commits themselves, so no later edit can soften it.
+What is expected comes from the released commits themselves, so no later edit can soften it.
 """
 
+import dataclasses
+import io
+import os
+import pickle
 import re
+import runpy
 import shutil
 import subprocess
+import sys
+from functools import cache
 from importlib import import_module
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
+from pydantic import BaseModel, Field
 
 import epiphase
+import released_program
+from epiphase.base.documents import Document, validate
 from epiphase.base.tables import read_table
+from epiphase.base.yaml_text import read_yaml
+from epiphase.cli.main import main
+from epiphase.settings.config import Config
 from support import ROOT, Project, blocks, follow_tutorial, outside_folder, shell
 
-# One commit for each version of the formats.
-RELEASES = ["8f5dd28"]
+# One commit for each version of the formats. The second adds keys, tables and the pickled `Fit`.
+# The numbers say how much each has, so that a pattern which finds too little cannot pass.
+FIRST, SECOND = "8f5dd28", "2464e7a"
+RELEASES = {
+    FIRST: {"tables": 6, "names": 7, "models": 18, "stable": 8, "targets": 5, "flags": 2},
+    SECOND: {"tables": 14, "names": 10, "models": 19, "stable": 21, "targets": 6, "flags": 4},
+}
+RELEASES_WITH_SAVED_FITS = [SECOND]
+# The default run makes neither these nor the benchmarks.
+FORECAST_TABLES = ["forecast/quantiles.csv", "forecast/chances.csv", "forecast/scenarios.csv"]
 
 
-@pytest.fixture(scope="module", params=RELEASES)
-def release(request, tmp_path_factory):
-    archive = subprocess.run(
-        ["git", "-C", ROOT, "archive", request.param], capture_output=True, check=False
-    )
-    if archive.returncode:
-        pytest.skip(f"needs the commit {request.param} in git's history")
-    folder = tmp_path_factory.mktemp("release")
-    subprocess.run(["tar", "-xC", folder], input=archive.stdout, check=True)
-    return folder
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    @cache
+    def unpack(commit):
+        archive = subprocess.run(
+            ["git", "-C", ROOT, "archive", commit], capture_output=True, check=False
+        )
+        if archive.returncode:
+            pytest.skip(f"needs the commit {commit} in git's history")
+        folder = tmp_path_factory.mktemp(commit, numbered=False)
+        subprocess.run(["tar", "-xC", folder], input=archive.stdout, check=True)
+        return folder
+
+    return unpack
+
+
+@pytest.fixture(params=RELEASES)
+def release(request, unpacked):
+    return unpacked(request.param)
+
+
+@pytest.fixture(scope="module", params=RELEASES_WITH_SAVED_FITS)
+def saved_fits(request, unpacked, tmp_path_factory):
+    """The code that saved them is gone when they are opened, as it is after an upgrade."""
+    folder = tmp_path_factory.mktemp("saving") / "release"
+    saved = run_with(shutil.copytree(unpacked(request.param), folder), "saved_fits")
+    shutil.rmtree(folder)
+    return saved
 
 
 def read(release, name):
     return (release / name).read_text(encoding="utf-8")
 
 
+def run_with(release, function):
+    """What a function of the user's program returns when it runs with a release's code."""
+    outcome = release / f"{function}.pickle"
+    subprocess.run(
+        [sys.executable, released_program.__file__, function, outcome],
+        cwd=release,
+        env=os.environ | {"PYTHONPATH": str(release / "workflow")},
+        check=True,
+    )
+    return pickle.loads(outcome.read_bytes())
+
+
+def with_config_of(release, folder):
+    """Files in the working directory take the place of the project's, as a user's copies do."""
+    shutil.copytree(release / "config", folder / "config")
+    shutil.copytree(release / "data", folder / "data")
+    shutil.copy(release / "config/config.yaml", folder)
+    return Project(folder)
+
+
+def stable_columns(release):
+    promised = read(release, "results/README.md").split("## ")[1]
+    columns = {}
+    for names, text in re.findall(r"^\| (`.*?`) \| (.*) \|$", promised, re.M):
+        listed = re.split(r"[.;]", re.sub(r" \(.*?\)", "", text))[0].split(", ")
+        columns |= {key: set(listed) for key in re.findall(r"`(\S+?)`", names)}
+    assert len(columns) == RELEASES[release.name]["stable"]
+    return columns
+
+
+def objects_in(root):
+    """Every object of epiphase's own classes that can be reached from the root."""
+    found = []
+
+    class Collector(pickle.Pickler):
+        def reducer_override(self, each):
+            if type(each).__module__.startswith("epiphase."):
+                found.append(each)
+            return NotImplemented
+
+    Collector(io.BytesIO()).dump(root)
+    return found
+
+
 def test_its_python_page_runs(release):
     names = {}
     for _, _, text in blocks(release / "docs/python.md"):
         exec(text, names)
-    tables = re.findall(
-        r"`(\w+)`", re.search(r"has the DataFrames (.*)", read(release, "docs/python.md"))[1]
+    listing = re.search(
+        r"`Fit` has the DataFrames (.*?)\.\n", read(release, "docs/python.md"), re.S
     )
-    assert len(tables) == 6
+    tables = re.findall(r"`(\w+)`", listing[1])
+    assert len(tables) == RELEASES[release.name]["tables"]
     assert all(list(getattr(names["result"], table)) for table in tables)
+
+
+def test_its_arguments_fields_and_keys_are_still_there(release):
+    released, today = run_with(release, "interface"), released_program.interface()
+    for function, arguments in released["arguments"].items():
+        current = today["arguments"][function]
+        positional = arguments["positional"]
+        assert current["positional"][: len(positional)] == positional, function
+        assert arguments["names"] <= current["names"], function
+        assert current["required"] <= arguments["required"], function
+        assert arguments["defaults"].items() <= current["defaults"].items(), function
+    assert released["fields"] <= today["fields"]
+    assert ("config", "data", "files", "layout", "long") in released["keys"]
+    # The reproduction reads the keys under these two itself, in the tests of the config folder.
+    lost = released["keys"].keys() - today["keys"].keys()
+    assert {key[1:-1] for key in lost} <= {("calibration",), ("counterfactuals",)}, lost
+    for key, is_required in today["keys"].items():
+        if is_required and (len(key) == 2 or key[:-1] in released["keys"]):
+            assert released["keys"].get(key), f"{key} has become required"
+
+
+def test_its_commands_flags_and_examples_are_still_there(release, capsys):
+    for command in ([], ["init"], ["check"], ["run"]):
+        with pytest.raises(SystemExit, match="0"):
+            main([*command, "--help"])
+    flags = re.findall(r'"(--[\w-]+)"', read(release, "workflow/epiphase/cli/main.py"))
+    assert len(flags) == RELEASES[release.name]["flags"]
+    examples = [path.name for path in release.glob("config/studies/*")]
+    assert {*flags, *examples} <= set(re.findall(r"[\w-]+", capsys.readouterr().out))
 
 
 def test_the_names_in_its_docs_can_be_imported(release):
     exported = re.findall(r'^    "(\w+)",', read(release, "workflow/epiphase/__init__.py"), re.M)
-    assert len(exported) == 7
+    assert len(exported) == RELEASES[release.name]["names"]
     assert all(callable(getattr(epiphase, name)) for name in exported)
     events = import_module("epiphase.model.events")
     listed = yaml.safe_load(blocks(release / "docs/models.md")[-1][2])
@@ -68,7 +183,7 @@ def test_the_names_in_its_docs_can_be_imported(release):
 def test_its_model_files_open_whole(release, tmp_path):
     texts = [text for _, _, text in blocks(release / "docs/models.md") if "flows:" in text]
     texts += [path.read_text(encoding="utf-8") for path in release.glob("config/models/*.yaml")]
-    assert len(texts) == 18
+    assert len(texts) == RELEASES[release.name]["models"]
     for text in texts:
         (tmp_path / "model.yaml").write_text(text, encoding="utf-8")
         model, stored = epiphase.load_model(tmp_path / "model.yaml"), yaml.safe_load(text)
@@ -83,50 +198,129 @@ def test_its_model_files_open_whole(release, tmp_path):
         assert course.diff().iloc[1, 1:].abs().sum() > 0
 
 
-def test_its_studies_pass_the_check(release, tmp_path):
+def test_its_studies_pass_the_check(release, tmp_path, monkeypatch, capsys):
+    # The command changes the working directory and the environment of its process.
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EPIPHASE_CONFIG_ORIGINS", "{}")
     (tmp_path / "shared").mkdir()
-    (tmp_path / "shared/samples").symlink_to(outside_folder("samples"))
+    for name in ("data", "hubs", "reference", "samples"):
+        (tmp_path / "shared" / name).symlink_to(outside_folder(name))
     for study in release.glob("config/studies/*"):
         shutil.copytree(study, tmp_path / study.name)
         shutil.copy(release / "data/printed/school.csv", tmp_path / study.name)
-        assert "Series:" in shell(f"epiphase check {study.name}", tmp_path)
+        status, printed = main(["check", str(tmp_path / study.name)]), capsys.readouterr()
+        assert (status, printed.err) == (0, ""), study.name
+        assert "Areas" in printed.out, study.name
 
 
 def test_its_stable_columns_and_targets_are_still_there(release, built):
-    promised = read(release, "results/README.md").split("## ")[1]
-    rows = re.findall(r"^\| `(\S+)` \| (.*) \|$", promised, re.M)
-    assert len(rows) == 8
-    for name, text in rows:
-        columns = re.split(r"[.;]", re.sub(r" \(.*?\)", "", text))[0].split(", ")
-        # That table is not part of the default run.
-        if name != "benchmarks/speed.csv":
-            assert set(columns) <= set(read_table(built.folder / "results" / name)), name
+    for name, columns in stable_columns(release).items():
+        if not name.startswith("benchmarks/") and name not in FORECAST_TABLES:
+            assert columns <= set(read_table(built.folder / "results" / name)), name
     targets = re.findall(
         r"`(\w+)`", re.search(r"The targets are (.*?)\.", read(release, "docs/architecture.md"))[1]
     )
-    assert len(targets) == 5
+    assert len(targets) == RELEASES[release.name]["targets"]
     assert set(targets) <= set(built.run("--list-target-rules").split())
+
+
+@pytest.mark.parametrize("name", released_program.QUESTIONS)
+def test_a_saved_fit_opens_whole(saved_fits, name):
+    saved = saved_fits[name]
+    fit = pickle.loads(saved["pickle"])
+    assert isinstance(fit, epiphase.Fit)
+    assert len(saved["tables"]) == 16
+    for each in (fit, pickle.loads(pickle.dumps(fit))):
+        for table, content in saved["tables"].items():
+            pd.testing.assert_frame_equal(getattr(each, table), content)
+        np.testing.assert_equal(each.posterior, saved["posterior"])
+    assert "Fit(" in repr(fit)
+    # A dataclass gives an old pickle a plain default, but none that a factory makes.
+    for each in objects_in(fit):
+        if dataclasses.is_dataclass(each):
+            fields = [field.name for field in dataclasses.fields(each)]
+        else:
+            fields = type(each).model_fields if isinstance(each, BaseModel) else []
+        assert not [field for field in fields if not hasattr(each, field)], type(each)
+
+
+@pytest.mark.parametrize("name", released_program.QUESTIONS)
+def test_a_saved_fit_gives_the_answers_that_it_gave(saved_fits, name):
+    before = saved_fits[name]["answers"]
+    now = released_program.answers(name, pickle.loads(saved_fits[name]["pickle"]))
+    for table, content in before.items():
+        assert set(content) <= set(now[table]), table
+        assert len(now[table]) >= len(content) > 0, table
+    # A counterfactual draws no random numbers, whereas a forecast may draw others than it did.
+    old, new = (each["counterfactual"].set_index("quantity") for each in (before, now))
+    pd.testing.assert_frame_equal(new.loc[old.index, old.columns], old, rtol=1e-4)
+    np.testing.assert_allclose(now["chances"]["median"], before["chances"]["median"], rtol=0.15)
+
+
+def test_settings_from_an_old_pickle_get_the_defaults_of_newer_fields():
+    class Earlier(Document):
+        days: int = 1
+
+    class Later(Earlier):
+        label: str = "none"
+        holidays: list[str] = []
+        changes: dict[str, int] = Field(default_factory=dict)
+
+    opened = Later.__new__(Later)
+    opened.__setstate__(Earlier(days=7).__getstate__())
+    assert opened == Later(days=7)
+    assert opened.plain() == {"days": 7, "label": "none", "holidays": [], "changes": {}}
+    assert opened.holidays is not Later.model_fields["holidays"].default
+
+
+@pytest.mark.slow
+def test_a_study_of_the_second_release_gives_its_stable_forecast_tables(unpacked, tmp_path):
+    release = unpacked(SECOND)
+    runpy.run_path(release / "tests/small_study.py")["write"](tmp_path)
+    scenarios = "scenarios=[{name: Lifted, changes: [{lift: [After]}]}]"
+    shell(f"epiphase run . --cores 2 --config '{scenarios}'", tmp_path)
+    for name, columns in stable_columns(release).items():
+        if name.startswith(("estimate/", "forecast/")):
+            assert columns <= set(read_table(tmp_path / "results" / name)), name
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "folder"), [("own-data.md", "outbreak"), ("own-model.md", "school")]
 )
-def test_its_tutorials_run(release, tmp_path, page, folder):
-    follow_tutorial(release / "docs" / page, tmp_path)
-    assert (tmp_path / folder / "report/index.html").is_file()
+def test_the_tutorials_of_each_release_run(unpacked, tmp_path, page, folder):
+    """Releases whose tutorials have the same files and commands share one run."""
+    pages = [unpacked(commit) / "docs" / page for commit in RELEASES]
+    for number, path in enumerate({tuple(blocks(path)): path for path in pages}.values()):
+        (place := tmp_path / str(number)).mkdir()
+        follow_tutorial(path, place)
+        assert (place / folder / "report/index.html").is_file()
 
 
 @pytest.mark.slow
-def test_its_whole_config_folder_and_its_claims_run(release, mirror, tmp_path):
-    """Files in the working directory take the place of the project's, as a user's copies do."""
-    shutil.copytree(release / "config", tmp_path / "config")
-    shutil.copytree(release / "data", tmp_path / "data")
-    shutil.copy(release / "config/config.yaml", tmp_path)
+def test_the_config_folder_and_the_claims_of_the_first_release_run(unpacked, mirror, tmp_path):
+    release = unpacked(FIRST)
     regions = yaml.safe_load(read(release, "config/all-regions.yaml"))["areas"]
-    project = Project(tmp_path)
+    project = with_config_of(release, tmp_path)
     project.configure(mirror, "areas: [Veneto]\n")
     project.run("--snakefile", ROOT / "Snakefile")
     recorded = {name for path in release.glob("data/recorded/*") for name in read_table(path)["id"]}
     assert recorded <= set(project.results.table("audit/claims")["id"])
     project.run("--snakefile", ROOT / "Snakefile", "--dry-run", "--config", f"areas={regions}")
+
+
+def test_the_config_folder_of_the_second_release_opens(unpacked, mirror, tmp_path):
+    """A whole run of it would take minutes, so its files are read and its jobs are planned."""
+    release = unpacked(SECOND)
+    project = with_config_of(release, tmp_path)
+    project.configure(mirror)
+    assert "download_sources" in project.rules_due("--snakefile", ROOT / "Snakefile")
+    defaults = read_yaml(release / "config/config.yaml")
+    for name in ("all-regions", "with-surveys"):
+        given = read_yaml(release / f"config/{name}.yaml")
+        assert validate(Config, defaults | given).area_names == given["areas"]
+    chapters = list(release.glob("config/examples/*.yaml"))
+    assert len(chapters) == 14
+    for path in chapters:
+        settings = import_module(f"epiphase.papers.{path.stem}.settings").Settings.read(path)
+        assert read_yaml(path).keys() <= settings.plain().keys()
