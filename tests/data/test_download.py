@@ -145,16 +145,20 @@ def test_the_deadline_holds_for_a_line_that_never_ends(server, get, monkeypatch,
 
 
 def test_the_body_of_a_redirect_is_not_read(server, get):
-    followed = threading.Event()
+    followed, paths = threading.Event(), []
 
     def redirect(handler):
         handler.wfile.write(b"HTTP/1.1 302 Found\r\nLocation: /b\r\nContent-Length: 99\r\n\r\n")
         followed.wait(10)
 
-    server.script = [redirect, answer()]
+    def serve(handler):
+        paths.append(handler.path)
+        answer()(handler)
+
+    server.script = [redirect, serve]
     assert get(timeout=2).read_bytes() == CONTENT
     followed.set()
-    assert server.requests == 2
+    assert paths == ["/b"]
 
 
 @pytest.mark.parametrize(

@@ -143,9 +143,12 @@ def test_its_arguments_fields_and_keys_are_still_there(release):
         assert arguments["defaults"].items() <= current["defaults"].items(), function
     assert released["fields"] <= today["fields"]
     assert ("config", "data", "files", "layout", "long") in released["keys"]
-    # The reproduction reads the keys under these two itself, in the tests of the config folder.
     lost = released["keys"].keys() - today["keys"].keys()
-    assert {key[1:-1] for key in lost} <= {("calibration",), ("counterfactuals",)}, lost
+    # The reproduction reads the keys under these two itself, in the tests of the config folder.
+    lost = {key for key in lost if key[1:-1] not in (("calibration",), ("counterfactuals",))}
+    # The releases declared these layouts for a file of populations, but refused them.
+    refused = ("long", "column_per_date", "column_per_area", "line_list")
+    assert lost <= {("config", "data", "population_file", "layout", name) for name in refused}
     for key, is_required in today["keys"].items():
         if is_required and (len(key) == 2 or key[:-1] in released["keys"]):
             assert released["keys"].get(key), f"{key} has become required"
