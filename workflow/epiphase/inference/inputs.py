@@ -19,23 +19,42 @@ LARGEST_FALL = MOST_BRIDGED = 0.2
 
 
 def daily_values(series: pd.Series, settings: Input, dates: pd.DatetimeIndex) -> Array:
-    """Gaps are bridged by straight lines, and after its end a series keeps its last value.
+    """The input on each of the `dates`. Events come by the day, and gaps are bridged.
 
-    Before its start a level keeps its first value, and there are no events. Events come by the day.
+    A level keeps its first value before its start, and its last value after its end. There are no
+    events before the start, and after the end they go on at the mean of their last week.
     """
-    known = series.dropna()
+    if (known := series.dropna()).empty and settings.counts_events:
+        return np.zeros(len(dates))
     given, values = (known.index - dates[0]).days.to_numpy(), known.to_numpy()
     reach = settings.lag_days + settings.mean_days - 1
     days = np.arange(-reach, len(dates) - settings.lag_days)
-    if settings.kind in ("weekly", "total"):
-        # Each value holds for the days that lead up to it. A total's first has none.
-        weekly = np.append(0, values / WEEK), np.append(given[0] - WEEK, given)
-        by_total = np.append(0, np.diff(values) / np.diff(given)), given
-        rates, ends = weekly if settings.kind == "weekly" else by_total
-        filled = rates[np.searchsorted(ends, days).clip(max=len(ends) - 1)]
-    else:
-        filled = np.interp(days, given, values, left=0 if settings.counts_events else None)
+    filled = _interpolate(days, given, values, settings)
+    if settings.counts_events:
+        filled[days > given[-1]] = _recent_rate(given, values, settings)
     return np.convolve(filled, np.ones(settings.mean_days), "valid") / settings.mean_days
+
+
+def _interpolate(days: Array, given: Array, values: Array, settings: Input) -> Array:
+    """The input on the `days`, from its `values` on the `given` days."""
+    if settings.kind not in ("weekly", "total"):
+        return np.interp(days, given, values, left=0 if settings.counts_events else None)
+    # Each value holds for the days that lead up to it. A total's first has none.
+    weekly = np.append(0, values / WEEK), np.append(given[0] - WEEK, given)
+    by_total = np.append(0, np.diff(values) / np.diff(given)), given
+    rates, ends = weekly if settings.kind == "weekly" else by_total
+    return rates[np.searchsorted(ends, days).clip(max=len(ends) - 1)]
+
+
+def _recent_rate(given: Array, values: Array, settings: Input) -> float:
+    """The events a day in the series' last week. Its last day alone may be a Sunday's zero.
+
+    A correction below zero says nothing of the pace, so its day is left out.
+    """
+    first = given[0] + 1 if settings.kind == "total" else given[0]
+    days = np.arange(max(first, given[-1] - WEEK + 1), given[-1] + 1)
+    rates = _interpolate(days, given, values, settings)
+    return float(rates[rates >= 0].mean()) if (rates >= 0).any() else 0.0
 
 
 def running_total(series: pd.Series, settings: Input, dates: pd.DatetimeIndex) -> Array:
@@ -62,8 +81,8 @@ def check_cover(
     first, last = days[[0, -1]] - pd.Timedelta(days=settings.lag_days)
     gaps = (dates[1:] - dates[:-1]).days.to_numpy()
     slack = min(max(WEEK, np.median(gaps) if len(gaps) else 0), LONGEST_GAP)
-    # Events, such as doses, may well begin late.
-    is_late = dates[0] > last if settings.counts_events else (dates[0] - first).days > slack
+    # Events, such as doses, may well begin late, and have yet to act when the study ends.
+    is_late = dates[0] > days[-1] if settings.counts_events else (dates[0] - first).days > slack
     if is_late or (last - dates[-1]).days > slack:
         raise ConfigError(
             place,
@@ -80,10 +99,19 @@ def check_cover(
         )
 
 
-def check_doses(
-    name: str, series: pd.Series, settings: Input, days: pd.DatetimeIndex, people: float, area: str
+def was_known(series: pd.Series, settings: Input, days: pd.DatetimeIndex) -> bool:
+    """Whether a forecaster on the last of the `days` could have made do with the input."""
+    if (dates := series.dropna().index).empty:
+        return settings.counts_events
+    first, last = days[[0, -1]] - pd.Timedelta(days=settings.lag_days)
+    begins_in_time = settings.counts_events or (dates[0] - first).days <= LONGEST_GAP
+    return begins_in_time and (last - dates[-1]).days <= LONGEST_GAP
+
+
+def check_dose_kind(
+    name: str, series: pd.Series, settings: Input, days: pd.DatetimeIndex, area: str
 ) -> None:
-    """Refuse those that cannot be of their `kind`, or be one for each of the `people`."""
+    """Refuse doses that cannot be of their `kind`."""
     place, known = ("inputs", settings.part_of or name), series.loc[: days[-1]].dropna()
     if known.empty:
         return
@@ -97,11 +125,19 @@ def check_doses(
             f"in {area}, '{name}' has a value on {len(known)} of {span} days. Set 'kind: weekly', "
             "or set its 'absent' to zero for no doses, or to missing to bridge the gaps.",
         )
+
+
+def check_dose_total(
+    name: str, series: pd.Series, settings: Input, days: pd.DatetimeIndex, people: float, area: str
+) -> None:
+    """Refuse more doses than can be one for each of the `people`."""
     if (doses := running_total(series, settings, days)[-1]) > MOST_DOSES_EACH * people:
         raise ConfigError(
-            place,
+            ("inputs", settings.part_of or name),
             f"in {area}, '{name}' comes to {doses:,.0f} doses for {people:,.0f} people. Count one "
-            "dose for each person, such as the first, and check 'kind'.",
+            "dose for each person, such as the first, and check 'kind'. If these are first doses "
+            "and the population is out of date, add 'cap_at_population: true' under 'vaccination', "
+            "which stops the coverage at 100 %.",
         )
 
 

@@ -16,10 +16,12 @@ from epiphase.inference.doses import Rollout, every_turn
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.inputs import (
     check_cover,
-    check_doses,
+    check_dose_kind,
+    check_dose_total,
     check_effect,
     daily_values,
     running_total,
+    was_known,
 )
 from epiphase.inference.likelihoods.correlated import CorrelatedErrors
 from epiphase.inference.likelihoods.counts import Counts, read_counts
@@ -48,7 +50,7 @@ LONGEST_CORRELATION_RANGE = 28
 
 
 class NoCountsError(InputError):
-    """Of any series, within the study's days."""
+    """Raised when the study's days lack the counts, or the inputs, that a fit needs."""
 
 
 @dataclass(frozen=True)
@@ -233,13 +235,14 @@ class Study:
         last = self.phases[-1].end
         dates = pd.date_range(self.eve, last + timedelta(days=ahead))[1:]
         inputs, earlier, origin = {}, {}, len(dates) - ahead
+        table = table.reindex(columns=list(self.inputs))
         for name, given in self.inputs.items():
             known = table[name].loc[: pd.Timestamp(last)] if ahead else table[name]
             if name in self.dose_series:
                 totals = running_total(known, given, dates)
                 earlier[name], inputs[name] = totals[0], np.diff(totals)
                 continue
-            if known.isna().all():
+            if known.isna().all() and not given.counts_events:
                 raise ConfigError(("inputs", name), f"it has no value by {last}.")
             inputs[name] = daily_values(known, given, dates)
             inputs[name][:origin] = daily_values(table[name], given, dates[:origin])
@@ -271,25 +274,30 @@ class Study:
     def check_inputs(
         self, table: pd.DataFrame, population: float, area: str, *, is_past: bool = False
     ) -> None:
-        """That they cover the study's days, and that doses and coefficients are in scale.
+        """Check that the inputs cover the study's days, and that their sizes are plausible.
 
-        As of a past day, the doses may be still to come.
+        The whole series were judged before any backtest. So at an origin that `is_past` nothing is
+        refused, and NoCountsError says that an input was too little known for a forecast.
         """
-        days = self.days
+        days, table = self.days, table.reindex(columns=list(self.inputs))
+        if is_past:
+            for name, settings in self.inputs.items():
+                if not was_known(table[name], settings, days):
+                    raise NoCountsError(f"'{name}' is not known up to {days[-1].date()}.")
+            return
         for name, settings in self.inputs.items():
-            series = table.reindex(columns=[name])[name]
-            if is_past and name in self.dose_series and series.isna().all():
-                continue
-            check_cover(name, series, settings, days, area)
-            values = daily_values(series, settings, days)
+            check_cover(name, table[name], settings, days, area)
+            values = daily_values(table[name], settings, days)
             for parameter, prior in self.priors.parameters.items():
                 if effect := prior.effects.get(name):
                     check_effect(("priors", parameter, "effects", name), effect, values, area)
-        if rollout := self._rollout({}, population):
+        if self.vaccination and (rollout := self._rollout({}, population)):
             sizes = dict(zip(rollout.groups, rollout.sizes, strict=True))
             for name, turns in rollout.turns.items():
-                people = sum(sizes[group] for turn in turns for group in turn)
-                check_doses(name, table[name], self.inputs[name], days, people, area)
+                check_dose_kind(name, table[name], self.inputs[name], days, area)
+                if not self.vaccination.cap_at_population:
+                    people = sum(sizes[group] for turn in turns for group in turn)
+                    check_dose_total(name, table[name], self.inputs[name], days, people, area)
 
     def _listed_steps(self) -> dict[int, Step]:
         return {

@@ -99,6 +99,10 @@ class Stratified(Model):
     def variants(self, name: str) -> list[str]:
         return self.strata.variants(name)
 
+    def copies_of(self, parameter: str) -> list[str]:
+        families = (self.variants(name) for name, _ in sorted(self.strata.own))
+        return next((family for family in families if parameter in family), [parameter])
+
     def summed_over(self, total: sympy.Expr, groups: Collection[str] | None = None) -> sympy.Expr:
         terms = []
         for group in self.strata.mixing.groups if groups is None else groups:

@@ -75,6 +75,11 @@ class Model:
         """The parameters that a name stands for."""
         return [name]
 
+    def copies_of(self, parameter: str) -> list[str]:
+        """A parameter and the others that were written out with it, one for each group."""
+        families = map(self._written_out, self.patterns)
+        return next((family for family in families if parameter in family), [parameter])
+
     def is_seedable(self, name: str) -> bool:
         return name in self.compartments[1:]
 

@@ -5,11 +5,12 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from epiphase.base.documents import Document, PlacedError
+from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.base.origins import Location
 from epiphase.settings.ages import Ages
 from epiphase.settings.estimate import Input
+from epiphase.settings.stored import Stored
 
 AS_GIVEN, NO_DOSES = "As given", "No doses"
 # Groups in their turn. Those in an inner list share a turn, and those that are left out the last.
@@ -17,11 +18,12 @@ Order = list[Annotated[list[str], Field(min_length=1)] | str]
 Efficacy = Annotated[float, Field(ge=0, le=1)]
 
 
-class Vaccination(Document):
+class Vaccination(Stored):
     """`severe` names the parameters that are a share of infections which turn severe.
 
     `order` shares out doses that are not counted by age, and `other_orders` are counterfactuals. In
-    both, a group's turn ends at `coverage`.
+    both, a group's turn ends at `coverage`. With `cap_at_population`, a group may be given any
+    number of doses, and those beyond one for each of its people are lost.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -33,6 +35,7 @@ class Vaccination(Document):
     severe: list[str] = []
     order: Order = []
     coverage: float = Field(0.9, gt=0, le=1)
+    cap_at_population: bool = False
     other_orders: Annotated[dict[str, Order], Field(max_length=5)] | None = None
 
     def series_among(self, inputs: Mapping[str, Input]) -> list[str]:

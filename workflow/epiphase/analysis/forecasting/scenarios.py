@@ -12,7 +12,8 @@ from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.forecasting.changes import Changes
-from epiphase.inference.forecasting.continuation import Continuation, reverting_parameter
+from epiphase.inference.forecasting.continuation import Continuation
+from epiphase.inference.forecasting.fading import fading_parameters
 from epiphase.inference.quantities import curve, interval, outcome_name
 from epiphase.model.infection import INFECTIONS
 from epiphase.settings.priors import WEEK
@@ -25,7 +26,7 @@ def check_outlook(outlook: Outlook, scenarios: Sequence[Future]) -> None:
     epidemic = study.epidemic(outlook.table, outlook.population, WEEK * settings.weeks)
     _changes(outlook, epidemic, scenarios)
     if settings.growth_half_life_days:
-        reverting_parameter(epidemic)
+        fading_parameters(epidemic)
     counted = outlook.table.reindex(study.days, columns=settings.series)
     if counted.isna().all(axis=None):
         message = f"{study.area or 'the table'} has no count of these within the study's days."

@@ -18,8 +18,11 @@ from epiphase.inference.inputs import check_effect, daily_values
 from epiphase.inference.likelihoods.counts import Counts
 from epiphase.inference.marginals import inverse_link, link
 from epiphase.inference.readings import Reader
+from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study
 from epiphase.inference.unknowns import indices
+from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
+from epiphase.model.stratified import Stratified
 from epiphase.settings.priors import WEEK
 from epiphase.settings.scenarios import Change, Threshold
 from epiphase.settings.vaccination import check_order
@@ -49,7 +52,7 @@ class Changes:
             )[:, None]
             for name, settings in study.inputs.items()
         }
-        self._inputs |= {name: self._inputs[name].clip(min=0) for name in study.dose_series}
+        self._shares = share_names(study)
         self.given = []
         for index, change in enumerate(given):
             for part in self._by_age(change):
@@ -83,7 +86,7 @@ class Changes:
 
     def apply(self, cells: Array, values: Array, in_force: Array) -> Array:
         """Inputs come first, so that a parameter that is set stays so."""
-        cells, inputs = cells.copy(), dict(self._inputs)
+        unchanged, cells, inputs = cells, cells.copy(), dict(self._inputs)
         for change, is_on in zip(self.given, in_force, strict=True):
             if name := change.input:
                 inputs[name] = np.where(is_on, self._altered(change, inputs[name]), inputs[name])
@@ -93,7 +96,7 @@ class Changes:
         for change, is_on in zip(self.given, in_force, strict=True):
             if name := change.parameter:
                 rows = self._epidemic.cells_ahead(name)
-                most = 1 if self._study.priors.parameters[name].is_share else np.inf
+                most = np.maximum(cells[rows], 1) if name in self._shares else np.inf
                 altered = np.minimum(self._altered(change, cells[rows]), most)
                 cells[rows] = np.where(is_on, altered, cells[rows])
             for step in self._steps(change):
@@ -101,7 +104,29 @@ class Changes:
                 shift_course(self._epidemic, cells, self._epidemic.unknowns[step].name, shift)
             for name, known in self._known_steps(change).items():
                 shift_course(self._epidemic, cells, name, known * is_on)
+        self._follow_efficacy(cells, unchanged)
         return cells
+
+    def _follow_efficacy(self, cells: Array, unchanged: Array) -> None:
+        """Raise the efficacy against severe illness to one against infection that overtakes it.
+
+        It includes the infections that are prevented. Left behind, it would make the vaccinated
+        who are already infected fall severely ill far more often than the unvaccinated.
+        """
+        study, ahead = self._study, self._epidemic.cells_ahead
+        model = study.model
+        if not (study.vaccination and study.vaccination.severe and isinstance(model, Stratified)):
+            return
+        against_infection: dict[str, list[Array]] = {}
+        for group in model.strata.mixing.groups:
+            severe, infection = (
+                model.strata.name_in(name, group) for name in (AGAINST_SEVERE, AGAINST_INFECTION)
+            )
+            against_infection.setdefault(severe, []).append(ahead(infection))
+        for severe, rows in against_infection.items():
+            least, before = (each[np.array(rows)].min(axis=0) for each in (cells, unchanged))
+            floor = np.where(least > before, least, 0)
+            cells[ahead(severe)] = np.maximum(cells[ahead(severe)], floor)
 
     def _by_age(self, change: Change) -> list[Change]:
         """One for each part of what it names. Events that it sets are shared out by size."""
@@ -164,9 +189,13 @@ class Changes:
         return shifts
 
     def _measures(self, change: Change) -> tuple[int, ...]:
-        """An easing goes with what it had lifted in part."""
+        """Those that came in this area. An easing goes with what it had lifted in part."""
         study, names = self._study, change.lift or change.impose
-        measures = [index for index, measure in study.measures.items() if measure.name in names]
+        measures = [
+            index
+            for index, measure in study.measures.items()
+            if measure.name in names and measure.start_in(study.place)
+        ]
         return study.with_easings(measures) if change.lift else tuple(measures)
 
     def _altered(self, change: Change, before: Array) -> Array:
@@ -222,8 +251,10 @@ class Changes:
                 f"a change must begin within the forecast, from {self._dates[0].date()} to "
                 f"{self._dates[-1].date()}.",
             )
-        estimated = [study.measures[index].name for index in study.timeline().measure_days]
-        estimated *= study.has_counterfactuals
+        measure_days = study.timeline().measure_days if study.has_counterfactuals else {}
+        estimated = [study.measures[index].name for index in measure_days]
+        # Where a measure never came there is nothing to lift, but its effect there is unknown.
+        absent = [each.name for each in study.measures.values() if not each.start_in(study.place)]
         wanted: list[tuple[Location, str | None, Collection[str], str]] = [
             (
                 ("parameter",),
@@ -238,8 +269,8 @@ class Changes:
                 if threshold
             ),
             *(
-                ((key,), name, estimated, f"{study.area or 'the fit'} has no estimated measure")
-                for key in ("lift", "impose")
+                ((key,), name, known, f"{study.area or 'the fit'} has no estimated measure")
+                for key, known in (("lift", estimated + absent), ("impose", estimated))
                 for name in getattr(change, key)
             ),
         ]
@@ -262,9 +293,10 @@ class Changes:
         is_level = change.input and not study.inputs[change.input].counts_events
         if not is_level and (amounts < 0).any():
             raise ConfigError(place, "this cannot be negative.")
-        prior = study.priors.parameters.get(change.parameter or "")
-        if prior and prior.is_share and (amounts > 1).any():
-            raise ConfigError(place, "a share lies between 0 and 1.")
+        if change.parameter in self._shares and (amounts > 1).any():
+            raise ConfigError(
+                place, f"{change.parameter} is a share, and a share lies between 0 and 1."
+            )
         for prior in study.priors.parameters.values():
             if change.input and (effect := prior.effects.get(change.input)):
                 course = self._altered(change, self._inputs[change.input])[:, 0]

@@ -8,19 +8,14 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import MOST_OVERDRAWN_SHARE, Epidemic, Run
-from epiphase.inference.forecasting.changes import Changes, shift_course
+from epiphase.inference.forecasting.changes import Changes
+from epiphase.inference.forecasting.fading import Fading
 from epiphase.inference.forecasting.outset import Outset
-from epiphase.inference.marginals import inverse_link, link
 from epiphase.model.kernel import Grid, integrate_each
-from epiphase.model.reproduction import effective_number
 
 # A future may be faster than anything that was fitted. The solver's steps are halved, up to so many
 # times, until that moves no state by more than this share.
 MOST_HALVINGS, SOLVER_ERROR = 6, 0.005
-# Of the parameter that carries the growth back, on its log or logit scale.
-NUDGE, LEAST_ELASTICITY = 1e-4, 0.1
-# So that an epidemic that has died out is not revived.
-LOWEST_R = 0.2
 # Fewer events in a day are rounding, and a larger jump is a flow that switches on or off.
 FEWEST_EVENTS, LARGEST_FACTOR = 1e-6, 4
 
@@ -43,7 +38,8 @@ class Continuation:
         half_life: float | None,
         random: np.random.Generator,
     ) -> None:
-        self.outset, self.epidemic, self._half_life = outset, epidemic, half_life
+        self.outset, self.epidemic = outset, epidemic
+        self._fading = Fading(epidemic, half_life) if half_life else None
         self._draws = outset.continued(epidemic, random)
 
     def collect(self, read: Read, changes: Changes | None = None) -> dict[str, Array]:
@@ -71,8 +67,8 @@ class Continuation:
         epidemic, timeline = self.epidemic, self.epidemic.timeline
         values, past = epidemic.values(self._draws[rows]), self.outset.states(rows)
         cells, has_begun = epidemic.courses.at(values).cells, np.zeros(len(rows), bool)
-        if self._half_life:
-            _revert(epidemic, cells, past[:, -1], self._half_life)
+        if self._fading:
+            self._fading.apply(cells, past[:, -1])
         days, solve = np.arange(timeline.ahead), self._joined_to(past, cells)
         states = np.concatenate([past, np.zeros((len(rows), len(days), past.shape[2]))], axis=1)
         if changes:
@@ -143,44 +139,3 @@ class Continuation:
                 return states
         states[rows] = np.nan
         return states
-
-
-def reverting_parameter(epidemic: Epidemic) -> str:
-    """The first that walks and moves R, with those that measures act on before the others."""
-    run, origin = epidemic.at_centre, epidemic.timeline.origin
-    walking = [name for name in epidemic.model.parameters if name in epidemic.courses.walks]
-    for name in sorted(walking, key=lambda name: name not in (epidemic.priors.interventions or [])):
-        states, parameters = run.states[:, 0], run.parameters(np.array(origin - 1))
-        if abs(_growth(epidemic, name, states, parameters)[1][0]) > LEAST_ELASTICITY:
-            return name
-    raise ConfigError(
-        ("forecast", "growth_half_life_days"),
-        "this needs a parameter that walks and that R depends on. Give one 'walk: true'.",
-    )
-
-
-def _revert(epidemic: Epidemic, cells: Array, states: Array, half_life: float) -> None:
-    """What R has on the last day, and each later step of its walk, fades with the `half_life`."""
-    name, origin = reverting_parameter(epidemic), epidemic.timeline.origin
-    last = cells.T[:, epidemic.actual.daily_places[origin - 1]]
-    log_r, elasticity = _growth(epidemic, name, states, last)
-    excess = np.where(abs(elasticity) > LEAST_ELASTICITY, log_r / elasticity, 0)
-    rows = epidemic.courses.places[origin - 1 :, epidemic.names.index(name)]
-    steps = np.diff(link(cells[rows], epidemic.priors.parameters[name]), axis=0)
-    faded = np.empty_like(steps)
-    for day, step in enumerate(steps):
-        faded[day] = excess * (1 - 0.5 ** (1 / half_life))
-        excess += step - faded[day]
-    shift_course(epidemic, cells, name, -faded.cumsum(axis=0))
-
-
-def _growth(epidemic: Epidemic, name: str, states: Array, parameters: Array) -> tuple[Array, Array]:
-    """The logarithm of R, and its derivative by a parameter on the log or logit scale."""
-    model, prior, nudged = epidemic.model, epidemic.priors.parameters[name], parameters.copy()
-    column = model.parameters.index(name)
-    nudged[:, column] = inverse_link(link(parameters[:, column], prior) + NUDGE, prior)
-    plain, moved = (
-        np.log(effective_number(model, states, each, epidemic.timeline.origin))
-        for each in (parameters, nudged)
-    )
-    return np.maximum(plain, np.log(LOWEST_R)), (moved - plain) / NUDGE

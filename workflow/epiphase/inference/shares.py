@@ -1,0 +1,45 @@
+"""Which of a study's parameters are shares, and so end at 1, whether or not their priors say so."""
+
+from collections.abc import Iterator
+
+import sympy
+
+from epiphase.inference.study import Study
+from epiphase.model.expressions import parse
+from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
+from epiphase.model.stratified import Stratified
+from epiphase.model.system import Model
+
+
+def share_names(study: Study) -> set[str]:
+    """Those declared so, those that the settings use so, and each p of a rate's factor 1 − p."""
+    priors, model = study.priors.parameters, study.model
+    used = [name for survey, _ in study.surveys for name in survey.parameters]
+    used += _complemented(model.base if isinstance(model, Stratified) else model)
+    if study.vaccination:
+        used += [AGAINST_INFECTION, AGAINST_SEVERE, *study.vaccination.severe]
+    implied = {variant for name in used for variant in model.variants(name)}
+    return {
+        name
+        for name, prior in priors.items()
+        if prior.is_share or (name in implied and (prior.is_free or prior.stays_within_one))
+    }
+
+
+def _complemented(model: Model) -> Iterator[str]:
+    """Each p of a factor such as 1 − p or 1 − p − q, which would turn a rate negative above 1."""
+    pending = [parse(flow.expression, None) for flow in model.declaration.flows]
+    unvisited = dict(model.definitions)
+    while pending:
+        for factor in sympy.Mul.make_args(pending.pop()):
+            if factor in unvisited:
+                pending.append(unvisited.pop(factor))
+            elif factor.is_Add:
+                terms = factor.as_coefficients_dict()
+                whole = terms.pop(sympy.S.One, 0)
+                if whole > 0 and all(weight < 0 for weight in terms.values()):
+                    yield from (
+                        term.name
+                        for term, weight in terms.items()
+                        if term.is_Symbol and (whole + weight).is_zero
+                    )
