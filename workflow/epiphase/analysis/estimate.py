@@ -27,7 +27,7 @@ from epiphase.inference.sampling.sampler import Draws, sample
 from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
 from epiphase.inference.variables import is_result
-from epiphase.model.infection import INFECTIONS
+from epiphase.model.infection import INFECTIONS, infects_once
 
 # Reports are simulated for this many days at a time, which bounds the memory.
 DAYS_AT_ONCE = 400
@@ -79,7 +79,10 @@ def fit(
 
 
 def describe_series(study: Study) -> pd.DataFrame:
-    """`leads` marks the count and the stock that headline results are given in."""
+    """`leads` marks the count and the stock that headline results are given in.
+
+    `can_repeat` marks infections that reinfection or births keep from being a share of the people.
+    """
     rows: list[tuple[object, ...]] = [
         (INFECTIONS, "Infections", "total", "new_infections", False, None)
     ]
@@ -98,7 +101,8 @@ def describe_series(study: Study) -> pd.DataFrame:
         "deaths" if "deaths" in events else INFECTIONS,
         *(["icu"] if "icu" in stocks else stocks[:1]),
     ]
-    return table.assign(leads=table["series"].isin(leading))
+    can_repeat = (table["series"] == INFECTIONS) & (not infects_once(study.model))
+    return table.assign(leads=table["series"].isin(leading), can_repeat=can_repeat)
 
 
 def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:

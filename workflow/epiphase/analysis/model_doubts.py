@@ -11,6 +11,7 @@ from epiphase.model.evaluation import evaluator
 from epiphase.model.expressions import parse
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
 from epiphase.model.system import Model
+from epiphase.model.time_units import CALENDAR_YEAR, days_in
 
 # Of the effect of an infected person. Less is what a change of a group's size can cause.
 NOTABLE_EFFECT = 0.01
@@ -39,12 +40,27 @@ def doubts(epidemic: Epidemic) -> list[str]:
         reasons.append("the measures act on nothing; give a parameter's prior a 'change'")
     if epidemic.centre.any():
         reasons.append("most of the prior of the start exceeds the population, and is cut off")
-    return list(dict.fromkeys(reasons))
+    return list(dict.fromkeys([*reasons, *_doubts_of_time(epidemic)]))
 
 
 def probe_state(epidemic: Epidemic) -> Array:
     """The start with someone in every compartment, so that no rate is zero for want of people."""
     return np.maximum(epidemic.at_centre.states[0, 0], epidemic.model.spread.sum(axis=1))
+
+
+def _doubts_of_time(epidemic: Epidemic) -> Iterator[str]:
+    model, timeline = epidemic.model, epidemic.timeline
+    if days_in(unit := model.declaration.time_unit) is None:
+        yield (
+            f"the model's time_unit '{unit}' is not known, so its rates are taken to be per day. "
+            "Say hour, day, week, fortnight, month or year"
+        )
+    if timeline.is_window and model.uses_elapsed_time:
+        yield (
+            f"the model's t counts from {timeline.date_of(0)}, a date that slides with "
+            "period.last_days, so a term in t shifts at each new count and each origin of a "
+            f"backtest. For a season or a trend, use {CALENDAR_YEAR}"
+        )
 
 
 def _unmarked_carriers(model: Model, flow: Flow, effects: Array) -> Iterator[str]:

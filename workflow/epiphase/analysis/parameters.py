@@ -16,7 +16,7 @@ from epiphase.inference.variables import Variable, describe
 from epiphase.model.description import tex
 from epiphase.model.expressions import symbol
 from epiphase.model.stratification import contacts_in
-from epiphase.settings.priors import Distribution
+from epiphase.settings.priors import Distribution, Priors
 
 PRIOR_DRAWS = 4000
 # The other kinds of variable are many, or mean little by themselves.
@@ -64,7 +64,8 @@ def _comparison(posterior: Posterior, before: Variable, after: Variable) -> dict
             np.nan_to_num(link(values, prior), posinf=40, neginf=-40) for values in pair
         )
     else:
-        name = f"{after.owner}_0" if after.kind == "initial" else name
+        if after.kind == "initial":
+            name = _start_name(after.owner, posterior.epidemic.priors)
         wide, narrow = pair if after.kind in ("measure", "effect") else map(np.log, pair)
     standard = (narrow - wide.mean()) / wide.std()
     return (
@@ -73,6 +74,12 @@ def _comparison(posterior: Posterior, before: Variable, after: Variable) -> dict
         | {f"z_{key}": value for key, value in interval(standard).items()}
         | {"learned_percent": 100 * max(1 - standard.var(), 0)}
     )
+
+
+def _start_name(compartment: str, priors: Priors) -> str:
+    """`R_0` for the people who start in R, or `R[0]` where a parameter is called `R_0`."""
+    name = f"{compartment}_0"
+    return f"{compartment}[0]" if name in priors.parameters else name
 
 
 def _priors(study: Study) -> Iterator[dict[str, Any]]:
@@ -103,7 +110,9 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
             driven = f"{label}: coefficient of {study.inputs[series].label or series}"
             yield _ranged(f"{name}.effect[{series}]", "c", driven, effect.range, effect.source)
     for name, prior in study.priors.initial.items():
-        yield _row(f"{name}_0", tex(symbol(f"{name}_0")), f"people in {name} at the start", prior)
+        own = _start_name(name, study.priors)
+        formula = tex(symbol(own)) if own.endswith("_0") else f"{tex(symbol(name))}(0)"
+        yield _row(own, formula, f"people in {name} at the start", prior)
     for name, observed in study.observed.items():
         label = observed.label or name
         if overdispersion := observed.overdispersion_prior:

@@ -30,11 +30,13 @@ def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) 
     trial.check_start()
     trial.check_course()
     trial.check_epidemic()
-    infected = trial.run.ever_infected[0, -1]
-    return (
-        f"R starts at {trial.reproduction_number():.3g}, and "
-        f"{100 * infected / population:.3g} % are infected by the last day"
+    each = trial.run.ever_infected[0, -1] / population
+    infected = (
+        f"{100 * each:.3g} % are infected"
+        if trial.epidemic.infects_once
+        else f"there are {each:.3g} infections per person"
     )
+    return f"R starts at {trial.reproduction_number():.3g}, and {infected} by the last day"
 
 
 class _Trial:

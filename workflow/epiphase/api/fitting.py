@@ -34,6 +34,7 @@ from epiphase.settings.ages import Ages, ByAge
 from epiphase.settings.data import DataFile
 from epiphase.settings.estimate import Estimate, readings_of
 from epiphase.settings.measures import Measures, check_beside_phases
+from epiphase.settings.names import check_names
 from epiphase.settings.phases import Phases, check_within_data
 from epiphase.settings.priors import Priors
 from epiphase.settings.project import resources
@@ -59,7 +60,8 @@ class Fit:
         summary: A row for each `quantity`: `attack_rate_percent`, `infections`, each series' total
             or peak, `r_initial`, `r_phase_1` onward, and `r_latest` on the last day. With a survey,
             `survey_percent` is what it would find, with a prediction interval. With ages,
-            each group has an `attack_rate_percent_GROUP`.
+            each group has an `attack_rate_percent_GROUP`. Where people can be infected again, an
+            attack rate is the infections for each 100 people, and may exceed 100.
         parameters: Each estimated `parameter` by `phase`, with its prior under `prior_`.
         trajectories: Each `series` by `date`, with events as sums of the past week. `report_lower`
             and `report_upper` are the 95 % prediction interval of what is `reported`, which
@@ -117,6 +119,7 @@ class _Request(ByAge, Priors):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_beside_phases(self.measures, self.phases or [])
+        check_names(self.observed, self.inputs, self.ages, [*(self.phases or []), *self.measures])
         if self.vaccination:
             self.vaccination.check_against(self.inputs, self.ages)
         return self
@@ -157,7 +160,9 @@ def fit(
     The keywords are the config's keys (config/README.md), and docs/estimate.md has the method.
 
     Args:
-        model: From `load_model` or `stratify`. Its time is in days.
+        model: From `load_model` or `stratify`. Its parameters are in its `time_unit`. Its `t` is 0
+            as the run starts, `lead_days` before the first day that is fitted, and so moves with
+            the first row of `data` unless there are `phases`. `calendar_year` does not move.
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
         observed: For each series, by name: `model`, the compartment or counter that it measures,

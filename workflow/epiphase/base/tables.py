@@ -13,9 +13,14 @@ Tables = dict[str, pd.DataFrame]
 _FORMULA = r"(?='*[=+\-@\t\r])(?![+-]?[\d.]+(?:[eE][+-]?\d+)?$)"
 _NEEDS_GUARD = re.compile(f"^{_FORMULA}")
 _GUARD = re.compile(f"^'{_FORMULA}")
-_TEXT_COLUMNS = dict.fromkeys(
-    ["area", "label", "version", "name", "tag", "file", "source", "sha256"], str
-)
+# These hold users' names, which must stay text even if they read like `inf`, `true` or `007`.
+_TEXT_COLUMNS = [
+    *("area", "location", "label", "name", "tag", "file", "source", "sha256", "version"),
+    *("series", "curve", "outcome", "quantity", "part_of", "setting", "contacted"),
+    *("model", "compartment", "target", "parameter", "unknown", "variable", "tex"),
+]
+# Here users' names head columns of numbers, and a series may well be called `source` or `target`.
+_WIDE_TABLES = ("observations", "vintages", "counts", "per_100000", "draws")
 
 
 def write_table(table: pd.DataFrame, path: Path | str) -> None:
@@ -34,7 +39,7 @@ def read_table(path: Path | str, *, as_text: bool = False) -> pd.DataFrame:
     """With `as_text`, every cell keeps its spelling, so printed numbers keep their rounding."""
     table = pd.read_csv(
         path,
-        dtype=str if as_text else _TEXT_COLUMNS,
+        dtype=str if as_text else dict.fromkeys(_text_columns(Path(path)), str),
         keep_default_na=False,
         na_values=None if as_text else [""],
         low_memory=False,
@@ -102,6 +107,15 @@ class Results:
         if len(rows) != 1:
             raise LookupError(f"{name}.csv has {len(rows)} rows with {where}, not one")
         return rows[column].iloc[0]
+
+
+def _text_columns(path: Path) -> list[str]:
+    header = pd.read_csv(path, nrows=0).columns
+    if path.stem in _WIDE_TABLES and "area" in header:
+        return ["area"]
+    # Groups of ages have names, whereas groups of measures are numbered.
+    has_age_groups = "label" in header or "setting" in header
+    return [*_TEXT_COLUMNS, "group"] if has_age_groups else _TEXT_COLUMNS
 
 
 def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str) -> pd.DataFrame:

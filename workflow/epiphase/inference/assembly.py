@@ -66,13 +66,14 @@ def assemble(
             f"{place}: all transmission passes through {name}, so R would come out as 0. "
             "Mark it 'infected: true'."
         )
-    model = counting_infections(model)
     observed = {
         name: Observed(**series)
         for name, series in settings["observed"].items()
         if series.get("model")
     }
     inputs = {name: Input(**series) for name, series in settings.get("inputs", {}).items()}
+    events = [name for name in model.declaration.inputs if _counts_events(name, inputs)]
+    model = counting_infections(model).in_days(events)
     keys = [field.alias or name for name, field in Priors.model_fields.items()]
     given = Priors(**{key: settings[key] for key in keys if key in settings})
     inherited = Priors.read(defaults) if defaults else Priors()
@@ -129,6 +130,10 @@ def assemble(
         mixing=mixing or {},
         vaccination=vaccination,
     )
+
+
+def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
+    return any(part.counts_events for own, part in inputs.items() if name in (own, part.part_of))
 
 
 def _sums(observed: Mapping[str, Observed]) -> dict[str, Observed]:

@@ -8,6 +8,7 @@ from epiphase.inference.marginals import Marginal
 from epiphase.model.infection import infection_flows
 from epiphase.model.stratification import UPTAKE, joined
 from epiphase.model.system import Model
+from epiphase.model.time_units import START_YEAR
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.priors import Distribution, Priors
 from epiphase.settings.surveys import Survey
@@ -61,6 +62,11 @@ def check_inputs(
             place = ("priors", name, "effects", series)
             require(place, series, inputs, "under 'inputs' there is no series")
             used.add(series)
+    if model.declaration.uses_calendar:
+        for key, names in (("priors", priors.parameters), ("inputs", inputs)):
+            if START_YEAR in names:
+                message = "this name is taken by the calendar, which follows from the study's days."
+                raise ConfigError((key, START_YEAR), message)
     for name in inputs:
         if name in priors.parameters or name in model.names or name in derived:
             raise ConfigError(

@@ -37,6 +37,7 @@ from epiphase.model.mixing import Mixing
 from epiphase.model.stratification import contacts_in
 from epiphase.model.stratified import Stratified
 from epiphase.model.system import Model
+from epiphase.model.time_units import START_YEAR, calendar_year
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Estimate, Input, Observed
@@ -246,6 +247,8 @@ class Study:
                 raise ConfigError(("inputs", name), f"it has no value by {last}.")
             inputs[name] = daily_values(known, given, dates)
             inputs[name][:origin] = daily_values(table[name], given, dates[:origin])
+        if self.model.declaration.uses_calendar:
+            inputs[START_YEAR] = np.full(len(dates), calendar_year(dates[0].date()))
         rollout = self._rollout(earlier, population)
         return Epidemic(
             self.model,

@@ -11,6 +11,7 @@ from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import Location
 from epiphase.model.expressions import FUNCTIONS, parse
+from epiphase.model.time_units import CALENDAR_YEAR, EPOCH, START_YEAR
 
 MOST_STAGES = 100
 MOST_STATES = 500
@@ -94,7 +95,16 @@ class Declaration(Sections):
     def given(self) -> dict[str, Parameter]:
         """All that a run must be given. To the solver, an input is one more parameter."""
         inputs = {name: Parameter(label=series.label) for name, series in self.inputs.items()}
+        if self.uses_calendar:
+            inputs[START_YEAR] = Parameter(label="calendar year at t = 0", value=EPOCH.year)
         return self.parameters | inputs
+
+    @property
+    def uses_calendar(self) -> bool:
+        """Whether it reads calendar time. A model that declares that name keeps its own meaning."""
+        texts = [*self.definitions.values(), *(flow.expression for flow in self.flows)]
+        is_used = re.search(rf"\b{CALENDAR_YEAR}\b", " ".join(texts))
+        return bool(is_used) and not self._declares(CALENDAR_YEAR)
 
     def stage_count(self, compartment: str) -> int:
         stages = self.compartments[compartment].stages
@@ -107,6 +117,8 @@ class Declaration(Sections):
         known = [TIME, *self.compartments, *self.parameters, *self.inputs, *self.stages]
         if POPULATION not in self.definitions:
             known.append(POPULATION)
+        if not self._declares(CALENDAR_YEAR):
+            known.append(CALENDAR_YEAR)
         for name, text in self.definitions.items():
             _check_expression(("definitions", name), text, known)
             known.append(name)
@@ -126,9 +138,9 @@ class Declaration(Sections):
             _check_expression(("flows", index, key), flow.expression, known)
         return self
 
-    def _check_names(self) -> None:
-        taken = {TIME, "time", "pi", *FUNCTIONS}
-        sections = {
+    @property
+    def _names_by_section(self) -> dict[str, list[str]]:
+        return {
             "compartments": list(self.compartments),
             "parameters": list(self.parameters),
             "inputs": list(self.inputs),
@@ -136,7 +148,15 @@ class Declaration(Sections):
             "stages": list(self.stages),
             "flows": self.counters,
         }
-        for section, names in sections.items():
+
+    def _declares(self, name: str) -> bool:
+        return any(name in names for names in self._names_by_section.values())
+
+    def _check_names(self) -> None:
+        taken = {TIME, "time", "pi", *FUNCTIONS}
+        if self.uses_calendar:
+            taken.add(START_YEAR)
+        for section, names in self._names_by_section.items():
             for name in names:
                 if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
                     message = "a name is a letter and up to 39 letters, digits or underscores."

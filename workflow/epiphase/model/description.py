@@ -7,6 +7,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from epiphase.base.tables import Tables
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.system import Model
+from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR
 
 
 def describe(model: Model) -> Tables:
@@ -29,9 +30,15 @@ def describe(model: Model) -> Tables:
         arrows[ends] = _tidy(arrows.get(ends, 0) + parse(flow.expression, None))
     flows = [(*ends, tex(rate)) for ends, rate in arrows.items()]
     parameters = [(n, tex(symbol(n)), parameter.label) for n, parameter in declared.given.items()]
-    summary = (model.name, declared.time_unit, len(model.states), model.conserves_population)
+    summary = {
+        "name": model.name,
+        "time_unit": declared.time_unit,
+        "states": len(model.states),
+        "conserves": model.conserves_population,
+        "uses_t": model.uses_elapsed_time,
+    }
     return {
-        "models": pd.DataFrame([summary], columns=["name", "time_unit", "states", "conserves"]),
+        "models": pd.DataFrame([summary]),
         "compartments": pd.DataFrame(
             compartments, columns=["compartment", "tex", "label", "infected", "stages", "x", "y"]
         ),
@@ -99,6 +106,9 @@ def _equations(model: Model) -> list[tuple[str, str]]:
             general[first] = symbol(f"{name}[j-1]")
             span = rf", \quad j = 2, \ldots, {model.declaration.compartments[name].stages}"
             lines.append((_slope(general[later[0]]), _right_side(model, later[0], general) + span))
+    if model.declaration.uses_calendar:
+        calendar, start = (tex(symbol(name)) for name in (CALENDAR_YEAR, START_YEAR))
+        lines.append((calendar, f"{start} + t / {DAYS_A_YEAR / model.unit_days:g}"))
     for name, text in model.declaration.definitions.items():
         lines.append((tex(symbol(name)), tex(parse(text, None))))
     return lines

@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -52,6 +53,13 @@ def parse(text: str, names: Collection[str] | None) -> sympy.Expr:
     if tree is None or "#" in text:
         raise InputError(f"'{text}' is not an expression such as 'beta * I / N'.")
     return _convert(tree.body, names, MOST_DEPTH)
+
+
+def substitute(text: str, meanings: Mapping[str, str]) -> str:
+    """The text of an expression, with some of its names replaced by expressions in brackets."""
+    return re.sub(
+        r"\w+", lambda word: f"({meanings[word[0]]})" if word[0] in meanings else word[0], text
+    )
 
 
 def numeric(

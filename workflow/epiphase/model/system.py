@@ -14,8 +14,9 @@ from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import Origins
 from epiphase.model.declaration import POPULATION, TIME, Declaration, Flow
-from epiphase.model.expressions import parse, symbol
+from epiphase.model.expressions import parse, substitute, symbol
 from epiphase.model.groups import ModelFile
+from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR, days_in
 from epiphase.settings.project import is_built_in
 
 
@@ -142,6 +143,36 @@ class Model:
                 plain["counts"].append(counter)
         return self._changed(flows=flows)
 
+    @property
+    def unit_days(self) -> float:
+        """The length of its unit of time. One that is not known is taken for a day."""
+        return days_in(self.declaration.time_unit) or 1
+
+    def in_days(self, event_inputs: Collection[str]) -> "Model":
+        """The same model with its time in days. Its parameters keep their own unit.
+
+        The `event_inputs` are given by the day, and reach its expressions by its own unit.
+        """
+        if (days := self.unit_days) == 1:
+            return self
+        meanings = {TIME: f"{TIME} / {days!r}"}
+        meanings |= {name: f"{name} * {days!r}" for name in event_inputs}
+        flows = self.declaration.plain()["flows"]
+        for flow in flows:
+            key = "total" if flow["rate"] is None else "rate"
+            flow[key] = f"({substitute(flow[key], meanings)}) / {days!r}"
+        definitions = {
+            name: substitute(text, meanings) for name, text in self.declaration.definitions.items()
+        }
+        return self._changed(time_unit="day", flows=flows, definitions=definitions)
+
+    @property
+    def uses_elapsed_time(self) -> bool:
+        """Whether a flow depends on t, other than through the calendar."""
+        rates = [parse(flow.expression, None) for flow in self.declaration.flows]
+        calendar = CALENDAR_YEAR if self.declaration.uses_calendar else ""
+        return symbol(TIME) in self.names_behind(*rates, but=calendar)
+
     @cached_property
     def definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
         """Every name that is no state, parameter or time, each after those that it uses."""
@@ -152,6 +183,9 @@ class Model:
         expressions |= {symbol(n): sum(items) for n, items in self.stages.items() if len(items) > 1}
         if POPULATION not in [*self.outputs, *self.parameters, *declared.definitions]:
             expressions[symbol(POPULATION)] = sum(map(symbol, self.compartments))
+        if declared.uses_calendar:
+            years = symbol(TIME) * self.unit_days / DAYS_A_YEAR
+            expressions[symbol(CALENDAR_YEAR)] = symbol(START_YEAR) + years
         return expressions | {
             symbol(n): parse(text, None) for n, text in declared.definitions.items()
         }

@@ -11,6 +11,7 @@ from epiphase.settings.data import Data, area_key
 from epiphase.settings.estimate import Comparison, Estimate, Input, Observed, readings_of
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast, check_series
 from epiphase.settings.measures import Measures, check_beside_phases
+from epiphase.settings.names import CURVES, TAKEN_BY_RESULT, check_names
 from epiphase.settings.phases import MOST_DAYS, Period, Phase, Phases, PhaseSearch
 from epiphase.settings.pooling import Pooling
 from epiphase.settings.priors import Name, Priors
@@ -21,7 +22,8 @@ from epiphase.settings.surveys import Surveys
 from epiphase.settings.vaccination import Vaccination
 
 MOST_AREAS = 1000
-RESERVED = ["area", "date", "infections", "new_infections", "attack_rate_percent", "r_initial"]
+# The report knows these by name, so no series of a config may have them, fitted or not.
+RESERVED = ["infections", "r_initial", *CURVES]
 
 
 class Config(ByAge, Priors):
@@ -154,9 +156,11 @@ class Config(ByAge, Priors):
             raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
 
     def _check_series(self) -> None:
-        for name in set(RESERVED) & set(self.observed):
-            raise PlacedError(("observed", name), "this name is taken by a result; choose another.")
-        for name in {"area", "date", *self.observed} & set(self.inputs):
+        check_names(self.observed, self.inputs, self.ages, [*self.first_phases, *self.measures])
+        sums = {each.part_of for each in self.observed.values() if each.model and each.part_of}
+        for name in sorted(set(RESERVED) & {*self.observed, *sums}):
+            raise PlacedError(("observed", name), TAKEN_BY_RESULT)
+        for name in sorted(self.observed.keys() & self.inputs.keys()):
             raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
         if not self.fitted:
             raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epiphase.analysis.figures.labels import AttackRate
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results, select
 from epiphase.report.style import (
@@ -104,11 +105,12 @@ def _outcomes(results: Results, area: str) -> Figure:
         left.plot(rows["date"], rows["median"], "-", color=colour, label=label)
     left.set(title=f"{area}: infections", ylabel="A week, per 100,000", ylim=(0, None))
     date_axis(left)
-    rates = results.table("estimate/ages", area=area, quantity="attack_rate_percent")
+    shown = AttackRate.of(results)
+    rates = shown.in_unit(results.table("estimate/ages", area=area, quantity="attack_rate_percent"))
     for place, (row, colour) in enumerate(zip(rates.to_dict("records"), colours, strict=True)):
         right.plot([row["lower"], row["upper"]], [place, place], "-", color=colour)
         right.plot(row["median"], place, "o", color=colour, markersize=5)
     right.set_yticks(range(len(rates)), rates["label"])
-    right.set(title="Ever infected", xlabel="% of the group", ylabel="Age", xlim=(0, None))
+    right.set(title=shown.title, xlabel=shown.unit, ylabel="Age", xlim=(0, None))
     legend(figure, columns=8)
     return figure

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epiphase.analysis.figures.labels import titles
+from epiphase.analysis.figures.labels import AttackRate, titles
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results, select
 from epiphase.report.style import (
@@ -122,14 +122,14 @@ def _overview(results: Results, *, narrow: bool = False) -> Figure:
     left.axvline(1, color=GREY, linewidth=0.8)
     left.set(xlabel="Reproduction number", ylabel="Area", ylim=(len(areas) - 0.5, -0.5))
     left.set_yticks(range(len(areas)), areas)
-    _intervals(
-        right, select(summary, quantity="attack_rate_percent"), range(len(areas)), color=BLUE
-    )
-    outside = results.table("estimate/comparisons", quantity="attack_rate_percent")
+    shown = AttackRate.of(results)
+    rates = shown.in_unit(select(summary, quantity="attack_rate_percent"))
+    _intervals(right, rates, range(len(areas)), color=BLUE)
+    outside = shown.in_unit(results.table("estimate/comparisons", quantity="attack_rate_percent"))
     if len(outside):
         places = areas.get_indexer(outside["area"]) + 0.2
         right.plot(outside["value"], places, "D", color=BLACK, label="Survey")
-    right.set(xlabel="Ever infected by the last day (%)", xlim=(0, None))
+    right.set(xlabel=f"{shown.title} ({shown.unit.lower()})", xlim=(0, None))
     legend(figure, columns=2 if narrow else 5)
     return figure
 
@@ -167,6 +167,8 @@ def _fit(results: Results, area: str) -> Figure:
         len(trajectories), 3 if len(trajectories) <= 6 or len(trajectories) == 9 else 4
     )
     for axes, (name, rows) in zip(all_axes, trajectories, strict=True):
+        if name == "attack_rate_percent":
+            rows = AttackRate.of(results).in_unit(rows)
         if rows["reported"].notna().any():
             reports = rows["date"], rows["report_lower"], rows["report_upper"]
             axes.fill_between(*reports, color=GREY, label="95 % prediction interval", **BAND)

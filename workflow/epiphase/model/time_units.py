@@ -1,0 +1,28 @@
+"""The units in which a model may count its time, and the calendar that its expressions may read."""
+
+from datetime import date
+
+DAYS_A_YEAR = 365.25
+_DAYS_IN = {
+    **dict.fromkeys(["second", "sec"], 1 / 86_400),
+    **dict.fromkeys(["minute", "min"], 1 / 1440),
+    **dict.fromkeys(["hour", "hourly", "hr", "h"], 1 / 24),
+    **dict.fromkeys(["day", "daily", "d"], 1),
+    **dict.fromkeys(["week", "weekly", "wk", "w"], 7),
+    **dict.fromkeys(["fortnight", "fortnightly"], 14),
+    **dict.fromkeys(["month", "monthly", "mo"], DAYS_A_YEAR / 12),
+    **dict.fromkeys(["year", "yearly", "yr", "y"], DAYS_A_YEAR),
+}
+# The calendar time that expressions may use, and the parameter that holds its value at t = 0.
+CALENDAR_YEAR, START_YEAR = "calendar_year", "start_year"
+EPOCH = date(2000, 1, 1)
+
+
+def days_in(unit: str) -> float | None:
+    """The length of a unit such as "week" or "Years" in days, or None if it is not known."""
+    return _DAYS_IN.get(unit.strip().lower().removesuffix("s"))
+
+
+def calendar_year(day: date) -> float:
+    """The time at which a day begins. All years are equally long, so that a season has no jump."""
+    return EPOCH.year + (day - EPOCH).days / DAYS_A_YEAR
