@@ -153,7 +153,7 @@ def _complete(
     """A parameter that is only `weighting` a series, as a reporting fraction is, needs no model."""
     declared = model.declaration.parameters
     priors = {
-        n: Prior(value=parameter.value)
+        n: Prior(value=parameter.value, may_be_negative=parameter.value < 0)
         for n, parameter in declared.items()
         if parameter.value is not None
     }
@@ -175,6 +175,8 @@ def _complete(
     for name, prior in initial.items():
         seedable = list(filter(model.is_seedable, model.names))
         require(("initial", name), name, seedable, "there is no seedable compartment")
+        if prior.is_signed:
+            raise ConfigError(("initial", name), "a number of people cannot be negative.")
         if prior.is_share or prior.change or prior.drifts:
             raise ConfigError(
                 ("initial", name), "a start is a number of people, and cannot change."
@@ -191,8 +193,12 @@ def _complete(
         require(("interventions",), name, changing, "no prior has a 'change' for")
     if given.sensitivity:
         require(("sensitivity",), given.sensitivity, free, "no prior has a range for")
+        if priors[given.sensitivity].is_signed:
+            message = "this test multiplies a prior, so it needs a parameter that is positive."
+            raise ConfigError(("sensitivity",), message)
+    positive = [name for name in free if not priors[name].is_signed]
     sensitivity = given.sensitivity or (
-        defaults.sensitivity if defaults.sensitivity in free else None
+        defaults.sensitivity if defaults.sensitivity in positive else None
     )
     ordered = {name: priors[name] for name in names}
     return Priors(
@@ -216,7 +222,7 @@ def _walking(priors: Priors, defaults: Priors, given: Priors, has_measures: bool
     walking = {
         name: prior.model_copy(update={"walk": walks[name]})
         for name, prior in priors.parameters.items()
-        if name in walks and prior.is_free and prior.walk is None
+        if name in walks and prior.is_free and prior.walk is None and not prior.is_signed
     }
     return priors.model_copy(update={"parameters": priors.parameters | walking})
 

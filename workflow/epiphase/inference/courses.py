@@ -89,6 +89,9 @@ class Courses:
     Besides parameters and inputs, a name can be that of a series' effect of the weekday.
     """
 
+    # The cells of parameters that may be negative. An older pickle has none.
+    signed = slice(0, 0)
+
     def __init__(
         self,
         names: list[str],
@@ -104,16 +107,20 @@ class Courses:
         self.gradual: list[_Gradual] = []
         self.weekdays: list[slice] = []
         self.size = 0
-        # Cells with one link lie together: logarithms, weekdays, logits, then what is known.
+        # Cells with one link lie together: signed values, logarithms, weekdays, logits, the known.
         scaled = [step.scales for step in (*timeline.steps, *(s.step for s in timeline.scalings))]
         free = {n: prior for n, prior in priors.parameters.items() if prior.is_free or n in scaled}
         acted_on = dict.fromkeys([*(priors.interventions or []), *scaled], scenario)
         # What is known of a logarithm, for the cells of settings that measures scale.
         self.offsets: list[tuple[slice, Array]] = []
         blocks = [
+            self._add_free(n, prior, Scenario()) for n, prior in free.items() if prior.is_signed
+        ]
+        self.signed = slice(0, self.size)
+        blocks += [
             self._add_free(name, prior, acted_on.get(name, Scenario()))
             for name, prior in free.items()
-            if not prior.is_share
+            if not (prior.is_share or prior.is_signed)
         ]
         blocks += [self._add_weekdays(name) for name in names if indices(unknowns, "weekday", name)]
         first_share = self.size
@@ -214,7 +221,9 @@ class Course:
         for rows, offset in courses.offsets:
             levels[rows] += offset
         self.cells = cells = np.empty((courses.size, values.shape[1]))
-        np.exp(levels[: shares.start], out=cells[: shares.start])
+        logarithms = slice(courses.signed.stop, shares.start)
+        cells[courses.signed] = levels[courses.signed]
+        np.exp(levels[logarithms], out=cells[logarithms])
         expit(levels[shares], out=cells[shares])
         cells[shares.stop :] = courses.known
         for week in courses.weekdays:
@@ -261,6 +270,7 @@ class Course:
         """The inverse links' Jacobian is symmetric, so this serves both directions."""
         shares = self.courses.shares
         linked = changes * self.cells[: shares.stop]
+        linked[self.courses.signed] = changes[self.courses.signed]
         linked[shares] *= 1 - self.cells[shares]
         for week in self.courses.weekdays:
             linked[week] -= self.cells[week] * linked[week].mean(axis=0)

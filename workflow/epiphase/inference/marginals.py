@@ -1,5 +1,7 @@
 """Priors as functions of a standard normal `z`, onto the log or logit scale.
 
+A parameter that may be negative stays on its own scale.
+
 A named distribution is its quantile function at Φ(z). So every prior looks the same to the search
 for the mode and to the sampler, and neither needs its density.
 """
@@ -27,7 +29,7 @@ class Marginal:
 
     mean: float
     sd: float
-    named: tuple[str, tuple[float, ...], bool] | None = None
+    named: tuple[str, tuple[float, ...], bool, bool] | None = None
 
     @classmethod
     def between(cls, low: float, high: float) -> Self:
@@ -40,7 +42,7 @@ class Marginal:
             return cls.between(*link(np.array(prior.range), prior))
         if prior.value is not None:
             return cls(np.log(prior.value), 0)
-        named = str(prior.family), prior.arguments, prior.is_share
+        named = str(prior.family), prior.arguments, prior.is_share, prior.is_signed
         median, slope = _quantile_spline(*named)(0.0)
         return cls(float(median), float(slope), named)
 
@@ -77,10 +79,14 @@ class Marginals:
 
 
 def link(values: Array, prior: Distribution) -> Array:
+    if prior.is_signed:
+        return values
     return logit(values) if prior.is_share else np.log(values)
 
 
 def inverse_link(levels: Array, prior: Distribution) -> Array:
+    if prior.is_signed:
+        return levels
     return expit(levels) if prior.is_share else np.exp(levels)
 
 
@@ -93,12 +99,27 @@ def central_range(prior: Distribution) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=256)
-def _quantile_spline(family: str, arguments: tuple[float, ...], is_share: bool) -> Any:
-    """From z to the level and its slope. The distribution is cut off at 0, and at 1 for a share."""
+def _quantile_spline(
+    family: str, arguments: tuple[float, ...], is_share: bool, is_signed: bool = False
+) -> Any:
+    """From z to the level and its slope."""
     # These take half a second to import, and most studies do without.
     from scipy.interpolate import CubicSpline, PPoly
 
     distribution = _distribution(family, *arguments)
+    if is_signed:
+        knots, levels = KNOTS, distribution.ppf(ndtr(KNOTS))
+    else:
+        knots, levels = _positive_levels(distribution, is_share)
+    spline = CubicSpline(knots, levels)
+    first, last = spline(knots[[0, -1]], 1)
+    pieces = np.column_stack([[0, 0, first, levels[0] - first], spline.c, [0, 0, last, levels[-1]]])
+    slopes = np.roll(pieces * np.arange(3, -1, -1)[:, None], 1, axis=0)
+    return PPoly(np.stack([pieces, slopes], axis=-1), [knots[0] - 1, *knots, knots[-1] + 1])
+
+
+def _positive_levels(distribution: Any, is_share: bool) -> tuple[Array, Array]:
+    """The knots and their levels, with the distribution cut off at 0, and at 1 for a share."""
     below, above = distribution.cdf(0), distribution.sf(1) if is_share else 0
     tail = (1 - below - above) * ndtr(-np.abs(KNOTS))
     with np.errstate(all="ignore"):
@@ -108,11 +129,7 @@ def _quantile_spline(family: str, arguments: tuple[float, ...], is_share: bool) 
     knots, levels = KNOTS[is_sound], levels[is_sound]
     if not is_sound[np.abs(KNOTS) <= 1].all() or levels[0] >= levels[-1]:
         raise ValueError("too much of this distribution lies at or beyond the parameter's limits.")
-    spline = CubicSpline(knots, levels)
-    first, last = spline(knots[[0, -1]], 1)
-    pieces = np.column_stack([[0, 0, first, levels[0] - first], spline.c, [0, 0, last, levels[-1]]])
-    slopes = np.roll(pieces * np.arange(3, -1, -1)[:, None], 1, axis=0)
-    return PPoly(np.stack([pieces, slopes], axis=-1), [knots[0] - 1, *knots, knots[-1] + 1])
+    return knots, levels
 
 
 def _distribution(family: str, first: float, second: float = 0) -> Any:

@@ -22,7 +22,7 @@ def share_names(study: Study) -> set[str]:
     return {
         name
         for name, prior in priors.items()
-        if prior.is_share or (name in implied and (prior.is_free or prior.stays_within_one))
+        if prior.is_share or (name in implied and (prior.value or 0) <= 1)
     }
 
 

@@ -90,5 +90,7 @@ def check_settings(measures: list[Measure], model: Model, priors: Priors) -> Non
                 ("measures", index, "setting"),
                 f"no contact matrix has the setting '{measure.setting}'. {hint}",
             )
-        if priors.parameters[name := contacts_in(measure.setting)].is_share:
-            raise ConfigError(("priors", name), "a measure scales this, so it cannot be a share.")
+        prior = priors.parameters[name := contacts_in(measure.setting)]
+        if prior.is_share or prior.is_signed:
+            message = "a measure scales this, so it cannot be a share, or be negative."
+            raise ConfigError(("priors", name), message)

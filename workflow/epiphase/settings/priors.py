@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.settings.stored import Stored
 
 WEEK = 7
 NORMAL_95 = 1.959964
@@ -39,6 +40,11 @@ class Distribution(Document):
 
     @property
     def is_share(self) -> bool:
+        return False
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether the number may be negative, and so has no logarithm to move on."""
         return False
 
     @property
@@ -107,9 +113,17 @@ class Effect(Document):
         return self
 
 
-class Prior(Distribution):
-    """A parameter's first level, and the parts that move it on its log or logit scale."""
+class Prior(Distribution, Stored):
+    """A parameter's first level, and the parts that move it on its log or logit scale.
 
+    One that may be negative moves on its own scale, and its `range` is that of a normal prior.
+    """
+
+    range: tuple[float, float] | None = None
+    value: float | None = None
+    normal: tuple[float, PositiveFloat] | None = None
+    uniform: tuple[float, float] | None = None
+    may_be_negative: bool = False
     share: bool = False
     change: float | None = Field(None, gt=1)
     walk: Walk | bool | None = None
@@ -120,8 +134,12 @@ class Prior(Distribution):
         return self.share or self.beta is not None
 
     @property
+    def is_signed(self) -> bool:
+        return self.may_be_negative or bool(self.uniform and self.uniform[0] < 0)
+
+    @property
     def stays_within_one(self) -> bool:
-        return self.is_share if self.value is None else self.value <= 1
+        return self.is_share if self.value is None else 0 <= self.value <= 1
 
     @property
     def random_walk(self) -> Walk | None:
@@ -155,7 +173,32 @@ class Prior(Distribution):
         for key, is_beyond in beyond_one.items():
             if self.share and is_beyond:
                 raise PlacedError((key,), "a share lies between 0 and 1.")
+        if self.is_signed:
+            self._check_signed()
+        else:
+            self._check_positive()
         return self
+
+    def _check_positive(self) -> None:
+        advice = "If the parameter can be below 0, add 'may_be_negative: true'."
+        if self.range and self.range[0] <= 0:
+            raise PlacedError(("range", 0), f"this must be greater than 0. {advice}")
+        for key, number in (("value", self.value), ("normal", self.normal and self.normal[0])):
+            if number and number < 0:
+                raise PlacedError((key,), f"this must be greater than or equal to 0. {advice}")
+
+    def _check_signed(self) -> None:
+        if self.share:
+            raise PlacedError(("share",), "a share lies between 0 and 1, and cannot be negative.")
+        if self.family not in (None, "normal", "uniform"):
+            message = "this is never negative. Give a 'range', a 'normal' or a 'uniform'."
+            raise PlacedError((str(self.family),), message)
+        if self.change:
+            message = "this is a factor, which cannot change a sign. Give a 'walk' or 'effects'."
+            raise PlacedError(("change",), message)
+        if self.random_walk and not self.random_walk.sd:
+            message = "a parameter that may be negative walks in its own unit, so give the 'sd'."
+            raise PlacedError(("walk",), message)
 
 
 class Priors(Document):

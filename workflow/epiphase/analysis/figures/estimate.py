@@ -102,7 +102,7 @@ def _courses(results: Results, area: str) -> Figure:
     figure, all_axes = grid(len(courses), 2 if len(courses) <= 4 else 3)
     for axes, (name, rows) in zip(all_axes, courses, strict=True):
         _band(axes, rows, f"{area}, with 95 % credible interval")
-        axes.set(title=priors["label"][name], ylim=(0, None))
+        axes.set(title=priors["label"][name], ylim=(min(rows["lower"].min(), 0), None))
         axes.set_ylabel(f"${priors['tex'][name]}$", parse_math=True, size=11)
         date_axis(axes, _changes(results, area))
     legend(figure)

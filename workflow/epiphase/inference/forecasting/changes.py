@@ -291,7 +291,8 @@ class Changes:
         study = self._study
         amounts = np.array([change.set] if change.set is not None else [*change.course.values()])
         is_level = change.input and not study.inputs[change.input].counts_events
-        if not is_level and (amounts < 0).any():
+        is_signed = change.parameter and study.priors.parameters[change.parameter].is_signed
+        if not (is_level or is_signed) and (amounts < 0).any():
             raise ConfigError(place, "this cannot be negative.")
         if change.parameter in self._shares and (amounts > 1).any():
             raise ConfigError(

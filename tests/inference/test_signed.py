@@ -1,0 +1,103 @@
+"""Parameters that may be negative."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epiphase
+import moving_study
+from epiphase.base.documents import validate
+from epiphase.inference.assembly import assemble
+from epiphase.inference.marginals import central_range
+from epiphase.inference.reverse_mode import Potential
+from epiphase.settings.priors import Prior
+from support import finite_differences
+
+SIGNED = {"may_be_negative": True}
+MODEL = """
+compartments: {S: {}, I: {infected: true}, R: {}}
+parameters: {r: {}, g: {}, offset: {value: -1}}
+flows:
+  - {from: S, to: I, rate: r * exp(g * t / 100) / 7 * I / N, counts: [cases]}
+  - {from: I, to: R, rate: 1 / (8 + offset)}
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "ends"),
+    [
+        ({"normal": [0, 1]}, (0.0313, 2.2414)),
+        ({"normal": [0, 1]} | SIGNED, (-1.96, 1.96)),
+        ({"uniform": [-3, -1]}, (-2.95, -1.05)),
+        ({"range": [-1, 2]} | SIGNED, (-1, 2)),
+    ],
+)
+def test_a_prior_is_cut_off_at_zero_unless_it_may_be_negative(keys, ends):
+    assert central_range(Prior(**keys)) == pytest.approx(ends, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"range": [-1, 1]}, "add 'may_be_negative: true'"),
+        ({"normal": [-1, 1]}, "add 'may_be_negative: true'"),
+        ({"value": -1}, "add 'may_be_negative: true'"),
+        ({"gamma": [2, 1]} | SIGNED, "this is never negative"),
+        ({"uniform": [-1, 1], "share": True}, "cannot be negative"),
+        ({"uniform": [-1, 1], "change": 2}, "cannot change a sign"),
+        ({"uniform": [-1, 1], "walk": True}, "give the 'sd'"),
+    ],
+)
+def test_a_prior_whose_sign_is_in_doubt_is_refused(keys, message):
+    with pytest.raises(epiphase.InputError, match=message):
+        validate(Prior, keys)
+
+
+def test_a_prior_that_was_pickled_without_the_key_is_positive():
+    older = Prior(normal=(0, 1))
+    del older.__dict__["may_be_negative"]
+    assert not pickle.loads(pickle.dumps(older)).is_signed
+
+
+def test_the_gradient_holds_for_a_signed_parameter_that_moves(declare):
+    model = declare(
+        moving_study.MODEL.replace("0.1 * sin", "tilt * sin").replace(
+            "stay: {}", "stay: {}, tilt: {}"
+        )
+    )
+    tilt = {"uniform": [-0.3, 0.1], "walk": {"sd": {"value": 0.02}}}
+    tilt["effects"] = {"heat": {"range": [-0.01, 0.01]}}
+    settings = moving_study.SETTINGS | {"priors": moving_study.SETTINGS["priors"] | {"tilt": tilt}}
+    posterior = assemble(model, settings, None).posterior(moving_study.table(), 1e5)
+    potential = Potential(posterior, 2)
+    point = 0.3 * np.random.default_rng(0).normal(size=potential.dimension)
+
+    def energy(position):
+        potential.gradient(np.tile(position[:, None], 2))
+        return potential.energy()[0]
+
+    gradient = potential.gradient(np.tile(point[:, None], 2))[:, 0]
+    assert gradient == pytest.approx(finite_differences(energy, point, 1e-4), rel=1e-3, abs=1e-3)
+
+
+def test_a_negative_trend_is_found_and_may_be_set_in_a_scenario(declare):
+    model = declare(MODEL)
+    total = epiphase.simulate(model, {"r": 2.5, "g": -0.6}, {"S": 99_995, "I": 5}, range(101))
+    counts = np.random.default_rng(0).poisson(np.diff(total["cases"]))
+    result = epiphase.fit(
+        model,
+        pd.DataFrame({"date": pd.date_range("2021-01-01", periods=100), "cases": counts}),
+        observed={"cases": {"model": "cases", "kind": "daily", "likelihood": "poisson"}},
+        population=100_000,
+        priors={"r": {"range": [1, 6]}, "g": {"uniform": [-1, 1]}},
+        initial={"I": {"value": 5}},
+        lead_days=0,
+        chains=2,
+        draws=50,
+    )
+    assert result.parameters.set_index("parameter")["median"]["g"] == pytest.approx(-0.6, abs=0.03)
+    steeper = {"name": "Steeper", "changes": [{"parameter": "g", "set": -1}]}
+    outcomes = epiphase.forecast(result, 1, scenarios=[steeper]).scenarios
+    assert outcomes.set_index(["name", "quantity"])["change_upper"]["Steeper", "infections"] < 0
