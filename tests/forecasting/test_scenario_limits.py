@@ -1,6 +1,5 @@
 """Shares, doses, measures and fading growth in a forecast, at the priors' centre."""
 
-import pickle
 from datetime import date
 
 import numpy as np
@@ -26,7 +25,6 @@ from epiphase.settings.estimate import Input
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.phases import Phase
 from epiphase.settings.scenarios import Change
-from epiphase.settings.vaccination import Vaccination
 
 MODEL = """
 compartments: {S: {}, I: {infected: true}, H: {}, R: {}}
@@ -121,12 +119,6 @@ def test_first_doses_may_exceed_an_outdated_population_once_they_are_capped(decl
     assert 0 <= last["S_old_unvaccinated"] < 20
     assert 499_000 < last["S_old_vaccinated"] <= 500_000
     assert last["S_young_vaccinated"] == 0
-
-
-def test_settings_that_were_pickled_without_the_cap_take_its_default():
-    older = Vaccination(**VACCINE)
-    del older.__dict__["cap_at_population"]
-    assert pickle.loads(pickle.dumps(older)) == Vaccination(**VACCINE)
 
 
 def test_a_backtest_runs_before_the_doses_begin_and_before_they_act(declare):

@@ -1,7 +1,5 @@
 """Parameters that may be negative."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,12 +51,6 @@ def test_a_prior_is_cut_off_at_zero_unless_it_may_be_negative(keys, ends):
 def test_a_prior_whose_sign_is_in_doubt_is_refused(keys, message):
     with pytest.raises(epiphase.InputError, match=message):
         validate(Prior, keys)
-
-
-def test_a_prior_that_was_pickled_without_the_key_is_positive():
-    older = Prior(normal=(0, 1))
-    del older.__dict__["may_be_negative"]
-    assert not pickle.loads(pickle.dumps(older)).is_signed
 
 
 def test_the_gradient_holds_for_a_signed_parameter_that_moves(declare):

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from epiphase.base.documents import Document, PlacedError
-from epiphase.settings.stored import Stored
 
 WEEK = 7
 NORMAL_95 = 1.959964
@@ -113,7 +112,7 @@ class Effect(Document):
         return self
 
 
-class Prior(Distribution, Stored):
+class Prior(Distribution):
     """A parameter's first level, and the parts that move it on its log or logit scale.
 
     One that may be negative moves on its own scale, and its `range` is that of a normal prior.

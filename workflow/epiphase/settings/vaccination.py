@@ -5,12 +5,11 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from epiphase.base.documents import PlacedError
+from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import suggest
 from epiphase.base.origins import Location
 from epiphase.settings.ages import Ages
 from epiphase.settings.estimate import Input
-from epiphase.settings.stored import Stored
 
 AS_GIVEN, NO_DOSES = "As given", "No doses"
 # Groups in their turn. Those in an inner list share a turn, and those that are left out the last.
@@ -18,7 +17,7 @@ Order = list[Annotated[list[str], Field(min_length=1)] | str]
 Efficacy = Annotated[float, Field(ge=0, le=1)]
 
 
-class Vaccination(Stored):
+class Vaccination(Document):
     """`severe` names the parameters that are a share of infections which turn severe.
 
     `order` shares out doses that are not counted by age, and `other_orders` are counterfactuals. In
