@@ -18,6 +18,8 @@ from epiphase.inference.unknowns import indices
 from epiphase.settings.priors import NORMAL_95
 
 PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
+# A mode whose deviance is lower by more than this is another one, and not a matter of rounding.
+CLEAR_GAIN = 1
 
 
 def vary_prior(fitted: Fitted) -> pd.DataFrame:
@@ -32,9 +34,7 @@ def vary_prior(fitted: Fitted) -> pd.DataFrame:
             indices(posterior.epidemic.unknowns, "level", name),
         )
         centres[level] += np.log(factor)
-        point = descend(
-            Conditional(posterior, fitted.mode.log_scales), fitted.mode.point, 1e-8
-        ).point
+        point = _moved_mode(posterior, fitted.mode, level, np.log(factor))
         centre = inverse_link(centres[level[0]], study.priors.parameters[str(name)])
         labels = {"parameter": name, "factor": factor, "centre": centre}
         rows += [labels | row for row in _at_mode(study, posterior, point)]
@@ -73,6 +73,18 @@ def compare_dates(fitted: Fitted, random: np.random.Generator) -> Tables:
             dates, columns=["phase", "given", "estimated", "shift_days", "margin_days"]
         ),
     }
+
+
+def _moved_mode(posterior: Posterior, mode: Mode, level: list[int], shift: float) -> Array:
+    """The mode once the prior of a `level` has moved by `shift`.
+
+    A search that moves the parameter with its prior may end far from the counts, if these fix it.
+    So a second one starts from the value that was fitted.
+    """
+    conditional, unmoved = Conditional(posterior, mode.log_scales), mode.point.copy()
+    unmoved[level] -= shift / posterior.epidemic.marginals.sds[level]
+    first, second = (descend(conditional, start, 1e-8) for start in (mode.point, unmoved))
+    return second.point if second.objective < first.objective - CLEAR_GAIN else first.point
 
 
 def _other_mode(posterior: Posterior, fitted: Fitted, random: np.random.Generator) -> Mode:
