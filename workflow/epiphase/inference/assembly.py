@@ -66,13 +66,14 @@ def assemble(
             f"{place}: all transmission passes through {name}, so R would come out as 0. "
             "Mark it 'infected: true'."
         )
-    model = counting_infections(model)
     observed = {
         name: Observed(**series)
         for name, series in settings["observed"].items()
         if series.get("model")
     }
     inputs = {name: Input(**series) for name, series in settings.get("inputs", {}).items()}
+    events = [name for name in model.declaration.inputs if _counts_events(name, inputs)]
+    model = counting_infections(model).in_days(events)
     keys = [field.alias or name for name, field in Priors.model_fields.items()]
     given = Priors(**{key: settings[key] for key in keys if key in settings})
     inherited = Priors.read(defaults) if defaults else Priors()
@@ -131,6 +132,10 @@ def assemble(
     )
 
 
+def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
+    return any(part.counts_events for own, part in inputs.items() if name in (own, part.part_of))
+
+
 def _sums(observed: Mapping[str, Observed]) -> dict[str, Observed]:
     sums: dict[str, Observed] = {}
     for name, part in observed.items():
@@ -148,7 +153,7 @@ def _complete(
     """A parameter that is only `weighting` a series, as a reporting fraction is, needs no model."""
     declared = model.declaration.parameters
     priors = {
-        n: Prior(value=parameter.value)
+        n: Prior(value=parameter.value, may_be_negative=parameter.value < 0)
         for n, parameter in declared.items()
         if parameter.value is not None
     }
@@ -170,6 +175,8 @@ def _complete(
     for name, prior in initial.items():
         seedable = list(filter(model.is_seedable, model.names))
         require(("initial", name), name, seedable, "there is no seedable compartment")
+        if prior.is_signed:
+            raise ConfigError(("initial", name), "a number of people cannot be negative.")
         if prior.is_share or prior.change or prior.drifts:
             raise ConfigError(
                 ("initial", name), "a start is a number of people, and cannot change."
@@ -186,8 +193,12 @@ def _complete(
         require(("interventions",), name, changing, "no prior has a 'change' for")
     if given.sensitivity:
         require(("sensitivity",), given.sensitivity, free, "no prior has a range for")
+        if priors[given.sensitivity].is_signed:
+            message = "this test multiplies a prior, so it needs a parameter that is positive."
+            raise ConfigError(("sensitivity",), message)
+    positive = [name for name in free if not priors[name].is_signed]
     sensitivity = given.sensitivity or (
-        defaults.sensitivity if defaults.sensitivity in free else None
+        defaults.sensitivity if defaults.sensitivity in positive else None
     )
     ordered = {name: priors[name] for name in names}
     return Priors(
@@ -211,7 +222,7 @@ def _walking(priors: Priors, defaults: Priors, given: Priors, has_measures: bool
     walking = {
         name: prior.model_copy(update={"walk": walks[name]})
         for name, prior in priors.parameters.items()
-        if name in walks and prior.is_free and prior.walk is None
+        if name in walks and prior.is_free and prior.walk is None and not prior.is_signed
     }
     return priors.model_copy(update={"parameters": priors.parameters | walking})
 

@@ -21,7 +21,8 @@ class Vaccination(Document):
     """`severe` names the parameters that are a share of infections which turn severe.
 
     `order` shares out doses that are not counted by age, and `other_orders` are counterfactuals. In
-    both, a group's turn ends at `coverage`.
+    both, a group's turn ends at `coverage`. With `cap_at_population`, a group may be given any
+    number of doses, and those beyond one for each of its people are lost.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -33,6 +34,7 @@ class Vaccination(Document):
     severe: list[str] = []
     order: Order = []
     coverage: float = Field(0.9, gt=0, le=1)
+    cap_at_population: bool = False
     other_orders: Annotated[dict[str, Order], Field(max_length=5)] | None = None
 
     def series_among(self, inputs: Mapping[str, Input]) -> list[str]:
