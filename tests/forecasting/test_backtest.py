@@ -12,7 +12,6 @@ import moving_study
 import small_study
 from epiphase.analysis.forecasting.backtest import backtest, with_phases_found
 from epiphase.analysis.forecasting.model import Outlook
-from epiphase.base.errors import InputError
 from epiphase.base.tables import Results
 from epiphase.data.revisions import as_changes, as_known
 from epiphase.inference.quantities import outcomes
@@ -162,8 +161,7 @@ def test_a_window_counts_only_the_infections_of_its_own_days(declare):
     assert outcomes(whole)["infections"] - outcomes(window)["infections"] == pytest.approx(before)
 
 
-def test_inputs_must_reach_each_origin(declare):
+def test_an_origin_long_after_the_end_of_an_input_is_left_out(declare):
     table = moving_study.table()
-    short = table.assign(heat=table["heat"][:"2021-04-29"])
-    with pytest.raises(InputError, match="in the backtest it runs"):
-        past_forecasts(moving_study.study(declare), short, date(2021, 5, 12))
+    short = table.assign(heat=table["heat"][:"2021-04-01"])
+    assert past_forecasts(moving_study.study(declare), short, date(2021, 5, 12)).empty

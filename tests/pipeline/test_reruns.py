@@ -203,7 +203,7 @@ WITH_A_SIBLING = re.compile(
     r"|data\.contact_files\.\*\.(?!bands|transposed)|(observed|inputs)\.\*\.age_column"
     r"|vaccination\.(?!delay_days|efficacy_infection|order)"
     r"|surveys\.(?!.*positive)|pooling\.(?!exclude|measures\.shared)"
-    r"|.*\.(normal|lognormal|exponential|beta|uniform)$"
+    r"|.*\.(normal|lognormal|exponential|beta|uniform|may_be_negative)$"
 )
 # A start cannot move, and the schema leaves that to the check of the study.
 NEVER_VALID = ("initial.*.walk.", "initial.*.effects.")

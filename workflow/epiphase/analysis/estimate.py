@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.parameters import compare_with_priors
-from epiphase.analysis.weekly import weekly_reports
+from epiphase.analysis.weekly import weekly_levels, weekly_reports
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.epidemic import Run
@@ -143,6 +143,8 @@ def _trajectories(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
     for name in curve_names(study):
         draws = posterior.epidemic.by_day(partial(curve, name), fitted.points)
         draws = draws[:, study.settings.lead_days + 1 :]
+        if name in posterior.series:
+            draws *= weekly_levels(fitted.table.reindex(study.days), name, study.observed[name])
         table = labelled(pd.DataFrame(interval(draws)), series=name, date=study.days)
         if likelihood := posterior.series.get(name):
             log_scales = fitted.log_scales[:, posterior.series_scales[name]]

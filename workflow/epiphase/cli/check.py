@@ -32,7 +32,7 @@ from epiphase.inference.marginals import central_range
 from epiphase.inference.study import Study
 from epiphase.model.mixing import Mixing
 from epiphase.model.stratified import Stratified
-from epiphase.model.system import load_model
+from epiphase.model.system import Model, load_model
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile, settings_of
 from epiphase.settings.phases import Period, Phase
@@ -54,7 +54,7 @@ def check() -> Iterator[str]:
     settings = settings_of(file.setting for file in config.data.contact_files)
     mixing = {"": Mixing.even(groups, np.ones(len(groups)), settings)} if groups else {}
     study = assembled(period, mixing)
-    yield from _study(project, study)
+    yield from _study(project, study, model)
     if absent := [file.name for file in config.data.all_files if not project.locate(file)]:
         yield f"\nNot checked, as not here yet: {', '.join(absent)}. A run will fetch them."
         return
@@ -94,12 +94,17 @@ def _check_papers() -> None:
         raise InputError(answer.stderr.strip())
 
 
-def _study(project: Project, study: Study) -> Iterator[str]:
+def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
     config, model, acted_on = project.config, study.model, study.priors.interventions or []
     yield f"Study: {config.title}" + (", with the papers' chapters" if config.papers else "")
     whole = model.base if isinstance(model, Stratified) else model
     yield f"Model: {model.name} ({', '.join(whole.compartments)})"
     yield from (f"  {sentence}" for sentence in model.patterns.values())
+    if written.unit_days != 1:
+        yield f"  Its rates, parameters and t have the time_unit '{written.declaration.time_unit}'."
+    if written.uses_elapsed_time:
+        days = study.settings.lead_days
+        yield f"  Its t is 0 as the run starts, {days} day(s) before the study's first day."
     if config.ages:
         yield f"  Age groups: {', '.join(config.ages.groups)}"
     if study.vaccination:
@@ -142,7 +147,9 @@ def _span(prior: Prior) -> str:
     if not prior.is_free:
         return f"fixed at {prior.value:g}"
     if prior.named:
-        return "{}, with 95 % in {:.3g} to {:.3g}".format(prior.named, *central_range(prior))
+        low, high = central_range(prior)
+        cut = " cut off at 0" if prior.normal and not prior.is_signed else ""
+        return f"{prior.named}{cut}, with 95 % in {low:.3g} to {high:.3g}"
     return "{:g} to {:g}".format(*central_range(prior))
 
 
