@@ -81,6 +81,7 @@ STILL_COMING = wave(100) * np.append(np.ones(81), [0.8, 0.6, 0.3]) // 1
         (wave(), "rolling_sum", "jumps about"),
         (wave().resample("W").sum().cumsum(), "weekly", "never fall"),
         (wave(100) / 100, "daily", "set 'per'"),
+        (wave(10_000), "daily", "among only 1,000,000 people"),
         (STILL_COMING, "daily", "falls abruptly"),
         (STILL_COMING.cumsum(), "total", "falls abruptly"),
         (wave().cumsum().mask(DAYS[-1] == DAYS, 0), "total", "is 0 on 2021-05-23"),
@@ -91,7 +92,7 @@ def test_what_only_looks_odd_gets_a_warning(values, kind, message):
     assert any(message in warning for warning in warnings(values, kind))
 
 
-@pytest.mark.parametrize("growth", [0.08, 0.2, 0.5])
+@pytest.mark.parametrize("growth", [0.08, 0.2, 0.4])
 def test_weekly_counts_may_grow_steadily(growth):
     means = 2000 * np.exp(growth * np.arange(12))
     values = pd.Series(np.random.default_rng(0).poisson(means), DAYS[6::7])

@@ -130,3 +130,15 @@ def test_imported_cases_do_without_a_seed_only_if_told_to(study):
 def test_the_default_seed_fits_into_a_household(study):
     epidemic = study().epidemic(NO_INPUTS, 12)
     assert epidemic.at_centre.states[0, 0, :2] == pytest.approx([6, 6])
+
+
+def test_more_events_than_people_are_refused_unless_each_may_count_often(study):
+    days = pd.date_range("2021-03-01", periods=35, name="date")
+    table = pd.DataFrame({"cases": 1000.0}, days)
+    with pytest.raises(
+        InputError, match=r"cases: Town has 3\d,000 events.* only 20,000.*thousands"
+    ):
+        try_centre(study(), table, 20_000, "Town")
+    assert "R starts" in try_centre(study(), table, 50_000, "Town")
+    visits = study(observed={"cases": {"kind": "daily", "model": "20 * cases"}})
+    assert "R starts" in try_centre(visits, table, 20_000, "Town")

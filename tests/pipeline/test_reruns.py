@@ -88,6 +88,8 @@ EDITS = {
     "observed.*.where": {"observed.*.where": {"region": "North"}},
     "observed.*.per": {"observed.*.per": 100_000},
     "observed.*.delay.mean_days": {"observed.*.delay": {"mean_days": 9, "sd_days": 5}},
+    "observed.*.holidays.*.start": {"observed.*.holidays": ["2021-03-25"]},
+    "observed.*.reporting_changes.*.start": {"observed.*.reporting_changes": ["2021-03-25"]},
     "phases.*.end": {"phases.*.end": "2021-03-12", "phases.1.start": "2021-03-13"},
     "priors.*.value": {"priors.detected.value": 0.1},
     "priors.*.share": {"priors.detected": {"range": [0.2, 0.4], "share": True}},
@@ -198,6 +200,7 @@ WITH_A_SIBLING = re.compile(
     r"calibration\.phases\.\*\.(?!start)|phases\.\*\.lifts|measures\.\*\.(?!areas)"
     r"|data\.files\.\*\.(sha256|member|weeks|as_of|suppressed)|inputs\.\*\.(where|dated)"
     r"|observed\.\*\.(dated|window_days|delay\.(sd_days|reported))"
+    r"|observed\.\*\.(backlogs|(holidays|reporting_changes)\.\*\.(?!start))"
     r"|data\.population_file\.(url|sha256|member|where|suppressed)"
     r"|scenarios\.(?!.*multiply)|forecast\.(series|hub\.(?!model_id))|backtest\.publication_days"
     r"|data\.contact_files\.\*\.(?!bands|transposed)|(observed|inputs)\.\*\.age_column"

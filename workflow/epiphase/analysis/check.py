@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.scrutiny.corrections import SLIP_COLUMNS, list_slips
 from epiphase.analysis.scrutiny.examination import examine
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
@@ -77,6 +78,16 @@ def summarise_data(
         ),
         "oddities": oddities.assign(
             in_study=oddities["area"].map(area_key).isin(map(area_key, names))
+        ),
+        "slips": pd.DataFrame(
+            [
+                (area.name, name, *slip)
+                for area in areas
+                for name, series in observed.items()
+                if series.model
+                for slip in list_slips(area.observations, name, series)
+            ],
+            columns=["area", "series", *SLIP_COLUMNS],
         ),
     }
 

@@ -85,7 +85,7 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] 
         > MOST_DIVERGENT_PERCENT,
     }
     reasons |= {
-        f"the counts fit nearly as well with an attack rate of {rate:.2g} %": True
+        f"the counts fit nearly as well with {rate:.3g} infections per 100 people": True
         for rate in _rival_attack_rates(fitted)
         if not attack["lower"] <= rate <= attack["upper"]
     }

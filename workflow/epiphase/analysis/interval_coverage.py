@@ -41,7 +41,9 @@ def simulate_reports(
             study.observed[name].kind,
             real.series_scales[name],
         )
-        values = likelihood.simulate(log_scales[scales], counts.expected(truth[name][0]), random)
+        # The simulated table has no incomplete count and no slip, so it gets all the events.
+        expected = replace(counts, shares={}).expected(truth[name][0])
+        values = likelihood.simulate(log_scales[scales], expected, random)
         column = np.full(len(table), np.nan)
         if kind == "total":
             column[counts.begins[0]], column[counts.ends] = 0, values.cumsum()

@@ -8,7 +8,9 @@ from epiphase.analysis.model_doubts import probe_state
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
+from epiphase.data.reports import read_reports
 from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
+from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study
 from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import evaluator
@@ -30,6 +32,7 @@ def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) 
     trial.check_start()
     trial.check_course()
     trial.check_epidemic()
+    trial.check_enough_people()
     each = trial.run.ever_infected[0, -1] / population
     infected = (
         f"{100 * each:.3g} % are infected"
@@ -119,6 +122,30 @@ class _Trial:
                 raise ConfigError(
                     ("observed", name, "model"),
                     f"{self.where} nobody ever reaches {observed.model}, so it cannot be fitted.",
+                )
+
+    def check_enough_people(self) -> None:
+        """Refuse more events than people, where the model gives each person at most one."""
+        if not self.epidemic.infects_once:
+            return
+        population, shares = self.epidemic.population, share_names(self.study)
+        counted = self.table.reindex(
+            self.study.days, columns=[*{*self.table, *self.study.observed}]
+        )
+        for name, observed in self.study.observed.items():
+            reading = self.study.readings[name]
+            is_once_at_most = (
+                reading.names - {reading.weekday} <= shares
+                and self.run.series[name][0, -1] <= self.run.ever_infected[0, -1]
+            )
+            if reading.is_stock or not is_once_at_most:
+                continue
+            if (events := read_reports(counted, name, observed)["value"].sum()) > population:
+                raise ConfigError(
+                    ("observed", name),
+                    f"{self.area} has {events:,.0f} events, but a population of only "
+                    f"{population:,.0f}, and in this model nobody is infected twice. Check the "
+                    "series' 'kind', and that the population is in people and not in thousands.",
                 )
 
     def _check_groups(self, people: Array) -> None:

@@ -172,7 +172,8 @@ def fit(
             "poisson", and `"weekday": True` gives each day of the week a factor. With `log_above`,
             errors are relative above that count. docs/series.md
             has the other kinds, and `where`, `absent`, `dated`, `window_days`, `per`, `delay` and
-            `incomplete_days`. With age groups, `ages` and `age_column` say whose counts they are.
+            `incomplete_days`. It also describes `holidays`, `backlogs`, `reporting_changes` and
+            `correct_slips`. With age groups, `ages` and `age_column` say whose counts they are.
         population: The number of people.
         phases: Consecutive spans, each with `name`, `start` and `end`, both days included. A later
             one begins with a measure, unless it has `"measure": False` or there are `measures`.

@@ -20,7 +20,8 @@ from epiphase.analysis.model_doubts import doubts
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
-from epiphase.cli.portraits import portray
+from epiphase.base.tables import select
+from epiphase.cli.portraits import describe_slips, portray
 from epiphase.data.areas import by_date, rows_of
 from epiphase.data.checksums import verify
 from epiphase.data.oddities import find_oddities
@@ -226,6 +227,8 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
             yield f"    {row.series}: {row.counts} counts{span}; {gaps}"
             lines = portray(table.loc[first:last], row.series, config.observed[row.series])
             yield from (f"      {line}" for line in lines)
+            slips = select(tables["slips"], area=area.area, series=row.series)
+            yield from (f"      {line}" for line in describe_slips(slips))
         for name in config.inputs:
             values = table[name].dropna()
             yield (

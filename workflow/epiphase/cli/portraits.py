@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.scrutiny.suspects import describe_days
 from epiphase.data.columns import LOWER, SHARE, UPPER, column_beside
 from epiphase.data.reports import read_reports
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-WIDTH, SHOWN = 60, 3
+WIDTH, SHOWN, SHOWN_SLIPS = 60, 3, 5
 _BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.:-=+*#"
 
 
@@ -36,6 +37,18 @@ def portray(table: pd.DataFrame, name: str, series: Series) -> Iterator[str]:
     if len(shares := column_beside(table, name, SHARE, np.nan).dropna()):
         last = ", ".join(f"{100 * s:.0f} %" if s else "left out" for s in shares.iloc[-WEEK:])
         yield f"{len(shares)} incomplete, of which the last are taken as: {last}"
+
+
+def describe_slips(slips: pd.DataFrame) -> Iterator[str]:
+    """From a series' rows of the study's table of slips. Only the latest few are named."""
+    if len(slips) > SHOWN_SLIPS:
+        yield f"{len(slips)} slips of reporting, of which the latest are these:"
+    for row in slips.sort_values("date").tail(SHOWN_SLIPS).itertuples():
+        if np.isfinite(row.factor):
+            yield f"from {row.date.date()}, {row.factor:.3g} times as much is taken to be reported"
+        else:
+            events = "" if np.isnan(row.left_out) else f", with {_number(row.left_out)} events"
+            yield f"left out: a {row.slip} {describe_days(row.date, row.last_date)}{events}"
 
 
 def _span(lower: float, upper: float) -> str:

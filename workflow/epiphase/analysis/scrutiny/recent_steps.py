@@ -49,7 +49,7 @@ class Step:
 
 
 def first_days(reports: pd.DataFrame) -> pd.DatetimeIndex:
-    return reports.index - pd.to_timedelta(reports["days"].to_numpy() - 1, "D")
+    return reports.index - pd.to_timedelta((reports["days"].to_numpy() - 1).clip(0), "D")
 
 
 def find_recent_step(reports: pd.DataFrame, declared: pd.DatetimeIndex) -> Step | None:

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from epiphase.analysis.scrutiny.smoothness import SMOOTH, is_jagged, is_smooth, roughness
 from epiphase.analysis.scrutiny.subject import Subject
 from epiphase.base.arrays import Array
-from epiphase.data.reports import bad_falls
+from epiphase.data.reports import bad_falls, read_reports
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import ROLLING_KINDS
 
@@ -22,6 +22,7 @@ CONCLUSIVE_FALLS = 9
 # Counts that grow so fast that few falls are due, given this relative noise, need no warning,
 # unless their growth has dwindled to this share of what it was.
 TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.6
+CROWDED_DAYS = 91
 NAMES_A_RATE = re.compile(
     r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
 )
@@ -35,6 +36,7 @@ def check_shape(subject: Subject) -> Iterator[str]:
             "all before it. That fall is left out of the fit as a bad row"
         )
     yield from _doubt_units(subject)
+    yield from _doubt_population(subject)
     values = np.trim_zeros(subject.exact.to_numpy(float), "f")
     if len(values) <= FEWEST_STEPS or observed.kind == "stock":
         return
@@ -119,4 +121,18 @@ def _doubt_units(subject: Subject) -> Iterator[str]:
         yield (
             f"'{subject.name}' has fractions, but is taken as a count of people. If it is a rate, "
             "set 'per', as in 'per: 100000'"
+        )
+
+
+def _doubt_population(subject: Subject) -> Iterator[str]:
+    """Even with reinfection, hardly anyone is counted twice within a few months."""
+    if subject.observed.kind == "stock":
+        return
+    reports = read_reports(subject.area.observations, subject.name, subject.observed)
+    events = reports["value"].rolling(f"{CROWDED_DAYS}D").sum()
+    if events.max() > subject.area.population:
+        yield (
+            f"'{subject.name}' has {events.max():,.0f} events within the {CROWDED_DAYS} days up to "
+            f"{events.idxmax().date()}, among only {subject.area.population:,.0f} people. Check "
+            "that the population is in people and not in thousands"
         )
