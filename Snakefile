@@ -1,9 +1,5 @@
 # epiphase: download → clean → compute → draw → report, with an audit of the results.
 
-from snakemake.utils import min_version
-
-min_version("9.27")
-
 
 # Reads config/config.yaml, then config.yaml in the working directory, --configfile and --config.
 include: "workflow/rules/setup.smk"
@@ -54,8 +50,4 @@ rule all:
 
 
 if workflow.is_main_process:
-    supervise(workflow, obsolete_results)
-
-
-onsuccess:
-    announce_results()
+    supervise(workflow, STUDY_RULES)

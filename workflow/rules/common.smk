@@ -3,12 +3,14 @@
 import csv
 
 from epiphase.base.names import SIMULATED_AREA, file_name
+from epiphase.pipeline.failures import Failures
 from epiphase.pipeline.fingerprints import checksum, code, files, settings
-from epiphase.pipeline.supervision import supervise
+from epiphase.pipeline.supervision import StudyRules, supervise
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
 ATTEMPT = DOWNLOADS / "attempt.txt"
 AREA_NAMES = {file_name(area): area for area in [*SETTINGS["areas"], SIMULATED_AREA]}
+FAILURES = Failures() if workflow.is_main_process else Failures.of_main_process()
 MODELS = PROJECT.models
 SERIES = {name: series.plain() for name, series in PROJECT.config.series.items()}
 FITTED_SERIES = {name: SERIES[name] for name in PROJECT.config.fitted}
@@ -46,9 +48,10 @@ FORECAST = tables("forecast", "quantiles members chances")
 SCENARIOS = tables("forecast", "scenarios scenario_curves")
 HUB = "results/forecast/hub"
 VINTAGES = "results/data/vintages.csv"
-ESTIMATE_SUMMARY = tables(
-    "estimate", "series priors measure_days comparisons backtest backtest_series backtest_overall"
-)
+BACKTEST_SCORES = tables("estimate", "backtest backtest_series backtest_overall")
+BACKTEST_WARNINGS = "results/forecast/backtest_warnings.csv"
+STUDY_SUMMARY = tables("estimate", "series priors measure_days comparisons")
+ESTIMATE_SUMMARY = [*STUDY_SUMMARY, *BACKTEST_SCORES]
 POOLING = tables("pooling", "common messages foreseen doubts convergence")
 COVERAGE = tables("coverage", "summary quantities checks")
 MODE_SPEED = tables("benchmarks", "speed speed_forms")
@@ -64,7 +67,7 @@ CHAPTERS = {
     "counterfactuals": ("analysis.figures.counterfactuals", [*ESTIMATE, *ESTIMATE_SUMMARY]),
     "models": ("analysis.figures.models", DESCRIPTIONS),
 }
-UNDRAWN_RESULTS = [*DATA, *AGES, *READING, *SOURCE_TABLE, *DRAWS, *BACKTEST[:-1]]
+UNDRAWN_RESULTS = [*DATA, *AGES, *READING, *SOURCE_TABLE, *DRAWS, *BACKTEST[:-1], BACKTEST_WARNINGS]
 AREA_STEPS = ["estimate"]
 if SETTINGS["ages"] or SETTINGS["vaccination"]:
     CHAPTERS["ages"] = ("analysis.figures.ages", [*AGES, *ESTIMATE, *ESTIMATE_SUMMARY])
@@ -123,12 +126,16 @@ def download_attempt():
     )
 
 
+def read_rows(path):
+    if not Path(path).is_file():
+        return []
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def missing_sources():
     """The rows of the table of sources that could not be had."""
-    if not SOURCE_TABLE or not Path(SOURCE_TABLE[0]).is_file():
-        return []
-    with open(SOURCE_TABLE[0], encoding="utf-8") as file:
-        return [row for row in csv.DictReader(file) if row["available"] != "True"]
+    return [row for path in SOURCE_TABLE for row in read_rows(path) if row["available"] != "True"]
 
 
 def lacks_data():
@@ -147,21 +154,51 @@ def simulated_observations(wildcards):
     return {"simulated": tables("simulated", "observations populations")} if lacks_data() else {}
 
 
+def study_areas():
+    return [SIMULATED_AREA] if lacks_data() else SETTINGS["areas"]
+
+
+def area_root(area):
+    return f"results/areas/{file_name(area)}"
+
+
 def area_roots():
-    areas = [SIMULATED_AREA] if lacks_data() else SETTINGS["areas"]
-    return [f"results/areas/{file_name(area)}" for area in areas]
+    return [area_root(area) for area in study_areas()]
+
+
+def areas_with(folder):
+    """The areas that no failure in this run has cost their results in that folder."""
+    return FAILURES.areas_with(folder, study_areas())
+
+
+def pooled_areas():
+    return FAILURES.areas_that_passed("fit_alone", PROJECT.config.pooled_areas)
+
+
+def has_areas_left():
+    """A report can do without any backtest, but needs an area in each other step."""
+    steps = [*AREA_STEPS, "intervals"]
+    return all(map(areas_with, steps)) and bool(pooled_areas() or not SETTINGS["pooling"])
+
+
+def failure_rows(wildcards):
+    return [vars(failure) | {"summary": failure.summary} for failure in FAILURES.all]
 
 
 def area_folders(*names):
     def folders(wildcards):
         await_downloads()
-        return [f"{root}/{name}" for root in area_roots() for name in names]
+        return [f"{area_root(area)}/{name}" for name in names for area in areas_with(name)]
 
     return folders
 
 
 def backtest_folders(wildcards):
     return area_folders("backtest")(wildcards) if SETTINGS["backtest"] else []
+
+
+def backtested_areas(wildcards):
+    return areas_with("backtest") if SETTINGS["backtest"] else []
 
 
 def vintage_inputs(wildcards):
@@ -193,6 +230,10 @@ def pooling_inputs(wildcards):
     return {"pooling": POOLING} if SETTINGS["pooling"] and not lacks_data() else {}
 
 
+def site_inputs(wildcards):
+    return [f"{area_root(area)}/site.csv" for area in pooled_areas()]
+
+
 def phase_inputs(wildcards):
     if SETTINGS["estimate_phases"]:
         return {"data": DATA, "ages": AGES, "areas": CHECKED[0]}
@@ -222,13 +263,28 @@ def obsolete_results(made):
     return obsolete - made
 
 
-def announce_results():
+def closing_notices(is_up_to_date):
     missing = missing_sources()
     lines = [f"MISSING {row['file']}: {row['reason']}. Get it from {row['url']}" for row in missing]
     if missing:
         lines.append(f"Put the missing files in {DOWNLOADS}/ or in a mirror, and run again.")
     if lacks_data():
         lines.append("Until then, a SIMULATED outbreak stands in for Italy.")
-    if Path("report/index.html").is_file():
+    if is_up_to_date("score_backtest"):
+        areas = {}
+        for row in read_rows(BACKTEST_WARNINGS):
+            areas.setdefault(row["warning"], []).append(row["area"])
+        lines += [f"WARNING for {', '.join(names)}: {text}." for text, names in areas.items()]
+    if is_up_to_date("build_report"):
         lines.append(f"The report is {Path('report/index.html').absolute()}")
-    print(*(f"epiphase: {line}" for line in lines), sep="\n", file=sys.stderr)
+    return lines
+
+
+STUDY_RULES = StudyRules(
+    area_names=AREA_NAMES,
+    failures=FAILURES,
+    has_areas_left=has_areas_left,
+    gates=[CHECK_PASSED],
+    obsolete=obsolete_results,
+    notices=closing_notices,
+)

@@ -47,6 +47,7 @@ rule build_report:
     output:
         page="report/index.html",
         versions="results/provenance/versions.csv",
+        failures="results/provenance/failures.csv",
     log:
         "logs/build_report.log",
     benchmark:
@@ -56,6 +57,6 @@ rule build_report:
     params:
         code=code("scripts/report/build_report.py"),
         files=files(page=PAGE, templates=TEMPLATES),
-        settings=settings(config=SETTINGS, model_name=PROJECT.model_name),
+        settings=settings(config=SETTINGS, model_name=PROJECT.model_name, failures=failure_rows),
     script:
         "../scripts/report/build_report.py"

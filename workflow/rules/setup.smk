@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+from snakemake import __version__ as SNAKEMAKE_VERSION
+
 # A checkout runs its own copy of the package, whichever one is installed.
 sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
@@ -12,8 +14,10 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
 from epiphase.base.errors import exit_on_bad_input
+from epiphase.pipeline.software import require_tested_snakemake
 from epiphase.settings.project import DOWNLOADS, ROOT, Project, resource, resources
 
 with exit_on_bad_input():
+    require_tested_snakemake(SNAKEMAKE_VERSION)
     PROJECT = Project(workflow.config_settings.configfiles, workflow.config_settings.config_args)
 SETTINGS = PROJECT.settings

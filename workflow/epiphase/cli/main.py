@@ -2,12 +2,13 @@
 
 import argparse
 import os
-import shutil
 import sys
+from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 
 from epiphase.base.errors import InputError
+from epiphase.base.storage import writing_to
 from epiphase.cli.run import STOPPED, run
 from epiphase.settings.project import LOCAL_CONFIG, ROOT
 
@@ -77,11 +78,11 @@ def _initialise(folder: Path, example: str) -> int:
     ]
     for file in files:
         _require_new(folder / file.name)
-    folder.mkdir(parents=True, exist_ok=True)
-    for file in files:
-        shutil.copyfile(file, folder / file.name)
-        print(f"Wrote {folder / file.name}")
-    print(f"Edit the config, then: epiphase check {folder} && epiphase run {folder}")
+    _write_all_or_none(folder, {file.name: file.read_bytes() for file in files})
+    _print(
+        *(f"Wrote {folder / file.name}" for file in files),
+        f"Edit the config, then: epiphase check {folder} && epiphase run {folder}",
+    )
     return 0
 
 
@@ -91,11 +92,34 @@ def _draft(folder: Path, file: Path) -> int:
 
     _require_new(folder / LOCAL_CONFIG)
     text = draft_config(file, folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / LOCAL_CONFIG).write_text(text, encoding="utf-8")
-    print(f"Wrote {folder / LOCAL_CONFIG}, in which each guess is marked.")
-    print(f"Correct it, then: epiphase check {folder} && epiphase run {folder}")
+    _write_all_or_none(folder, {LOCAL_CONFIG.name: text.encode()})
+    _print(
+        f"Wrote {folder / LOCAL_CONFIG}, in which each guess is marked.",
+        f"Correct it, then: epiphase check {folder} && epiphase run {folder}",
+    )
     return 0
+
+
+def _write_all_or_none(folder: Path, contents: dict[str, bytes]) -> None:
+    """Half a config could pass for a whole one, and would make the next `init` refuse."""
+    with writing_to(folder), ExitStack() as undo:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            with (folder / name).open("xb") as file:
+                undo.callback((folder / name).unlink)
+                file.write(content)
+        undo.pop_all()
+
+
+def _print(*lines: str) -> None:
+    with writing_to("the standard output"):
+        try:
+            print(*lines, sep="\n", flush=True)
+        except OSError:
+            # Python would try to write the rest as it exits, and complain a second time.
+            with suppress(OSError):
+                sys.stdout.close()
+            raise
 
 
 def _require_new(path: Path) -> None:
@@ -114,5 +138,5 @@ def _check() -> int:
     from epiphase.cli.check import check
 
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    print("\n".join(check()))
+    _print(*check())
     return 0

@@ -2,14 +2,19 @@
 
 import argparse
 import re
+import signal
 import subprocess
 import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import yaml
 
 from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.storage import require_writable
 from epiphase.base.yaml_text import read_yaml
+from epiphase.pipeline.records import WRITTEN_FOLDERS
 from epiphase.settings.project import ROOT, Project
 
 FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
@@ -18,9 +23,11 @@ CHATTER = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Select jobs|Execute \d+ jobs|Assuming unrestricted|Using shell|"
     r"Rules claiming|Conda environments|Complete log|Elapsed time|RuleException:$|"
     r"CalledProcessError in|Command 'set -euo|Shutting down|"
+    r"Exiting because a job execution failed|Job failed, going on|"
     r"DAG of jobs will be|Updating checkpoint|Touching output|"
     r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"
 )
+DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 STOPPED = "epiphase: stopped. The same command resumes the run."
 FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}."
 
@@ -32,24 +39,61 @@ def run(further: list[str], unfiltered: bool = False) -> int:
     quiet = [] if unfiltered else ["--quiet", "rules", "host"]
     defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
     command = [sys.executable, "-m", "snakemake", *defaults, *further]
-    if unfiltered:
-        return subprocess.run(command, check=False).returncode
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
-        rule, announced = "", False
-        for line in process.stderr or []:
-            if finished := FINISHED.match(line):
-                rule = finished[1]
-            elif PROGRESS.match(line):
-                print(f"{line.strip()}: {rule.replace('_', ' ')}", file=sys.stderr)
-            elif not CHATTER.match(line):
-                print(line, end="", file=sys.stderr)
-                announced |= line.startswith("epiphase: The report is")
-    report = Path("report/index.html").absolute()
-    if process.returncode and Path("logs").is_dir():
-        print(FAILURE.format(Path("logs").absolute()), file=sys.stderr)
-    elif not process.returncode and not announced and report.is_file():
-        print(f"epiphase: The report is {report}", file=sys.stderr)
+    if DRY_RUN.isdisjoint(further):
+        # Snakemake opens its log before it reads the workflow, and meets a fault with a traceback.
+        require_writable(WRITTEN_FOLDERS)
+    output = None if unfiltered else subprocess.PIPE
+    with (
+        subprocess.Popen(command, stderr=output, text=True, errors="replace") as process,
+        _passing_on_signals(process) as signals,
+    ):
+        _show_progress(process.stderr or [])
+        process.wait()
+    if signals and process.returncode:
+        _show(STOPPED)
+        return 128 + signals[0]
+    if process.returncode and not unfiltered and Path("logs").is_dir():
+        _show(FAILURE.format(Path("logs").absolute()))
     return process.returncode
+
+
+@contextmanager
+def _passing_on_signals(process: subprocess.Popen[str]) -> Iterator[list[int]]:
+    """Outlive Snakemake, so that the folder is free when the command ends. Lists the signals."""
+    received: list[int] = []
+
+    def pass_on(number: int, _: object) -> None:
+        received.append(number)
+        # Snakemake may have had the same signal, and a second SIGINT would cut its tidying short.
+        process.terminate()
+
+    handlers = {
+        number: signal.signal(number, pass_on)
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield received
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _show_progress(lines: Iterable[str]) -> None:
+    rule = ""
+    for line in lines:
+        if finished := FINISHED.match(line):
+            rule = finished[1]
+        elif PROGRESS.match(line):
+            _show(f"{line.strip()}: {rule.replace('_', ' ')}")
+        elif not CHATTER.match(line):
+            _show(line.removesuffix("\n"))
+
+
+def _show(line: str) -> None:
+    """A terminal that has gone, or a log on a full disk, is no reason to abandon the run."""
+    with suppress(OSError):
+        print(line, file=sys.stderr)
 
 
 def _check_config_options(further: list[str]) -> None:

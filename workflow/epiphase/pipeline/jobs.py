@@ -4,13 +4,15 @@ import gc
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from epiphase.base.errors import InputError
+from epiphase.base.storage import writing_to
 from epiphase.base.tables import Results
+from epiphase.pipeline.failures import format_cause
 from epiphase.pipeline.fingerprints import require_as_declared
 from epiphase.pipeline.lock import job_at_work
 
@@ -30,20 +32,28 @@ def running(snakemake: Any) -> Iterator[Job]:
     """Send output to the job's log, and show bad input on the terminal without a traceback."""
     # What the imports made will never be garbage, and searching it costs a tenth of a short job.
     gc.freeze()
-    terminal = sys.stderr
-    with (
-        job_at_work(),
-        Path(snakemake.log[0]).open("w", encoding="utf-8") as file,
-        redirect_stdout(file),
-        redirect_stderr(file),
-    ):
-        try:
+    log = Path(snakemake.log[0])
+    try:
+        with writing_to(Path.cwd()), job_at_work(), _logging_to(log):
             yield Job(snakemake)
             require_as_declared(snakemake.params)
-        except InputError as error:
-            for stream in (file, terminal):
-                print(f"\nepiphase: {error}\n", file=stream)
-            sys.exit(1)
-        except Exception:
-            traceback.print_exc()
-            raise
+    except InputError as error:
+        _end_log(log, format_cause(str(error)))
+        print(format_cause(str(error)), file=sys.stderr)
+        sys.exit(1)
+    except Exception as error:
+        cause = f"an unexpected error occurred ({type(error).__name__}: {error})."
+        _end_log(log, traceback.format_exc() + format_cause(cause))
+        raise
+
+
+@contextmanager
+def _logging_to(log: Path) -> Iterator[None]:
+    with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+        yield
+
+
+def _end_log(log: Path, text: str) -> None:
+    """The disk may be full, and the terminal gets the cause in any case."""
+    with suppress(OSError), log.open("a", encoding="utf-8", errors="replace") as file:
+        file.write(text)

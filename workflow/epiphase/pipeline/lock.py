@@ -70,6 +70,10 @@ def _claim() -> None:
             f"{REFUSAL} a run{_describe_owner()} holds it, and from here it cannot be seen whether "
             "that is still going. If it has ended, run once with --unlock."
         ) from None
+    except OSError:
+        # A full disk leaves the file empty, and no later run could take over from a nameless host.
+        forget_owner()
+        raise
 
 
 def _read_owner() -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """Compare the files under results/ with Snakemake's records of the jobs that made them."""
 
+import json
 import shutil
 from base64 import urlsafe_b64decode
 from collections.abc import Callable, Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from epiphase.pipeline.lock import STATE
 
 RESULTS, REPORT = Path("results"), Path("report/index.html")
+WRITTEN_FOLDERS = [Path(), STATE, RESULTS, REPORT.parent, Path("logs")]
 IsOutput = Callable[[str], bool]
 
 
@@ -19,6 +21,16 @@ def remove_incomplete() -> None:
         for path, marker in _records("incomplete").items():
             remove(path)
             marker.unlink()
+        # Snakemake ignores a record that a full disk has cut short, and never reruns that job.
+        for path, record in _records("metadata").items():
+            if not _is_whole(record):
+                remove(path)
+                record.unlink()
+
+
+def recorded_results() -> list[Path]:
+    """The results that exist and that a job is known to have made."""
+    return [path for path in _records("metadata") if path.exists()]
 
 
 def has_unrecorded(is_output: IsOutput) -> bool:
@@ -52,6 +64,13 @@ def remove(path: Path) -> None:
     with suppress(OSError):
         for folder in path.parents[:-2]:
             folder.rmdir()
+
+
+def _is_whole(record: Path) -> bool:
+    try:
+        return bool(json.loads(record.read_bytes()))
+    except ValueError:
+        return False
 
 
 def _records(kind: str) -> dict[Path, Path]:

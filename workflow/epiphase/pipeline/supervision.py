@@ -2,47 +2,66 @@
 
 Its own hooks do not serve: `onstart` comes after the locks and the choice of jobs, and neither it
 nor `onsuccess` is called when there seems to be nothing to do. So `execute` itself is wrapped.
+tests/pipeline/test_snakemake_assumptions.py tests all that this package assumes of Snakemake.
 """
 
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from snakemake.exceptions import WorkflowError
+from snakemake.settings.enums import PersistenceBackend
 from snakemake.settings.types import RerunTrigger
 
-from epiphase.base.errors import exit_on_bad_input
+from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.storage import blames_the_disk, require_writable, writing_to
 from epiphase.pipeline import records
+from epiphase.pipeline.failures import STEPS, Failure, Failures, read_cause
 from epiphase.pipeline.fingerprints import require_unchanged
 from epiphase.pipeline.lock import exclusive_run, forget_owner
+from epiphase.pipeline.staleness import find_stale, is_up_to_date
+from epiphase.pipeline.stopping import Stop, stoppable, survive_lost_output
 
-# From the outputs that a run has made, to the results that no longer belong to the study.
-Obsolete = Callable[[set[str]], Iterable[str]]
+
+@dataclass(frozen=True)
+class StudyRules:
+    """What only the rules know of a study.
+
+    Attributes:
+        area_names: Each area's name, by its wildcard.
+        failures: Filled during the run. The rules leave these areas out of what they gather.
+        has_areas_left: Whether the failures have left anything to gather.
+        gates: The inputs that jobs merely wait for.
+        obsolete: From the outputs that a run has made, to the results that no longer belong.
+        notices: What to say at the end, given the test of whether a rule's results are current.
+    """
+
+    area_names: Mapping[str, str]
+    failures: Failures
+    has_areas_left: Callable[[], bool]
+    gates: Collection[str]
+    obsolete: Callable[[set[str]], Iterable[str]]
+    notices: Callable[[Callable[[str], bool]], Iterable[str]]
 
 
-def supervise(workflow: Any, obsolete: Obsolete) -> None:
+def supervise(workflow: Any, study: StudyRules) -> None:
     execute, unlock = workflow.execute, workflow.unlock
-
-    def is_output(path: str) -> bool:
-        return any(rule.is_producer(path) for rule in workflow.rules)
+    survive_lost_output()
 
     def supervised_execute(**arguments: Any) -> None:
         is_dry = arguments["executor_plugin"].common_settings.dryrun_exec
-        locks = workflow.execution_settings.lock and not is_dry
-        with exit_on_bad_input(), exclusive_run() if locks else nullcontext():
-            if locks:
-                records.remove_incomplete()
-            _trust_only_records(workflow.dag_settings, records.has_unrecorded(is_output))
-            execute(**arguments)
-            if not is_dry:
-                jobs = list(workflow.dag.finished_jobs)
-                records.remove_orphans(is_output)
-                for path in obsolete({str(path) for job in jobs for path in job.output}):
-                    records.remove(Path(path))
-                # That job's very purpose is to edit source files.
-                if all(job.rule.name != "record_audit" for job in jobs):
-                    require_unchanged()
+        run = _Run(workflow, study, lambda: execute(**arguments))
+        with exit_on_bad_input(), writing_to(Path.cwd()):
+            _require_records_in_files(workflow.workflow_settings)
+            if is_dry:
+                run.trust_only_records()
+                run.execute()
+            else:
+                run.make_results()
 
     def supervised_unlock() -> None:
         forget_owner()
@@ -51,16 +70,121 @@ def supervise(workflow: Any, obsolete: Obsolete) -> None:
     workflow.execute, workflow.unlock = supervised_execute, supervised_unlock
 
 
-def _trust_only_records(dag_settings: Any, has_unrecorded: bool) -> None:
-    dag_settings.force_incomplete = True
-    needed = {RerunTrigger.MTIME, RerunTrigger.PARAMS, RerunTrigger.INPUT}
-    if not needed <= set(dag_settings.rerun_triggers):
-        _say("--rerun-triggers would leave stale results, so mtime, params and input stay on.")
-        dag_settings.rerun_triggers = frozenset({*needed, *dag_settings.rerun_triggers})
-    if has_unrecorded:
-        _say("there is no record of how some results were made, so all are made again.")
-        dag_settings.forceall = True
+class _Run:
+    def __init__(self, workflow: Any, study: StudyRules, execute: Callable[[], None]) -> None:
+        self.workflow, self.study, self.execute = workflow, study, execute
+        self.finished: list[Any] = []
+
+    def make_results(self) -> None:
+        require_writable(records.WRITTEN_FOLDERS)
+        locks = self.workflow.execution_settings.lock
+        with stoppable() as stop, exclusive_run() if locks else nullcontext():
+            if locks:
+                records.remove_incomplete()
+            self.trust_only_records()
+            try:
+                self._execute_without_failed_areas(stop)
+                self._remove_what_is_out_of_date()
+                for notice in self.study.notices(partial(is_up_to_date, self.workflow.dag)):
+                    _say(notice)
+            except WorkflowError:
+                # A slip in the config or a full disk must not cost anyone their last report.
+                if records.REPORT.is_file() and self._was_report_due():
+                    _say(f"{records.REPORT} is that of an earlier run, as some tables may be.")
+                raise
+            finally:
+                for failure in self.study.failures.all:
+                    _say(f"{failure.summary} The cause, from {failure.log}: {failure.cause}")
+        if self.study.failures.all:
+            sys.exit(1)
+
+    def trust_only_records(self) -> None:
+        settings = self.workflow.dag_settings
+        settings.force_incomplete = True
+        needed = {RerunTrigger.MTIME, RerunTrigger.PARAMS, RerunTrigger.INPUT}
+        if not needed <= set(settings.rerun_triggers):
+            _say("--rerun-triggers would leave stale results, so mtime, params and input stay on.")
+            settings.rerun_triggers = frozenset({*needed, *settings.rerun_triggers})
+        if records.has_unrecorded(self._is_output):
+            _say("there is no record of how some results were made, so all are made again.")
+            settings.forceall = True
+
+    def _execute_without_failed_areas(self, stop: Stop) -> None:
+        """Each pass runs all that it can. The next gathers the areas that have not failed."""
+        self.workflow.execution_settings.keep_going = True
+        while True:
+            self.study.failures.share()
+            if not self._execute_once(stop) or not self.study.has_areas_left():
+                return
+            # What was to be forced has been run, or waits for inputs that are about to change.
+            settings = self.workflow.dag_settings
+            settings.forceall, settings.forcetargets, settings.forcerun = False, False, frozenset()
+
+    def _execute_once(self, stop: Stop) -> bool:
+        """Whether jobs are left that waited for an area which has failed."""
+        earlier = self.workflow.scheduler
+        try:
+            self.execute()
+        except WorkflowError:
+            scheduler = self.workflow.scheduler
+            if scheduler is earlier or stop.is_requested or not _only_areas_failed(scheduler):
+                raise
+            failures = set(map(self._describe_failure, scheduler.failed))
+            # These are faults of the whole run, whichever area happened to meet them.
+            require_unchanged()
+            require_writable(records.WRITTEN_FOLDERS)
+            if any(blames_the_disk(failure.cause) for failure in failures):
+                raise
+            known = {(failure.area, failure.rule) for failure in self.study.failures.all}
+            new = [failure for failure in failures if (failure.area, failure.rule) not in known]
+            self.study.failures.add(new)
+            is_unfinished = bool(new and scheduler.remaining_jobs)
+        else:
+            is_unfinished = False
+        self.finished += self.workflow.dag.finished_jobs
+        return is_unfinished
+
+    def _describe_failure(self, job: Any) -> Failure:
+        area, log = self.study.area_names[job.wildcards.area], str(job.log[0])
+        return Failure(area, job.rule.name, read_cause(Path(log)), log)
+
+    def _remove_what_is_out_of_date(self) -> None:
+        records.remove_orphans(self._is_output)
+        made = {str(path) for job in self.finished for path in job.output}
+        for name in self.study.obsolete(made):
+            records.remove(Path(name))
+        # That job's very purpose is to edit source files.
+        if all(job.rule.name != "record_audit" for job in self.finished):
+            require_unchanged()
+        if stale := find_stale(self.workflow, self.study.gates):
+            for path in stale:
+                records.remove(path)
+            what = "The report and other results" if records.REPORT in stale else "Some results"
+            _say(f"{what} were out of date, and have been removed. A whole run makes them again.")
+
+    def _was_report_due(self) -> bool:
+        return not (self.workflow.dag and is_up_to_date(self.workflow.dag, "build_report"))
+
+    def _is_output(self, path: str) -> bool:
+        return any(rule.is_producer(path) for rule in self.workflow.rules)
+
+
+def _only_areas_failed(scheduler: Any) -> bool:
+    """An interrupted scheduler still has jobs that are running or ready to run."""
+    if scheduler.running or scheduler.open_jobs or not scheduler.failed:
+        return False
+    return all(not job.is_group() and job.rule.name in STEPS for job in scheduler.failed)
+
+
+def _require_records_in_files(settings: Any) -> None:
+    if settings.persistence_backend not in (None, PersistenceBackend.FILE):
+        raise InputError(
+            "--persistence-backend db is not supported, because epiphase tells which results are "
+            "out of date from Snakemake's records in .snakemake/metadata. Leave the option out, "
+            "also from any profile."
+        )
 
 
 def _say(message: str) -> None:
-    print(f"epiphase: {message}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"epiphase: {message}", file=sys.stderr)

@@ -60,6 +60,8 @@ rule score_backtest:
         areas=backtest_folders,
     output:
         *BACKTEST,
+        *BACKTEST_SCORES,
+        warnings=BACKTEST_WARNINGS,
         forecasts=FORECASTS,
     log:
         "logs/score_backtest.log",
@@ -69,7 +71,12 @@ rule score_backtest:
         ENVIRONMENT
     params:
         code=code("scripts/analysis/score_backtest.py"),
-        settings=settings(areas=SETTINGS["areas"], series=FITTED_SERIES, method=forecast_method()),
+        settings=settings(
+            areas=backtested_areas,
+            series=FITTED_SERIES,
+            backtest=SETTINGS["backtest"],
+            method=forecast_method(),
+        ),
     script:
         "../../scripts/analysis/score_backtest.py"
 
@@ -79,3 +86,5 @@ rule backtest:
     input:
         BACKTEST,
         FORECASTS,
+        BACKTEST_SCORES,
+        BACKTEST_WARNINGS,

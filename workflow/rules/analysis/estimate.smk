@@ -45,9 +45,10 @@ rule summarise_estimates:
     input:
         unpack(study_inputs),
         summary="results/estimate/summary.csv",
-        forecasts=FORECASTS,
+        # As a target, this rule stands for all the tables of results/estimate.
+        scores=BACKTEST_SCORES,
     output:
-        ESTIMATE_SUMMARY,
+        STUDY_SUMMARY,
     log:
         "logs/summarise_estimates.log",
     benchmark:

@@ -30,7 +30,7 @@ rule fit_alone:
 rule pool_areas:
     input:
         unpack(study_inputs),
-        sites=[f"results/areas/{file_name(area)}/site.csv" for area in PROJECT.config.pooled_areas],
+        sites=site_inputs,
     output:
         POOLING,
     log:

@@ -37,6 +37,10 @@ wildcard_constraints:
     example="|".join(EXAMPLES),
 
 
+def calibrated_areas(wildcards):
+    return FAILURES.areas_with("calibration", SETTINGS["areas"])
+
+
 def example_code(wildcards):
     modules = (f"epiphase/papers/{wildcards.example}/{name}.py" for name in ("settings", "compute"))
     return code("scripts/papers/run_examples.py", *modules)

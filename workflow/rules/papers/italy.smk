@@ -22,7 +22,7 @@ rule select_thesis_days:
     params:
         code=code("scripts/papers/select_thesis_days.py"),
         settings=settings(
-            areas=SETTINGS["areas"], phases=THESIS_PHASES, observed=SETTINGS["observed"]
+            areas=calibrated_areas, phases=THESIS_PHASES, observed=SETTINGS["observed"]
         ),
     script:
         "../../scripts/papers/select_thesis_days.py"

@@ -7,12 +7,14 @@ import pandas as pd
 from epiphase.analysis.forecasting.backtest import COLUMNS
 from epiphase.analysis.forecasting.ensemble import combine
 from epiphase.analysis.forecasting.model import QUANTILES
-from epiphase.analysis.forecasting.scoring import judge
+from epiphase.analysis.forecasting.scoring import judge, score_forecasts
+from epiphase.analysis.forecasting.unscored import review_backtest
 from epiphase.analysis.inputs import read_populations, read_quantiles, read_revisions
 from epiphase.base.tables import read_table, write_table, write_tables
 from epiphase.data.areas import by_date
 from epiphase.data.revisions import as_known
 from epiphase.pipeline.jobs import running
+from epiphase.settings.forecast import Backtest
 from epiphase.settings.series import Series
 
 if TYPE_CHECKING:
@@ -31,6 +33,16 @@ with running(snakemake) as job:
     tables = {area: by_date(observations, area) for area in members["area"].unique()}
     forecasts, calibration = judge(members, tables, observed)
     write_table(forecasts, job.output.forecasts[0])
+    write_tables(score_forecasts(read_table(job.output.forecasts[0])), "results/estimate")
+    warnings = review_backtest(
+        job.settings.backtest and Backtest(**job.settings.backtest),
+        observed,
+        job.settings.areas,
+        observations,
+        lambda origins: (as_known(revisions, origin) for origin in origins),
+        forecasts,
+    )
+    write_table(warnings, job.output.warnings)
     write_tables(
         {
             "backtest_quantiles": members[QUANTILES],

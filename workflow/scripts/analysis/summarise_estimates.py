@@ -1,9 +1,8 @@
-"""Describe the study, and set its results beside outside figures and the baseline."""
+"""Describe the study, and set its results beside outside figures."""
 
 from typing import TYPE_CHECKING
 
 from epiphase.analysis.areas import describe_study
-from epiphase.analysis.forecasting.scoring import score_forecasts
 from epiphase.analysis.inputs import read_study
 from epiphase.analysis.measures import date_measures
 from epiphase.base.tables import read_table, write_table, write_tables
@@ -17,4 +16,3 @@ with running(snakemake) as job:
     days = date_measures(study, list(summary["area"].unique()))
     write_table(days, "results/estimate/measure_days.csv")
     write_tables(describe_study(study, summary, job.settings.comparisons), "results/estimate")
-    write_tables(score_forecasts(read_table(job.input.forecasts[0])), "results/estimate")

@@ -17,10 +17,14 @@ if TYPE_CHECKING:
 with running(snakemake) as job:
     versions = pd.DataFrame(list(package_versions().items()), columns=["package", "version"])
     write_table(versions, job.output.versions)
+    failures = pd.DataFrame(
+        job.settings.failures, columns=["area", "rule", "summary", "cause", "log"]
+    )
+    write_table(failures, job.output.failures)
     settings = job.settings.config
     html = render(
         Path(job.files.page).parent,
-        Results("results", only=[*job.input, job.output.versions]),
+        Results("results", only=[*job.input, job.output.versions, job.output.failures]),
         settings=settings,
         model_name=job.settings.model_name,
         settings_text=yaml.safe_dump(
