@@ -19,8 +19,8 @@ _REMEDIES = {
     errno.EACCES: _ALLOW_WRITING,
     errno.EPERM: _ALLOW_WRITING,
 }
-# A file of a few bytes can fit on a disk that has no free block.
-_TRIAL_BYTES = 4096
+# Room for Snakemake's own files, since it meets a failure to write those with a traceback.
+_TRIAL_BYTES = 64 * 1024
 
 
 @contextmanager

@@ -1,20 +1,21 @@
 """Run Snakemake in the working directory, and boil its output down to progress."""
 
 import argparse
+import os
 import re
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import yaml
 
-from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.errors import InputError, exit_on_bad_input, prefaced
 from epiphase.base.storage import require_writable
 from epiphase.base.yaml_text import read_yaml
-from epiphase.pipeline.records import WRITTEN_FOLDERS
 from epiphase.settings.project import ROOT, Project
 
 FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
@@ -27,7 +28,6 @@ CHATTER = re.compile(
     r"DAG of jobs will be|Updating checkpoint|Touching output|"
     r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"
 )
-DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 STOPPED = "epiphase: stopped. The same command resumes the run."
 FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}."
 
@@ -35,13 +35,11 @@ FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}
 def run(further: list[str], unfiltered: bool = False) -> int:
     """`further` goes to Snakemake, whose own output is shown if `unfiltered`."""
     _check_config_options(further)
+    _check_scratch_folders()
     # Of a repeated option Snakemake takes the last, so the user's own override these.
     quiet = [] if unfiltered else ["--quiet", "rules", "host"]
     defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
     command = [sys.executable, "-m", "snakemake", *defaults, *further]
-    if DRY_RUN.isdisjoint(further):
-        # Snakemake opens its log before it reads the workflow, and meets a fault with a traceback.
-        require_writable(WRITTEN_FOLDERS)
     output = None if unfiltered else subprocess.PIPE
     with (
         subprocess.Popen(command, stderr=output, text=True, errors="replace") as process,
@@ -94,6 +92,22 @@ def _show(line: str) -> None:
     """A terminal that has gone, or a log on a full disk, is no reason to abandon the run."""
     with suppress(OSError):
         print(line, file=sys.stderr)
+
+
+def _check_scratch_folders() -> None:
+    """Snakemake uses these before the workflow can, and meets their faults with a traceback."""
+    if sys.platform == "linux":
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "snakemake")
+        nearest = next(filter(Path.is_dir, [cache, *cache.parents]))
+        with prefaced("Snakemake needs its cache, which XDG_CACHE_HOME can move, and"):
+            require_writable([nearest])
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        raise InputError(
+            "no folder for temporary files can be written to. Make room on the disk, or name "
+            "another folder in TMPDIR."
+        ) from None
 
 
 def _check_config_options(further: list[str]) -> None:

@@ -126,13 +126,14 @@ class _Run:
         try:
             self.execute()
         except WorkflowError:
+            # A full disk may have left no room for a job to say so.
+            require_writable(records.WRITTEN_FOLDERS)
             scheduler = self.workflow.scheduler
             if scheduler is earlier or stop.is_requested or not _only_areas_failed(scheduler):
                 raise
             failures = set(map(self._describe_failure, scheduler.failed))
             # These are faults of the whole run, whichever area happened to meet them.
             require_unchanged()
-            require_writable(records.WRITTEN_FOLDERS)
             if any(blames_the_disk(failure.cause) for failure in failures):
                 raise
             known = {(failure.area, failure.rule) for failure in self.study.failures.all}
