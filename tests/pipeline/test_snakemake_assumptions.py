@@ -73,6 +73,7 @@ async def inspect_aside():
     (checksum,) = records.input_checksums(job, path)
     return {
         "in the graph": job in workflow.dag.jobs,
+        "has a record": records.has_metadata(job),
         "params changed": bool(records.params_changed(job)),
         "input changed": any(records.input_changed(job)),
         "input is newer": await path.is_newer(await job.output_mintime),
@@ -181,6 +182,7 @@ def test_a_second_pass_asks_the_input_functions_again_and_repeats_no_job(seen):
 def test_a_job_outside_the_graph_can_be_compared_with_its_record(seen):
     assert seen["aside"] == {
         "in the graph": False,
+        "has a record": True,
         "params changed": True,
         "input changed": False,
         "input is newer": True,

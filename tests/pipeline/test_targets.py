@@ -45,7 +45,7 @@ def test_the_backtest_alone_renews_its_scores_and_keeps_the_fit(study):
     assert not (study / "results/figures/backtest").exists()
     changed = {path.name for path, table in before.items() if tables(study).get(path) != table}
     assert {"backtest.csv", "backtest_series.csv", "backtest_overall.csv"} <= changed
-    assert changed.isdisjoint({"summary.csv", "positions.csv"})
+    assert changed.isdisjoint({"summary.csv", "positions.csv", "priors.csv"})
     assert "estimate_area" not in run(study, "--dry-run", "gather_estimates")
 
 
@@ -58,6 +58,13 @@ def test_a_fit_that_the_target_does_not_renew_goes(study, target):
     assert names.isdisjoint({"summary.csv", "positions.csv", "priors.csv"})
     assert {"observations.csv", "notes.csv"} <= names
     assert ("backtest.csv" in names) == (target == "backtest")
+
+
+def test_results_of_unknown_origin_go_unless_the_target_renews_them(study):
+    shutil.rmtree(study / ".snakemake")
+    run(study, "describe_models")
+    assert {path.parts[1] for path in tables(study)} == {"models"}
+    assert not (study / "report/index.html").exists()
 
 
 @pytest.mark.parametrize(

@@ -33,8 +33,8 @@ def recorded_results() -> list[Path]:
     return [path for path in _records("metadata") if path.exists()]
 
 
-def has_unrecorded(is_output: IsOutput) -> bool:
-    """Whether a result's origin is unknown, as in a folder that was copied without .snakemake."""
+def unrecorded_results(is_output: IsOutput) -> list[Path]:
+    """Those whose origin is unknown, as in a folder that was copied without .snakemake."""
     recorded = {*_records("metadata"), *_records("incomplete")}
 
     def unrecorded(path: Path) -> Iterator[Path]:
@@ -45,7 +45,7 @@ def has_unrecorded(is_output: IsOutput) -> bool:
                     yield from unrecorded(child)
 
     tops = [REPORT, *RESULTS.glob("*")]
-    return any(is_output(str(path)) for top in tops for path in unrecorded(top))
+    return [path for top in tops for path in unrecorded(top) if is_output(str(path))]
 
 
 def remove_orphans(is_output: IsOutput) -> None:

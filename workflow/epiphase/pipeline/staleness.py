@@ -4,30 +4,28 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epiphase.pipeline import records
-
 
 def is_up_to_date(dag: Any, rule: str) -> bool:
     """Whether this run has made a rule's results, or has found that they need no making."""
     return any(job.rule.name == rule and _is_vouched_for(dag, job) for job in dag.jobs)
 
 
-def find_stale(workflow: Any, gates: Collection[str]) -> list[Path]:
+def find_stale(workflow: Any, results: list[Path], gates: Collection[str]) -> list[Path]:
     """The results whose settings, files, code or inputs have changed, and all that rest on them.
 
     `gates` are inputs that jobs merely wait for, and that pass nothing on to them.
     """
-    return workflow.async_run(_find_stale(workflow, gates))
+    return workflow.async_run(_find_stale(workflow, results, gates))
 
 
-async def _find_stale(workflow: Any, gates: Collection[str]) -> list[Path]:
+async def _find_stale(workflow: Any, results: list[Path], gates: Collection[str]) -> list[Path]:
     # A job behind a checkpoint names its inputs only once the checkpoint counts as passed.
     for rule in workflow.rules:
         if rule.is_checkpoint:
             made = [path for path in rule.output if Path(path).exists()]
             workflow.checkpoints.created_output.update(made)
     dag = workflow.dag
-    jobs = {job for path in records.recorded_results() for job in await dag.file2jobs(str(path))}
+    jobs = {job for path in results for job in await dag.file2jobs(str(path))}
     inputs = {
         job: [path for path in job.input if path not in gates]
         for job in jobs
@@ -48,7 +46,9 @@ def _is_vouched_for(dag: Any, job: Any) -> bool:
 
 
 async def _has_changed(persistence: Any, job: Any, inputs: list[Any]) -> bool:
-    """These are the reasons for which Snakemake itself would run the job again."""
+    """These are the reasons for which a whole run would run the job again."""
+    if not persistence.has_metadata(job):
+        return True
     if persistence.params_changed(job) or any(persistence.input_changed(job)):
         return True
     made_at = await job.output_mintime

@@ -105,7 +105,7 @@ class _Run:
         if not needed <= set(settings.rerun_triggers):
             _say("--rerun-triggers would leave stale results, so mtime, params and input stay on.")
             settings.rerun_triggers = frozenset({*needed, *settings.rerun_triggers})
-        if records.has_unrecorded(self._is_output):
+        if records.unrecorded_results(self._is_output):
             _say("there is no record of how some results were made, so all are made again.")
             settings.forceall = True
 
@@ -157,7 +157,8 @@ class _Run:
         # That job's very purpose is to edit source files.
         if all(job.rule.name != "record_audit" for job in self.finished):
             require_unchanged()
-        if stale := find_stale(self.workflow, self.study.gates):
+        results = [*records.recorded_results(), *records.unrecorded_results(self._is_output)]
+        if stale := find_stale(self.workflow, results, self.study.gates):
             for path in stale:
                 records.remove(path)
             what = "The report and other results" if records.REPORT in stale else "Some results"

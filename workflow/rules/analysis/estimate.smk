@@ -46,7 +46,7 @@ rule summarise_estimates:
         unpack(study_inputs),
         summary="results/estimate/summary.csv",
         # As a target, this rule stands for all the tables of results/estimate.
-        scores=BACKTEST_SCORES,
+        scores=ancient(BACKTEST_SCORES),
     output:
         STUDY_SUMMARY,
     log:
