@@ -1,14 +1,20 @@
 """Run Snakemake in the working directory, and boil its output down to progress."""
 
 import argparse
+import os
 import re
+import signal
 import subprocess
 import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import yaml
 
-from epiphase.base.errors import InputError, exit_on_bad_input
+from epiphase.base.errors import InputError, exit_on_bad_input, prefaced
+from epiphase.base.storage import require_writable
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.project import ROOT, Project
 
@@ -18,6 +24,7 @@ CHATTER = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Select jobs|Execute \d+ jobs|Assuming unrestricted|Using shell|"
     r"Rules claiming|Conda environments|Complete log|Elapsed time|RuleException:$|"
     r"CalledProcessError in|Command 'set -euo|Shutting down|"
+    r"Exiting because a job execution failed|Job failed, going on|"
     r"DAG of jobs will be|Updating checkpoint|Touching output|"
     r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"
 )
@@ -28,28 +35,79 @@ FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}
 def run(further: list[str], unfiltered: bool = False) -> int:
     """`further` goes to Snakemake, whose own output is shown if `unfiltered`."""
     _check_config_options(further)
+    _check_scratch_folders()
     # Of a repeated option Snakemake takes the last, so the user's own override these.
     quiet = [] if unfiltered else ["--quiet", "rules", "host"]
     defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
     command = [sys.executable, "-m", "snakemake", *defaults, *further]
-    if unfiltered:
-        return subprocess.run(command, check=False).returncode
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
-        rule, announced = "", False
-        for line in process.stderr or []:
-            if finished := FINISHED.match(line):
-                rule = finished[1]
-            elif PROGRESS.match(line):
-                print(f"{line.strip()}: {rule.replace('_', ' ')}", file=sys.stderr)
-            elif not CHATTER.match(line):
-                print(line, end="", file=sys.stderr)
-                announced |= line.startswith("epiphase: The report is")
-    report = Path("report/index.html").absolute()
-    if process.returncode and Path("logs").is_dir():
-        print(FAILURE.format(Path("logs").absolute()), file=sys.stderr)
-    elif not process.returncode and not announced and report.is_file():
-        print(f"epiphase: The report is {report}", file=sys.stderr)
+    output = None if unfiltered else subprocess.PIPE
+    with (
+        subprocess.Popen(command, stderr=output, text=True, errors="replace") as process,
+        _passing_on_signals(process) as signals,
+    ):
+        _show_progress(process.stderr or [])
+        process.wait()
+    if signals and process.returncode:
+        _show(STOPPED)
+        return 128 + signals[0]
+    if process.returncode and not unfiltered and Path("logs").is_dir():
+        _show(FAILURE.format(Path("logs").absolute()))
     return process.returncode
+
+
+@contextmanager
+def _passing_on_signals(process: subprocess.Popen[str]) -> Iterator[list[int]]:
+    """Outlive Snakemake, so that the folder is free when the command ends. Lists the signals."""
+    received: list[int] = []
+
+    def pass_on(number: int, _: object) -> None:
+        received.append(number)
+        # Snakemake may have had the same signal, and a second SIGINT would cut its tidying short.
+        process.terminate()
+
+    handlers = {
+        number: signal.signal(number, pass_on)
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield received
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _show_progress(lines: Iterable[str]) -> None:
+    rule = ""
+    for line in lines:
+        if finished := FINISHED.match(line):
+            rule = finished[1]
+        elif PROGRESS.match(line):
+            _show(f"{line.strip()}: {rule.replace('_', ' ')}")
+        elif not CHATTER.match(line):
+            _show(line.removesuffix("\n"))
+
+
+def _show(line: str) -> None:
+    """A terminal that has gone, or a log on a full disk, is no reason to abandon the run."""
+    with suppress(OSError):
+        print(line, file=sys.stderr)
+
+
+def _check_scratch_folders() -> None:
+    """Snakemake uses these before the workflow can, and meets their faults with a traceback."""
+    if sys.platform == "linux":
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "snakemake")
+        nearest = next(filter(Path.is_dir, [cache, *cache.parents]))
+        with prefaced("Snakemake needs its cache, which XDG_CACHE_HOME can move, and"):
+            require_writable([nearest])
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        raise InputError(
+            "no folder for temporary files can be written to. Make room on the disk, or name "
+            "another folder in TMPDIR."
+        ) from None
 
 
 def _check_config_options(further: list[str]) -> None:
