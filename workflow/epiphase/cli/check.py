@@ -21,6 +21,7 @@ from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.base.tables import select
+from epiphase.cli.backtest_check import backtest_warnings
 from epiphase.cli.portraits import describe_slips, portray
 from epiphase.data.areas import by_date, rows_of
 from epiphase.data.checksums import verify
@@ -78,6 +79,7 @@ def check() -> Iterator[str]:
         yield from (f"  Scenario: {future.name}" for future in config.scenarios)
     check_area_names(study, reading.observations["area"].unique())
     warnings = yield from _areas(config, study, reading)
+    warnings = pd.concat([warnings, backtest_warnings(project, reading)])
     if config.pooling:
         check_pooling(study, config.pooling, config.area_names)
     yield ""
