@@ -161,7 +161,7 @@ def test_settings_do_not_overlap_and_an_area_may_have_its_own(read):
             ],
             "check 'transposed'",
         ),
-        ([("counts.csv", "0-29", "unknown")], "33 % of the rows have no age"),
+        ([("counts.csv", "30-59", "unknown")], "22 % of the events of 'deaths' have no age"),
         (
             [
                 (

@@ -1,5 +1,6 @@
 """Split a model by age."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +11,14 @@ from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 from epiphase.api.models import require_model
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, prefaced
-from epiphase.data.mixing import Matrix, disjoint, group_sizes, reciprocal
+from epiphase.data.mixing import (
+    LARGEST_CELL,
+    Matrix,
+    disjoint,
+    doubt_about_scale,
+    group_sizes,
+    reciprocal,
+)
 from epiphase.data.pyramids import Pyramid
 from epiphase.inference import stratifying
 from epiphase.model import system
@@ -23,6 +31,7 @@ class _Request(Document):
     population: dict[str, NonNegativeFloat]
     contacts: dict[Setting, Any]
     bands: list[NonNegativeInt] | PositiveInt | None
+    per_capita: bool
 
 
 def stratify(
@@ -33,6 +42,7 @@ def stratify(
     *,
     bands: int | Sequence[int] | None = None,
     separate: Sequence[str] = (),
+    per_capita: bool = False,
 ) -> system.Model:
     """Split a model by age, without rewriting its flows. docs/ages.md has the rules.
 
@@ -41,13 +51,15 @@ def stratify(
         groups: The first age of each, as in `[0, 20, 65]`, which names them `0to19`, `20to64` and
             `65plus`; or by name, as in `{"young": 0, "old": 65}`.
         population: The people by age, with labels such as 37, "0-4" or "85+". Only their shares
-            matter.
+            matter, unless the contacts are `per_capita`.
         contacts: For each setting, a square array or DataFrame: the contacts that one person of a
             row's age has with a column's. The setting "all" holds the others. They are regrouped
             and made reciprocal. Without any, everyone mixes alike.
         bands: The matrices' ages, unless their index has them: a width, or the first ages.
         separate: The parameters of which each group has its own, such as `f_65plus`. A value or
             prior under the plain name serves the groups that are given none.
+        per_capita: Whether a cell is the rate at which one pair of people meet, so that each
+            column is to be multiplied by its population.
 
     Returns:
         A model for the other functions. A start such as `{"S": 9990, "I": 10}` is shared out by
@@ -55,36 +67,44 @@ def stratify(
 
     Raises:
         InputError: If an argument is faulty, a group is empty, or the model cannot be split.
+
+    Warns:
+        UserWarning: If the oldest people seem to be missing, or the contacts are out of scale.
     """
     require_model(model)
     ages = validate(Ages, {"groups": groups, "separate": separate})
     if isinstance(population, Mapping | pd.Series):
         population = {str(label): people for label, people in population.items()}
     given = {"population": population, "contacts": {} if contacts is None else contacts}
-    request = validate(_Request, given | {"bands": bands})
+    request = validate(_Request, given | {"bands": bands, "per_capita": per_capita})
     with prefaced("population:"):
         pyramid = Pyramid.of(request.population)
         sizes = group_sizes(pyramid, ages.bands)
+    if doubt := pyramid.doubt_about_oldest():
+        warnings.warn(f"population: {doubt}.", stacklevel=2)
     mixing, regrouped = Mixing.even(ages.groups, sizes), {}
     for setting, matrix in request.contacts.items():
         with prefaced(f"contacts > {setting}:"):
-            regrouped[setting] = _matrix(matrix, request.bands).regrouped(pyramid, ages.bands)
+            regrouped[setting] = _matrix(matrix, request).regrouped(pyramid, ages.bands)
     if regrouped:
         with prefaced("contacts:"):
             matrices = {name: reciprocal(each, sizes) for name, each in disjoint(regrouped).items()}
+        if doubt := doubt_about_scale(regrouped):
+            warnings.warn(f"contacts: {doubt}.", stacklevel=2)
         mixing = Mixing(mixing.groups, mixing.shares, matrices)
     return stratifying.stratify(model, mixing, ages, None, [])
 
 
-def _matrix(given: Any, bands: list[int] | int | None) -> Matrix:
+def _matrix(given: Any, request: _Request) -> Matrix:
     try:
         contacts = np.array(given, float)
     except (TypeError, ValueError):
         contacts = np.zeros(0)
     if (
         contacts.shape != 2 * contacts.shape[:1]
-        or not (np.isfinite(contacts) & (contacts >= 0)).all()
+        or not ((contacts >= 0) & (contacts <= LARGEST_CELL)).all()
     ):
-        raise InputError("expected a square matrix of numbers from 0 up.")
-    labels = list(map(str, given.index)) if isinstance(given, pd.DataFrame) else []
-    return Matrix.of(contacts, labels, bands)
+        raise InputError(f"expected a square matrix of numbers from 0 up to {LARGEST_CELL:g}.")
+    is_labelled = isinstance(given, pd.DataFrame)
+    before, above = ([*map(str, axis)] for axis in given.axes) if is_labelled else ([], [])
+    return Matrix.of(contacts, before, request.bands, above, request.per_capita)

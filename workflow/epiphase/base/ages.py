@@ -7,13 +7,23 @@ from typing import NamedTuple
 
 OLDEST = 125
 SPELLINGS = "such as 0-4, 5 to 9, 37 or 85+"
-_NOISE = re.compile(r"years?|yrs?|aged?s?|^y(?=[\d_])|y(?=\d)|\s")
-_CLOSED = re.compile(r"\[?(\d{1,3})(?:[-–—_,]|to|\.\.)(\d{1,3})([)\]]?)", re.ASCII)
+_NOISE = re.compile(
+    r"years?(?: old| of age)?|yrs?|aged?s?|jahren?|jaar|años|anni|ans\b|y\.?o\b\.?"
+    r"|^y(?=[\d_])|\b[ay](?=\d)|(?<=\d)y\b|(?<=\d)\.0+(?!\d)|\s"
+)
+_CLOSED = re.compile(r"([\[(]?)(\d{1,3})(?:[-–—−_,]|to|bis|\.\.)(\d{1,3})([)\]]?)", re.ASCII)
 _OPEN = re.compile(
-    r"(?:>=|≥|ge)(\d{1,3})|\[?(\d{1,3})_?(?:\+|plus|,inf[)\]]|(?:and|or)(?:over|older|more))",
+    r"(?:>=|=>|≥|ge|\+)(\d{1,3})|\[?(\d{1,3})_?(?:\+|plus|[-–]|,inf[)\]]"
+    r"|(?:and|or|&)_?(?:over|older|more|above|up)|etplus|und(?:älter|mehr)|[yo]más|eoltre)",
     re.ASCII,
 )
-_BELOW = re.compile(r"(?:<|lt|under)(\d{1,3})", re.ASCII)
+_ABOVE = re.compile(
+    r"(?:>|gt|over|above|über|(?:older|more|greater)than)_?(\d{1,3})|\((\d{1,3}),inf[)\]]", re.ASCII
+)
+_BELOW = re.compile(r"(?:<|lt|under|unter|below|(?:younger|less)than)_?(\d{1,3})", re.ASCII)
+_AT_MOST = re.compile(
+    r"(?:<=|=<|≤|le)(\d{1,3})|(\d{1,3})(?:and|or|&)(?:under|younger|below|less)", re.ASCII
+)
 _SINGLE = re.compile(r"\d{1,3}", re.ASCII)
 
 
@@ -57,27 +67,52 @@ def read_band(label: str) -> Band | None:
     if _SINGLE.fullmatch(text):
         band = Band(int(text), int(text) + 1)
     elif match := _CLOSED.fullmatch(text):
-        band = Band(int(match[1]), int(match[2]) + (match[3] != ")"))
+        # pandas writes (0, 4] for a first band, although it is meant to hold the newborn.
+        first = int(match[2]) + (match[1] + match[4] == "(]" and int(match[2]) > 0)
+        band = Band(first, int(match[3]) + (match[4] != ")" or match[1] == "("))
     elif match := _OPEN.fullmatch(text):
         band = Band(int(match[1] or match[2]), math.inf)
+    elif match := _ABOVE.fullmatch(text):
+        band = Band(int(match[1] or match[2]) + 1, math.inf)
     elif match := _BELOW.fullmatch(text):
         band = Band(0, int(match[1]))
+    elif match := _AT_MOST.fullmatch(text):
+        band = Band(0, int(match[1] or match[2]) + 1)
     if band is None or not band.first < min(band.end, OLDEST):
         return None
     return band if band.end < OLDEST else Band(band.first, math.inf)
 
 
 def read_bands(labels: Iterable[str]) -> dict[str, Band]:
-    """Of the labels that are ages. Beside 5-10, the label 0-5 ends before the fifth birthday."""
+    """The bands of those labels that are ages, each read in the light of the others."""
     bands = {label: band for label in labels if (band := read_band(label))}
-    spans = {band for band in bands.values() if band.end - band.first > 1}
-    firsts = {band.first for band in spans}
-    ends = {band.end for band in spans} - {max((band.end for band in spans), default=0)}
+    above = {label: band for label, band in bands.items() if _ABOVE.fullmatch(_bare(label))}
+    others = _without_shared_ends({n: band for n, band in bands.items() if n not in above})
+    return bands | others | {label: _joined_to(others, band) for label, band in above.items()}
+
+
+def _without_shared_ends(bands: dict[str, Band]) -> dict[str, Band]:
+    """Beside 5-10, the label 0-5 ends before the fifth birthday."""
+    spans = {label: band for label, band in bands.items() if band.end - band.first > 1}
+    firsts = {band.first for band in spans.values()}
+    last_end = max((band.end for band in spans.values()), default=0)
+    # The label <5 says by itself where it ends.
+    ranges = {label: band for label, band in spans.items() if not _BELOW.fullmatch(_bare(label))}
+    ends = {band.end for band in ranges.values()} - {last_end}
     if ends and all(end - 1 in firsts and end not in firsts for end in ends):
-        return {
-            label: Band(band.first, band.end - (band in spans)) for label, band in bands.items()
-        }
+        return bands | {label: Band(band.first, band.end - 1) for label, band in ranges.items()}
     return bands
+
+
+def _joined_to(others: dict[str, Band], above: Band) -> Band:
+    """The label >80 begins at 81 beside 71-80, but people also write it beside 70-79."""
+    age = above.first - 1
+    closed = {band for band in others.values() if not band.is_open}
+    if any(band.first <= age < band.end for band in closed):
+        return above
+    follows_a_span = any(band.end == age > band.first + 1 for band in closed)
+    follows_every_year = all(Band(year, year + 1) in closed for year in range(age))
+    return Band(age, math.inf) if age and (follows_a_span or follows_every_year) else above
 
 
 def _bare(label: str) -> str:

@@ -12,7 +12,7 @@ from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError, Location, blamed_on
 from epiphase.base.tables import Tables
 from epiphase.data.contacts import ContactSource
-from epiphase.data.mixing import disjoint, group_sizes, imbalance, reciprocal
+from epiphase.data.mixing import disjoint, doubt_about_scale, group_sizes, imbalance, reciprocal
 from epiphase.data.pyramids import Pyramid
 from epiphase.settings.data import ALL_SETTINGS, area_key
 
@@ -40,14 +40,17 @@ def tabulate_ages(
             (area, name, str(band), size)
             for (name, band), size in zip(groups.items(), sizes, strict=True)
         ]
-        reported = {}
-        for source in _serving(area, sources):
+        reported, serving = {}, _serving(area, sources)
+        for source in serving:
             place = source.grid.location
             with blamed_on(place, f"{source.file.name} cannot be regrouped for {area}, as"):
                 reported[source.file.setting] = regrouped = source.matrix.regrouped(pyramid, groups)
                 own = np.array([imbalance(regrouped, sizes), *source.matrix.imbalances(pyramid)])
             imbalances[place].append(own)
-        contacts += _contact_rows(area, list(groups), sizes, reported) if reported else []
+        if reported:
+            contacts += _contact_rows(area, list(groups), sizes, reported)
+            if doubt := doubt_about_scale(reported):
+                serving[0].grid.warn(doubt, area_key(area))
     for source in sources:
         _explain(source, sources, len(groups), imbalances[source.grid.location])
     return {

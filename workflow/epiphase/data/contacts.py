@@ -9,9 +9,10 @@ import numpy as np
 
 from epiphase.base.errors import InputError
 from epiphase.base.origins import Location, blamed_on
-from epiphase.data.grid import Cell, Grid, Record, filled, text_of
+from epiphase.data.contact_pairs import lists_pairs, locate_pairs
+from epiphase.data.grid import Cell, Grid, Place, Record, filled, text_of
 from epiphase.data.loading import load_grid
-from epiphase.data.mixing import Matrix
+from epiphase.data.mixing import LARGEST_CELL, Matrix
 from epiphase.data.numbers import is_number, read_numbers
 from epiphase.settings.data import ContactFile
 
@@ -44,8 +45,31 @@ class _Headless(Grid):
 
 
 def read_contacts(path: Path, file: ContactFile, location: Location) -> ContactSource:
-    """A line above the numbers, and a column before them, may hold labels."""
+    """The file holds a square of numbers, or a table with a row for each pair of ages."""
     grid = load_grid(path, file, location, [], [], _Headless)
+    is_long = file.where or file.values or lists_pairs(grid)
+    if is_long:
+        grid = load_grid(path, file, location, filter(None, [*file.where, file.values]), [])
+    places, before, above = locate_pairs(grid, file) if is_long else _locate_square(grid)
+    numbers, size = read_numbers(grid, places), len(before)
+    for place in places:
+        if not 0 <= numbers[grid.cell(place)] <= LARGEST_CELL:
+            raise grid.fault(place, "is not a number of contacts.")
+    contacts = np.reshape([numbers[grid.cell(place)] for place in places], (size, size))
+    if file.transposed:
+        contacts, before, above = contacts.T, above, before
+    with blamed_on(location, f"in {file.name}"):
+        matrix = Matrix.of(contacts, before, file.bands, above, file.per_capita)
+    whose = "" if is_long else f" of one person in each {'column' if file.transposed else 'row'},"
+    grid.understood.append(
+        f"contacts {'per capita ' * file.per_capita}in the setting '{file.setting}',{whose} for "
+        f"{size} bands from {matrix.bands[0]} to {matrix.bands[-1]}"
+    )
+    return ContactSource(file, grid, matrix)
+
+
+def _locate_square(grid: Grid) -> tuple[list[Place], list[str], list[str]]:
+    """The cells row by row, and the labels of the rows and of the columns, which may be empty."""
     rows, width = grid.rows, len(grid.rows[-1])
     top, left = _margins(rows)
     size = len(rows) - top
@@ -55,27 +79,9 @@ def read_contacts(path: Path, file: ContactFile, location: Location) -> ContactS
                 f"{grid.at(grid.line(row))}: {len(rows[row]) - left} cell(s), in a matrix of "
                 f"{size} row(s), which must be square. Check 'delimiter' and 'skip_lines'."
             )
-    places = list(product(range(top, len(rows)), range(left, width)))
-    numbers = read_numbers(grid, places)
-    for place in places:
-        if not numbers[grid.cell(place)] >= 0:
-            raise grid.fault(place, "is not a number of contacts.")
-    contacts = np.reshape([numbers[grid.cell(place)] for place in places], (size, size))
     above = [text_of(cell) for cell in (rows[0] if top else grid.header)[-size:]]
     before = [text_of(row[0]) for row in rows[top:]] if left else above
-    with blamed_on(location, f"in {file.name}"):
-        matrix, other = (
-            Matrix.of(contacts.T if file.transposed else contacts, labels, file.bands)
-            for labels in (before, above if any(above) else before)
-        )
-        if matrix.bands != other.bands:
-            raise InputError("the rows and the columns are of different ages.")
-    whose = "column" if file.transposed else "row"
-    grid.understood.append(
-        f"contacts in the setting '{file.setting}', of one person in each {whose}, for "
-        f"{size} bands from {matrix.bands[0]} to {matrix.bands[-1]}"
-    )
-    return ContactSource(file, grid, matrix)
+    return list(product(range(top, len(rows)), range(left, width))), before, above
 
 
 def _margins(rows: Sequence[Sequence[Cell]]) -> tuple[int, int]:
@@ -99,7 +105,10 @@ def _are_words(cells: Sequence[Cell]) -> bool:
 def _count_up(cells: Sequence[Cell]) -> bool:
     texts = list(map(text_of, cells))
     is_whole = all(text.isascii() and text.isdigit() and len(text) < 4 for text in texts)
-    return is_whole and all(int(one) < int(other) for one, other in pairwise(texts))
+    if not is_whole:
+        return False
+    is_sorted_as_text = texts[:1] == ["0"] and texts == sorted(set(texts))
+    return is_sorted_as_text or all(int(one) < int(other) for one, other in pairwise(texts))
 
 
 def _is_remark(texts: list[str]) -> bool:

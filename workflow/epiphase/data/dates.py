@@ -143,7 +143,10 @@ def _format(text: str, order: str) -> str:
 def _not_a_date(text: str, grid: Grid) -> str:
     if week := _week(text, grid):
         system = (grid.file.weeks or "iso").upper()
-        return f"is no week: {week[0]} has no {system} week {week[1]}. Check 'weeks' (iso or mmwr)."
+        advice = "Check 'weeks' (iso or mmwr)."
+        if week[1] == 53 and periods.week_end(week[0] - 1, 53, grid.file.weeks):
+            advice += f" The first days of January {week[0]} are in week 53 of {week[0] - 1}."
+        return f"is no week: {week[0]} has no {system} week {week[1]}. {advice}"
     if grid.file.weeks:
         return "is not a year and a week, as 'weeks' asks. Correct it, or set 'skip_lines'."
     if grid.file.day_zero:

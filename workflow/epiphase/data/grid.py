@@ -50,7 +50,11 @@ def find_header(records: Sequence[Record], file: DataFile, names: set[str]) -> t
 
 @dataclass
 class Grid:
-    """`selected` holds the rows that `where` keeps. A typed format has no `header_line`."""
+    """`selected` holds the rows that `where` keeps. A typed format has no `header_line`.
+
+    `decimal` is the decimal mark, once some cells have settled it. The areas whose keys are in
+    `left_out` are not read. A warning is for the key of one area, or for all if it has none.
+    """
 
     file: DataFile
     location: Location
@@ -65,23 +69,18 @@ class Grid:
     selected: list[int] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[tuple[str | None, str]] = field(default_factory=list)
+    decimal: str | None = None
+    left_out: frozenset[str] = frozenset()
 
     @property
     def names(self) -> list[str]:
         return [text_of(cell) for cell in self.header]
 
-    def keeping(self, rows: Sequence[int]) -> Self:
-        """As if the file had no other rows."""
-        selected = set(self.selected)
+    def copy(self) -> Self:
+        """A grid of the same cells, whose notes and warnings leave this one's as they are."""
         return replace(
-            self,
-            rows=[self.rows[row] for row in rows],
-            lines=[self.lines[row] for row in rows],
-            selected=[index for index, row in enumerate(rows) if row in selected],
-            understood=[],
-            notes=[],
-            warnings=[],
+            self, understood=[*self.understood], notes=[*self.notes], warnings=[*self.warnings]
         )
 
     def key(self, row: int, column: int) -> str:
@@ -108,13 +107,16 @@ class Grid:
 
     def note(self, what: str, lines: Iterable[int]) -> None:
         if numbers := sorted(set(lines)):
-            shown = ", ".join(map(str, numbers[:8]))
-            more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
-            self.notes.append(f"{what}: {self.unit}{'s' * (len(numbers) > 1)} {shown}{more}.")
+            self.notes.append(f"{what}: {self.name_lines(numbers)}.")
 
-    def warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
+    def name_lines(self, lines: Iterable[int]) -> str:
+        numbers = sorted(set(lines))
+        more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
+        return f"{self.unit}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+
+    def warn(self, warning: str, area: str | None = None) -> None:
+        if (area, warning) not in self.warnings:
+            self.warnings.append((area, warning))
 
     def label(self, place: Place) -> str:
         """A cell that names something, and so must be there and be spelt beyond doubt."""

@@ -12,7 +12,8 @@ from epiphase.data.grid import Grid
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.numbers import read_values
 from epiphase.data.repeats import Count, Key, Repeats, Vintages, count_events
-from epiphase.data.selection import select_rows
+from epiphase.data.report_days import report_days
+from epiphase.data.selection import matching_rows
 from epiphase.settings.data import area_key
 from epiphase.settings.series import Series
 
@@ -22,6 +23,7 @@ class Term:
     """One column of a series' formula, in the rows that the series selects.
 
     `files` are those that have the column, and `vintages` holds the values of those with `as_of`.
+    `report_days` are the days on which each area's values were published.
     """
 
     sign: int
@@ -31,6 +33,7 @@ class Term:
     counts: dict[Key, Count] = field(default_factory=dict)
     vintages: dict[Key, Vintages] = field(default_factory=dict)
     files: list[Arranged] = field(default_factory=list)
+    report_days: dict[str, set[datetime.date]] = field(default_factory=dict)
 
     def absent_in(self, file: Arranged) -> str | None:
         """What a day without a row means there, if that is known."""
@@ -67,6 +70,9 @@ class Joined:
         for term, values in settled.items():
             term.files.append(arranged)
             term.vintages |= values if arranged.as_of else {}
+            fills_zeros = term.absent_in(arranged) == "zero"
+            for area, days in report_days(arranged, term.name, fills_zeros).items():
+                term.report_days.setdefault(area, set()).update(days)
             shared += self._merge(term, {key: own[max(own)] for key, own in values.items()})
         grid.note("Values that an earlier file also has, counted once", shared)
 
@@ -78,6 +84,8 @@ class Joined:
             raise InputError(f"{grid.file.name}: more than {limits.MOST_AREAS:,} areas, the limit.")
 
     def _admit_dates(self, grid: Grid, entries: list[Entry]) -> None:
+        if not entries:
+            return
         self._dates |= {date for _, date, _ in entries}
         first, last = min(self._dates), max(self._dates)
         if (last - first).days > limits.MOST_DAYS:
@@ -111,5 +119,5 @@ def _selected(arranged: Arranged, term: Term) -> list[Entry]:
     if not term.series.where:
         return entries
     among = {row for _, _, (row, _) in entries}
-    rows = set(select_rows(arranged.grid, term.series.where, term.location, among))
+    rows = set(matching_rows(arranged.grid, term.series.where, term.location, among))
     return [entry for entry in entries if entry[2][0] in rows]

@@ -1,16 +1,17 @@
 """Find the area, the date and the series of each cell that is used."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.dates import joined, period_of, read_dates, readings
 from epiphase.data.grid import HEADER, Grid, Place, filled, text_of
-from epiphase.data.line_lists import countable_rows, doubt_lonely_dates, filled_rows
+from epiphase.data.line_lists import countable_rows, filled_rows
 from epiphase.settings.data import area_key
 
 Entry = tuple[str, datetime.date, Place]
@@ -22,7 +23,7 @@ class Arranged:
     """`entries` holds the cells of each wanted column, in the file's order.
 
     `dates` are all that the file has, also in rows that are not selected. They name a `period`: a
-    day, a week or a month. `as_of` holds each row's vintage.
+    day, a week or a month. `row_dates` holds each row's date, and `as_of` its vintage.
     """
 
     grid: Grid
@@ -32,6 +33,46 @@ class Arranged:
     period: str = "day"
     date_heading: str = ""
     as_of: Dates = field(default_factory=dict)
+    row_dates: Dates = field(default_factory=dict)
+
+    def as_known(self, published: Dates, day: datetime.date) -> Self:
+        """As if the file had no row that was `published` after the `day`."""
+        later = {row for row, own in published.items() if own > day}
+        entries = {
+            column: [entry for entry in own if entry[2][0] not in later]
+            for column, own in self.entries.items()
+        }
+        areas = {area for own in entries.values() for area, _, _ in own}
+        row_dates = {row: date for row, date in self.row_dates.items() if row not in later}
+        return replace(
+            self,
+            grid=self.grid.copy(),
+            entries=entries,
+            areas=[area for area in self.areas if area in areas or not later],
+            dates=set(row_dates.values() if self.row_dates else self.dates),
+            as_of={row: own for row, own in self.as_of.items() if row not in later},
+            row_dates=row_dates,
+        )
+
+    def remove(self, entries: Collection[Entry]) -> None:
+        """Take these entries out, with the dates and the vintages that only they had."""
+        gone = set(entries)
+        self.entries = {n: [e for e in own if e not in gone] for n, own in self.entries.items()}
+        left = [entry for own in self.entries.values() for entry in own]
+        rows = {entry[2][0] for entry in gone} - {entry[2][0] for entry in left}
+        self.as_of = {row: day for row, day in self.as_of.items() if row not in rows}
+        self.row_dates = {row: date for row, date in self.row_dates.items() if row not in rows}
+        self.dates -= {entry[1] for entry in gone} - {entry[1] for entry in left}
+
+    def redate(self, entries: Collection[Entry], date: datetime.date) -> None:
+        self.entries = {
+            column: [(e[0], date, e[2]) if e in entries else e for e in own]
+            for column, own in self.entries.items()
+        }
+        rows = {entry[2][0] for entry in entries}
+        self.row_dates = {row: date if row in rows else own for row, own in self.row_dates.items()}
+        left = {entry[1] for own in self.entries.values() for entry in own}
+        self.dates = {date, *self.dates} - ({entry[1] for entry in entries} - left)
 
 
 def offered(grid: Grid) -> list[str]:
@@ -67,9 +108,8 @@ def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> Arranged
         dates = _row_dates(arranged, rows, parts)
     if "as_of" in roles:
         _read_vintages(arranged, rows, roles["as_of"])
-    if file.layout == "line_list":
-        doubt_lonely_dates(grid, [*(dates[row] for row in rows), *arranged.as_of.values()])
     if file.layout == "column_per_area":
+        taken |= {i for i, name in enumerate(grid.names) if area_key(name) in grid.left_out}
         across = {index: grid.label((HEADER, index)) for index in _other_columns(grid, taken)}
         arranged.areas = list(dict.fromkeys(across.values()))
     else:
@@ -114,14 +154,14 @@ def _row_dates(arranged: Arranged, rows: Sequence[int], parts: Sequence[int]) ->
 
     # The other rows may settle the order of day and month, but their faults do not matter.
     dates: Dates = {}
-    if grid.file.where:
+    if len(grid.selected) < len(grid.rows):
         with suppress(InputError):
             dates, understood = read(
                 sorted({*rows, *filled_rows(grid, range(len(grid.rows)), parts[0])})
             )
     if not dates:
         dates, understood = read(rows)
-    arranged.dates = set(dates.values())
+    arranged.dates, arranged.row_dates = set(dates.values()), dates
     arranged.period = period_of(joined(grid, rows[0], parts), grid)
     arranged.date_heading = ", ".join(grid.names[index] for index in parts)
     grid.understood += [f"date in '{arranged.date_heading}'", understood]

@@ -1,15 +1,16 @@
 """Line lists, in which each row is an event. Only its dates and area are kept or quoted."""
 
-import datetime
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from epiphase.base.errors import InputError
-from epiphase.data.grid import Grid, text_of
-from epiphase.data.numbers import missing_marks
+from epiphase.data.grid import Grid, Place, text_of
+from epiphase.data.numbers import missing_marks, rough_number
 
-# A first or last date that lies further than this from all others may be mistyped.
-LONELY_DAYS = 28
+
+def events_of(grid: Grid, place: Place) -> float:
+    """About how many events a cell of values stands for, in a line list or in any other file."""
+    is_one = grid.file.layout == "line_list" and not grid.file.values
+    return 1 if is_one else rough_number(grid.cell(place))
 
 
 def filled_rows(grid: Grid, rows: Iterable[int], column: int) -> list[int]:
@@ -27,19 +28,15 @@ def countable_rows(grid: Grid, date_columns: Sequence[int], area_column: int | N
     what = " or ".join(f"'{grid.names[c]}'" for c in (*date_columns, area_column) if c is not None)
     if not rows:
         raise InputError(f"{grid.file.name}: no row has a value in {what}.")
-    if lost := len(grid.selected) - len(rows):
-        grid.warnings.append(
-            f"{lost:,} of {len(grid.selected):,} rows ({100 * lost / len(grid.selected):.2g} %) "
-            f"have no {what}, and are not counted"
-        )
+    if len(rows) < len(grid.selected):
+        values = grid.column("values") if grid.file.values else 0
+        events = {row: events_of(grid, (row, values)) for row in grid.selected}
+        lost_rows = events.keys() - set(rows)
+        grid.note(f"No {what}, so not counted", map(grid.line, lost_rows))
+        if lost := sum(events[row] for row in lost_rows):
+            whole = sum(events.values())
+            grid.warn(
+                f"{lost:,.0f} of {whole:,.0f} {'events' if grid.file.values else 'rows'} "
+                f"({100 * lost / whole:.2g} %) have no {what}, and are not counted"
+            )
     return rows
-
-
-def doubt_lonely_dates(grid: Grid, dates: Iterable[datetime.date]) -> None:
-    """The days up to a mistyped date would all pass for days without an event."""
-    ordered = sorted(dates)
-    distinct, quarter = list(Counter(ordered)), len(ordered) // 4
-    far = max(LONELY_DAYS, (ordered[-1 - quarter] - ordered[quarter]).days)
-    for outer, inner in (distinct[:2], distinct[:-3:-1]) if len(distinct) > 2 else ():
-        if (gap := abs((outer - inner).days)) > far:
-            grid.warnings.append(f"{outer} lies {gap:,} days from all other dates; is it mistyped?")

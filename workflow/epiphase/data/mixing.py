@@ -3,8 +3,8 @@
 A matrix holds the contacts that one person of a row's age has with people of a column's.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,19 +17,43 @@ from epiphase.settings.data import ALL_SETTINGS, REST
 
 # Published matrices are rounded, so their parts may exceed their total by this share of a row.
 ROUNDING = 0.005
+# Surveys find 2 to 30 contacts for a person in a day. These limits leave room for other units.
+FEWEST_CONTACTS, MOST_CONTACTS = 0.2, 1000
+# No table of contacts holds more, even one of a whole country's meetings in a year.
+LARGEST_CELL = 1e15
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Its last band stands for all who are older too."""
+    """Its last band stands for all who are older too.
+
+    The cells of a matrix that is `per_capita` are contacts with each person of the column's age.
+    """
 
     contacts: Array
     bands: list[Band]
+    per_capita: bool = False
 
     @classmethod
-    def of(cls, contacts: Array, labels: list[str], bands: list[int] | int | None) -> Self:
-        """Its ages are those of its `labels`, or else of `bands`: a width, or first ages."""
-        size, named = len(contacts), _named_firsts(labels)
+    def of(
+        cls,
+        contacts: Array,
+        labels: list[str],
+        bands: list[int] | int | None,
+        column_labels: Sequence[str] = (),
+        per_capita: bool = False,
+    ) -> Self:
+        """Its ages are those of its `labels`, or else of `bands`: a width, or first ages.
+
+        The labels may come in any order. Those of the rows and the columns stand in for each other.
+        """
+        by_row, by_column = _named_firsts(labels), _named_firsts(column_labels)
+        by_row, by_column = by_row or by_column, by_column or by_row
+        size, named = len(contacts), sorted(by_row)
+        if named != sorted(by_column):
+            raise InputError("the rows and the columns are of different ages.")
+        if named:
+            contacts = contacts[np.ix_(np.argsort(by_row), np.argsort(by_column))]
         firsts = list(range(0, size * bands, bands)) if isinstance(bands, int) else bands or named
         if not firsts:
             raise InputError(
@@ -40,19 +64,43 @@ class Matrix:
             raise InputError(f"it needs {size} first ages that rise from 0, not {firsts}.")
         if named and named != firsts:
             raise InputError(f"its labels begin at the ages {named}, which 'bands' contradicts.")
-        return cls(contacts, bands_from(firsts))
+        return cls(contacts, bands_from(firsts), per_capita)
+
+    def among(self, pyramid: Pyramid) -> Array:
+        """The contacts that one person has with all the people of each band."""
+        sizes = [pyramid.between(band) for band in self.bands] if self.per_capita else 1
+        return self.contacts * np.array(sizes)
 
     def regrouped(self, pyramid: Pyramid, groups: Mapping[str, Band]) -> Array:
         """Rows are averaged and columns added. Within a band, everyone has the same contacts."""
         parts = [[group.shared_with(band) for band in self.bands] for group in groups.values()]
         people = np.array([[pyramid.between(part) if part else 0 for part in row] for row in parts])
         shares = people / np.where(people.any(axis=0), people.sum(axis=0), 1)
-        return people @ self.contacts @ shares.T / people.sum(axis=1)[:, None]
+        return people @ self.among(pyramid) @ shares.T / people.sum(axis=1)[:, None]
 
     def imbalances(self, pyramid: Pyramid) -> tuple[float, float]:
         """As it is, and if it were transposed."""
         sizes = np.array([pyramid.between(band) for band in self.bands])
-        return imbalance(self.contacts, sizes), imbalance(self.contacts.T, sizes)
+        swapped = replace(self, contacts=self.contacts.T)
+        return imbalance(self.among(pyramid), sizes), imbalance(swapped.among(pyramid), sizes)
+
+
+def doubt_about_scale(by_setting: Mapping[str, Array]) -> str | None:
+    """A warning if the matrices cannot hold the contacts that one person has in a day."""
+    most = sum(disjoint(by_setting).values(), np.zeros((1, 1))).sum(axis=1).max()
+    if most < FEWEST_CONTACTS:
+        return (
+            f"no age group has more than {most:.3g} contacts a day. If a cell is the rate at which "
+            "one pair of people meet, the groups mix wrongly: set 'per_capita' to true, which "
+            "multiplies each column by its population"
+        )
+    if most > MOST_CONTACTS:
+        return (
+            f"an age group has {most:.3g} contacts a day for each person. Look for a mistyped "
+            "cell, and check 'per_capita'. If the cells are totals of whole groups, divide each "
+            "row by its population"
+        )
+    return None
 
 
 def group_sizes(pyramid: Pyramid, groups: Mapping[str, Band]) -> Array:
@@ -91,11 +139,11 @@ def disjoint(by_setting: Mapping[str, Array]) -> dict[str, Array]:
     return parts | {REST: rest.clip(min=0)}
 
 
-def _named_firsts(labels: list[str]) -> list[int]:
+def _named_firsts(labels: Sequence[str]) -> list[int]:
     """Empty if the labels only number the rows."""
     bands = read_bands(labels)
     firsts = [band.first for band in bands.values()]
-    is_numbering = all(map(is_single_age, labels)) and (np.diff(firsts) == 1).all()
+    is_numbering = all(map(is_single_age, labels)) and (np.diff(sorted(firsts)) == 1).all()
     if not labels or is_numbering or len(bands) < len(labels):
         return []
     return [band.first for band in unbroken(bands).values()]

@@ -38,6 +38,14 @@ def is_number(cell: Cell) -> bool:
     return bool(_readings(text) or _BELOW.fullmatch(text))
 
 
+def rough_number(cell: Cell) -> float:
+    """The cell's size, for weighing a row. It is 0 if the cell holds no number."""
+    if isinstance(cell, float):
+        return abs(cell) if math.isfinite(cell) else 0
+    # A count that reads as 1.234 or as 1234 is the latter.
+    return max(map(abs, _readings(text_of(cell)).values()), default=0)
+
+
 def read_values(
     grid: Grid, columns: Sequence[Sequence[Place]], omits_zeros: Sequence[bool]
 ) -> list[dict[Cell, Number]]:
@@ -115,6 +123,8 @@ def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
                 "Use one mark throughout, and check 'decimal'.",
             )
         values[cell] = next(iter(readings.values()))
+    # A backtest reads the early rows again, and these alone may not settle the mark.
+    grid.decimal = mark = mark or grid.decimal
     for cell, readings in undecided.items():
         if mark is None:
             raise grid.fault(

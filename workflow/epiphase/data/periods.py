@@ -39,6 +39,19 @@ def week_end(year: int, week: int, weeks: str | None) -> datetime.date | None:
         return None
 
 
+def across_new_year(date: datetime.date, weeks: str | None) -> datetime.date | None:
+    """The date that was meant, if this one's week was written with the year of the calendar."""
+    if not datetime.MINYEAR + 1 < date.year < datetime.MAXYEAR - 1:
+        return None
+    week = Week.fromdate(date, system="cdc" if weeks == "mmwr" else "iso")
+    year = week.year + 1 if week.week == 1 else week.year - 1
+    end = week_end(year, week.week, weeks) if week.week in (1, 52, 53) else None
+    # Only a week that has days of both years can be given the wrong one.
+    if not end or (end - datetime.timedelta(days=6)).year == end.year:
+        return None
+    return end - (week.enddate() - date)
+
+
 def month_end(text: str) -> datetime.date | None:
     # Six digits alone are more likely a code, or a date with a short year.
     numbers = None if text.isdigit() or "." in text else year_and_number(text)

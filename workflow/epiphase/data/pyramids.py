@@ -8,10 +8,14 @@ from typing import Self
 from epiphase.base.ages import SPELLINGS, Band, is_single_age, read_bands
 from epiphase.base.errors import InputError
 
+# Few people are older than this, so a last band that reaches it may as well be closed.
+NEARLY_OLDEST = 90
+
 
 @dataclass(frozen=True)
 class Pyramid:
     people: dict[Band, float]
+    last_label: str = ""
 
     @classmethod
     def of(cls, by_label: Mapping[str, float]) -> Self:
@@ -21,7 +25,23 @@ class Pyramid:
                 raise InputError(f"'{label}' is no age, {SPELLINGS}.")
         for label, band in unbroken(bands).items():
             people[band] = people.get(band, 0) + by_label[label]
-        return cls(people)
+        return cls(people, max(bands, key=lambda label: bands[label]))
+
+    def doubt_about_oldest(self) -> str | None:
+        """A warning if the ages stop so early that the oldest people seem to be missing."""
+        *younger, last = sorted(self.people)
+        end = last.end
+        if is_single_age(self.last_label) and younger:
+            # A lone number stands for all who are older too, if it holds enough people for that.
+            width = last.first - younger[-1].first
+            if width == 1 and self.people[last] <= self.people[younger[-1]]:
+                end = last.first + 1
+        if end >= NEARLY_OLDEST:
+            return None
+        return (
+            f"the population's ages end with '{self.last_label}', so nobody aged {end:.0f} or more "
+            f"is counted. Add the older people, or write '{last.first}+' if that band holds them"
+        )
 
     def between(self, ages: Band) -> float:
         """The people of a band that is cut are spread evenly over its years."""

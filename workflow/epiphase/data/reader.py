@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Self
 
@@ -13,18 +14,28 @@ from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import ConfigError, Location
 from epiphase.base.tables import Tables, labelled
 from epiphase.data.age_groups import AGE_COLUMNS, CONTACT_COLUMNS, tabulate_ages
-from epiphase.data.age_selection import with_ages_selected
 from epiphase.data.contacts import read_contacts
-from epiphase.data.formulas import place_of, possible_names, resolve
+from epiphase.data.formulas import possible_names
 from epiphase.data.frames import load_frame
 from epiphase.data.grid import Grid
-from epiphase.data.joining import Joined, Term
-from epiphase.data.layouts import arrange, offered, vintage_days
+from epiphase.data.joining import Term
+from epiphase.data.layouts import Arranged, Dates, vintage_days
 from epiphase.data.loading import load_grid
+from epiphase.data.other_areas import despite_faults, other_areas, without_areas
 from epiphase.data.populations import read_populations, read_pyramid
+from epiphase.data.publications import PUBLICATION_COLUMNS, tabulate_publications
 from epiphase.data.selection import describe, select_rows
 from epiphase.data.series import KEYS, build_series
 from epiphase.data.subtotals import Group
+from epiphase.data.terms import (
+    Terms,
+    areas_without_ages,
+    arrange_files,
+    emptied,
+    join_files,
+    require_counts,
+    resolve_terms,
+)
 from epiphase.settings.data import Data, DataFile, area_key, tidy
 from epiphase.settings.series import Series
 
@@ -35,7 +46,8 @@ __all__ = ["Reading", "area_key", "read_data", "read_frame", "read_vintages"]
 class Reading:
     """`settled` says what the files settle for each series, and `blanks` lists its empty cells.
 
-    `warnings` are for an `area`, or for all if they have none.
+    `warnings` are for an `area`, or for all if they have none. `publications` says on which day
+    each count of a file with vintages first appeared.
     """
 
     observations: pd.DataFrame
@@ -47,6 +59,9 @@ class Reading:
     warnings: pd.DataFrame
     ages: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=AGE_COLUMNS))
     contacts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=CONTACT_COLUMNS))
+    publications: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=PUBLICATION_COLUMNS)
+    )
 
     @classmethod
     def as_given(cls, observations: pd.DataFrame, populations: pd.DataFrame) -> Self:
@@ -68,35 +83,41 @@ def read_data(
     locate: Callable[[DataFile], Path],
     inputs: Collection[str] = (),
     groups: Mapping[str, Band] | None = None,
+    areas: Collection[str] = (),
 ) -> Reading:
-    """`columns` says how each series is read, or gives only its column. `groups` are of ages."""
-    series = {n: Series(column=s) if isinstance(s, str) else s for n, s in columns.items()}
-    grids, only_area = _load_all(data, series, locate), _only_area(data)
-    terms, areas = _join(grids, series, inputs, only_area)
+    """`columns` says how each series is read, or gives only its column. `groups` are of ages.
 
-    people, rows = {}, {}
+    If the study's `areas` are given, another area whose rows are faulty is left out, with a note.
+    """
+    series = {n: Series(column=s) if isinstance(s, str) else s for n, s in columns.items()}
+    loaded = _load_all(data, series, locate)
+    census = []
     if source := data.population_file:
         headings = [source.column, source.area, source.key, source.age_column]
-        grid = _load(source, ("data", "population_file"), headings, _names(data, series), locate)
-        rows = read_populations(grid, source, grids, only_area)
-        people = {key: sum(count for _, count in own) for key, own in rows.items()}
-        grids.append(grid)
-        if source.total and area_key(source.total) not in areas:
-            hint = suggest(source.total, areas.values())
-            raise ConfigError((*grid.location, "total"), f"the data have no such area. {hint}")
-        if unused := sorted(people.keys() - areas.keys()):
-            grid.notes.append(f"Areas that the data lack: {', '.join(unused[:25])}.")
-    for name, population in data.populations.items():
-        if area_key(name) not in areas:
-            hint = suggest(name, areas.values())
-            raise ConfigError(("data", "populations", name), f"the data have no such area. {hint}")
-        if area_key(name) in people:
-            grids[-1].notes.append(f"'populations' overrides the population of {name}.")
-        areas[area_key(name)] = tidy(name)
-        people[area_key(name)] = population
-    known = {areas[key]: (rows[key], people[key]) for key in sorted(rows.keys() & areas.keys())}
-    by_age = _read_ages(data, groups, grids, known, locate) if groups else {}
-    return replace(_tabulate(grids, terms, areas, people), **by_age)
+        census = [
+            _load(source, ("data", "population_file"), headings, _names(data, series), locate)
+        ]
+
+    def read(left_out: frozenset[str]) -> Reading:
+        grids = without_areas(loaded, left_out)
+        terms = resolve_terms(grids, series, inputs)
+        names = join_files(arrange_files(grids, terms, _only_area(data)), terms, inputs)
+        require_counts(grids, terms)
+        people, rows = _read_people(data, census, grids, names, left_out)
+        known = {names[key]: (rows[key], people[key]) for key in sorted(rows.keys() & names.keys())}
+        by_age = _read_ages(data, groups, grids, known, locate, left_out) if groups else {}
+        return replace(_tabulate(grids, terms, names, people, inputs), **by_age)
+
+    reading, faults = despite_faults(read, other_areas(data, [*loaded, *census], areas))
+    notes = [
+        (
+            data.files[0].name,
+            f"Not studied, and left out for a fault: {', '.join(keys[:25])}. {fault}",
+        )
+        for keys, fault in faults.items()
+    ]
+    table = pd.DataFrame([*reading.notes.to_numpy(), *notes], columns=reading.notes.columns)
+    return replace(reading, notes=table)
 
 
 def read_vintages(
@@ -106,24 +127,38 @@ def read_vintages(
     inputs: Collection[str],
     populations: Mapping[str, float],
     days: Iterable[date],
+    areas: Collection[str] = (),
 ) -> Iterator[pd.DataFrame]:
-    """The observations that the files would have given on each day, with no later row in them."""
-    grids, people = (
-        _load_all(data, series, locate),
-        {area_key(a): n for a, n in populations.items()},
-    )
-    published = [vintage_days(grid) if grid.file.as_of else {} for grid in grids]
+    """The observations that the files would have given on each day, with no later row in them.
+
+    What the columns, dates and ages mean is settled on the whole files. So a series or an age group
+    that has no row yet is merely empty.
+    """
+    loaded = _load_all(data, series, locate)
+    people = {area_key(area): population for area, population in populations.items()}
+    others = other_areas(data, loaded, areas)
+
+    @lru_cache(maxsize=4)
+    def arrange_all(left_out: frozenset[str]) -> tuple[Terms, list[tuple[Arranged, Dates]]]:
+        grids = without_areas(loaded, left_out)
+        terms = resolve_terms(grids, series, inputs)
+        files = arrange_files(grids, terms, _only_area(data))
+        # This finds any fault in the rows, and settles each file's decimal mark.
+        join_files([replace(file, dates={*file.dates}) for file in files], emptied(terms), inputs)
+        return terms, [(file, vintage_days(file.grid) if file.as_of else {}) for file in files]
+
+    def read(day: date, faulty: frozenset[str], left_out: frozenset[str]) -> pd.DataFrame:
+        whole, files = arrange_all(faulty | left_out)
+        known, terms = [file.as_known(published, day) for file, published in files], emptied(whole)
+        if not any(entries for file in known for entries in file.entries.values()):
+            raise InputError(f"{known[0].grid.file.name} has no vintage as early as that.")
+        names = join_files(known, terms, inputs)
+        return _tabulate([file.grid for file in known], terms, names, people, inputs).observations
+
+    faulty = frozenset(key for keys in despite_faults(arrange_all, others)[1] for key in keys)
     for day in days:
-        known = [
-            grid.keeping([row for row in range(len(grid.rows)) if dates.get(row, day) <= day])
-            for grid, dates in zip(grids, published, strict=True)
-        ]
         try:
-            for grid in known:
-                if not grid.selected:
-                    raise InputError(f"{grid.file.name} has no vintage as early as that.")
-            terms, areas = _join(known, series, inputs, _only_area(data))
-            yield _tabulate(known, terms, areas, people).observations
+            yield despite_faults(partial(read, day, faulty), others)[0]
         except InputError as error:
             message = f"the data cannot be read as they stood on {day}: {error}"
             raise ConfigError(("backtest", "first"), message) from None
@@ -139,8 +174,42 @@ def read_frame(
     """As a `file` of the one area that it names."""
     used = {area_key(name) for name in (*_wanted(series), file.values or "")}
     grids = [_with_selection(load_frame(data, file, used))]
-    terms, areas = _join(grids, series, inputs, None)
-    return _tabulate(grids, terms, areas, dict.fromkeys(areas, population))
+    terms = resolve_terms(grids, series, inputs)
+    areas = join_files(arrange_files(grids, terms, None), terms, inputs)
+    require_counts(grids, terms)
+    return _tabulate(grids, terms, areas, dict.fromkeys(areas, population), inputs)
+
+
+def _read_people(
+    data: Data,
+    census: Sequence[Grid],
+    grids: list[Grid],
+    areas: dict[str, str],
+    left_out: frozenset[str],
+) -> tuple[dict[str, float], dict[str, Group]]:
+    """Each area's population, and its rows in the `census`, which is added to the `grids`."""
+    people, rows = {}, {}
+    if source := data.population_file:
+        grid = replace(census[0].copy(), left_out=left_out)
+        rows = read_populations(grid, source, grids, _only_area(data))
+        people = {key: sum(count for _, count in own) for key, own in rows.items()}
+        grids.append(grid)
+        if source.total and area_key(source.total) not in {*areas, *left_out}:
+            hint = suggest(source.total, areas.values())
+            raise ConfigError((*grid.location, "total"), f"the data have no such area. {hint}")
+        if unused := sorted(people.keys() - areas.keys()):
+            grid.notes.append(f"Areas that the data lack: {', '.join(unused[:25])}.")
+    for name, population in data.populations.items():
+        if area_key(name) in left_out:
+            continue
+        if area_key(name) not in areas:
+            hint = suggest(name, areas.values())
+            raise ConfigError(("data", "populations", name), f"the data have no such area. {hint}")
+        if area_key(name) in people:
+            grids[-1].notes.append(f"'populations' overrides the population of {name}.")
+        areas[area_key(name)] = tidy(name)
+        people[area_key(name)] = population
+    return people, rows
 
 
 def _read_ages(
@@ -149,15 +218,18 @@ def _read_ages(
     grids: list[Grid],
     people: Mapping[str, tuple[Group, float]],
     locate: Callable[[DataFile], Path],
+    left_out: frozenset[str],
 ) -> Tables:
     """The last of the `grids` has the populations, and those of the contacts are added."""
     pyramids = {
-        area: read_pyramid(grids[-1], rows, area, population)
+        area: read_pyramid(grids[-1], data.population_file, rows, area, population)
         for area, (rows, population) in people.items()
+        if data.population_file
     }
     sources = [
         read_contacts(locate(file), file, ("data", "contact_files", index))
         for index, file in enumerate(data.contact_files)
+        if area_key(file.area_name or "") not in left_out
     ]
     tables = tabulate_ages(groups, pyramids, sources)
     if cut := sorted({band for pyramid in pyramids.values() for band in pyramid.cut_by(groups)}):
@@ -216,46 +288,12 @@ def _with_selection(grid: Grid) -> Grid:
     return grid
 
 
-def _join(
-    grids: Sequence[Grid],
-    series: Mapping[str, Series],
-    inputs: Collection[str],
-    only_area: str | None,
-) -> tuple[dict[str, list[Term]], dict[str, str]]:
-    """The terms of each series with their values, and each area's name by its key."""
-    known = [name for grid in grids for name in offered(grid)]
-    places = "; ".join(grid.at(grid.header_line) for grid in grids)
-    advice = "A file is not UTF-8, and may need 'encoding'." * any(g.doubtful for g in grids)
-    terms = {}
-    for name, own in series.items():
-        place = place_of(name, inputs)
-        formula = resolve(place, own.column or name, known, places, advice)
-        selected = with_ages_selected(own, [column for _, column in formula], grids, place)
-        if not (selected or (name in inputs and own.kind != "stock")):
-            raise ConfigError(
-                (*place, "ages"),
-                f"no row has the ages {own.ages}. List the bands that are counted under 'ages'.",
-            )
-        terms[name] = [Term(sign, column, selected, place) for sign, column in formula if selected]
-    joined = Joined([term for formula in terms.values() for term in formula])
-    columns = list(dict.fromkeys(term.name for term in joined.terms))
-    for grid in grids:
-        if (arranged := arrange(grid, columns, only_area)).entries:
-            joined.add(arranged)
-            grid.understood.append(f"used {', '.join(map(repr, arranged.entries))}")
-        else:
-            grid.notes.append("No series uses this file.")
-    for term in joined.terms:
-        if not term.counts:
-            raise ConfigError((*term.location, "column"), f"no row has '{term.name}' ({places}).")
-    return terms, joined.areas
-
-
 def _tabulate(
     grids: Sequence[Grid],
-    terms: Mapping[str, list[Term]],
+    terms: Terms,
     areas: Mapping[str, str],
     people: Mapping[str, float],
+    inputs: Collection[str],
 ) -> Reading:
     def named(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(area=table["area"].map(areas))
@@ -264,17 +302,26 @@ def _tabulate(
     table = pd.concat([each.table for each in built.values()], axis=1, sort=False).reset_index()
     observations = named(table).sort_values(KEYS, ignore_index=True)
     for name, formula in terms.items():
-        if formula:
-            _note_gaps(observations, name, formula)
-        else:
+        if not formula:
             observations[name] = 0.0
             grids[0].notes.append(f"No row has the ages of '{name}', which is taken as 0.")
+            continue
+        if name in inputs and (lacking := [areas[key] for key in areas_without_ages(formula)]):
+            observations.loc[observations["area"].isin(lacking), name] = 0.0
+            formula[0].files[0].grid.notes.append(
+                f"No row has the ages of '{name}', which is taken as 0, in: "
+                f"{', '.join(lacking[:25])}."
+            )
+        _note_gaps(observations, name, formula)
     populations = sorted((area, people[key]) for key, area in areas.items() if key in people)
     files = [(g.file.name, g.sha256, len(g.rows), "; ".join(g.understood) + ".") for g in grids]
     notes = [(grid.file.name, note) for grid in grids for note in dict.fromkeys(grid.notes)]
     blanks = [labelled(each.blanks.to_frame(index=False), series=n) for n, each in built.items()]
-    warnings: list[tuple[str | None, str]]
-    warnings = [(None, f"in {g.file.name}, {warning}") for g in grids for warning in g.warnings]
+    warnings = [
+        (key and areas.get(key, key), f"in {grid.file.name}, {warning}")
+        for grid in grids
+        for key, warning in grid.warnings
+    ]
     warnings += [(areas[key], text) for each in built.values() for key, text in each.warnings]
     return Reading(
         observations,
@@ -287,6 +334,7 @@ def _tabulate(
         ),
         named(pd.concat(blanks, ignore_index=True)),
         pd.DataFrame(warnings, columns=["area", "warning"]),
+        publications=named(tabulate_publications(terms)),
     )
 
 

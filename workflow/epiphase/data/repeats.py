@@ -9,7 +9,8 @@ from epiphase.data.dates import readings
 from epiphase.data.grid import Cell, Grid, Place, text_of
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.numbers import Number
-from epiphase.data.subtotals import check_sum, parts_columns
+from epiphase.data.subtotals import check_sum
+from epiphase.data.vintage_parts import lasting_parts
 from epiphase.settings.data import area_key
 from epiphase.settings.series import Where
 
@@ -77,9 +78,8 @@ class Repeats:
         if repeated and self.rule == "sum":
             parts = [[(count.place[0], count.value) for count in group] for group in repeated]
             check_sum(grid, parts, self.values, {**grid.file.where, **where})
-            if self.arranged.as_of:
-                rows = [[row for row, _ in group] for group in parts]
-                columns = parts_columns(grid, rows, self.values)
+            if self.arranged.as_of and not self.is_listed:
+                columns = lasting_parts(grid, _rows_by_vintage(groups), self.values)
         if self.is_listed:
             return count_events(self.arranged, entries, numbers)
         settled: dict[Key, Vintages] = {}
@@ -182,6 +182,14 @@ class Repeats:
             + " Only rows that count different people, such as age bands, may be added up with "
             "'duplicates'.",
         )
+
+
+def _rows_by_vintage(groups: Groups) -> list[list[list[int]]]:
+    """For each area and date, the rows of each of its vintages in the order of time."""
+    histories: dict[Key, list[list[int]]] = {}
+    for (area, date, _), group in sorted(groups.items(), key=lambda item: item[0][2]):
+        histories.setdefault((area, date), []).append([count.place[0] for count in group])
+    return list(histories.values())
 
 
 def _differ(one: str, other: str) -> bool:

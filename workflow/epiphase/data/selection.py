@@ -10,7 +10,13 @@ from epiphase.settings.series import Where
 
 
 def select_rows(grid: Grid, where: Where, location: Location, among: Iterable[int]) -> list[int]:
-    """A value that the file nowhere has is taken for a slip."""
+    if not (rows := matching_rows(grid, where, location, among)):
+        raise ConfigError((*location, "where"), f"no row of {grid.file.name} has all these values.")
+    return rows
+
+
+def matching_rows(grid: Grid, where: Where, location: Location, among: Iterable[int]) -> list[int]:
+    """There may be none. But a value that the file nowhere has is taken for a slip."""
     rows = list(among)
     for name, given in where.items():
         place, values = (*location, "where", name), [given] if isinstance(given, str) else given
@@ -25,9 +31,15 @@ def select_rows(grid: Grid, where: Where, location: Location, among: Iterable[in
                 raise ConfigError(place, f"no row of {grid.file.name} has '{value}' there. {hint}")
         cells = {cell for cell, text in texts.items() if area_key(text) in wanted}
         rows = [row for row in rows if grid.rows[row][column] in cells]
-    if not rows:
-        raise ConfigError((*location, "where"), f"no row of {grid.file.name} has all these values.")
     return rows
+
+
+def rows_of_kept_areas(grid: Grid) -> list[int]:
+    """The selected rows, without those of the areas that are left out."""
+    if not (grid.left_out and grid.file.area):
+        return grid.selected
+    column = grid.column("area")
+    return [row for row in grid.selected if grid.key(row, column) not in grid.left_out]
 
 
 def describe(where: Where) -> str:

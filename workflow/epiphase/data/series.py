@@ -106,17 +106,31 @@ def _term_table(term: Term) -> pd.DataFrame:
     for file in term.files:
         if term.absent_in(file) == "zero" and len(due := _due_dates(term, file)):
             areas = list(dict.fromkeys(map(area_key, file.areas)))
-            every = table.index.union(pd.MultiIndex.from_product([areas, due], names=KEYS))
+            zeros = pd.MultiIndex.from_product([areas, due], names=KEYS)
+            every = table.index.union(_without_unreported(zeros, term, file))
             if added := len(every) - len(table):
                 file.grid.notes.append(f"'{term.name}' has no row {added:,} time(s), taken as 0.")
             table = table.reindex(every, fill_value=0.0)
     return table
 
 
+def _without_unreported(zeros: pd.MultiIndex, term: Term, file: Arranged) -> pd.MultiIndex:
+    """An area whose reports are behind the file's has said nothing of the days since."""
+    last = max(file.as_of.values(), default=None)
+    for area, days in term.report_days.items():
+        if last and max(days) < last:
+            areas, dates = map(zeros.get_level_values, KEYS)
+            zeros = zeros[(areas != area) | (dates <= pd.Timestamp(max(days)))]
+            file.grid.notes.append(
+                f"The reports of '{area}' end on {max(days)}, so its later days are unknown."
+            )
+    return zeros
+
+
 def _due_dates(term: Term, file: Arranged) -> pd.DatetimeIndex:
     """Those on which the lack of a row means zero."""
     series, dates = term.series, stored_dates(sorted(file.dates), term.series).unique()
-    if series.kind in ("total", "since_last"):
+    if series.kind in ("total", "since_last") or dates.empty:
         return dates[:0]
     if series.kind not in ("daily", *PERIOD_KINDS):
         return dates
@@ -127,7 +141,7 @@ def _due_dates(term: Term, file: Arranged) -> pd.DatetimeIndex:
         if is_listed and file.as_of
         else dates[-1]
     )
-    anchor = stored_dates([next(iter(term.counts))[1]], series)[0]
+    anchor = stored_dates([next(iter(term.counts))[1]], series)[0] if term.counts else dates[0]
     return calendar_of(anchor, dates[0], last, series).as_unit("us")
 
 
@@ -158,27 +172,23 @@ def _shares(
     name: str, terms: Sequence[Term], values: pd.Series
 ) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
     series, tables, warnings = terms[0].series, {}, []
-    days = {day for term in terms for file in term.files for day in file.as_of.values()}
     is_given = series.delay or series.incomplete_days is not None
-    if not (days or is_given):
+    if not (is_given or any(term.report_days for term in terms)):
         return pd.DataFrame(), []
-    histories = (
-        []
-        if is_given
-        else [
-            History(term, days, _are_bands(terms) and len(terms) > 1)
-            for term in terms
-            if term.vintages
-        ]
-    )
+    is_band = _are_bands(terms) and len(terms) > 1
+    histories = [History(term, is_band) for term in terms if term.vintages and not is_given]
     for area, own in values.groupby("area"):
         dates = own.index.get_level_values("date")
+        # One area's counts may have been published up to an earlier day than another's.
+        days = {day for term in terms for day in term.report_days.get(str(area), ())}
         if is_given:
             tables[area] = given_shares(dates, series, pd.Timestamp(max(days or dates)))
             continue
+        if not (days and histories):
+            continue
         if (pd.Timestamp(max(days)) - dates[-1]).days > LONGEST_DELAY_DAYS:
             continue
-        parts = [history.table(str(area), dates) for history in histories]
+        parts = [history.table(str(area), dates, days) for history in histories]
         shares = estimate_shares(sum(parts[1:], parts[0]), series)
         if shares is not None:
             tables[area] = shares

@@ -15,31 +15,36 @@ KEPT_DAYS = 300
 
 
 class History:
-    """`days` are those on which the files had news. With `is_band`, no row means zero."""
+    """With `is_band`, no row means zero."""
 
-    def __init__(self, term: Term, days: Collection[datetime.date], is_band: bool) -> None:
-        self.sign, last = term.sign, pd.Timestamp(max(days))
-        self.first = last - pd.Timedelta(days=KEPT_DAYS)
-        # A line list holds every day's state, also that of a day without a report.
+    def __init__(self, term: Term, is_band: bool) -> None:
+        self.sign = term.sign
         self.is_listed = term.files[0].grid.file.layout == "line_list"
-        every = pd.date_range(min(days), last) if self.is_listed else pd.to_datetime(sorted(days))
-        self.days = every[every >= self.first].as_unit("us")
         self.is_zero = is_band or term.absent_in(term.files[0]) == "zero"
         self.by_area: dict[str, dict[pd.Timestamp, Vintages]] = {}
         dates = stored_dates([date for _, date in term.vintages], term.series)
         for ((area, _), vintages), date in zip(term.vintages.items(), dates, strict=True):
-            if date >= self.first:
-                self.by_area.setdefault(area, {})[date] = vintages
+            self.by_area.setdefault(area, {})[date] = vintages
 
-    def table(self, area: str, dates: pd.DatetimeIndex) -> pd.DataFrame:
-        """With the term's sign, by vintage and by those `dates` that are recent."""
-        dates, own = dates[dates >= self.first], self.by_area.get(area, {})
-        values = np.full((len(self.days), len(dates)), 0.0 if self.is_zero else np.nan)
-        days = self.days.date
+    def table(
+        self, area: str, dates: pd.DatetimeIndex, reports: Collection[datetime.date]
+    ) -> pd.DataFrame:
+        """With the term's sign, by vintage and by those `dates` that are recent.
+
+        `reports` are the days on which the area's counts were published.
+        """
+        last = pd.Timestamp(max(reports))
+        first = last - pd.Timedelta(days=KEPT_DAYS)
+        # A line list holds every day's state, also that of a day without a report.
+        every = pd.date_range(min(reports), last) if self.is_listed else sorted(reports)
+        index = pd.DatetimeIndex(every).as_unit("us")
+        index, dates, own = index[index >= first], dates[dates >= first], self.by_area.get(area, {})
+        values = np.full((len(index), len(dates)), 0.0 if self.is_zero else np.nan)
+        days = index.date
         for column, date in enumerate(dates):
             vintages = own.get(date, {})
             # Events with no date of report say nothing of the delay.
             undated = vintages[ALWAYS].value if ALWAYS in vintages else 0
             for day, count in vintages.items():
                 values[days.searchsorted(day) :, column] = count.value - undated
-        return pd.DataFrame(self.sign * values, self.days, dates)
+        return pd.DataFrame(self.sign * values, index, dates)

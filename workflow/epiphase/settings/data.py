@@ -33,6 +33,10 @@ _IDLE_KEYS = {
 LARGEST_SUPPRESSED = 1000
 # A matrix for the setting ALL holds all others. What it has besides them is the setting REST.
 ALL_SETTINGS, REST = "all", "rest"
+COLUMN_PER_AGE = (
+    "If each band of age has a column of its own, set 'layout: column_per_age', and also "
+    "'unit: 1000' if the numbers are thousands."
+)
 Entry = TypeVar("Entry")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 
@@ -92,6 +96,7 @@ class DataFile(Document):
     missing: list[str] = []
     suppressed: dict[str, tuple[NonNegativeInt, NonNegativeInt]] = {}
     duplicates: Literal["refuse", "first", "last", "sum"] = "refuse"
+    stray_dates: Literal["keep"] | None = None
 
     @property
     def name(self) -> str:
@@ -179,12 +184,22 @@ class DataFile(Document):
 
 
 class PopulationFile(DataFile):
-    """`column` is summed over the rows of each `area`, or of each code in the column `key`."""
+    """`column` is summed over the rows of each `area`, or of each code in the column `key`.
 
-    column: str
+    With `layout: column_per_age`, the columns that are headed by ages take its place. Each number
+    stands for `unit` people.
+    """
+
+    layout: Literal["column_per_series", "column_per_age"] = "column_per_series"  # type: ignore[assignment]
+    column: str | None = None
+    unit: float = Field(1, gt=0, le=1e9)
     age_column: str | None = None
     key: str | None = None
     total: str | None = None
+
+    @property
+    def has_ages(self) -> bool:
+        return bool(self.age_column) or self.layout == "column_per_age"
 
     def _check_layout(self) -> None:
         if self.area_name:
@@ -192,9 +207,12 @@ class PopulationFile(DataFile):
         elif bool(self.area) == bool(self.key):
             raise PlacedError((), "give exactly one of 'area' and 'key', or an 'area_name'.")
         idle = ("date", "day_zero", "date_format", "series", "series_name", "values")
-        self._refuse((*idle, "weeks", "as_of", "absent"), "for a file of populations")
-        if self.layout != "column_per_series":
-            raise PlacedError(("layout",), "this key has no meaning for a file of populations.")
+        idle_too = ("weeks", "as_of", "absent", "stray_dates")
+        self._refuse((*idle, *idle_too), "for a file of populations")
+        if self.layout == "column_per_age":
+            self._refuse(("age_column",), "with 'layout: column_per_age'")
+        elif not self.column:
+            raise PlacedError(("column",), f"name the column of people. {COLUMN_PER_AGE}")
 
 
 def _check_setting(name: str) -> str:
@@ -212,15 +230,18 @@ class ContactFile(DataFile):
     """A square matrix: the contacts that one person of a row's age has with a column's.
 
     `bands` gives their width or their first ages. Without `area_name`, it serves every area.
+    A `per_capita` matrix has those contacts divided by the number of people of the column's age.
+    In a file with a row for each pair of ages, `where` selects rows and `values` names a column.
     """
 
     setting: Setting = ALL_SETTINGS
     bands: list[NonNegativeInt] | PositiveInt | None = None
     transposed: bool = False
+    per_capita: bool = False
 
     def _check_layout(self) -> None:
         used = {"path", "source", "url", "sha256", "member", "area_name", "encoding", "delimiter"}
-        used |= {"decimal", "sheet", "skip_lines"}
+        used |= {"decimal", "sheet", "skip_lines", "where", "values"}
         for key, field in DataFile.model_fields.items():
             if key not in used and getattr(self, key) != field.default:
                 raise PlacedError((key,), "this key has no meaning for a contact matrix.")
