@@ -2,14 +2,17 @@
 
 import math
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
+from epiphase import load_model, stratify
 from epiphase.base.ages import Band, bands_from, read_band, read_bands
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
@@ -58,9 +61,17 @@ def read(tmp_path):
             lambda file: Path(tmp_path, file.path),
             config.inputs,
             config.ages.bands,
+            config.area_names,
         )
 
     return reading
+
+
+def pairs(header, row):
+    """The matrix of FILES with a row for each pair of ages."""
+    ages, cells = ["0-19", "20-59", "60+"], "861291134"
+    rows = [row.format(*pair, n) for pair, n in zip(product(ages, ages), cells, strict=True)]
+    return "\n".join([header, *rows])
 
 
 def matrix_of(reading, area, setting="all"):
@@ -77,7 +88,12 @@ def matrix_of(reading, area, setting="all"):
             ["85+", "Y_GE85", ">=85", "85 and over", "85plus", "[85,Inf)", "85-199"],
         ),
         (Band(0, 5), ["<5", "Y_LT5", "under 5"]),
-        (Band(37, 38), ["37", "Y37"]),
+        (
+            Band(80, math.inf),
+            [">79", "over 79", "Y_GT79", "(79, inf]", "80 and above", "80-", "A80+", "80 y más"],
+        ),
+        (Band(0, 5), ["≤4", "4 and under", "less than 5 years", "A00-A04", "(0, 4]", "[0.0, 5.0)"]),
+        (Band(37, 38), ["37", "Y37", "37.0", "37 years old"]),
         (None, ["NA", "", "Total", "9-5", "2020", "Oct-19", "X1", "4.5"]),
     ],
 )
@@ -125,6 +141,15 @@ def test_each_area_has_its_own_sizes_and_contacts(read):
         (",0,1,2\n0,8,6,1\n1,2,9,1\n2,1,3,4\n", ", bands: [0, 20, 60]"),
         ("8,2,1\r\n6,9,3\r\n\r\n1,1,4", ", bands: [0, 20, 60], transposed: true"),
         ("Contacts a day\n8,6,1\n2,9,1\n1,3,4\nSource: invented\n", ", bands: [0, 20, 60]"),
+        (",60+,0-19,20-59\n20-59,1,2,9\n0-19,1,8,6\n60+,4,1,3\n", ""),
+        (pairs("age_contactor,age_contactee,mean", "{0},{1},{2}"), ""),
+        (pairs("contact_age,part_age,mean", "{1},{0},{2}"), ""),
+        (pairs("a,b,mean", "{1},{0},{2}"), ", transposed: true"),
+        (
+            pairs("place,a,b,mean,sd", "home,{0},{1},1,1\nall,{0},{1},{2},1"),
+            ", where: {place: all}, values: mean",
+        ),
+        (".08,.02,.01\n.02,.03,.01\n.01,.01,.04\n", ", bands: [0, 20, 60], per_capita: true"),
         ("8 6 1\n2 9 1\n1 3 4\n", ", bands: [0, 20, 60], delimiter: ' '"),
     ],
 )
@@ -161,6 +186,10 @@ def test_settings_do_not_overlap_and_an_area_may_have_its_own(read):
             ],
             "check 'transposed'",
         ),
+        ([("all.csv", FILES["all.csv"], 3 * "1e-5,2e-5,1e-5\n")], "set 'per_capita'"),
+        ([("all.csv", "2,9,1", "2,90000,1")], "Look for a mistyped cell"),
+        ([("people.csv", "60+", "60-69")], "nobody aged 70 or more is counted"),
+        ([("counts.csv", "0-29", "Oct-19")], "the ages 'Oct-19' could not be read"),
         ([("counts.csv", "30-59", "unknown")], "22 % of the events of 'deaths' have no age"),
         (
             [
@@ -190,6 +219,14 @@ def test_likely_mistakes_are_warned_of(read, edits, warning):
             "2,-9,1",
             "all.csv, line 2, column 2: '-9' is not a number of contacts",
         ),
+        ("all.csv", "2,9,1", "2,1e308,1", "line 2, column 2: '1e308' is not a number of contacts"),
+        (
+            "all.csv",
+            FILES["all.csv"],
+            pairs("a,b,n", "{},{},{}")[:-10],
+            "no row has the ages",
+        ),
+        ("all.csv", FILES["all.csv"], pairs("a,b,n", "{0},{1},1\n{0},{1},2"), "with 'where'"),
         ("all.csv", "2,9,1", "2,NA,1", "line 2, column 2: 'NA' is not a number of contacts"),
         ("all.csv", "1,3,4\n", "", "line 1: 3 cell(s), in a matrix of 2 row(s)"),
         ("all.csv", "8,", "NA,", "line 1, column 1: 'NA' is not a number of contacts"),
@@ -226,3 +263,110 @@ def test_likely_mistakes_are_warned_of(read, edits, warning):
 def test_faults_are_named(read, name, old, new, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read((name, old, new))
+
+
+@pytest.mark.parametrize(
+    ("labels", "firsts"),
+    [
+        (["0-69", "70-79", ">79"], [0, 70, 80]),
+        (["0-69", "70-79", ">80"], [0, 70, 80]),
+        (["<65", "over 65"], [0, 65]),
+        (["<5", "5-15", "15-65", ">65"], [0, 5, 15, 65]),
+    ],
+)
+def test_the_top_band_begins_where_the_others_end(labels, firsts):
+    assert list(read_bands(labels).values()) == bands_from(firsts)
+
+
+@pytest.mark.parametrize(
+    "labels", [("0", "30", "60"), ("0.0", "59.9", "60.0"), ("≤29", "30-59", ">59")]
+)
+def test_counts_go_to_their_groups_however_the_ages_are_spelt(read, labels):
+    edits = zip(("0-29", "30-59", "60+"), labels, strict=True)
+    reading = read(*(("counts.csv", f",{old},", f",{new},") for old, new in edits))
+    pd.testing.assert_frame_equal(reading.observations, read().observations)
+    assert reading.warnings.empty
+
+
+def test_a_lone_first_age_reaches_up_to_the_next(read):
+    edits = [(",0-29,", ",0,"), (",30-59,", ",15,"), (",60+,", ",65,")]
+    with pytest.raises(InputError, match="the ages '15', taken as 15–64, reach beyond 0–59"):
+        read(*(("counts.csv", *edit) for edit in edits))
+
+
+def test_rows_without_an_age_are_weighed_by_their_events(read):
+    def unknown(rows):
+        return read(("counts.csv", "deaths\n", "deaths\n" + rows)).warnings
+
+    assert unknown("".join(f"2021-01-0{day},North,Unknown,0\n" for day in range(1, 8))).empty
+    assert list(unknown("2021-01-01,South,Unknown,90\n")["area"]) == ["South"]
+
+
+def test_a_matrix_whose_first_ages_are_sorted_as_text_is_put_in_order(read):
+    edits = [("config.yaml", ", bands: [0, 20, 60]", "")]
+    mixed = ",0,10,5\n0,8,1,6\n10,1,4,3\n5,2,1,9"
+    as_text = read(*edits, ("all.csv", FILES["all.csv"], mixed))
+    in_order = read(*edits, ("all.csv", FILES["all.csv"], ",0,5,10\n0,8,6,1\n5,2,9,1\n10,1,3,4"))
+    pd.testing.assert_frame_equal(as_text.contacts, in_order.contacts)
+
+
+@pytest.mark.parametrize("column", ["", "column: 0-19 + 20-59 + 60+, "])
+def test_a_population_may_have_a_column_for_each_band(read, column):
+    wide = "area,60+,0-19,20-59,Total\nNorth,0.1,0.1,0.3,0.5\nSouth,0.05,0.3,0.1,0.45\n"
+    keys = f"{column}layout: column_per_age, unit: 1000"
+    reading = read(
+        ("people.csv", FILES["people.csv"], wide),
+        ("config.yaml", "column: people, age_column: age", keys),
+    )
+    pd.testing.assert_frame_equal(reading.ages, read().ages)
+    assert list(reading.populations["population"]) == [500, 450]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ("counts.csv", "2021-01-03,South,60+,20", "2021-01-03,South,60+,many"),
+        ("counts.csv", "2021-01-03,South,60+", "soon,South,60+"),
+        ("counts.csv", "South,30-59", "South,30-69"),
+        ("people.csv", "South,20-59", "South,25-59"),
+        ("people.csv", "South,60+,50", "South,60+,?"),
+    ],
+)
+def test_a_fault_in_another_area_stops_no_study(read, fault):
+    edits = [fault, ("counts.csv", "deaths\n", "deaths\n2021-01-01,West,60+,1\n")]
+    reading = read(*edits, ("config.yaml", "[North, South]", "[North]"))
+    assert set(reading.observations["area"]) == {"North", "West"}
+    north = reading.observations.query("area == 'North'")
+    pd.testing.assert_frame_equal(north, read().observations.query("area == 'North'"))
+    assert "left out for a fault: south." in " ".join(reading.notes["note"])
+    with pytest.raises(InputError):
+        read(*edits)
+
+
+def test_a_group_that_has_doses_only_in_another_area_has_none(read):
+    doses = "date,area,age,doses\n2021-01-01,North,60+,5\n2021-01-01,South,0-59,7\n"
+    reading = read(
+        ("doses.csv", "", doses),
+        ("config.yaml", "absent: zero}", "absent: zero}, {path: doses.csv, area: area}"),
+        ("config.yaml", "observed:", "inputs: {doses: {kind: daily, age_column: age}}, observed:"),
+    )
+    sums = reading.observations.groupby("area")[["doses_0to59", "doses_60plus"]].sum(min_count=1)
+    assert sums.to_numpy().tolist() == [[0, 5], [7, 0]]
+
+
+def test_python_reads_contacts_as_files_are_read():
+    people = {"0-19": 100, "20-59": 300, "60+": 100}
+    contacts = pd.DataFrame([[8, 6, 1], [2, 9, 1], [1, 3, 4]], list(people), list(people))
+
+    def mixed(matrix, population=people, **keys):
+        model = stratify(load_model("sir"), [0, 60], population, {"all": matrix}, **keys)
+        return model.strata.mixing.contacts["all"]
+
+    assert mixed(contacts.iloc[[2, 0, 1], ::-1]) == pytest.approx(mixed(contacts))
+    assert mixed(contacts / pd.Series(people), per_capita=True) == pytest.approx(mixed(contacts))
+    with pytest.warns(UserWarning, match="set 'per_capita'"):
+        mixed(contacts / 1e6)
+    with pytest.warns(UserWarning, match="nobody aged 70 or more"):
+        mixed(contacts, {"0-19": 100, "20-59": 300, "60-69": 100})
+    with pytest.raises(InputError, match="numbers from 0 up"):
+        mixed(contacts * 1e307)

@@ -105,3 +105,10 @@ def test_intervals_are_added_and_may_still_be_called_missing():
     first = read(content, duplicates="sum").observations.iloc[0]
     assert first[["cases.lower", "cases.upper"]].tolist() == [10, 18]
     assert not by_day(read(content, duplicates="sum", missing=["<5"]))
+
+
+def test_rows_without_a_date_are_weighed_by_their_events():
+    content, keys = "onset,n\n2021-03-01,60\n,{}\n", {"series_name": "cases", "values": "n"}
+    assert read(content.format(0), layout="line_list", **keys).warnings.empty
+    warning = read(content.format(40), layout="line_list", **keys).warnings["warning"].item()
+    assert "40 of 100 events (40 %) have no 'onset'" in warning

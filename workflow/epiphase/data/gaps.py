@@ -44,8 +44,13 @@ class Gap:
         return median(self._distances)
 
     @property
-    def longest_before(self) -> int:
-        return max(self._distances)
+    def is_widest(self) -> bool:
+        return self.days > max(self._distances)
+
+    @property
+    def breaks_a_rhythm(self) -> bool:
+        """One earlier gap is passed over, as a mistyped row leaves one where it belongs."""
+        return self.days >= 2 * sorted(self._distances)[-2]
 
     @property
     def is_scattered(self) -> bool:
@@ -67,7 +72,7 @@ def outer_gaps(dates: Sequence[int]) -> Iterator[Gap]:
     for number in range(min(MOST_STRAY_DATES, len(dates) - FEWEST_OTHER_DATES), 0, -1):
         if dates[-number] - dates[-number - 1] >= SHORTEST_GAP and len(dates) > 3 * number:
             gap = Gap(dates[:-number], dates[-number:])
-            if gap.days >= 2 * gap.step and gap.days > gap.longest_before:
+            if gap.days >= 2 * gap.step and gap.is_widest:
                 yield gap
 
 
@@ -78,10 +83,13 @@ def events_due(dates: Sequence[int], weigh: Weigh, days: float, step: float = 1)
     one week to the next goes on at its rate. So few are due after an outbreak that is dying out.
     """
     window = max(WEEK, step)
-    last, before = (
+    last, before, earlier = (
         sum(weigh(date) for date in dates[-4 * WEEK :] if 0 <= end - date < window)
-        for end in (dates[-1], dates[-1] - window)
+        for end in (dates[-1], dates[-1] - window, dates[-1] - 2 * window)
     )
+    if step >= WEEK:
+        # A week without a row may be the one whose date is mistyped.
+        before = before or earlier
     if not (last and before):
         return 0
     if last >= before:
@@ -102,7 +110,7 @@ def judge_events(gap: Gap, weigh: Weigh) -> Verdict | None:
 
 def judge_rows(gap: Gap) -> Verdict | None:
     """For a file in which a date without a row is unknown, so that only its regularity tells."""
-    if not (gap.is_scattered and gap.days >= 2 * gap.longest_before):
+    if not (gap.is_scattered and gap.breaks_a_rhythm):
         return None
     if gap.is_long:
         return Verdict.STRAY

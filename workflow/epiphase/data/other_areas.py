@@ -20,7 +20,9 @@ Result = TypeVar("Result")
 
 def other_areas(data: Data, grids: Sequence[Grid], studied: Collection[str]) -> list[str]:
     """The keys of the areas that the files or the config name, besides those that are `studied`."""
-    names = [*data.populations, *(file.area_name or "" for file in data.all_files)]
+    names = [file.area_name or "" for file in data.files]
+    # Beside a file of populations, a misspelt name would silently fail to override it.
+    names += [] if data.population_file else data.populations
     keys = set(map(area_key, names))
     for grid in grids:
         if grid.file.area and (column := grid.find(grid.file.area)) is not None:

@@ -8,9 +8,9 @@ import pandas as pd
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, select
 from epiphase.data.areas import rows_of
-from epiphase.data.joining import Term
 from epiphase.data.repeats import ALWAYS
 from epiphase.data.reports import stored_dates
+from epiphase.data.terms import Terms
 from epiphase.settings.forecast import Backtest
 from epiphase.settings.priors import WEEK
 
@@ -19,8 +19,8 @@ PUBLICATION_COLUMNS = ["area", "series", "date", "first_published"]
 NOTABLE_DAYS = 4
 
 
-def tabulate_publications(terms: Mapping[str, Sequence[Term]]) -> pd.DataFrame:
-    """For the series that come wholly from vintages. The areas are named by their keys."""
+def tabulate_publications(terms: Terms, areas: Mapping[str, str]) -> pd.DataFrame:
+    """For the series that come wholly from vintages. `areas` holds each name by its key."""
     rows = []
     for name, formula in terms.items():
         if not all(file.as_of for term in formula for file in term.files):
@@ -29,7 +29,7 @@ def tabulate_publications(terms: Mapping[str, Sequence[Term]]) -> pd.DataFrame:
             dates = stored_dates([date for _, date in term.vintages], term.series)
             for ((area, _), vintages), date in zip(term.vintages.items(), dates, strict=True):
                 days = [d for d, c in vintages.items() if d != ALWAYS and not math.isnan(c.value)]
-                rows += [(area, name, date, min(days))] if days else []
+                rows += [(areas[area], name, date, min(days))] if days else []
     table = pd.DataFrame(rows, columns=PUBLICATION_COLUMNS)
     return table.sort_values(PUBLICATION_COLUMNS).drop_duplicates(
         PUBLICATION_COLUMNS[:-1], ignore_index=True

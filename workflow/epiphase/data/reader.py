@@ -106,7 +106,8 @@ def read_data(
         people, rows = _read_people(data, census, grids, names, left_out)
         known = {names[key]: (rows[key], people[key]) for key in sorted(rows.keys() & names.keys())}
         by_age = _read_ages(data, groups, grids, known, locate, left_out) if groups else {}
-        return replace(_tabulate(grids, terms, names, people, inputs), **by_age)
+        reading = _tabulate(grids, terms, names, people, inputs)
+        return replace(reading, publications=tabulate_publications(terms, names), **by_age)
 
     reading, faults = despite_faults(read, other_areas(data, [*loaded, *census], areas))
     notes = [
@@ -334,7 +335,6 @@ def _tabulate(
         ),
         named(pd.concat(blanks, ignore_index=True)),
         pd.DataFrame(warnings, columns=["area", "warning"]),
-        publications=named(tabulate_publications(terms)),
     )
 
 

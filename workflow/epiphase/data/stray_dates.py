@@ -159,9 +159,7 @@ class Strays:
             beyond = weigh(gap.outer[0])
             if self._is_reported(gap, side) or not any(map(weigh, gap.outer)):
                 return None
-            if gap.is_scattered and _is_out_of_order(
-                gap, [side * e[1].toordinal() for e in entries]
-            ):
+            if _is_out_of_order(gap, [side * entry[1].toordinal() for entry in entries]):
                 return Verdict.STRAY
             verdict, nearest = gaps.judge_rows(gap), list(map(weigh, gap.inner[-4:]))
             if side == EARLY and beyond < mean(nearest) / 2:
@@ -257,9 +255,11 @@ def _judge_vintages(gap: Gap, by_day: ByDay) -> Verdict | None:
 
 def _is_out_of_order(gap: Gap, days: Sequence[int]) -> bool:
     """Whether the other rows are sorted by date, and those beyond the gap stand among them."""
+    # A mistyped row leaves a gap of two steps where it belongs.
+    if gap.days <= 2 * gap.step or not gap.is_scattered:
+        return False
     runs = [day for day, _ in groupby(days)]
-    inner = [day for day in runs if day not in gap.outer]
-    inner = [day for day, _ in groupby(inner)]
+    inner = [day for day, _ in groupby(day for day in runs if day not in gap.outer)]
     if inner not in (list(gap.inner), list(gap.inner[::-1])):
         return False
     return runs not in (sorted(runs), sorted(runs, reverse=True))
