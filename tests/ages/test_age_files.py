@@ -227,6 +227,7 @@ def test_likely_mistakes_are_warned_of(read, edits, warning):
             "no row has the ages",
         ),
         ("all.csv", FILES["all.csv"], pairs("a,b,n", "{0},{1},1\n{0},{1},2"), "with 'where'"),
+        ("all.csv", FILES["all.csv"], pairs("a,b,n", "{},{},{}") + "\nTotal,,35", "'Total' is no"),
         ("all.csv", "2,9,1", "2,NA,1", "line 2, column 2: 'NA' is not a number of contacts"),
         ("all.csv", "1,3,4\n", "", "line 1: 3 cell(s), in a matrix of 2 row(s)"),
         ("all.csv", "8,", "NA,", "line 1, column 1: 'NA' is not a number of contacts"),

@@ -18,12 +18,11 @@ _IS_CONTACTED = re.compile(r"contact(?!or)|cnt|alter|(?<![a-z])to(?![a-z])", re.
 
 def lists_pairs(grid: Grid) -> bool:
     """Whether a file that was read without a header is too long for a square, and repeats ages."""
-    width = len(grid.header)
-    rows = [cells for cells in grid.rows[1:] if len(cells) == width]
-    if width < 3 or len(rows) < 4 or len(rows) == width - 1 or any(map(is_number, grid.rows[0])):
+    width, rows = len(grid.header), grid.rows[1:]
+    if len(rows) < max(4, width + 1) or any(map(is_number, grid.rows[0])):
         return False
-    columns = ({text_of(cells[column]) for cells in rows} for column in range(width))
-    return sum(_are_ages(labels) and 2 * len(labels) <= len(rows) for labels in columns) >= 2
+    columns = ([text_of(row[index]) for row in rows if index < len(row)] for index in range(width))
+    return sum(map(_repeats_ages, columns)) >= 2
 
 
 def locate_pairs(grid: Grid, file: ContactFile) -> tuple[list[Place], list[str], list[str]]:
@@ -34,6 +33,10 @@ def locate_pairs(grid: Grid, file: ContactFile) -> tuple[list[Place], list[str],
     own, met = _age_columns(grid, taken)
     rows: dict[tuple[str, str], int] = {}
     for row in grid.selected:
+        for column in (own, met):
+            if not read_band(text_of(grid.rows[row][column])):
+                message = f"is no age, {SPELLINGS}. Correct it, or set 'skip_lines'."
+                raise grid.fault((row, column), message)
         pair = text_of(grid.rows[row][own]), text_of(grid.rows[row][met])
         if (first := rows.setdefault(pair, row)) != row:
             raise InputError(
@@ -59,17 +62,20 @@ def locate_pairs(grid: Grid, file: ContactFile) -> tuple[list[Place], list[str],
     return [(rows[pair], values) for pair in product(before, above)], before, above
 
 
-def _are_ages(labels: set[str]) -> bool:
-    return len(labels) > 1 and all(map(read_band, labels))
+def _repeats_ages(labels: list[str]) -> bool:
+    """Most labels will do, so that a faulty one can be named later."""
+    ages = [label for label in labels if read_band(label)]
+    return 2 * len(ages) > len(labels) and 1 < len(set(ages)) <= len(ages) / 2
 
 
 def _age_columns(grid: Grid, taken: set[int]) -> tuple[int, int]:
     """Those who have the contacts come first, unless the headings say otherwise."""
-    columns = []
-    for column in sorted(set(range(len(grid.header))) - taken):
-        labels = {text_of(grid.rows[row][column]) for row in grid.selected}
-        if _are_ages(labels) and 2 * len(labels) <= len(grid.selected):
-            columns.append(column)
+    columns = [
+        column
+        for column in range(len(grid.header))
+        if column not in taken
+        and _repeats_ages([text_of(grid.rows[row][column]) for row in grid.selected])
+    ]
     if len(columns) < 2:
         raise InputError(
             f"{grid.at(grid.header_line)}: a table of pairs needs two columns of ages, "
@@ -91,7 +97,7 @@ def _value_column(grid: Grid, taken: set[int]) -> int:
     columns = [
         column
         for column, name in enumerate(grid.names)
-        if name and column not in taken and is_number(grid.rows[grid.selected[0]][column])
+        if name and column not in taken and any(is_number(row[column]) for row in grid.rows)
     ]
     if len(columns) != 1:
         raise ConfigError(

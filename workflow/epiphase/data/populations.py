@@ -94,6 +94,9 @@ def read_pyramid(
 
 def _stack_ages(grid: Grid, file: PopulationFile) -> int:
     """Give each band of each row a row of its own, and return the column of their people."""
+    for key in ("area", "key"):
+        if getattr(file, key):
+            grid.column(key)  # This refuses a missing column while the header is the file's own.
     if file.column:
         terms = resolve(grid.location, file.column, grid.names, grid.at(grid.header_line))
         if any(sign < 0 or not read_band(name) for sign, name in terms):
