@@ -64,8 +64,8 @@ class Grid:
     doubtful: frozenset[str] = frozenset()
     header: Sequence[Cell] = ()
     header_line: int = 0
-    rows: list[Sequence[Cell]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    rows: Sequence[Sequence[Cell]] = ()
+    lines: Sequence[int] = ()
     selected: list[int] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -208,8 +208,8 @@ class Grid:
                     f"{self.header_line} has {width}. Correct the line, or set 'delimiter', "
                     "'header_line' or 'skip_lines'."
                 )
-            self.lines.append(line)
-            self.rows.append((*cells[:width], *[""] * (width - len(cells))))
+        self.lines = [line for line, _ in records]
+        self.rows = [(*cells[:width], *[""] * (width - len(cells))) for _, cells in records]
 
 
 def too_many_cells(file: DataFile) -> InputError:

@@ -38,7 +38,7 @@ def load_grid(
     if raw.startswith(ZIP):
         grid.fill(read_workbook(raw, grid, keys), keys)
     elif raw.startswith(PARQUET) and b"\0" in raw:
-        read_parquet(raw, grid)
+        read_parquet(raw, grid, keys)
     else:
         _read_text(raw, grid, keys, names)
     return grid

@@ -1,7 +1,6 @@
 """Read the formats whose cells have types: JSON records, Parquet and DataFrames."""
 
 import datetime
-import io
 import json
 import math
 import re
@@ -18,7 +17,6 @@ from epiphase.data.grid import Cell, Grid, too_many_cells
 
 PARQUET = b"PAR1"
 _JSON = re.compile(r'\s*(\[\s*)?(\{\s*["}]|\[\s*\]\s*$)')
-_ROWS_AT_ONCE = 256
 
 
 def is_json(text: str) -> bool:
@@ -27,6 +25,9 @@ def is_json(text: str) -> bool:
 
 def read_json(text: str, grid: Grid) -> None:
     """A list of objects, alone or under one key; or an object on each line."""
+    # Even an empty object or list takes twenty times the memory of its text.
+    if text.count("{") + text.count("[") > limits.MOST_CELLS / 2:
+        raise too_many_cells(grid.file)
     name, values, position = grid.file.name, [], 0
     decoder, space = json.JSONDecoder(parse_int=float), re.compile(r"\s*")
     try:
@@ -49,41 +50,30 @@ def read_json(text: str, grid: Grid) -> None:
     fill_typed(grid, "record", header, ([record.get(key) for key in header] for record in lists[0]))
 
 
-def read_parquet(raw: bytes, grid: Grid) -> None:
-    from pyarrow import ArrowException, parquet
+def read_parquet(raw: bytes, grid: Grid, headings: set[str]) -> None:
+    # Imported late, since most studies have no Parquet file.
+    from epiphase.data.parquet import ParquetTable
 
-    too_large = InputError(
-        f"{grid.file.name}: unpacks to more than {limits.MOST_UNPACKED_BYTES:,} bytes, the limit."
-    )
-    rows: list[Sequence[Any]] = []
-    try:
-        file = parquet.ParquetFile(io.BytesIO(raw))
-        if file.metadata.num_rows * file.metadata.num_columns > limits.MOST_CELLS:
-            raise too_many_cells(grid.file)
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        if sum(group.total_byte_size for group in groups) > limits.MOST_UNPACKED_BYTES:
-            raise too_large
-        # A repeated value is stored once, so the declared size is too small.
-        size = 0
-        for batch in file.iter_batches(_ROWS_AT_ONCE, use_threads=False):
-            if (size := size + batch.nbytes) > limits.MOST_UNPACKED_BYTES:
-                raise too_large
-            rows += zip(*(column.to_pylist() for column in batch.columns), strict=True)
-        header = file.schema_arrow.names
-    except InputError:
-        raise
-    except (ArrowException, OSError, ValueError, OverflowError, LookupError):
-        raise InputError(f"{grid.file.name}: not a readable Parquet file.") from None
+    table = ParquetTable(raw, grid.file.name, headings, _cell)
     grid.understood.append("Parquet")
-    fill_typed(grid, "row", header, rows)
+    _keep(grid, "row", table.header, *table.numbered_rows(set(grid.file.skip_lines)))
 
 
 def fill_typed(grid: Grid, unit: str, header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> None:
+    cells = [tuple(map(_cell, row)) for row in rows]
+    lines = [number for number in range(1, len(cells) + 1) if number not in grid.file.skip_lines]
+    _keep(grid, unit, header, lines, [cells[number - 1] for number in lines])
+
+
+def _keep(
+    grid: Grid,
+    unit: str,
+    header: Iterable[Any],
+    lines: Sequence[int],
+    rows: Sequence[Sequence[Cell]],
+) -> None:
     grid.unit, grid.header = unit, [_cell(str(name)) for name in header]
-    for number, row in enumerate(rows, start=1):
-        if number not in grid.file.skip_lines:
-            grid.lines.append(number)
-            grid.rows.append(tuple(map(_cell, row)))
+    grid.lines, grid.rows = lines, rows
     if not (grid.rows and grid.header):
         raise InputError(f"{grid.file.name}: there are no {unit}s of data.")
 
