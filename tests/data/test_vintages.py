@@ -6,11 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiphase.base.errors import InputError
-from epiphase.data.publications import examine_origins
 from epiphase.data.reader import read_vintages
 from epiphase.settings.data import Data
-from epiphase.settings.forecast import Backtest
 from epiphase.settings.series import Series
 from reading import by_day, read
 
@@ -73,23 +70,6 @@ def test_a_small_area_without_a_report_had_no_events():
     rows = pd.concat([town, vintages().assign(area="City")])
     reading = read(rows, area="area", date="date", as_of="as_of", absent="zero")
     assert reading.observations.query("area == 'Town'")["date"].max() == DAYS[-1]
-
-
-def test_origins_that_do_not_see_their_own_week_are_warned_of():
-    saturdays = pd.date_range("2021-03-06", periods=10, freq="7D")
-    rows = pd.DataFrame({"date": saturdays, "as_of": saturdays + pd.Timedelta(days=4), "cases": 9})
-    data = vars(read(rows, {"kind": "weekly"}, as_of="as_of"))
-
-    def examine(first="2021-04-03", **keys):
-        backtest = Backtest(first=first, last="2021-04-17", series=["cases"], **keys)
-        return examine_origins(data, ["Town"], backtest)
-
-    warning = examine()["warning"].item()
-    assert "a horizon of 7 days lies 14 days after the last count" in warning
-    assert "'publication_days: 4'" in warning
-    assert examine(publication_days=4).empty
-    with pytest.raises(InputError, match="their first vintage is of 2021-03-10"):
-        examine("2021-03-06")
 
 
 def at_origin(folder, files, series, day, inputs=(), **keys):

@@ -203,7 +203,7 @@ WITH_A_SIBLING = re.compile(
     r"|observed\.\*\.(backlogs|(holidays|reporting_changes)\.\*\.(?!start))"
     r"|data\.population_file\.(url|sha256|member|where|suppressed)"
     r"|scenarios\.(?!.*multiply)|forecast\.(series|hub\.(?!model_id))|backtest\.publication_days"
-    r"|data\.contact_files\.\*\.(?!bands|transposed)|(observed|inputs)\.\*\.age_column"
+    r"|data\.contact_files\.\*\.(?!bands|transposed|per_capita)|(observed|inputs)\.\*\.age_column"
     r"|vaccination\.(?!delay_days|efficacy_infection|order)"
     r"|surveys\.(?!.*positive)|pooling\.(?!exclude|measures\.shared)"
     r"|.*\.(normal|lognormal|exponential|beta|uniform|may_be_negative)$"
@@ -212,6 +212,7 @@ WITH_A_SIBLING = re.compile(
 NEVER_VALID = ("initial.*.walk.", "initial.*.effects.")
 # No value of these is valid for a file of populations.
 IDLE = "layout date area_name series series_name values day_zero date_format weeks as_of absent"
+IDLE += " stray_dates"
 
 
 def another(value, kind):
@@ -436,7 +437,9 @@ def test_after_any_other_change(study, edit):
 
 def test_a_dropped_area_goes_and_a_kept_one_is_not_fitted_again(study):
     put(study / "results/notes.txt", "mine")
-    status, output = forked.run(study, "--config", "areas=[North, South]")
+    # The observations are made again. Above this size, Snakemake would not compare their content.
+    small_limit = ["--max-checksum-file-size", "1"]
+    status, output = forked.run(study, *small_limit, "--config", "areas=[North, South]")
     assert (status, output.count("(Rule: estimate_area)")) == (0, 1)
     assert len(list(study.glob("results/areas/*"))) == 2
     build(study)

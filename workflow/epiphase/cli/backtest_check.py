@@ -24,6 +24,7 @@ def backtest_warnings(project: Project, reading: Reading) -> pd.DataFrame:
             config.inputs,
             dict(reading.populations[["area", "population"]].to_numpy()),
             [origin + delay for origin in origins],
+            config.area_names,
         )
 
     return review_backtest(

@@ -195,7 +195,7 @@ def _read(project: Project) -> Reading:
 
     config = project.config
     groups = config.ages.bands if config.ages else None
-    return read_data(config.data, config.series, locate, config.inputs, groups)
+    return read_data(config.data, config.series, locate, config.inputs, groups, config.area_names)
 
 
 def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, None, pd.DataFrame]:

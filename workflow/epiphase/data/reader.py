@@ -23,7 +23,6 @@ from epiphase.data.layouts import Arranged, Dates, vintage_days
 from epiphase.data.loading import load_grid
 from epiphase.data.other_areas import despite_faults, other_areas, without_areas
 from epiphase.data.populations import read_populations, read_pyramid
-from epiphase.data.publications import PUBLICATION_COLUMNS, tabulate_publications
 from epiphase.data.selection import describe, select_rows
 from epiphase.data.series import KEYS, build_series
 from epiphase.data.subtotals import Group
@@ -46,8 +45,7 @@ __all__ = ["Reading", "area_key", "read_data", "read_frame", "read_vintages"]
 class Reading:
     """`settled` says what the files settle for each series, and `blanks` lists its empty cells.
 
-    `warnings` are for an `area`, or for all if they have none. `publications` says on which day
-    each count of a file with vintages first appeared.
+    `warnings` are for an `area`, or for all if they have none.
     """
 
     observations: pd.DataFrame
@@ -59,9 +57,6 @@ class Reading:
     warnings: pd.DataFrame
     ages: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=AGE_COLUMNS))
     contacts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=CONTACT_COLUMNS))
-    publications: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=PUBLICATION_COLUMNS)
-    )
 
     @classmethod
     def as_given(cls, observations: pd.DataFrame, populations: pd.DataFrame) -> Self:
@@ -107,7 +102,7 @@ def read_data(
         known = {names[key]: (rows[key], people[key]) for key in sorted(rows.keys() & names.keys())}
         by_age = _read_ages(data, groups, grids, known, locate, left_out) if groups else {}
         reading = _tabulate(grids, terms, names, people, inputs)
-        return replace(reading, publications=tabulate_publications(terms, names), **by_age)
+        return replace(reading, **by_age)
 
     reading, faults = despite_faults(read, other_areas(data, [*loaded, *census], areas))
     notes = [

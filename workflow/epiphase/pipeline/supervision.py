@@ -26,6 +26,9 @@ from epiphase.pipeline.lock import exclusive_run, forget_owner
 from epiphase.pipeline.staleness import find_stale, is_up_to_date
 from epiphase.pipeline.stopping import Stop, stoppable, survive_lost_output
 
+# Snakemake judges a larger input by its time stamp, so remaking it unchanged would rerun every fit.
+LARGEST_COMPARED_BYTES = 500_000_000
+
 
 @dataclass(frozen=True)
 class StudyRules:
@@ -101,6 +104,9 @@ class _Run:
     def trust_only_records(self) -> None:
         settings = self.workflow.dag_settings
         settings.force_incomplete = True
+        settings.max_checksum_file_size = max(
+            settings.max_checksum_file_size, LARGEST_COMPARED_BYTES
+        )
         needed = {RerunTrigger.MTIME, RerunTrigger.PARAMS, RerunTrigger.INPUT}
         if not needed <= set(settings.rerun_triggers):
             _say("--rerun-triggers would leave stale results, so mtime, params and input stay on.")

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.settings.ages import ByAge
-from epiphase.settings.data import Data, area_key
+from epiphase.settings.data import COLUMN_PER_AGE, Data, area_key
 from epiphase.settings.estimate import Comparison, Estimate, Input, Observed, readings_of
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast, check_series
 from epiphase.settings.measures import Measures, check_beside_phases
@@ -126,11 +126,11 @@ class Config(ByAge, Priors):
 
     def _check_ages(self) -> None:
         people = self.data.population_file
-        if self.ages and not (people and people.age_column):
+        if self.ages and not (people and people.has_ages):
             raise PlacedError(
                 ("ages",),
                 "the groups' sizes come from a file. Give data > population_file, with its "
-                "'age_column'.",
+                f"'age_column'. {COLUMN_PER_AGE}",
             )
         if self.data.contact_files and not self.ages:
             message = "a contact matrix needs groups, as in 'ages: {groups: [0, 20, 65]}'."

@@ -20,6 +20,7 @@ rule select_vintages:
             data=SETTINGS["data"],
             series=SERIES,
             inputs=list(SETTINGS["inputs"]),
+            areas=SETTINGS["areas"],
             backtest=SETTINGS["backtest"],
         ),
     script:

@@ -22,6 +22,7 @@ rule clean_observations:
             data=SETTINGS["data"],
             series=SERIES,
             inputs=list(SETTINGS["inputs"]),
+            areas=SETTINGS["areas"],
             groups=SETTINGS["ages"] and SETTINGS["ages"]["groups"],
         ),
     script:

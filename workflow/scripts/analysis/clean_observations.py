@@ -21,7 +21,8 @@ with running(snakemake) as job:
     else:
         data = Data(**job.settings.data)
         groups = Ages(groups=job.settings.groups).bands if job.settings.groups else None
-        reading = read_data(data, series, file_finder(job, data), job.settings.inputs, groups)
+        locate, inputs = file_finder(job, data), job.settings.inputs
+        reading = read_data(data, series, locate, inputs, groups, job.settings.areas)
     kinds = {
         name: each.kind
         for name, each in series.items()

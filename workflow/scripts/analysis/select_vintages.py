@@ -26,5 +26,6 @@ with running(snakemake) as job:
         job.settings.inputs,
         dict(populations[["area", "population"]].to_numpy()),
         [origin + timedelta(days=backtest.publication_days) for origin in origins],
+        job.settings.areas,
     )
     write_table(as_changes(zip(origins, vintages, strict=True)), job.output[0])

@@ -17,6 +17,8 @@ from epiphase.settings.series import Series
 Vintages = Callable[[list[date]], Iterable[pd.DataFrame]]
 # Each vintage costs `check` another reading of the files, and a habit of publishing shows in few.
 EXAMINED_ORIGINS = 5
+# Nearly every daily count is published on the day after its date, which needs no warning.
+NOTABLE_LAG_DAYS = 2
 
 
 def review_backtest(
@@ -112,7 +114,7 @@ def _lag(final: pd.Series, known: pd.DataFrame, origin: date) -> int:
 
 
 def _late_vintages(settings: Backtest, name: str, lags: list[int]) -> Iterator[str]:
-    late = sorted(lag for lag in lags if lag)
+    late = sorted(lag for lag in lags if lag >= NOTABLE_LAG_DAYS)
     if 2 * len(late) > len(lags):
         lag, horizon = late[len(late) // 2], min(settings.horizons)
         which = "no origin sees its" if len(late) == len(lags) else "most origins do not see their"
