@@ -94,6 +94,14 @@ def test_one_backlog_day_is_left_out(kind, day):
     assert not warnings(values, kind, backlogs=[day])
 
 
+def test_a_backlog_among_small_counts_is_left_out():
+    for seed in range(5):
+        deaths = pd.Series(np.random.default_rng(seed).poisson(8, len(DAYS)), DAYS, name="cases")
+        assert not left_out(deaths)
+        deaths["2021-05-21"] += 90
+        assert left_out(deaths) == {"2021-05-21": "backlog"}
+
+
 def test_sound_counts_are_left_alone_whatever_their_rhythm():
     random = np.random.default_rng(0)
     rhythms = [RHYTHM, [3, 1, 1, 1, 1, 0, 0], [7, 0, 0, 0, 0, 0, 0], [0, 0, 3, 0, 0, 4, 0]]

@@ -22,7 +22,8 @@ CONCLUSIVE_FALLS = 9
 # Counts that grow so fast that few falls are due, given this relative noise, need no warning,
 # unless their growth has dwindled to this share of what it was.
 TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.6
-CROWDED_DAYS = 91
+# So many events for each person within so many days are more than reinfection can explain.
+CROWDED_EVENTS_PER_PERSON, CROWDED_DAYS = 3, 91
 NAMES_A_RATE = re.compile(
     r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
 )
@@ -125,12 +126,11 @@ def _doubt_units(subject: Subject) -> Iterator[str]:
 
 
 def _doubt_population(subject: Subject) -> Iterator[str]:
-    """Even with reinfection, hardly anyone is counted twice within a few months."""
     if subject.observed.kind == "stock":
         return
     reports = read_reports(subject.area.observations, subject.name, subject.observed)
     events = reports["value"].rolling(f"{CROWDED_DAYS}D").sum()
-    if events.max() > subject.area.population:
+    if events.max() > CROWDED_EVENTS_PER_PERSON * subject.area.population:
         yield (
             f"'{subject.name}' has {events.max():,.0f} events within the {CROWDED_DAYS} days up to "
             f"{events.idxmax().date()}, among only {subject.area.population:,.0f} people. Check "

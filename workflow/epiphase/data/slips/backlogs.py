@@ -74,9 +74,10 @@ def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
     comparison = Comparison.of(events)
     usual, shares = comparison.usual, reports["share"].to_numpy()
     counting_noise = np.sqrt(2 / (shares * usual + OFFSET) + reports["cv"].to_numpy() ** 2)
-    least = np.maximum(
-        np.log(LEAST_RATIO), LEAST_DEVIATIONS * np.maximum(comparison.noise, counting_noise)
-    )
+    # Deviations are counted on the scale of square roots, where the noise of counts is symmetric:
+    # a relative noise s of a count is a relative noise s / 2 of its root.
+    noise = np.maximum(comparison.noise, counting_noise)
+    least = np.log(np.maximum(LEAST_RATIO, (1 + LEAST_DEVIATIONS * noise / 2) ** 2))
     is_high = (comparison.departures > least) & (comparison.values - usual >= LEAST_EXCESS_EVENTS)
     rows = np.flatnonzero(is_high).tolist()
     return reports.index[[row for row in rows if _stands_out(events, comparison, row)]]
