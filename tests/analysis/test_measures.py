@@ -46,6 +46,12 @@ def fit(**settings):
     )
 
 
+def test_a_measure_of_a_mistyped_area_is_not_dropped_in_silence():
+    measures = [{"name": "Lockdown", "areas": {"Nort": DATES[15].date()}}]
+    with pytest.warns(UserWarning, match="'North', so it never had Lockdown. Did you mean 'Nort'"):
+        fit(measures=measures, area="North", warmup=30, draws=20)
+
+
 @pytest.fixture(scope="module")
 def result():
     marks = [{}, {}, {"measure": False}, {"lifts": ["Lockdown"]}]

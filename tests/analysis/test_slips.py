@@ -7,80 +7,26 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.check import examine_areas
 from epiphase.analysis.forecasting.history import weekly_history
-from epiphase.analysis.scrutiny.suspects import check_slips
-from epiphase.analysis.weekly import weekly_targets
-from epiphase.base.errors import InputError
-from epiphase.data.areas import by_date
 from epiphase.data.oddities import find_oddities
-from epiphase.data.reader import read_frame
 from epiphase.data.reports import screen_reports
 from epiphase.data.slips.steps import measure_steps
 from epiphase.inference.likelihoods.counts import read_counts
-from epiphase.settings.data import DataFile
-from epiphase.settings.estimate import Observed
-from epiphase.settings.phases import Phase
-
-DAYS = pd.date_range("2021-03-01", "2021-05-23", name="date")
-GROWTH, LATENT_DAYS, INFECTIOUS_DAYS = 0.015, 3, 4
-# The growth rate fixes R in an SEIR model that has susceptibles to spare.
-TRUE_R = (1 + GROWTH * LATENT_DAYS) * (1 + GROWTH * INFECTIOUS_DAYS)
-RHYTHM = np.array([1.25, 1.2, 1.15, 1.1, 1.05, 0.7, 0.55])
-LEVELS = pd.Series(300 * np.exp(GROWTH * np.arange(len(DAYS))), DAYS)
-NEXT_WEEK = LEVELS[-7:].sum() * np.exp(7 * GROWTH)
-MEANS = LEVELS * RHYTHM[DAYS.day_of_week]
-
-
-def counts(first=None, last=None, factor=1, seed=0):
-    means = MEANS.copy()
-    if first:
-        means[first:last] *= factor
-    return pd.Series(np.random.default_rng(seed).poisson(means), DAYS, float, name="cases")
-
-
-def as_kind(daily, kind):
-    if kind == "weekly":
-        return daily.resample("W").sum()
-    return {"daily": daily, "total": daily.cumsum(), "rolling_sum": daily.rolling(7).sum()}[kind]
-
-
-def read(values, kind="daily", **keys):
-    observed = Observed(model="cases", kind=kind, **keys)
-    frame, file = values.dropna().reset_index(), DataFile(path="counts", area_name="Town")
-    reading = read_frame(frame, file, {"cases": observed.reading}, [], 1e9)
-    return by_date(reading.observations, "Town"), "cases", observed
-
-
-def warnings(values, kind="daily", **keys):
-    return " ".join(check_slips(*read(as_kind(values, kind), kind, **keys)))
-
-
-def left_out(values, kind="daily", **keys):
-    reports = screen_reports(*read(as_kind(values, kind), kind, **keys))
-    return {str(day.date()): reason for day, reason in reports["left_out"].items() if reason}
-
-
-def fit(values, kind="daily", **keys):
-    model = epiphase.load_model("seir")
-    onsets = [flow for flow in model.declaration.flows if flow.source == "E"]
-    return epiphase.fit(
-        model.counting("cases", onsets),
-        as_kind(values, kind).to_frame(),
-        observed={"cases": {"model": "cases", "kind": kind, **keys}},
-        population=1e9,
-        priors={
-            "beta": {"range": [0.12, 0.75], "walk": True},
-            "kappa": {"value": 1 / LATENT_DAYS},
-            "alpha": {"value": 1 / INFECTIOUS_DAYS},
-        },
-        warmup=60,
-        draws=40,
-    )
-
-
-def odd_data(result):
-    return " ".join(result.flags.query("flag == 'odd data'")["reason"])
+from slipped_series import (
+    DAYS,
+    LEVELS,
+    MEANS,
+    NEXT_WEEK,
+    RHYTHM,
+    TRUE_R,
+    as_kind,
+    counts,
+    fit,
+    left_out,
+    odd_data,
+    read,
+    warnings,
+)
 
 
 @pytest.mark.parametrize("kind", ["daily", "total"])
@@ -126,6 +72,28 @@ def test_a_series_that_stops_being_updated_ends_there(kind):
     assert "stands still from 2021-05-10 to 2021-05-23" in warnings(values, kind)
 
 
+@pytest.mark.parametrize(
+    ("last_count", "keys"), [(0, {}), (2, {}), (600, {}), (9000, {"backlogs": ["2021-05-23"]})]
+)
+def test_a_standstill_is_left_out_despite_a_stray_event_and_however_it_ends(last_count, keys):
+    values = counts("2021-05-14", None, 0)
+    values["2021-05-19"], values["2021-05-23"] = 1, last_count
+    found = left_out(values, "total", **keys)
+    assert [found.get(str(day.date())) for day in DAYS[-10:-1]] == 9 * ["standstill"]
+    assert ("2021-05-23" in found) == (last_count != 600)
+    assert "stands still from 2021-05-14" in warnings(values, "total", **keys)
+
+
+def test_a_downward_revision_is_left_out_unless_it_takes_back_a_recent_excess():
+    values = counts()
+    values["2021-05-20"] -= 3000
+    assert left_out(values, "total") == {"2021-05-20": "revision"}
+    assert "takes back" in warnings(values, "total")
+    assert not warnings(values, "total", backlogs=["2021-05-20"])
+    values["2021-05-19"] += 3000
+    assert not left_out(values, "total")
+
+
 def test_a_standstill_of_a_total_is_an_oddity():
     totals = counts("2021-05-10", None, 0).cumsum().reset_index().assign(area="Town")
     found = find_oddities(totals, {"cases": "total"}).query("oddity == 'standstill'")
@@ -149,6 +117,8 @@ def test_days_that_the_next_report_makes_up_for_are_counted_with_it():
         ("total", ("2021-05-10", None, 1.8), "steps up on 2021-05-10"),
         ("daily", ("2021-05-08", "2021-05-16", 0.6), "from 2021-05-08 to 2021-05-16"),
         ("daily", ("2021-05-21", "2021-05-22", 3), "from 2021-05-21 to 2021-05-22"),
+        ("daily", ("2021-05-12", "2021-05-13", 4), "from 2021-05-12 to 2021-05-13"),
+        ("daily", ("2021-05-17", "2021-05-19", 0.2), "from 2021-05-17 to 2021-05-19"),
         ("daily", ("2021-05-18", "2021-05-20", 0), "no new event from 2021-05-18 to 2021-05-20"),
         ("weekly", ("2021-05-17", None, 1.7), "steps up on 2021-05-17"),
         ("weekly", ("2021-05-17", None, 0.6), "from 2021-05-17 to 2021-05-23"),
@@ -207,42 +177,13 @@ def test_the_fit_and_the_trend_expect_what_is_left_of_a_week(kind, slip, keys):
     assert history[is_known] == pytest.approx(weeks[is_known], rel=0.07)
 
 
-def test_an_earlier_origin_knows_nothing_of_a_later_change():
-    change = {"start": "2021-05-10", "factor": 2}
-    table, name, observed = read(counts("2021-05-10", None, 2), reporting_changes=[change])
-    then, now = (weekly_history(table, name, observed, date(2021, 5, d), 3) for d in (9, 23))
-    assert then[-1] == pytest.approx(table[name]["2021-05-03":"2021-05-09"].sum())
-    assert now[0] == pytest.approx(2 * then[-1])
-
-
-@pytest.mark.parametrize("kind", ["daily", "total", "weekly"])
-def test_a_week_with_a_declared_holiday_is_not_scored(kind):
-    targets = weekly_targets(*read(as_kind(counts(), kind), kind, holidays=["2021-05-13"]))
-    assert list(targets[DAYS[6::7][-3:]].isna()) == [False, True, False]
-
-
-def test_a_declaration_holds_in_its_areas_alone():
-    frame = pd.concat(counts().reset_index().assign(place=area) for area in ("Town", "City"))
-
-    def examined(area):
-        observed = Observed(model="c", kind="daily", holidays=[{"start": DAYS[9], "areas": [area]}])
-        file = DataFile(path="counts", area="place")
-        reading = read_frame(frame, file, {"cases": observed.reading}, [], 1e9)
-        phases = [Phase(name="All", start=DAYS[0].date(), end=DAYS[-1].date())]
-        examine_areas(vars(reading), ["Town"], phases, {"cases": observed})
-        return reading.observations
-
-    assert list(examined("city").dropna(subset="cases.left_out")["area"]) == ["City"]
-    with pytest.raises(InputError, match=r"holidays.*no area 'Citty'.*City"):
-        examined("Citty")
-
-
 @pytest.mark.parametrize(
     ("slip", "kind", "keys", "level"),
     [
         (("2021-05-21", "2021-05-21", 6), "daily", {}, 1),
         (("2021-05-21", "2021-05-21", 6), "daily", {"likelihood": "poisson", "weekday": True}, 1),
         (("2021-05-10", None, 0), "total", {}, 1),
+        (("2021-05-12", "2021-05-20", 0), "total", {}, 1),
         (("2021-05-10", None, 1.8), "daily", {"reporting_changes": ["2021-05-10"]}, 1.8),
     ],
 )

@@ -142,3 +142,12 @@ def test_more_events_than_people_are_refused_unless_each_may_count_often(study):
     assert "R starts" in try_centre(study(), table, 50_000, "Town")
     visits = study(observed={"cases": {"kind": "daily", "model": "20 * cases"}})
     assert "R starts" in try_centre(visits, table, 20_000, "Town")
+
+
+def test_a_small_compartment_may_not_be_drained_beside_large_ones(study):
+    model = (
+        small_study.MODEL.replace("R: {}}", "R: {}, V: {}}") + "  - {from: V, to: R, total: 5}\n"
+    )
+    drained = study(model=model, initial={"V": {"value": 20}, "R": {"value": 5e5}})
+    with pytest.raises(InputError, match="V goes negative"):
+        try_centre(drained, NO_INPUTS, 1e6, "Here")

@@ -114,6 +114,8 @@ def test_first_doses_may_exceed_an_outdated_population_once_they_are_capped(decl
         try_centre(study_of(model, AGES, inputs, vaccination=VACCINE), table, PEOPLE, "X")
     study = study_of(model, AGES, inputs, vaccination=VACCINE | {"cap_at_population": True})
     try_centre(study, table, PEOPLE, "X")
+    with pytest.raises(InputError, match="No population figure is so far out of date"):
+        try_centre(study, table.assign(doses=table["doses"].cumsum()), PEOPLE, "X")
     run = study.epidemic(table, PEOPLE).at_centre
     last = dict(zip(study.model.outputs, run.outputs[0, -1], strict=True))
     assert 0 <= last["S_old_unvaccinated"] < 20

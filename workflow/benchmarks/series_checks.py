@@ -81,10 +81,13 @@ class Slip:
 SLIPS = {
     "five days' events added to the third day from the end": Slip(1, 2, 5, "backlogs"),
     "two days' events added to the last day": Slip(1, 0, 2, "backlogs"),
+    "two successive days tripled, five days from the end": Slip(2, 4, 3),
+    "a week's events taken off the third day from the end": Slip(1, 2, -7, "backlogs"),
     "the last 9 days at 60 %": Slip(9, 0, 0.6),
     "a week at 60 %, then a week as before": Slip(7, 7, 0.6),
     "1.8 times as many in the last 14 days": Slip(14, 0, 1.8, "reporting_changes"),
     "no new event in the last 14 days": Slip(14, 0, 0),
+    "no new event for 9 days, then 3 days as before": Slip(9, 3, 0),
     "the last three days at 80, 60 and 30 %": Slip(3, 0, [0.8, 0.6, 0.3]),
     "weekly: the last week doubled": Slip(7, 0, 2, "backlogs", "weekly"),
     "weekly: the last week at 60 %": Slip(7, 0, 0.6, kind="weekly"),

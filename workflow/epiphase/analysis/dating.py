@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location
 from epiphase.inference.study import Study
-from epiphase.settings.data import area_key
 
 
 def check_area_names(study: Study, known: Collection[str]) -> None:

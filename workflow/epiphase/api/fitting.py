@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,8 @@ from epiphase.analysis.trial_run import try_centre
 from epiphase.api.models import require_model
 from epiphase.base.arrays import Array
 from epiphase.base.documents import Document, validate
-from epiphase.base.errors import InputError
-from epiphase.base.names import ODD_DATA
+from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import ODD_DATA, area_key
 from epiphase.data.areas import Area, by_date
 from epiphase.data.reader import read_frame
 from epiphase.data.reports import first_covered
@@ -32,12 +33,13 @@ from epiphase.model import system
 from epiphase.model.stratified import Stratified
 from epiphase.settings.ages import Ages, ByAge
 from epiphase.settings.data import DataFile
-from epiphase.settings.estimate import Estimate, readings_of
+from epiphase.settings.estimate import Estimate, Observed, readings_of
 from epiphase.settings.measures import Measures, check_beside_phases
 from epiphase.settings.names import check_names
 from epiphase.settings.phases import Phases, check_within_data
 from epiphase.settings.priors import Priors
 from epiphase.settings.project import resources
+from epiphase.settings.reporting import DECLARING_KEYS
 from epiphase.settings.surveys import Surveys
 from epiphase.settings.vaccination import Order, Vaccination, check_order
 
@@ -242,10 +244,13 @@ def fit(
     request = validate(_Request, given)
     for name in request.observed.keys() & request.inputs.keys():
         raise InputError(f"'{name}' is the name of both a series and an input.")
+    observed_here = {
+        name: _declared_in(request.area, name, series) for name, series in request.observed.items()
+    }
     reading = read_frame(
         data,
         file,
-        readings_of(request.observed, request.inputs),
+        readings_of(observed_here, request.inputs),
         request.inputs,
         request.population,
     )
@@ -260,13 +265,14 @@ def fit(
     within = table.reindex(pd.date_range(spans[0].start, spans[-1].end))
     warnings = examine(
         Area(_TABLE, request.population, spans, within),
-        request.observed,
+        observed_here,
         vars(reading),
         is_published=False,
     )
     study = assemble(model, request.plain(), _default_priors(model), spans[0], mixing)
     if request.area is not None:
         study = study.in_area(request.area)
+        _doubt_area(request.area, request.measures)
         if study.surveys and not any(
             s.result_in(study.place) or s.tested for s, _ in study.surveys
         ):
@@ -284,6 +290,32 @@ def fit(
         posterior=fitted.draws.variables | fitted.results,
         _fitted=fitted,
     )
+
+
+def _doubt_area(area: str, measures: Measures) -> None:
+    """A single table has no list of areas, against which a mistyped name would show."""
+    named = [name for measure in measures for name in measure.areas]
+    absent = [measure.name for measure in measures if not measure.start_in(area)]
+    if absent and area_key(area) not in map(area_key, named):
+        warn(
+            f"no measure names the area '{area}', so it never had {', '.join(absent)}. "
+            f"{suggest(area, named)}",
+            stacklevel=3,
+        )
+
+
+def _declared_in(area: str | None, name: str, series: Observed) -> Observed:
+    """With the slips of this area alone, which then hold for the table that is fitted."""
+    declared = {key: getattr(series, key) for key in DECLARING_KEYS}
+    for key, entries in declared.items():
+        if area is None and any(entry.areas for entry in entries):
+            raise InputError(f"observed.{name}.{key} names areas, so give the argument 'area'.")
+        declared[key] = [
+            entry.model_copy(update={"areas": []})
+            for entry in entries
+            if entry.holds_in(area or "")
+        ]
+    return series.model_copy(update=declared)
 
 
 def counterfactual(
@@ -328,7 +360,8 @@ def counterfactual(
         raise InputError("'doses' and 'order' need a fit with 'vaccination'.")
     if not study.has_counterfactuals and (removed or shift_days or not alters_doses):
         raise InputError(
-            "a counterfactual needs two phases or a measure, and a prior with a 'change'."
+            "a counterfactual needs two phases or a measure that begins within the fit's days in "
+            "its area, and a prior with a 'change'."
         )
     count = len(study.listed_measures) or len(study.phases) - 1
     if not set(removed) <= set(range(1, count + 1)):

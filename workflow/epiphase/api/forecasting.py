@@ -14,8 +14,8 @@ from epiphase.analysis.forecasting.scenarios import check_outlook, run_futures
 from epiphase.api.fitting import Fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.settings import forecast as keys
-from epiphase.settings.data import area_key
 from epiphase.settings.estimate import Observed
 from epiphase.settings.scenarios import Scenarios
 

@@ -64,12 +64,16 @@ def validate(kind: type[SomeDocument], data: Any, origins: Origins | None = None
         lines = []
         for error in failure.errors()[:10]:
             cause = error.get("ctx", {}).get("error")
-            location = (*error["loc"], *getattr(cause, "location", ()))
+            keys = (key for key in error["loc"] if key != "[key]")
+            location = (*keys, *getattr(cause, "location", ()))
             message = str(cause) if cause else error["msg"]
             if error["type"] == "missing":
                 message = "this key is required."
             elif error["type"] == "model_type":
                 message = "expected keys with values, such as 'name: value'."
+            elif error["type"] in ("float_parsing", "int_parsing"):
+                wanted = "whole number" if error["type"] == "int_parsing" else "number"
+                message = f"'{error['input']}' is not a valid {wanted}."
             elif error["type"].startswith("date_"):
                 message = f"'{error['input']}' is not a day of the calendar, written as 2020-03-31."
             lines.append(f"{(origins or Origins()).locate(location)}: {message}")

@@ -1,12 +1,25 @@
-"""File names and random seeds that follow from a name alone."""
+"""The keys, file names and random seeds that follow from a name alone."""
 
 import hashlib
 import re
 import unicodedata
+from functools import lru_cache
 
 # The flag that a warning about the data gives an estimate.
 ODD_DATA = "odd data"
 SIMULATED_AREA = "Simulated outbreak (not real data)"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
+
+
+def tidy(text: str) -> str:
+    """The text without stray spaces and invisible marks."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+
+
+@lru_cache(maxsize=20_000)
+def area_key(name: str) -> str:
+    """Equal for names that differ only in letter case, spaces or the shape of an apostrophe."""
+    return tidy(name).casefold().replace("’", "'")
 
 
 def file_name(text: str) -> str:

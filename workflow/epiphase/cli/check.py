@@ -240,6 +240,8 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
             if name in study.dose_series:
                 doses = running_total(values, study.inputs[name], study.days)[-1]
                 yield f"      {doses:,.0f} doses have taken effect by the last day"
+                if config.vaccination and config.vaccination.cap_at_population:
+                    yield "      those beyond one for each person of a group are lost"
     odd = tables["oddities"].query("in_study")["oddity"].value_counts()
     yield "Oddities: " + (", ".join(f"{count} × {name}" for name, count in odd.items()) or "none")
     return tables["warnings"]

@@ -47,7 +47,7 @@ def describe_slips(slips: pd.DataFrame) -> Iterator[str]:
         if np.isfinite(row.factor):
             yield f"from {row.date.date()}, {row.factor:.3g} times as much is taken to be reported"
         else:
-            events = f", with {_number(row.left_out)} events" if row.left_out > 0 else ""
+            events = f", with {_number(row.left_out)} events" if abs(row.left_out) > 0 else ""
             yield f"left out: a {row.slip} {describe_days(row.date, row.last_date)}{events}"
 
 

@@ -9,12 +9,13 @@ import pandas as pd
 from epiphase.base.ages import Band
 from epiphase.base.arrays import Array
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location, blamed_on
 from epiphase.base.tables import Tables
 from epiphase.data.contacts import ContactSource
 from epiphase.data.mixing import disjoint, doubt_about_scale, group_sizes, imbalance, reciprocal
 from epiphase.data.pyramids import Pyramid
-from epiphase.settings.data import ALL_SETTINGS, area_key
+from epiphase.settings.data import ALL_SETTINGS
 
 AGE_COLUMNS = ["area", "group", "label", "population"]
 CONTACT_COLUMNS = ["area", "setting", "group", "contacted", "contacts", "as_reported"]

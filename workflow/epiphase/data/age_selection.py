@@ -8,12 +8,12 @@ from itertools import pairwise
 
 from epiphase.base.ages import SPELLINGS, Band, is_single_age, read_band, read_bands
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location
 from epiphase.data.grid import Grid, text_of
 from epiphase.data.layouts import Entry, offered
 from epiphase.data.line_lists import events_of
 from epiphase.data.subtotals import TOTAL
-from epiphase.settings.data import area_key
 from epiphase.settings.series import Series
 
 # Of an area's events. Fewer without an age are noted, and more are warned of.

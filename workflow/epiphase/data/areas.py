@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import select
 from epiphase.data.reports import first_covered
-from epiphase.settings.data import area_key
 from epiphase.settings.phases import Phase, check_within_data
 from epiphase.settings.series import Series
 

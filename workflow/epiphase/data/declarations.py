@@ -5,7 +5,6 @@ import pandas as pd
 
 from epiphase.data.columns import CHANGE, LEFT_OUT, TO_ESTIMATE, beside
 from epiphase.data.reports import days_covered
-from epiphase.settings.data import area_key
 from epiphase.settings.reporting import Declaration
 from epiphase.settings.series import Series
 
@@ -22,7 +21,7 @@ def mark_declared(name: str, series: Series, counts: pd.MultiIndex) -> pd.DataFr
 
 def _mark_area(area: str, series: Series, last_days: pd.DatetimeIndex) -> pd.DataFrame:
     def applies(declaration: Declaration) -> bool:
-        return not declaration.areas or area in map(area_key, declaration.areas)
+        return declaration.holds_in(area)
 
     first_days = last_days - pd.to_timedelta((days_covered(last_days, series) - 1).clip(0), "D")
     marks = pd.DataFrame(np.nan, last_days, [LEFT_OUT, CHANGE])

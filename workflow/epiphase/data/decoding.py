@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from epiphase.base.errors import InputError
-from epiphase.settings.data import DataFile, area_key
+from epiphase.base.names import area_key
+from epiphase.settings.data import DataFile
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key, tidy
 from epiphase.base.origins import ConfigError, Location
-from epiphase.settings.data import area_key, tidy
 
 _SIGN = re.compile(r"( [-+−] )")
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.data.grid import Grid
 from epiphase.data.records import fill_typed
-from epiphase.settings.data import DataFile, area_key
+from epiphase.settings.data import DataFile
 
 
 def load_frame(data: pd.DataFrame, file: DataFile, used: set[str]) -> Grid:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import area_key, tidy
 from epiphase.base.origins import ConfigError, Location
 from epiphase.data import limits
-from epiphase.settings.data import DataFile, area_key, tidy
+from epiphase.settings.data import DataFile
 
 # Delimited text has no cells but text.
 Cell = str | float | datetime.date

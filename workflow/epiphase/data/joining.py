@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.base.origins import Location
 from epiphase.data import limits
 from epiphase.data.grid import Grid
@@ -14,7 +15,6 @@ from epiphase.data.numbers import read_values
 from epiphase.data.repeats import Count, Key, Repeats, Vintages, count_events
 from epiphase.data.report_days import report_days
 from epiphase.data.selection import matching_rows
-from epiphase.settings.data import area_key
 from epiphase.settings.series import Series
 
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.dates import joined, period_of, read_dates, readings
 from epiphase.data.grid import HEADER, Grid, Place, filled, text_of
 from epiphase.data.line_lists import countable_rows, filled_rows
-from epiphase.settings.data import area_key
 
 Entry = tuple[str, datetime.date, Place]
 Dates = Mapping[int, datetime.date]

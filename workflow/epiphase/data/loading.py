@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location
 from epiphase.data import limits
 from epiphase.data.archives import ZIP, unpack
@@ -16,7 +17,7 @@ from epiphase.data.decoding import decode
 from epiphase.data.grid import Grid, Record, filled, find_header, too_many_cells
 from epiphase.data.records import PARQUET, is_json, read_json, read_parquet
 from epiphase.data.workbooks import read_workbook
-from epiphase.settings.data import DataFile, area_key
+from epiphase.settings.data import DataFile
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 

@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, pairwise
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.data import periods
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.stray_dates import KEEP
-from epiphase.settings.data import area_key
 
 # Rows are neighbours in time within so many days. A date is alone if no other is within ALONE_DAYS.
 NEAR_DAYS, ALONE_DAYS = 21, 56

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from epiphase.base.names import area_key
 from epiphase.data.grid import Cell, Grid, Place, text_of
-from epiphase.settings.data import area_key
 
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "."}
 _MARKS = {".": "point", ",": "comma"}

@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.grid import Grid
 from epiphase.data.selection import rows_of_kept_areas
-from epiphase.settings.data import Data, area_key
+from epiphase.settings.data import Data
 
 # The search for the faulty areas reads the files at most so often.
 MOST_ATTEMPTS = 30

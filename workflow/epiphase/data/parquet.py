@@ -12,10 +12,10 @@ import pyarrow
 from pyarrow import compute, parquet
 
 from epiphase.base.errors import InputError
+from epiphase.base.names import area_key
 from epiphase.data import limits
 from epiphase.data.grid import Cell
 from epiphase.data.parquet_pages import read_pages
-from epiphase.settings.data import area_key
 
 # About what Python takes for an item of a list in a cell.
 _BYTES_FOR_AN_ITEM = 50

@@ -5,6 +5,7 @@ from itertools import product
 
 from epiphase.base.ages import SPELLINGS, read_band
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, blamed_on
 from epiphase.data.formulas import resolve
 from epiphase.data.grid import Grid, text_of
@@ -12,7 +13,7 @@ from epiphase.data.numbers import read_numbers
 from epiphase.data.pyramids import Pyramid
 from epiphase.data.selection import rows_of_kept_areas
 from epiphase.data.subtotals import Group, check_sum
-from epiphase.settings.data import PopulationFile, area_key
+from epiphase.settings.data import PopulationFile
 
 _NO_POPULATION = "is not a population. Correct it, or set 'skip_lines'."
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from epiphase.base.ages import Band
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import area_key, tidy
 from epiphase.base.origins import ConfigError, Location
 from epiphase.base.tables import Tables, labelled
 from epiphase.data.age_groups import AGE_COLUMNS, CONTACT_COLUMNS, tabulate_ages
@@ -35,7 +36,7 @@ from epiphase.data.terms import (
     require_counts,
     resolve_terms,
 )
-from epiphase.settings.data import Data, DataFile, area_key, tidy
+from epiphase.settings.data import Data, DataFile
 from epiphase.settings.series import Series
 
 __all__ = ["Reading", "area_key", "read_data", "read_frame", "read_vintages"]

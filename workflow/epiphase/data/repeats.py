@@ -5,13 +5,13 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from epiphase.base.names import area_key
 from epiphase.data.dates import readings
 from epiphase.data.grid import Cell, Grid, Place, text_of
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.numbers import Number
 from epiphase.data.subtotals import check_sum
 from epiphase.data.vintage_parts import lasting_parts
-from epiphase.settings.data import area_key
 from epiphase.settings.series import Where
 
 Key = tuple[str, datetime.date]

@@ -2,10 +2,10 @@
 
 import datetime
 
+from epiphase.base.names import area_key
 from epiphase.data.gaps import IMPOSSIBLE_EVENTS, events_due
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.line_lists import events_of
-from epiphase.settings.data import area_key
 
 Days = list[datetime.date]
 

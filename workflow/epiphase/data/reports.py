@@ -1,14 +1,14 @@
 """What each value of a series reports: a stock on a day, or the new events of a span of days."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.data.columns import CHANGE, LEFT_OUT, LOWER, SHARE, SHARE_CV, column_beside
-from epiphase.data.slips.backlogs import find_backlogs
+from epiphase.data.slips.backlogs import find_backlogs, find_revisions
 from epiphase.data.slips.changes import allow_for_changes
 from epiphase.data.slips.lapses import find_lapses, join_lapses
 from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
@@ -17,7 +17,7 @@ from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
 # this share of all before it, and those of so many days. It may be made up within a few rows.
 BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
 # The reasons for which a report is left out of the fit, other than being too incomplete.
-DECLARED, BACKLOG, STANDSTILL = "declared", "backlog", "standstill"
+DECLARED, BACKLOG, REVISION, STANDSTILL = "declared", "backlog", "revision", "standstill"
 
 
 def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
@@ -46,6 +46,17 @@ def days_covered(dates: pd.DatetimeIndex, series: Series) -> Array:
     if series.kind in ("total", "since_last"):
         return np.append(0, (dates[1:] - dates[:-1]).days)[: len(dates)]
     return np.full(len(dates), series.days or 0)
+
+
+def first_days(reports: pd.DataFrame) -> pd.DatetimeIndex:
+    return reports.index - pd.to_timedelta((reports["days"].to_numpy() - 1).clip(0), "D")
+
+
+def runs_left_out(reports: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each run of successive reports that are left out for the same reason, after that reason."""
+    for _, run in reports.groupby((reports["left_out"] != reports["left_out"].shift()).cumsum()):
+        if reason := run["left_out"].iloc[0]:
+            yield reason, run
 
 
 def first_covered(table: pd.DataFrame, series: Mapping[str, Series]) -> pd.Timestamp:
@@ -89,8 +100,13 @@ def _without_slips(reports: pd.DataFrame, changes: pd.DatetimeIndex) -> pd.DataF
     for _, part in reports.groupby(changes.searchsorted(reports.index, "right")):
         lapses = find_lapses(part[part["left_out"] == ""])
         part = join_lapses(part, [lapse for lapse in lapses if lapse.made_up_on])
-        if lapses and lapses[-1].last == reports.index[-1]:
-            part.loc[lapses[-1].first :, "left_out"] = STANDSTILL
+        for lapse in (lapse for lapse in lapses if not lapse.made_up_on):
+            # Unless a fitted report comes next, nothing can make up for the lapse.
+            is_followed = (part["left_out"][lapse.last :].iloc[1:2] == "").any()
+            if lapse.is_long or not is_followed:
+                is_within = (part.index >= lapse.first) & (part.index <= lapse.last)
+                part.loc[is_within & (part["left_out"] == ""), "left_out"] = STANDSTILL
+        part.loc[find_revisions(part[part["left_out"] == ""]), "left_out"] = REVISION
         part.loc[find_backlogs(part[part["left_out"] == ""]), "left_out"] = BACKLOG
         parts.append(part)
     return pd.concat(parts) if parts else reports

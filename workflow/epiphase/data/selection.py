@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location
 from epiphase.data.grid import Grid, text_of
-from epiphase.settings.data import area_key
 from epiphase.settings.series import Where
 
 

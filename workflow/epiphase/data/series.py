@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.columns import LOWER, SHARE, SHARE_CV, UPPER, beside
 from epiphase.data.declarations import mark_declared
@@ -14,7 +15,6 @@ from epiphase.data.joining import Term
 from epiphase.data.layouts import Arranged
 from epiphase.data.reports import calendar_of, stored_dates
 from epiphase.data.vintages import History
-from epiphase.settings.data import area_key
 from epiphase.settings.series import PERIOD_KINDS
 
 KEYS = ["area", "date"]

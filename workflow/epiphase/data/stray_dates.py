@@ -6,11 +6,11 @@ from functools import cache
 from itertools import groupby
 from statistics import mean, median
 
+from epiphase.base.names import area_key
 from epiphase.data import gaps
 from epiphase.data.gaps import Gap, Verdict
 from epiphase.data.layouts import Arranged, Entry
 from epiphase.data.line_lists import events_of
-from epiphase.settings.data import area_key
 
 KEEP = "If the date is right, set the file's 'stray_dates: keep'"
 # A week or a month may be published before it ends.

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.grid import Grid, text_of
-from epiphase.settings.data import area_key
 
 TOTAL = re.compile(
     r"\b(all|alle|total|totale|totaal|overall|both|tous|gesamt|insgesamt)\b|^0+\+$", re.IGNORECASE

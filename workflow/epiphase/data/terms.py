@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.age_selection import doubt_ageless, with_ages_selected
 from epiphase.data.formulas import place_of, resolve
@@ -11,7 +12,6 @@ from epiphase.data.layouts import Arranged, arrange, offered
 from epiphase.data.new_year import mend_new_year
 from epiphase.data.selection import matching_rows
 from epiphase.data.stray_dates import Strays
-from epiphase.settings.data import area_key
 from epiphase.settings.series import Series
 
 # The terms of each series. An input of events has none if no row has its ages.

@@ -8,11 +8,11 @@ from itertools import islice
 from typing import Any
 
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data import limits
 from epiphase.data.grid import Cell, Grid, Record, find_header, too_many_cells
 from epiphase.data.workbook_parts import too_large, within_limits
-from epiphase.settings.data import area_key
 
 
 def read_workbook(raw: bytes, grid: Grid, headings: set[str]) -> list[Record]:

@@ -29,6 +29,8 @@ ROUNDING = 1e-11
 # A coarse step takes an empty compartment a little below zero: by less than this share of the
 # most that any but the first has held so far. That does no harm.
 HARMLESS_DIP = 0.02
+# One that has held at least so many people is also overdrawn beyond this share of its own most.
+FILLED_PEOPLE, HARMLESS_OWN_DIP = 10, 0.1
 # Fewer draws than this cannot reach into a 95 % interval.
 MOST_OVERDRAWN_SHARE = 0.025
 Key = TypeVar("Key")
@@ -282,9 +284,13 @@ class Run:
         people = self.outputs[..., : len(compartments)]
         for run in people[(people < 0).any(axis=(1, 2))]:
             most = np.fmax.accumulate(run[:, is_later].max(axis=1))[:, None]
-            if len(days := np.flatnonzero((run < -HARMLESS_DIP * most).any(axis=1))):
+            own_most = np.fmax.accumulate(run)
+            is_drained = (own_most >= FILLED_PEOPLE) & (run < -HARMLESS_OWN_DIP * own_most)
+            is_overdrawn = is_drained | (run < -HARMLESS_DIP * most)
+            if len(days := np.flatnonzero(is_overdrawn.any(axis=1))):
                 date = self.epidemic.timeline.date_of(int(days[0]) - 1)
-                faults.append(f"{compartments[np.nanargmin(run[days[0]])]} goes negative by {date}")
+                worst = np.where(is_overdrawn[days[0]], run[days[0]], 0).argmin()
+                faults.append(f"{compartments[worst]} goes negative by {date}")
         return faults
 
     def parameters(self, days: Array) -> Array:

@@ -14,6 +14,8 @@ LONGEST_GAP = 31
 LARGEST_EFFECT = 30
 # Registers can hold a few more of an age than the census does. Second doses would give far more.
 MOST_DOSES_EACH = 1.1
+# With a cap on the coverage, only so many doses for each person show a wrong `kind`.
+MOST_CAPPED_DOSES_EACH = 3
 # Of a total of doses that is taken back, and of days without a row. More is no accident.
 LARGEST_FALL = MOST_BRIDGED = 0.2
 
@@ -128,16 +130,20 @@ def check_dose_kind(
 
 
 def check_dose_total(
-    name: str, series: pd.Series, settings: Input, days: pd.DatetimeIndex, people: float, area: str
+    name: str, settings: Input, doses: float, people: float, area: str, *, is_capped: bool
 ) -> None:
-    """Refuse more doses than can be one for each of the `people`."""
-    if (doses := running_total(series, settings, days)[-1]) > MOST_DOSES_EACH * people:
+    """Refuse more `doses` than can be one for each of the `people`."""
+    remedy = (
+        "No population figure is so far out of date."
+        if doses > MOST_CAPPED_DOSES_EACH * people
+        else "If these are first doses and the population is out of date, add "
+        "'cap_at_population: true' under 'vaccination', which stops the coverage at 100 %."
+    )
+    if doses > (MOST_CAPPED_DOSES_EACH if is_capped else MOST_DOSES_EACH) * people:
         raise ConfigError(
             ("inputs", settings.part_of or name),
             f"in {area}, '{name}' comes to {doses:,.0f} doses for {people:,.0f} people. Count one "
-            "dose for each person, such as the first, and check 'kind'. If these are first doses "
-            "and the population is out of date, add 'cap_at_population: true' under 'vaccination', "
-            "which stops the coverage at 100 %.",
+            f"dose for each person, such as the first, and check 'kind'. {remedy}",
         )
 
 

@@ -298,9 +298,10 @@ class Study:
             sizes = dict(zip(rollout.groups, rollout.sizes, strict=True))
             for name, turns in rollout.turns.items():
                 check_dose_kind(name, table[name], self.inputs[name], days, area)
-                if not self.vaccination.cap_at_population:
-                    people = sum(sizes[group] for turn in turns for group in turn)
-                    check_dose_total(name, table[name], self.inputs[name], days, people, area)
+                people = sum(sizes[group] for turn in turns for group in turn)
+                doses = running_total(table[name], self.inputs[name], days)[-1]
+                is_capped = self.vaccination.cap_at_population
+                check_dose_total(name, self.inputs[name], doses, people, area, is_capped=is_capped)
 
     def _listed_steps(self) -> dict[int, Step]:
         return {

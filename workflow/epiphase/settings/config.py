@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.settings.ages import ByAge
-from epiphase.settings.data import COLUMN_PER_AGE, Data, area_key
+from epiphase.settings.data import COLUMN_PER_AGE, Data
 from epiphase.settings.estimate import Comparison, Estimate, Input, Observed, readings_of
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast, check_series
 from epiphase.settings.measures import Measures, check_beside_phases

@@ -2,9 +2,7 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import (
@@ -18,6 +16,7 @@ from pydantic import (
 )
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.base.names import area_key
 from epiphase.settings.series import Absent, Where
 from epiphase.settings.sources import CHECKSUM, OwnSource
 
@@ -38,18 +37,6 @@ COLUMN_PER_AGE = (
     "'unit: 1000' if the numbers are thousands."
 )
 Entry = TypeVar("Entry")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
-
-
-def tidy(text: str) -> str:
-    """The text without stray spaces and invisible marks."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-
-
-@lru_cache(maxsize=20_000)
-def area_key(name: str) -> str:
-    """Equal for names that differ only in letter case, spaces or the shape of an apostrophe."""
-    return tidy(name).casefold().replace("’", "'")
 
 
 def entry_for(area: str, by_area: Mapping[str, Entry], default: Entry) -> Entry:

@@ -8,8 +8,9 @@ from pydantic import ConfigDict, Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.base.origins import Location
-from epiphase.settings.data import area_key, entry_for
+from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
 

@@ -1,8 +1,16 @@
 """What is assumed before the data: distributions, and how a parameter may move through time."""
 
+import re
 from typing import Annotated, Any, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
 
 from epiphase.base.documents import Document, PlacedError
 
@@ -17,7 +25,18 @@ FAMILIES = {
     "beta": "[alpha, beta]",
     "uniform": "[low, high]",
 }
-Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+
+
+def _check_name(name: str) -> str:
+    if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}", name):
+        raise ValueError(
+            f"'{name}' cannot be a name. Begin with a letter, and use up to 40 letters from a to "
+            "z, digits and underscores."
+        )
+    return name
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
 
 
 class Distribution(Document):

@@ -1,11 +1,16 @@
 """What a study declares about the reporting of a series: holidays, backlogs and lasting changes."""
 
+from collections.abc import Mapping
 from datetime import date
+from itertools import combinations
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.base.names import area_key
+
+DECLARING_KEYS = ("holidays", "backlogs", "reporting_changes")
 
 
 class Declaration(Document):
@@ -15,6 +20,9 @@ class Declaration(Document):
 
     start: date
     areas: list[str] = []
+
+    def holds_in(self, area: str) -> bool:
+        return not self.areas or area_key(area) in map(area_key, self.areas)
 
 
 class Interruption(Declaration):
@@ -42,8 +50,23 @@ class ReportingChange(Declaration):
 def _expand_bare_dates(entries: Any) -> Any:
     if not isinstance(entries, list | tuple):
         raise ValueError("give a list, as in [2023-03-24] or [{start: 2023-03-24}].")
+    for index, entry in enumerate(entries):
+        if not isinstance(entry, date | str | Mapping | Declaration):
+            raise PlacedError((index,), "give a date such as 2023-03-24, or keys with a 'start'.")
     return [{"start": entry} if isinstance(entry, date | str) else entry for entry in entries]
 
 
+def _refuse_repeats(changes: list[ReportingChange]) -> list[ReportingChange]:
+    """The factors of a change that is listed twice would multiply."""
+    for (_, earlier), (index, later) in combinations(enumerate(changes), 2):
+        if earlier.start == later.start and (
+            not later.areas or any(map(earlier.holds_in, later.areas))
+        ):
+            raise PlacedError((index,), f"a change on {later.start} is listed already.")
+    return changes
+
+
 Interruptions = Annotated[list[Interruption], BeforeValidator(_expand_bare_dates)]
-ReportingChanges = Annotated[list[ReportingChange], BeforeValidator(_expand_bare_dates)]
+ReportingChanges = Annotated[
+    list[ReportingChange], BeforeValidator(_expand_bare_dates), AfterValidator(_refuse_repeats)
+]

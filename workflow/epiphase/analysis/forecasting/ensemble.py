@@ -9,6 +9,7 @@ import pandas as pd
 from epiphase.analysis.forecasting.history import weekly_history
 from epiphase.analysis.forecasting.model import KEYS, QUANTILES, tabulate
 from epiphase.base.arrays import Array
+from epiphase.base.names import area_key
 from epiphase.inference.forecasting.scores import (
     LEVELS,
     LOWER,
@@ -17,7 +18,7 @@ from epiphase.inference.forecasting.scores import (
     chance_above,
 )
 from epiphase.inference.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project
-from epiphase.settings.data import area_key, entry_for
+from epiphase.settings.data import entry_for
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series

@@ -7,7 +7,9 @@ import pandas as pd
 
 from epiphase.analysis.forecasting.ensemble import by_target, intervals
 from epiphase.analysis.weekly import weekly_targets
+from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
+from epiphase.data.columns import CHANGE, column_beside
 from epiphase.inference.forecasting.scores import LEVELS, share_below, weighted_interval_score
 from epiphase.settings.series import Series
 
@@ -21,8 +23,10 @@ def judge(
     """Each target whose outcome is known, with its scores; and the calibration of each series."""
     targets = intervals(members).assign(truth=np.nan)
     for (area, name), rows in targets.groupby(["area", "series"]):
-        reported = weekly_targets(tables[str(area)], str(name), observed[str(name)])
-        targets.loc[rows.index, "truth"] = reported.reindex(rows["date"]).to_numpy()
+        table = tables[str(area)]
+        reported = weekly_targets(table, str(name), observed[str(name)]).reindex(rows["date"])
+        is_alike = _is_reported_alike(table, str(name), rows["origin"], rows["date"])
+        targets.loc[rows.index, "truth"] = reported.where(is_alike).to_numpy()
     truth = targets["truth"].to_numpy()
     for prefix, column in (("", "value"), ("baseline_", "baseline")):
         quantiles = by_target(members, column)
@@ -39,6 +43,15 @@ def judge(
     levels = levels[np.repeat(is_scored, len(LEVELS))]
     calibration = levels.groupby(["series", "level"], sort=False, as_index=False).mean()
     return targets[is_scored], calibration
+
+
+def _is_reported_alike(
+    table: pd.DataFrame, name: str, origins: pd.Series, dates: pd.Series
+) -> Array:
+    """A forecast is of the reporting at its origin, and is not scored across a declared change."""
+    changes = table.index[column_beside(table, name, CHANGE, 1.0) != 1]
+    before, by_then = (changes.searchsorted(pd.to_datetime(d), "right") for d in (origins, dates))
+    return before == by_then
 
 
 def score_forecasts(forecasts: pd.DataFrame) -> Tables:

@@ -1,18 +1,18 @@
 """All the checks of an area's fitted series."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
+from epiphase.analysis.scrutiny.declared import check_declared, check_declared_areas
 from epiphase.analysis.scrutiny.shapes import check_shape
 from epiphase.analysis.scrutiny.spacing import check_spacing, doubt_mondays
 from epiphase.analysis.scrutiny.subject import Subject
 from epiphase.analysis.scrutiny.suspects import check_slips
-from epiphase.base.errors import suggest
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, select
-from epiphase.data.areas import Area, area_key, by_date, rows_of
+from epiphase.data.areas import Area, by_date, rows_of
 from epiphase.data.columns import LOWER, column_beside
 from epiphase.inference.likelihoods.counts import read_counts
 from epiphase.settings.estimate import Observed
@@ -46,8 +46,8 @@ def examine(
         )
         _check_values(subject)
         if area.name != SIMULATED_AREA:
-            _check_declared_areas(name, series, data["observations"]["area"].unique())
-        warnings += [*check_spacing(subject), *check_shape(subject)]
+            check_declared_areas(name, series, data["observations"]["area"].unique())
+        warnings += [*check_spacing(subject), *check_shape(subject), *check_declared(subject)]
         warnings += check_slips(area.observations, name, series)
         if complaint := doubt_mondays(subject):
             if is_published:
@@ -67,19 +67,6 @@ def examine(
             f"{area.name} has fewer than {FEWEST_COUNTS} counts to fit within the study's days.",
         )
     return warnings
-
-
-def _check_declared_areas(name: str, series: Observed, areas: Collection[str]) -> None:
-    known = set(map(area_key, areas))
-    for key in ("holidays", "backlogs", "reporting_changes"):
-        for index, declaration in enumerate(getattr(series, key)):
-            for area in declaration.areas:
-                if area_key(area) not in known:
-                    raise ConfigError(
-                        ("observed", name, key, index, "areas"),
-                        f"the data have no area '{area}'. {suggest(area, areas)} Leave 'areas' "
-                        "out to mean every area.",
-                    )
 
 
 def _check_values(subject: Subject) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.data.reports import first_days
 from epiphase.data.slips.steps import measure_steps
 from epiphase.settings.priors import WEEK
 
@@ -46,10 +47,6 @@ class Step:
     first: pd.Timestamp
     last: pd.Timestamp
     factor: float
-
-
-def first_days(reports: pd.DataFrame) -> pd.DatetimeIndex:
-    return reports.index - pd.to_timedelta((reports["days"].to_numpy() - 1).clip(0), "D")
 
 
 def find_recent_step(reports: pd.DataFrame, declared: pd.DatetimeIndex) -> Step | None:

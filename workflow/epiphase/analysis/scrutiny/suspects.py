@@ -6,15 +6,41 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.scrutiny.recent_steps import RECENT_DAYS, Step, find_recent_step, first_days
+from epiphase.analysis.scrutiny.recent_steps import RECENT_DAYS, Step, find_recent_step
 from epiphase.data.columns import CHANGE, column_beside
-from epiphase.data.reports import BACKLOG, STANDSTILL, screen_reports
+from epiphase.data.reports import (
+    BACKLOG,
+    REVISION,
+    STANDSTILL,
+    first_days,
+    runs_left_out,
+    screen_reports,
+)
 from epiphase.data.slips.lapses import find_lapses
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
 
 # A delay can explain a fall that has lasted for up to so many days.
 LONGEST_LATE_DAYS = 3
+_LEFT_OUT_WARNINGS = {
+    BACKLOG: (
+        "'{name}' has {events:,.0f} new events {days}, far more than the days around it can "
+        "explain. That count is taken for a backlog and is left out of the fit. List its date "
+        "under 'backlogs' to confirm this, or set 'correct_slips: false' if the events really "
+        "happened then"
+    ),
+    REVISION: (
+        "'{name}' takes back {events:,.0f} events {days}. That is taken for a revision of older "
+        "counts, and is left out of the fit. List its date under 'backlogs' to confirm this, or "
+        "set 'correct_slips: false' to subtract the events from the days around it"
+    ),
+    STANDSTILL: (
+        "'{name}' stands still {days}, though many new events were due. It seems not to have been "
+        "updated, so these days are left out of the fit, and R on them is carried on from the "
+        "days before. List them under 'holidays' to confirm this, or set 'correct_slips: false' "
+        "if there really were no events"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -38,21 +64,11 @@ def describe_days(first: pd.Timestamp, last: pd.Timestamp) -> str:
 def check_slips(table: pd.DataFrame, name: str, observed: Observed) -> Iterator[str]:
     """The warnings of recent slips, whether left out or fitted. `table` holds the study's days."""
     reports = screen_reports(table, name, observed)
-    for day, report in reports[reports["left_out"] == BACKLOG].iterrows():
-        if (reports.index[-1] - day).days < RECENT_DAYS:
-            yield (
-                f"'{name}' has {report['value']:,.0f} new events on {day.date()}, far more than "
-                "the days around it can explain. That count is taken for a backlog and is left "
-                "out of the fit. List its date under 'backlogs' to confirm this, or set "
-                "'correct_slips: false' if the events really happened then"
-            )
-    if len(still := reports[reports["left_out"] == STANDSTILL]):
-        days = describe_days(first_days(still)[0], still.index[-1])
-        yield (
-            f"'{name}' stands still {days}, with no new event where many were due. It seems not to "
-            "have been updated, so these days are left out of the fit, and R on them is carried on "
-            "from the days before. If there really were no events, set 'correct_slips: false'"
-        )
+    for reason, run in runs_left_out(reports):
+        if reason in _LEFT_OUT_WARNINGS and (reports.index[-1] - run.index[-1]).days < RECENT_DAYS:
+            days = describe_days(first_days(run)[0], run.index[-1])
+            events = abs(run["value"].sum())
+            yield _LEFT_OUT_WARNINGS[reason].format(name=name, days=days, events=events)
     yield from (suspect.warning for suspect in find_suspects(table, name, observed))
 
 
@@ -97,7 +113,8 @@ def _describe_late_counts(name: str, step: Step) -> str:
         f"'{name}' falls abruptly at its very end, to {100 * step.factor:.0f} % of its trend "
         f"{describe_days(step.first, step.last)}. If reports are still coming in, the last R is "
         "too low: set 'delay' or 'incomplete_days', or the file's 'as_of'. If these were holidays, "
-        "list them under 'holidays'. 'incomplete_days: 0' says that the counts are complete"
+        "list them under 'holidays', and if reporting has changed for good, list the first day "
+        "under 'reporting_changes'. 'incomplete_days: 0' says that the counts are complete"
     )
 
 

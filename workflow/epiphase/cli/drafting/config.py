@@ -16,10 +16,11 @@ from epiphase.analysis.scrutiny.smoothness import is_smooth
 from epiphase.analysis.scrutiny.spacing import KIND_BY_GAP
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
+from epiphase.base.names import tidy
 from epiphase.cli.drafting.layout import Layout, guess_layout
 from epiphase.data.loading import load_grid
 from epiphase.data.reader import read_data
-from epiphase.settings.data import Data, DataFile, tidy
+from epiphase.settings.data import Data, DataFile
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 

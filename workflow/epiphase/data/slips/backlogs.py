@@ -1,4 +1,4 @@
-"""Single reports that hold far more events than the days around them can explain."""
+"""Single reports that hold far more, or far fewer, events than the days around them can explain."""
 
 from dataclasses import dataclass
 
@@ -68,7 +68,7 @@ class Comparison:
 
 def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
     """Their last days. Among weekly counts, a backlog cannot be told from a real rise."""
-    if len(reports) < 2 * WEEK or reports["days"].median() >= WEEK / 2:
+    if not _are_daily(reports):
         return reports.index[:0]
     events = EventsByDay(reports)
     comparison = Comparison.of(events)
@@ -81,6 +81,29 @@ def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
     is_high = (comparison.departures > least) & (comparison.values - usual >= LEAST_EXCESS_EVENTS)
     rows = np.flatnonzero(is_high).tolist()
     return reports.index[[row for row in rows if _stands_out(events, comparison, row)]]
+
+
+def find_revisions(reports: pd.DataFrame) -> pd.DatetimeIndex:
+    """The negative reports that take back older events, and not an excess of the days around."""
+    is_negative = reports["value"] < 0
+    if not is_negative.any() or not _are_daily(reports):
+        return reports.index[:0]
+    events, rows = EventsByDay(reports), []
+    comparison = Comparison.of(events)
+    excesses = np.nan_to_num(comparison.values - comparison.usual)
+    for row in np.flatnonzero(is_negative):
+        days_away = events.ends - events.ends[row]
+        is_near = (days_away != 0) & (np.abs(days_away) < WEEK)
+        shortfall = -excesses[row] - max(excesses[is_near].sum(), 0)
+        average_day = comparison.values[is_near].clip(0).sum() / max(is_near.sum(), 1)
+        if shortfall >= max(LEAST_EXCESS_EVENTS, -excesses[row] / 2, average_day):
+            rows.append(row)
+    return reports.index[rows]
+
+
+def _are_daily(reports: pd.DataFrame) -> bool:
+    """And enough of them to compare each with the same weekday of another week."""
+    return len(reports) >= 2 * WEEK and reports["days"].median() < WEEK / 2
 
 
 def _stands_out(events: EventsByDay, comparison: Comparison, index: int) -> bool:

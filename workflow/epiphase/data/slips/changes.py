@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.data.columns import TO_ESTIMATE
-from epiphase.data.slips.steps import measure_steps
+from epiphase.data.slips.steps import Steps, measure_steps
 
 # A factor is estimated from at most so many reports on each side of its change.
 REPORTS_ON_EACH_SIDE = 42
@@ -20,18 +20,25 @@ def allow_for_changes(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame
     """
     levels, cvs = np.ones(len(reports)), reports["cv"].to_numpy(copy=True)
     is_kept = (reports["left_out"] == "").to_numpy()
-    periods = changes.index.searchsorted(reports.index, "right")
-    for period, factor in enumerate(changes):
+    for number, (day, factor) in enumerate(changes.items()):
+        is_before = reports.index < day
         if factor == TO_ESTIMATE:
-            before = np.flatnonzero(is_kept & (periods == period))[-REPORTS_ON_EACH_SIDE:]
-            after = np.flatnonzero(is_kept & (periods == period + 1))[:REPORTS_ON_EACH_SIDE]
-            if not (len(before) and len(after)):
+            if not (step := measure_change(reports[is_kept], changes.index, number)):
                 continue
-            rows = np.append(before, after)
-            step = measure_steps(reports.iloc[rows], (rows >= after[0])[:, None].astype(float))
             factor = np.exp(step.log_factors[0])
-            ages = (reports.index[before[-1]] - reports.index[before]).days
-            doubted = before[ages < DOUBTED_DAYS]
-            cvs[doubted] = np.hypot(cvs[doubted], step.standard_errors[0])
-        levels[periods <= period] /= factor
+            ages = (reports.index[is_kept & is_before][-1] - reports.index).days
+            is_doubted = is_before & (ages < DOUBTED_DAYS)
+            cvs[is_doubted] = np.hypot(cvs[is_doubted], step.standard_errors[0])
+        levels[is_before] /= factor
     return reports.assign(level=levels, share=reports["share"] * levels, cv=cvs)
+
+
+def measure_change(reports: pd.DataFrame, changes: pd.DatetimeIndex, number: int) -> Steps | None:
+    """The step at one of the `changes`. It needs a report on each side, before any other change."""
+    periods = changes.searchsorted(reports.index, "right")
+    before = np.flatnonzero(periods == number)[-REPORTS_ON_EACH_SIDE:]
+    after = np.flatnonzero(periods == number + 1)[:REPORTS_ON_EACH_SIDE]
+    if not (len(before) and len(after)):
+        return None
+    rows = np.append(before, after)
+    return measure_steps(reports.iloc[rows], (rows >= after[0])[:, None].astype(float))

@@ -1,12 +1,13 @@
 """Runs of zeros where many events were due, as when a running total stops being updated."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from epiphase.base.arrays import Array
 from epiphase.data.slips.daily_rates import EventsByDay
 from epiphase.settings.priors import WEEK
 
@@ -18,41 +19,60 @@ COLLAPSE = 0.25
 LAST_DAYS = 3
 # A count that is less complete than this may be zero because its events are still to be reported.
 LEAST_SHARE = 0.9
+# A lapse goes on through reports of at most this share of the events per day of the week before
+# it, as long as they add up to no more than the second share of the events that were due.
+TRICKLE, MOST_TRICKLED = 0.02, 0.1
+# Reporting may catch up unseen on a lapse of fewer days than this, spread over the days after it.
+LONG_LAPSE_DAYS = 4
 
 
 @dataclass(frozen=True)
 class Lapse:
-    """The reports from `first` to `last` are zero. The next one may have made up for them."""
+    """The reports from `first` to `last` are nearly all zero. The next may make up for them."""
 
     first: pd.Timestamp
     last: pd.Timestamp
     made_up_on: pd.Timestamp | None
+    is_long: bool
 
 
 def find_lapses(reports: pd.DataFrame) -> list[Lapse]:
     """In the order of time. Zeros that come every week, as on Sundays, are no lapse."""
     values = reports["value"].to_numpy()
-    edges = np.diff(np.concatenate([[0], values == 0, [0]]))
-    if not edges.any():
+    if values.all():
         return []
     events, lapses = EventsByDay(reports), []
     is_due = (events.weeks_away(-1) > 0) | (reports["days"].to_numpy() > WEEK)
     is_due &= reports["share"].to_numpy() >= LEAST_SHARE
-    for start, after in np.flatnonzero(edges).reshape(-1, 2).tolist():
+    for start, after in _still_runs(events, values):
         first = start + int(is_due[start:after].argmax())
-        if not is_due[first] or not _events_due(events, first, after - 1) >= LEAST_DUE_EVENTS:
+        least = max(LEAST_DUE_EVENTS, values[first:after].sum() / MOST_TRICKLED)
+        if not is_due[first] or not _events_due(events, first, after - 1) >= least:
             continue
         is_made_up = after < len(values) and _makes_up(events, first, after)
         made_up_on = reports.index[after] if is_made_up else None
-        lapses.append(Lapse(reports.index[first], reports.index[after - 1], made_up_on))
+        is_long = events.ends[after - 1] - events.begins[first] >= LONG_LAPSE_DAYS
+        lapses.append(Lapse(reports.index[first], reports.index[after - 1], made_up_on, is_long))
     return lapses
+
+
+def _still_runs(events: EventsByDay, values: Array) -> Iterator[tuple[int, int]]:
+    """Each begins with a zero, and is given by that row and the row after its last."""
+    weeks_before = np.nan_to_num(events.between(events.begins - WEEK, events.begins)).clip(0)
+    rates, after = np.abs(values) / (events.ends - events.begins), 0
+    for start in np.flatnonzero(values == 0).tolist():
+        if start >= after:
+            is_moving = np.append(rates[start:] > TRICKLE * weeks_before[start] / WEEK, True)
+            after = start + int(is_moving.argmax())
+            yield start, after
 
 
 def join_lapses(reports: pd.DataFrame, lapses: Sequence[Lapse]) -> pd.DataFrame:
     """Each lapse and the report that made up for it become one report, of all their days."""
     joined, is_kept = reports.copy(), np.ones(len(reports), bool)
     for lapse in lapses:
-        joined.loc[lapse.made_up_on, "days"] += reports.loc[lapse.first : lapse.last, "days"].sum()
+        for column in ("days", "value"):
+            joined.loc[lapse.made_up_on, column] += reports[column][lapse.first : lapse.last].sum()
         is_kept &= (reports.index < lapse.first) | (reports.index > lapse.last)
     return joined[is_kept]
 

@@ -82,6 +82,9 @@ def _outlier_variances(reports: pd.DataFrame) -> Array:
     comparison = Comparison.of(EventsByDay(reports))
     departures = np.nan_to_num(comparison.departures)
     is_outlier = np.abs(departures) > OUTLIER_DEVIATIONS * comparison.noise
+    # Successive days that depart in the same direction may be a short step themselves.
+    signs = np.pad(np.sign(departures) * is_outlier, 1)
+    is_outlier &= (signs[1:-1] != signs[:-2]) & (signs[1:-1] != signs[2:])
     # The last few reports may be the beginning of a step.
     is_outlier[-(WEEK // 2) :] = False
     return np.where(is_outlier, departures**2, 0)

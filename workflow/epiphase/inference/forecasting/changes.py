@@ -255,6 +255,7 @@ class Changes:
         estimated = [study.measures[index].name for index in measure_days]
         # Where a measure never came there is nothing to lift, but its effect there is unknown.
         absent = [each.name for each in study.measures.values() if not each.start_in(study.place)]
+        listed = [each.name for each in study.listed_measures]
         wanted: list[tuple[Location, str | None, Collection[str], str]] = [
             (
                 ("parameter",),
@@ -277,6 +278,11 @@ class Changes:
         for keys, name, known, fault in wanted:
             if name and name not in known:
                 hint = suggest(name, known) if known else ""
+                if keys[0] in ("lift", "impose") and name in listed:
+                    hint = (
+                        "Its effect is known only where it begins within the study's days, "
+                        "which 'period' sets. Otherwise change the 'parameter' that it acts on."
+                    )
                 raise ConfigError((*place, *keys), f"{fault} '{name}'. {hint}")
         self._check_amounts(change, (*place, "course" if change.course else "set"))
         if change.order is not None:
