@@ -91,6 +91,10 @@ def test_the_largest_area_fails_twice_and_then_recovers(study, finished):
         assert "The fit of North failed" in top
         assert "the &lt;b&gt;oracle&lt;/b&gt; is {silent}." in top
         assert "What happened in South" in html
+    reported = contents(study)
+    for _ in range(2):
+        assert run(study, "check_study")[0] == 0
+        assert contents(study) == reported
     assert run(study)[0] == 0
     assert contents(study) == contents(finished)
 

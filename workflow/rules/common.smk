@@ -270,6 +270,8 @@ def closing_notices(is_up_to_date):
         lines.append(f"Put the missing files in {DOWNLOADS}/ or in a mirror, and run again.")
     if lacks_data():
         lines.append("Until then, a SIMULATED outbreak stands in for Italy.")
+    if is_up_to_date("backtest") and not SETTINGS["backtest"]:
+        lines.append("The config has no key 'backtest', so nothing was scored.")
     if is_up_to_date("score_backtest"):
         areas = {}
         for row in read_rows(BACKTEST_WARNINGS):

@@ -1,7 +1,8 @@
 """The areas whose jobs have failed in this run, so that it can go on without them."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -52,11 +53,25 @@ class Failures:
     @classmethod
     def of_main_process(cls) -> "Failures":
         text = SHARED_FILE.read_text(encoding="utf-8") if SHARED_FILE.is_file() else "[]"
-        return cls(Failure(**fields) for fields in json.loads(text))
+        # A run that was killed, or met a full disk, may have left the file cut short.
+        with suppress(ValueError):
+            return cls(Failure(**fields) for fields in json.loads(text))
+        return cls()
 
     def add(self, failures: Iterable[Failure]) -> None:
         """Their order must not depend on which job happened to end first."""
         self.all = sorted({*self.all, *failures}, key=lambda each: (each.area, each.rule))
+
+    @contextmanager
+    def including(self, earlier: Iterable[Failure]) -> Iterator[None]:
+        """For a while, count the failures of an earlier run too. The next run learns of all."""
+        own = self.all
+        self.add(earlier)
+        self.share()
+        try:
+            yield
+        finally:
+            self.all = own
 
     def share(self) -> None:
         SHARED_FILE.unlink(missing_ok=True)

@@ -85,9 +85,11 @@ class _Run:
             if locks:
                 records.remove_incomplete()
             self.trust_only_records()
+            earlier = Failures.of_main_process().all
             try:
                 self._execute_without_failed_areas(stop)
-                self._remove_what_is_out_of_date()
+                with self.study.failures.including(self._not_tried_again(earlier)):
+                    self._remove_what_is_out_of_date()
                 for notice in self.study.notices(partial(is_up_to_date, self.workflow.dag)):
                     _say(notice)
             except WorkflowError:
@@ -154,6 +156,16 @@ class _Run:
     def _describe_failure(self, job: Any) -> Failure:
         area, log = self.study.area_names[job.wildcards.area], str(job.log[0])
         return Failure(area, job.rule.name, read_cause(Path(log)), log)
+
+    def _not_tried_again(self, earlier: list[Failure]) -> list[Failure]:
+        """The last report left these areas out, and a run of another target changes nothing."""
+        dag, names = self.workflow.dag, self.study.area_names
+        if is_up_to_date(dag, "build_report"):
+            return []
+        jobs = [job for job in (*dag.jobs, *self.finished) if job.rule.name in STEPS]
+        tried = {(names[job.wildcards.area], job.rule.name) for job in jobs}
+        tried |= {(failure.area, failure.rule) for failure in self.study.failures.all}
+        return [failure for failure in earlier if (failure.area, failure.rule) not in tried]
 
     def _remove_what_is_out_of_date(self) -> None:
         records.remove_orphans(self._is_output)
