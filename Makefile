@@ -5,6 +5,8 @@ CORES ?= 4
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # `make VERBOSE=1` shows Snakemake's own output in place of the progress.
 RUN = $(if $(VERBOSE),.venv/bin/snakemake,.venv/bin/python -m epiphase.cli.run)
+# With a worker on each core, threads of the linear algebra would only get in each other's way.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses 2
 INSTALL = .venv/bin/python -m pip install --quiet --constraint requirements.txt
 
 .PHONY: report audit test test-slow speed lint clean
@@ -16,10 +18,10 @@ audit: .venv/installed
 	$(RUN) --cores $(CORES) audit $(ARGUMENTS)
 
 test: .venv/installed-test
-	.venv/bin/pytest --numprocesses 2 --dist loadfile -m "not slow"
+	$(PYTEST) --dist loadfile -m "not slow"
 
 test-slow: .venv/installed-test
-	.venv/bin/pytest --numprocesses 2 --dist worksteal -m slow
+	$(PYTEST) --dist worksteal -m slow
 
 speed: .venv/installed-peers
 	$(RUN) --cores 1 speed --forcerun time_mode time_sampling time_growth \

@@ -61,7 +61,7 @@ def fit(data, series=None, **keys):
 def test_incomplete_counts_mislead_and_are_flagged():
     result, last = fit(SO_FAR, {"likelihood": "poisson"})
     assert last["upper"] < 1.2
-    assert "falls abruptly" in result.flags.set_index("flag")["reason"]["odd data"]
+    assert "falls abruptly" in " ".join(result.flags.query("flag == 'odd data'")["reason"])
 
 
 @pytest.mark.parametrize(
