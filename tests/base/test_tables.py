@@ -26,3 +26,9 @@ def test_imports_are_followed_to_the_bottom_and_no_further():
     used = modules_used_by(PACKAGE / "papers/italy/restarts.py")
     assert PACKAGE / "model/machine_code.py" in used
     assert PACKAGE / "papers/italy/bfgs.py" not in used
+
+
+def test_the_quantiles_of_a_forecasts_members_are_numbers(tmp_path):
+    members = pd.DataFrame({"area": ["01"], "series": ["inf"], "model": [1.5], "trend": [2.5]})
+    write_table(members, tmp_path / "members.csv")
+    assert list(read_table(tmp_path / "members.csv").iloc[0]) == ["01", "inf", 1.5, 2.5]

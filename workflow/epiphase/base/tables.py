@@ -113,6 +113,9 @@ def _text_columns(path: Path) -> list[str]:
     header = pd.read_csv(path, nrows=0).columns
     if path.stem in _WIDE_TABLES and "area" in header:
         return ["area"]
+    # Beside the trend's quantiles, `model` holds those of the model, and not its name.
+    if "trend" in header:
+        return ["area", "series"]
     # Groups of ages have names, whereas groups of measures are numbered.
     has_age_groups = "label" in header or "setting" in header
     return [*_TEXT_COLUMNS, "group"] if has_age_groups else _TEXT_COLUMNS
