@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from epiphase.analysis.check import examine_areas
+from epiphase.analysis.scrutiny.running_totals import log_odds_of_a_total
+from epiphase.analysis.scrutiny.shapes import LEAST_LOG_ODDS_OF_A_TOTAL
 from epiphase.base.errors import InputError
 from epiphase.settings.estimate import Observed
 from epiphase.settings.phases import Phase
@@ -92,12 +94,23 @@ def test_what_only_looks_odd_gets_a_warning(values, kind, message):
     assert any(message in warning for warning in warnings(values, kind))
 
 
-@pytest.mark.parametrize("growth", [0.08, 0.2, 0.4])
+@pytest.mark.parametrize("growth", [0.06, 0.08, 0.2, 0.4])
 def test_weekly_counts_may_grow_steadily(growth):
-    means = 2000 * np.exp(growth * np.arange(12))
+    means = 5000 * np.exp(growth * np.arange(12))
     values = pd.Series(np.random.default_rng(0).poisson(means), DAYS[6::7])
     assert (values.diff().dropna() > 0).all()
     assert not warnings(values, "weekly")
+
+
+def test_weekly_counts_that_rise_to_their_peak_are_told_from_their_running_total():
+    means = 9000 / np.cosh((np.arange(12) - 12) / 5) ** 2
+    false_alarms = 0
+    for seed in range(10):
+        weeks = np.random.default_rng(seed).poisson(means)
+        assert (np.diff(weeks) > 0).all()
+        false_alarms += bool(warnings(pd.Series(weeks, DAYS[6::7]), "weekly"))
+        assert log_odds_of_a_total(weeks.cumsum(), 1) > 2 * LEAST_LOG_ODDS_OF_A_TOTAL
+    assert false_alarms <= 1
 
 
 @pytest.mark.parametrize("days", [8, 10, 17])

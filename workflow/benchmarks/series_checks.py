@@ -2,7 +2,7 @@
 
 python workflow/benchmarks/series_checks.py OUTSIDE_FOLDER [--part tuning] [--tables kinds slips]
 
-The folder holds `data/` and `hubs/`, as docs/data.md and docs/hubs.md describe them.
+The folder holds `data/`, `samples/` and `hubs/`, as docs/data.md and docs/hubs.md describe them.
 """
 
 import argparse
@@ -33,7 +33,9 @@ from stretches import (
     daily_series,
     draw_stretches,
     read_hub,
+    simulate_stock,
     simulate_stretches,
+    stock_series,
     weekly_series,
 )
 
@@ -52,11 +54,14 @@ Row = dict[str, object]
 
 @dataclass(frozen=True)
 class Slip:
-    """The counts of the `days` that end so many days `before_end` are multiplied by `factor`."""
+    """The counts of the `days` that end so many days `before_end` are multiplied by `factor`.
+
+    Without a factor, they repeat the count before them.
+    """
 
     days: int
     before_end: int
-    factor: float | Sequence[float]
+    factor: float | Sequence[float] | None
     key: str = "holidays"
     kind: str = "daily"
 
@@ -66,6 +71,9 @@ class Slip:
 
     def insert(self, values: pd.Series) -> pd.Series:
         slipped, (first, last) = values.astype(float), self.span(values)
+        if self.factor is None:
+            slipped.loc[first:last] = values[values.index < first].iloc[-1]
+            return slipped
         slipped.loc[first:last] = (slipped.loc[first:last] * self.factor).round()
         if self.key == "backlogs" and self.kind == "daily":
             # A backlog's size does not depend on the weekday on which it is entered.
@@ -89,11 +97,15 @@ SLIPS = {
     "no new event in the last 14 days": Slip(14, 0, 0),
     "no new event for 9 days, then 3 days as before": Slip(9, 3, 0),
     "the last three days at 80, 60 and 30 %": Slip(3, 0, [0.8, 0.6, 0.3]),
+    "the same count on the last 8 days": Slip(7, 0, None),
     "weekly: the last week doubled": Slip(7, 0, 2, "backlogs", "weekly"),
     "weekly: the last week at 60 %": Slip(7, 0, 0.6, kind="weekly"),
     "weekly: 1.8 times as many in the last two weeks": Slip(
         14, 0, 1.8, "reporting_changes", "weekly"
     ),
+    "stock: the same value on the last 15 days": Slip(14, 0, None, kind="stock"),
+    "stock: 0 on the last 3 days": Slip(3, 0, 0, kind="stock"),
+    "stock: the last 14 days at 60 %": Slip(14, 0, 0.6, "reporting_changes", "stock"),
 }
 
 
@@ -136,7 +148,8 @@ class Trial:
     @classmethod
     def of(cls, values: pd.Series, kind: str, **keys: Any) -> "Trial":
         dated = {"dated": "last_day"} if kind == "weekly" else {}
-        observed = Observed.model_validate({"model": "cases", "kind": kind, **dated, **keys})
+        measured = "I" if kind == "stock" else "cases"
+        observed = Observed.model_validate({"model": measured, "kind": kind, **dated, **keys})
         frame = values.rename("cases").rename_axis("date").reset_index()
         file = DataFile(path="counts", area_name=AREA)
         reading = read_frame(frame, file, {"cases": observed.reading}, [], POPULATION)
@@ -175,12 +188,18 @@ def real_stretches(outside: Path, part: str) -> dict[str, list[pd.Series]]:
     return {
         "daily": draw_stretches(daily_series(outside, part), STRETCHES, SEED),
         "weekly": draw_stretches(weekly_series(outside, part), STRETCHES, SEED),
+        "stock": draw_stretches(stock_series(outside, part), STRETCHES, SEED),
     }
 
 
 def simulated_stretches(part: str) -> dict[str, list[pd.Series]]:
     daily = list(simulate_stretches(STRETCHES, SEED + (part == "held-out")))
-    return {"daily": daily, "weekly": [weekly_sums(values) for values in daily]}
+    random = np.random.default_rng(SEED)
+    return {
+        "daily": daily,
+        "weekly": [weekly_sums(values) for values in daily],
+        "stock": [simulate_stock(values, random) for values in daily],
+    }
 
 
 def measure_kinds(outside: Path, part: str) -> Iterator[Row]:
@@ -199,8 +218,12 @@ def measure_kinds(outside: Path, part: str) -> Iterator[Row]:
 def measure_slips(outside: Path, part: str) -> Iterator[Row]:
     """How often a slip's days are named, and how often any day is named without a slip."""
     sources = {"Real": real_stretches(outside, part), "Simulated": simulated_stretches(part)}
-    for kind in ("daily", "weekly"):
-        yield {"Slip": f"none, in {kind} counts"} | {
+    for kind, label in {
+        "daily": "daily counts",
+        "weekly": "weekly counts",
+        "stock": "a stock",
+    }.items():
+        yield {"Slip": f"none, in {label}"} | {
             source: _percent([len(Trial.of(each, kind).named_days()) > 0 for each in by_kind[kind]])
             for source, by_kind in sources.items()
         }

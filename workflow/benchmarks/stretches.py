@@ -16,6 +16,7 @@ DAYS = 12 * WEEK
 # A slip in fewer events than these, in the last week, is lost in the noise of counting.
 FEWEST_LAST_EVENTS = 200
 WEEKDAY_FACTORS = np.array([1.2, 1.15, 1.1, 1.1, 1.05, 0.8, 0.6])
+MEAN_STAY_DAYS = 10
 WEEKLY_HUBS = {"tuning": ["covid"], "held-out": ["flusight-2024"]}
 
 
@@ -35,13 +36,27 @@ def daily_series(outside: Path, part: str) -> list[pd.Series]:
     """COVID-19 cases and deaths: of Italy's regions for tuning, or else of the other countries."""
     if part == "held-out":
         return final_series(read_hub(outside, "europe").query("area != 'IT'"))
+    return [total.diff().dropna() for total in italian_series(outside, "totale_casi", "deceduti")]
+
+
+def italian_series(outside: Path, *columns: str) -> list[pd.Series]:
     table = pd.read_csv(outside / "data/dpc-covid19-ita-regioni.csv")
     table.index = pd.DatetimeIndex(table["data"], name="date").normalize()
-    return [
-        rows[column].diff().dropna()
-        for _, rows in table.groupby("denominazione_regione")
-        for column in ("totale_casi", "deceduti")
+    return [rows[name] for _, rows in table.groupby("denominazione_regione") for name in columns]
+
+
+def stock_series(outside: Path, part: str) -> list[pd.Series]:
+    """People in hospital with COVID-19: in Italy's regions for tuning, or else in Belgium's
+    provinces and in states of the United States."""
+    if part == "tuning":
+        return italian_series(outside, "ricoverati_con_sintomi", "terapia_intensiva")
+    belgium = pd.read_csv(outside / "samples/be_COVID19BE_HOSP.csv", parse_dates=["DATE"])
+    states = pd.read_csv(outside / "samples/us_states_daily_4pm_et.csv", parse_dates=["date"])
+    tables = [
+        belgium.pivot(index="DATE", columns="PROVINCE", values="TOTAL_IN"),
+        states.pivot(index="date", columns="state", values="hospitalizedCurrently"),
     ]
+    return [values for table in tables for _, values in table.rename_axis("date").items()]
 
 
 def weekly_series(outside: Path, part: str) -> list[pd.Series]:
@@ -78,3 +93,12 @@ def simulate_stretches(number: int, seed: int) -> Iterator[pd.Series]:
         means *= WEEKDAY_FACTORS[dates.day_of_week]
         size = 10 ** random.uniform(1, 3)
         yield pd.Series(random.negative_binomial(size, size / (size + means)), dates, float)
+
+
+def simulate_stock(admissions: pd.Series, random: np.random.Generator) -> pd.Series:
+    """The people in hospital, if each leaves with the same chance on every day."""
+    people, stock = round(MEAN_STAY_DAYS * admissions[:WEEK].mean()), []
+    for admitted in admissions:
+        people = int(admitted) + random.binomial(people, 1 - 1 / MEAN_STAY_DAYS)
+        stock.append(people)
+    return pd.Series(stock, admissions.index, float)

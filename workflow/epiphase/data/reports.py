@@ -11,6 +11,7 @@ from epiphase.data.columns import CHANGE, LEFT_OUT, LOWER, SHARE, SHARE_CV, colu
 from epiphase.data.slips.backlogs import find_backlogs, find_revisions
 from epiphase.data.slips.changes import allow_for_changes
 from epiphase.data.slips.lapses import find_lapses, join_lapses
+from epiphase.data.slips.stale_values import find_repeats, find_sudden_zeros
 from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
 
 # A fall is a bad row, and no correction, if it takes back more than all of these: so many events,
@@ -18,6 +19,7 @@ from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
 BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
 # The reasons for which a report is left out of the fit, other than being too incomplete.
 DECLARED, BACKLOG, REVISION, STANDSTILL = "declared", "backlog", "revision", "standstill"
+REPEAT, SUDDEN_ZERO = "repeated value", "sudden zero"
 
 
 def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
@@ -89,9 +91,22 @@ def screen_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFra
         reports = _without_bad_falls(reports, series)[0]
     reports = reports[reports["share"] > 0]
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
-    if series.kind != "stock" and series.correct_slips:
-        reports = _without_slips(reports, changes.index)
+    if series.correct_slips:
+        reports = _without_stale_values(reports, table[name].dropna(), series)
+        if series.kind != "stock":
+            reports = _without_slips(reports, changes.index)
     return allow_for_changes(reports, changes)
+
+
+def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Series) -> pd.DataFrame:
+    """The `values` are as published. A total that repeats has no new events, which is a lapse."""
+    stale = {} if series.kind == "total" else {REPEAT: find_repeats(values)}
+    if series.kind == "stock":
+        stale[SUDDEN_ZERO] = find_sudden_zeros(values)
+    reasons = reports["left_out"]
+    for reason, dates in stale.items():
+        reasons = reasons.mask(reports.index.isin(dates) & (reasons == ""), reason)
+    return reports.assign(left_out=reasons)
 
 
 def _without_slips(reports: pd.DataFrame, changes: pd.DatetimeIndex) -> pd.DataFrame:

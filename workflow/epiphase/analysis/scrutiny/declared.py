@@ -64,7 +64,7 @@ def _doubt_last_days(reports: pd.DataFrame, name: str) -> Iterator[str]:
     if len(declared) > 1 and (days := declared["days"].clip(lower=1).sum()) > LONGEST_LAST_DAYS:
         yield (
             f"the last {days} days of '{name}', from {first_days(declared)[0].date()} on, are "
-            "declared as holidays or backlogs. R on them is only carried on from the days before"
+            "declared as holidays or backlogs. So this series says nothing of R on them"
         )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.data.reports import first_days
-from epiphase.data.slips.steps import measure_steps
+from epiphase.data.slips.steps import is_stock, measure_steps, usual_spacing
 from epiphase.settings.priors import WEEK
 
 # Steps are sought in the last so many days, and judged against at most so many reports.
@@ -29,7 +29,8 @@ WEEKLY_ALLOWANCE = 1.5
 OLD_DAYS, OLD_PENALTY, SHORTEST_OLD_DAYS = 14, 3, 5
 # A fall that begins from 22 December to 1 January needs this much less evidence instead.
 YEAR_END_ALLOWANCE = 3
-# A step must change a week's events by this factor. One that goes on counts its days twice.
+# A step must change a stock, or a week's events, by this factor. In a week's events, one that goes
+# on counts its days twice.
 LEAST_FACTOR = 1.2
 
 Shape = Literal["lasting", "fading", "passing"]
@@ -60,7 +61,7 @@ def find_recent_step(reports: pd.DataFrame, declared: pd.DatetimeIndex) -> Step 
     firsts, is_fall = first_days(reports)[starts], steps.log_factors < 0
     is_year_end = _is_year_end(firsts) | _is_year_end(reports.index[starts])
     margins = steps.log_bayes_factors - [LEAST_EVIDENCE[shape] for shape in shapes]
-    allowance = WEEKLY_ALLOWANCE if reports["days"].median() >= WEEK else 0
+    allowance = WEEKLY_ALLOWANCE if usual_spacing(reports) >= WEEK else 0
     margins += np.where(is_year_end & is_fall, YEAR_END_ALLOWANCE, allowance)
     edges = reports.index[np.where(shapes == "passing", stops - 1, starts)]
     margins -= OLD_PENALTY * ((reports.index[-1] - edges).days >= OLD_DAYS)
@@ -71,7 +72,7 @@ def find_recent_step(reports: pd.DataFrame, declared: pd.DatetimeIndex) -> Step 
     rows = slice(starts[best], stops[best])
     factor = float(np.exp(steps.log_factors[best] * profiles[rows, best]).mean())
     days = reports["days"].iloc[rows].sum() * (1 if shapes[best] == "passing" else 2)
-    weekly_factor = 1 + (factor - 1) * min(days / WEEK, 1)
+    weekly_factor = factor if is_stock(reports) else 1 + (factor - 1) * min(days / WEEK, 1)
     if margins[best] < 0 or 1 / LEAST_FACTOR < weekly_factor < LEAST_FACTOR:
         return None
     return Step(candidates[best][0], firsts[best], reports.index[stops[best] - 1], factor)

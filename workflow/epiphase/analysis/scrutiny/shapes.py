@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from epiphase.analysis.scrutiny.running_totals import log_odds_of_a_total
 from epiphase.analysis.scrutiny.smoothness import SMOOTH, is_jagged, is_smooth, roughness
 from epiphase.analysis.scrutiny.subject import Subject
 from epiphase.base.arrays import Array
@@ -19,9 +20,8 @@ FEWEST_STEPS = 7
 TOTAL_FALLS, ODD_FALLS, ABSURD_FALLS = 0.03, 0.1, 0.25
 # Counts that should have fallen so often have a chance of about 1 in 10,000 never to do so.
 CONCLUSIVE_FALLS = 9
-# Counts that grow so fast that few falls are due, given this relative noise, need no warning,
-# unless their growth has dwindled to this share of what it was.
-TELLING_FALLS, USUAL_NOISE, DWINDLED_GROWTH = 2, 0.04, 0.6
+# Otherwise they get a warning only if the logarithm of the Bayes factor of a total reaches this.
+LEAST_LOG_ODDS_OF_A_TOTAL = 4
 # So many events for each person within so many days are more than reinfection can explain.
 CROWDED_EVENTS_PER_PERSON, CROWDED_DAYS = 3, 91
 NAMES_A_RATE = re.compile(
@@ -61,12 +61,8 @@ def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
         # Its steps are no counts either. It is a formula's curve.
         return
     trend = pd.Series(steps).rolling(WEEK, center=True, min_periods=1).mean().to_numpy()
-    variances = 2 * np.abs(values[1:]) + 1
-    due = ndtr(-(trend + 0.5) / np.sqrt(variances)).sum()
+    due = ndtr(-(trend + 0.5) / np.sqrt(2 * np.abs(values[1:]) + 1)).sum()
     falls = (steps < 0).sum()
-    due_with_noise = ndtr(-trend / np.sqrt(variances + 2 * (USUAL_NOISE * values[1:]) ** 2)).sum()
-    if due_with_noise < TELLING_FALLS and _keeps_growing(values):
-        return
     complaint = (
         f"the {len(values):,} '{subject.observed.kind}' counts of '{subject.name}' "
         f"{'hardly ever' if falls else 'never'} fall, and end at {values[-1]:,.0f}. If they are a "
@@ -74,14 +70,9 @@ def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
     )
     if subject.observed.counts_new_events and due >= CONCLUSIVE_FALLS * (1 + falls):
         raise subject.refusal("kind", f"{complaint}.")
-    yield complaint
-
-
-def _keeps_growing(values: Array) -> bool:
-    """The growth of a running total dwindles, unless its new events grow exponentially."""
-    logarithms, third = np.log(values.clip(1)), len(values) // 3
-    early, late = logarithms[third] - logarithms[0], logarithms[-1] - logarithms[-1 - third]
-    return bool(late > DWINDLED_GROWTH * early)
+    weeks_apart = subject.exact.index.to_series().diff().median() / pd.Timedelta(weeks=1)
+    if log_odds_of_a_total(values, weeks_apart) >= LEAST_LOG_ODDS_OF_A_TOTAL:
+        yield complaint
 
 
 def _check_total(subject: Subject) -> Iterator[str]:

@@ -10,8 +10,10 @@ from epiphase.analysis.scrutiny.recent_steps import RECENT_DAYS, Step, find_rece
 from epiphase.data.columns import CHANGE, column_beside
 from epiphase.data.reports import (
     BACKLOG,
+    REPEAT,
     REVISION,
     STANDSTILL,
+    SUDDEN_ZERO,
     first_days,
     runs_left_out,
     screen_reports,
@@ -36,9 +38,19 @@ _LEFT_OUT_WARNINGS = {
     ),
     STANDSTILL: (
         "'{name}' stands still {days}, though many new events were due. It seems not to have been "
-        "updated, so these days are left out of the fit, and R on them is carried on from the "
-        "days before. List them under 'holidays' to confirm this, or set 'correct_slips: false' "
+        "updated, so these days are left out of the fit, and this series says nothing of R on "
+        "them. List them under 'holidays' to confirm this, or set 'correct_slips: false' "
         "if there really were no events"
+    ),
+    REPEAT: (
+        "'{name}' only repeats an earlier value {days}, though it used to change. It seems not to "
+        "have been updated, so these days are left out of the fit. List them under 'holidays' to "
+        "confirm this, or set 'correct_slips: false' if the values are true"
+    ),
+    SUDDEN_ZERO: (
+        "'{name}' is 0 {days}, though it was large just before. Those zeros are taken for missing "
+        "values, and are left out of the fit. List these days under 'holidays' to confirm this, "
+        "or set 'correct_slips: false' if the values are true"
     ),
 }
 
@@ -76,9 +88,9 @@ def find_suspects(table: pd.DataFrame, name: str, observed: Observed) -> list[Su
     """Those that are fitted all the same, since only the user can know what they are."""
     reports = screen_reports(table, name, observed)
     reports = reports[reports["left_out"] == ""]
-    if observed.kind == "stock" or reports.empty:
+    if reports.empty:
         return []
-    suspects = list(_lost_days(reports, name, observed))
+    suspects = [] if observed.kind == "stock" else list(_lost_days(reports, name, observed))
     for suspect in suspects:
         reports = reports[(reports.index < suspect.first) | (reports.index > suspect.last)]
     declared = column_beside(table, name, CHANGE, np.nan).dropna().index

@@ -3,7 +3,8 @@
 The logarithm of the events per day is a trend whose slope follows a random walk, plus an effect of
 the weekday, plus independent noise. A step adds a constant to some successive reports. All of this
 is linear and normal, so each step has a Bayes factor in closed form. The sizes of the trend's bends
-and of the noise are unknown, and are summed over on a grid.
+and of the noise are unknown, and are summed over on a grid. A stock holds the same people from day
+to day, so its noise may also be a random walk.
 """
 
 from collections.abc import Iterable
@@ -47,21 +48,21 @@ def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timest
     logarithms = np.log((values + 0.5) / reports["share"].to_numpy() / days)
     logarithms -= logarithms.mean()
     weeks = ((reports.index - reports.index[0]).days.to_numpy() + (days[0] - days) / 2) / WEEK
-    earlier, later = np.minimum.outer(weeks, weeks), np.maximum.outer(weeks, weeks)
-    # The covariance of the integral of a Wiener process.
-    bending = earlier**2 * (3 * later - earlier) / 6
-    fixed = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
+    fixed, bending = trend_covariances(weeks)
     fixed += np.diag(1 / (values + 0.5) + reports["cv"].to_numpy() ** 2)
     for day in known:
         fixed += STEP_SD**2 * np.outer(reports.index >= day, reports.index >= day)
-    if np.median(days) < WEEK:
+    if usual_spacing(reports) < WEEK:
         weekdays = reports.index.day_of_week.to_numpy()
         fixed += WEEKDAY_SD**2 * np.equal.outer(weekdays, weekdays)
         fixed += np.diag(_outlier_variances(reports))
     columns = np.asfortranarray(np.column_stack([logarithms, steps]))
+    correlations = [np.eye(len(values))]
+    if is_stock(reports):
+        correlations.append(WEEK * np.minimum.outer(weeks, weeks))
     without, gains, means, variances = [], [], [], []
-    for bend, noise in product(BENDS, NOISES):
-        factor = np.linalg.cholesky(fixed + bend**2 * bending + noise**2 * np.eye(len(values)))
+    for bend, noise, correlation in product(BENDS, NOISES, correlations):
+        factor = np.linalg.cholesky(fixed + bend**2 * bending + noise**2 * correlation)
         whitened = solve_triangular(factor, columns, lower=True, check_finite=False)
         errors, regressors = whitened[:, 0], whitened[:, 1:]
         variance = 1 / ((regressors**2).sum(axis=0) + STEP_SD**-2)
@@ -75,6 +76,27 @@ def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timest
     log_factors = (weights * means).sum(axis=0)
     spread = (weights * (variances + (means - log_factors) ** 2)).sum(axis=0)
     return Steps(log_factors, np.sqrt(spread), logsumexp(with_step, axis=0) - logsumexp(without))
+
+
+def trend_covariances(weeks: Array) -> tuple[Array, Array]:
+    """The covariances of a trend's straight line, and of its bends if those have the size 1.
+
+    The bends are the integral of a Wiener process that starts in week 0.
+    """
+    earlier, later = np.minimum.outer(weeks, weeks), np.maximum.outer(weeks, weeks)
+    straight = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
+    return straight, earlier**2 * (3 * later - earlier) / 6
+
+
+def is_stock(reports: pd.DataFrame) -> bool:
+    """A stock's reports cover no days."""
+    return not reports["days"].any()
+
+
+def usual_spacing(reports: pd.DataFrame) -> float:
+    """The days that a report of events usually covers, or that lie between those of a stock."""
+    days = reports.index.to_series().diff().dt.days if is_stock(reports) else reports["days"]
+    return float(days.median())
 
 
 def _outlier_variances(reports: pd.DataFrame) -> Array:
