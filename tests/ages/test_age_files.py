@@ -176,9 +176,31 @@ def test_settings_do_not_overlap_and_an_area_may_have_its_own(read):
     assert not matrix_of(reading, "South", "school").any()
 
 
+def people_split_by(heading, shares):
+    """The edit that gives each row of the population one part for each label."""
+    header, *rows = FILES["people.csv"].splitlines()
+    parts = [
+        f"{label},{cells},{share * int(people)}\n"
+        for label, share in shares.items()
+        for cells, people in (row.rsplit(",", 1) for row in rows)
+    ]
+    return "people.csv", FILES["people.csv"], f"{heading},{header}\n{''.join(parts)}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"), [("sex", ["M", "F"]), ("birth_year", ["1990", "1991"])]
+)
+def test_true_parts_of_a_population_add_up_without_a_warning(read, heading, labels):
+    reading = read(people_split_by(heading, dict.fromkeys(labels, 0.5)))
+    assert list(reading.populations["population"]) == [500, 450]
+    assert reading.warnings.empty
+
+
 @pytest.mark.parametrize(
     ("edits", "warning"),
     [
+        ([people_split_by("sex", {"M": 0.48, "F": 0.52, "T": 1})], "set 'where: {sex: T}'"),
+        ([people_split_by("year", {"2020": 1, "2021": 1.01})], "'where: {year: 2021}'"),
         (
             [
                 ("config.yaml", "20, 60]", "20, 60], transposed: true"),
@@ -367,6 +389,8 @@ def test_python_reads_contacts_as_files_are_read():
     assert mixed(contacts / pd.Series(people), per_capita=True) == pytest.approx(mixed(contacts))
     with pytest.warns(UserWarning, match="set 'per_capita'"):
         mixed(contacts / 1e6)
+    with pytest.warns(UserWarning, match="if it were transposed"):
+        mixed(contacts.T)
     with pytest.warns(UserWarning, match="nobody aged 70 or more"):
         mixed(contacts, {"0-19": 100, "20-59": 300, "60-69": 100})
     with pytest.raises(InputError, match="numbers from 0 up"):

@@ -69,6 +69,7 @@ def test_a_divisor_of_everyone_is_held_in_r_as_it_is_in_the_whole_model(declare)
     assert parts == pytest.approx(whole) == pytest.approx(1.0)
 
 
+@pytest.mark.filterwarnings("ignore:.*nearer to reciprocal")
 @settings(max_examples=6)
 @given(st.lists(st.floats(0.1, 10), min_size=9, max_size=9), st.floats(1.3, 4), st.floats(0.3, 2))
 def test_final_sizes_solve_the_equation_for_several_groups(cells, r0, susceptibility):

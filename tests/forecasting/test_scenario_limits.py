@@ -221,3 +221,13 @@ def test_a_second_walk_fades_only_if_the_first_carries_a_part_of_r(declare, rate
     assert fading_parameters(study.epidemic(TABLE, PEOPLE, AHEAD)) == names
     first, _, last = faded_numbers(study)
     assert last == pytest.approx(first ** (1 / 16), rel=2e-3)
+
+
+def test_a_window_may_slide_past_a_measure(declare):
+    keys = {"measures": [{"name": "Closed", "start": "2021-01-15"}]}
+    keys |= {"priors": {"r": {"range": [1, 1.4], "change": 2}}}
+    window = study_of(declare(MODEL), last_days=len(DAYS), **keys)
+    assert try_centre(window, TABLE, PEOPLE, "Town").startswith("R starts at")
+    assert not window.timeline().measure_days
+    with pytest.raises(InputError, match="'Closed' comes on 2021-01-15"):
+        try_centre(study_of(declare(MODEL), **keys), TABLE, PEOPLE, "Town")

@@ -6,6 +6,7 @@ import pytest
 
 import epiphase
 import moving_study
+from epiphase.analysis.model_doubts import backward_flows
 from epiphase.base.documents import validate
 from epiphase.inference.assembly import assemble
 from epiphase.inference.marginals import central_range
@@ -93,3 +94,35 @@ def test_a_negative_trend_is_found_and_may_be_set_in_a_scenario(declare):
     steeper = {"name": "Steeper", "changes": [{"parameter": "g", "set": -1}]}
     outcomes = epiphase.forecast(result, 1, scenarios=[steeper]).scenarios
     assert outcomes.set_index(["name", "quantity"])["change_upper"]["Steeper", "infections"] < 0
+
+
+def test_a_sign_that_turns_a_rate_is_refused_in_a_scenario_and_doubted_in_a_fit(declare):
+    model = declare(MODEL.replace("exp(g * t / 100)", "(1 + g)"))
+    course = epiphase.simulate(model, {"r": 3, "g": -0.4}, {"S": 99_900, "I": 100}, range(29))
+    cases = np.random.default_rng(0).poisson(course["cases"].diff()[1:])
+    result = epiphase.fit(
+        model,
+        pd.DataFrame({"date": pd.date_range("2021-03-01", periods=28), "cases": cases}),
+        observed={"cases": {"kind": "daily", "model": "cases", "likelihood": "poisson"}},
+        population=100_000,
+        priors={"r": {"value": 3}, "g": {"uniform": [-2, 2]}},
+        initial={"I": {"value": 100}},
+        lead_days=0,
+        warmup=40,
+        draws=20,
+    )
+
+    def infections(factor):
+        scenario = {"name": "Stronger", "changes": [{"parameter": "g", "multiply": factor}]}
+        table = epiphase.forecast(result, 1, scenarios=[scenario]).scenarios
+        return table.query("name == 'Stronger' and quantity == 'infections'")["median"].item()
+
+    assert infections(2) > 0
+    with pytest.raises(epiphase.InputError, match="makes the flow from S to I negative"):
+        infections(2.6)
+    fitted = result._fitted
+    assert not backward_flows(fitted.posterior.epidemic, fitted.points)
+    # This point of the uniform prior is g = −1.03.
+    assert backward_flows(fitted.posterior.epidemic, np.full((1, 1), -0.7)) == [
+        "the flow from S to I is negative, and so runs backward"
+    ]

@@ -21,7 +21,8 @@ def check_days(study: Study) -> None:
     first, last = study.dates[1].date(), study.phases[-1].end
     for index, measure in enumerate(study.listed_measures):
         start = measure.start_in(study.place)
-        if start and not first <= start <= last:
+        # A window that slides with the counts leaves its measures behind in the end.
+        if start and (start > last or (start < first and not study.last_days)):
             own = [name for name in measure.areas if area_key(name) == area_key(study.place)]
             raise ConfigError(
                 ("measures", index, *(["areas", *own] if own else ["start"])),

@@ -8,7 +8,7 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
-from epiphase.analysis.model_doubts import doubts
+from epiphase.analysis.model_doubts import backward_flows, doubts
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.mode_search import log_evidence
@@ -69,7 +69,9 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] 
         for name in fitted.study.observed
         if name not in fitted.posterior.series
     ]
-    flags += [("weak", reason) for reason in doubts(fitted.posterior.epidemic)]
+    epidemic = fitted.posterior.epidemic
+    of_model = [*doubts(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
+    flags += [("weak", reason) for reason in dict.fromkeys(of_model)]
     flags += [("weak", reason) for reason in (*_unsuited_likelihoods(misfits), *other_doubts)]
     strained = _strained_priors(fitted)
     reasons = {

@@ -1,14 +1,14 @@
 """What looks like a mistake in a model or its start, but may be meant. Each becomes a flag."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.epidemic import MOST_OVERDRAWN_SHARE, Epidemic
 from epiphase.model.declaration import Flow
-from epiphase.model.evaluation import evaluator
-from epiphase.model.expressions import parse
+from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
 from epiphase.model.system import Model
 from epiphase.model.time_units import CALENDAR_YEAR, days_in
@@ -23,12 +23,8 @@ def doubts(epidemic: Epidemic) -> list[str]:
     # The state as it is, and then with one more person in each compartment in turn.
     states = np.vstack([state, state + model.spread.T[: len(model.compartments)]])
     with np.errstate(all="ignore"):
-        rates = evaluator(model, [parse(f.expression, None) for f in flows])(0, states, parameters)
-    reasons = [
-        f"the flow {flow.route} is negative, and so runs backward"
-        for flow, rate in zip(flows, rates[0], strict=True)
-        if rate < 0
-    ]
+        rates = flow_rates(model)(0, states, parameters)
+    reasons = _backward(model, rates[0] < 0)
     for flow in infection_flows(model):
         column = rates[:, flows.index(flow)]
         reasons += _unmarked_carriers(model, flow, column[1:] - column[0])
@@ -43,9 +39,21 @@ def doubts(epidemic: Epidemic) -> list[str]:
     return list(dict.fromkeys([*reasons, *_doubts_of_time(epidemic)]))
 
 
+def backward_flows(epidemic: Epidemic, draws: Array) -> list[str]:
+    """The same doubt for fitted `draws`, in which a parameter's sign may have turned a rate."""
+    days = np.arange(epidemic.timeline.days)
+    is_backward = epidemic.by_day(lambda run: run.runs_backward(days), draws)
+    return _backward(epidemic.model, is_backward.mean(axis=0) > MOST_OVERDRAWN_SHARE)
+
+
 def probe_state(epidemic: Epidemic) -> Array:
     """The start with someone in every compartment, so that no rate is zero for want of people."""
     return np.maximum(epidemic.at_centre.states[0, 0], epidemic.model.spread.sum(axis=1))
+
+
+def _backward(model: Model, is_negative: Array) -> list[str]:
+    flows = compress(model.declaration.flows, is_negative)
+    return [f"the flow {flow.route} is negative, and so runs backward" for flow in flows]
 
 
 def _doubts_of_time(epidemic: Epidemic) -> Iterator[str]:

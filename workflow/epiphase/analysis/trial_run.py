@@ -13,8 +13,7 @@ from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
 from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study
 from epiphase.model.declaration import Flow
-from epiphase.model.evaluation import evaluator
-from epiphase.model.expressions import parse
+from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
 from epiphase.settings.estimate import MOST_STEPS_PER_DAY
@@ -51,7 +50,7 @@ class _Trial:
         self.state, self.outputs = self.run.states[0, 0], self.run.outputs[0]
         self.parameters = self.run.parameters(np.array(0))[0]
         self.flows = self.model.declaration.flows
-        self.rates = evaluator(self.model, [parse(flow.expression, None) for flow in self.flows])
+        self.rates = flow_rates(self.model)
         self.where = f"at the priors' centre in {area}"
 
     def reproduction_number(self) -> float:

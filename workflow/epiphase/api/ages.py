@@ -18,6 +18,7 @@ from epiphase.data.mixing import (
     doubt_about_scale,
     group_sizes,
     reciprocal,
+    seems_transposed,
 )
 from epiphase.data.pyramids import Pyramid
 from epiphase.inference import stratifying
@@ -69,7 +70,8 @@ def stratify(
         InputError: If an argument is faulty, a group is empty, or the model cannot be split.
 
     Warns:
-        UserWarning: If the oldest people seem to be missing, or the contacts are out of scale.
+        UserWarning: If the oldest people seem to be missing, or the contacts are out of scale or
+            seem to be transposed.
     """
     require_model(model)
     ages = validate(Ages, {"groups": groups, "separate": separate})
@@ -83,9 +85,16 @@ def stratify(
     if doubt := pyramid.doubt_about_oldest():
         warnings.warn(f"population: {doubt}.", stacklevel=2)
     mixing, regrouped = Mixing.even(ages.groups, sizes), {}
-    for setting, matrix in request.contacts.items():
+    for setting, cells in request.contacts.items():
         with prefaced(f"contacts > {setting}:"):
-            regrouped[setting] = _matrix(matrix, request).regrouped(pyramid, ages.bands)
+            matrix = _matrix(cells, request)
+            regrouped[setting] = matrix.regrouped(pyramid, ages.bands)
+        if seems_transposed(*matrix.imbalances(pyramid)):
+            warnings.warn(
+                f"contacts > {setting}: the matrix would be far nearer to reciprocal if it were "
+                "transposed. A row must be the age of the person who has the contacts.",
+                stacklevel=2,
+            )
     if regrouped:
         with prefaced("contacts:"):
             matrices = {name: reciprocal(each, sizes) for name, each in disjoint(regrouped).items()}

@@ -5,6 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+OUT_OF_MEMORY = (
+    "the memory ran out. Remove the rows and columns that the study does not use from its files, "
+    "or allow more memory."
+)
+
 
 class InputError(ValueError):
     """Bad input. The message names the file or argument, the place and the cause."""

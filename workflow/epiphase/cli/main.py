@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from epiphase.base.errors import InputError
+from epiphase.base.errors import OUT_OF_MEMORY, InputError
 from epiphase.base.storage import writing_to
 from epiphase.cli.run import STOPPED, run
 from epiphase.settings.project import LOCAL_CONFIG, ROOT
@@ -35,6 +35,8 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"epiphase: {error}", file=sys.stderr)
     except OSError as error:
         print(f"epiphase: {error.filename or options.folder}: {error.strerror}.", file=sys.stderr)
+    except MemoryError:
+        print(f"epiphase: {OUT_OF_MEMORY}", file=sys.stderr)
     except KeyboardInterrupt:
         print(STOPPED, file=sys.stderr)
         return 130

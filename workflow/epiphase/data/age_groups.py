@@ -13,14 +13,19 @@ from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location, blamed_on
 from epiphase.base.tables import Tables
 from epiphase.data.contacts import ContactSource
-from epiphase.data.mixing import disjoint, doubt_about_scale, group_sizes, imbalance, reciprocal
+from epiphase.data.mixing import (
+    disjoint,
+    doubt_about_scale,
+    group_sizes,
+    imbalance,
+    reciprocal,
+    seems_transposed,
+)
 from epiphase.data.pyramids import Pyramid
 from epiphase.settings.data import ALL_SETTINGS
 
 AGE_COLUMNS = ["area", "group", "label", "population"]
 CONTACT_COLUMNS = ["area", "setting", "group", "contacted", "contacts", "as_reported"]
-# Surveys are out of balance by a few per cent whichever way they are read.
-NOTABLE_IMBALANCE = 0.05
 
 
 def tabulate_ages(
@@ -95,7 +100,7 @@ def _explain(
         grid.notes.append("No area uses this file.")
         return
     (least, as_read, transposed), most = np.min(imbalances, axis=0), np.max(imbalances, axis=0)[0]
-    if as_read > max(NOTABLE_IMBALANCE, 2 * transposed):
+    if seems_transposed(as_read, transposed):
         grid.warn(
             "the contacts would be far nearer to reciprocal with rows and columns swapped; "
             "check 'transposed'"

@@ -19,6 +19,8 @@ from epiphase.settings.data import ALL_SETTINGS, REST
 ROUNDING = 0.005
 # Surveys find 2 to 30 contacts for a person in a day. These limits leave room for other units.
 FEWEST_CONTACTS, MOST_CONTACTS = 0.2, 1000
+# Surveys are out of balance by a few per cent whichever way they are read.
+NOTABLE_IMBALANCE = 0.05
 # No table of contacts holds more, even one of a whole country's meetings in a year.
 LARGEST_CELL = 1e15
 
@@ -83,6 +85,11 @@ class Matrix:
         sizes = np.array([pyramid.between(band) for band in self.bands])
         swapped = replace(self, contacts=self.contacts.T)
         return imbalance(self.among(pyramid), sizes), imbalance(swapped.among(pyramid), sizes)
+
+
+def seems_transposed(as_read: float, transposed: float) -> bool:
+    """From a matrix's two `imbalances`."""
+    return as_read > max(NOTABLE_IMBALANCE, 2 * transposed)
 
 
 def doubt_about_scale(by_setting: Mapping[str, Array]) -> str | None:

@@ -12,7 +12,7 @@ from epiphase.data.grid import Grid, text_of
 from epiphase.data.numbers import read_numbers
 from epiphase.data.pyramids import Pyramid
 from epiphase.data.selection import rows_of_kept_areas
-from epiphase.data.subtotals import Group, check_sum
+from epiphase.data.subtotals import Group, check_population_sum, check_sum
 from epiphase.settings.data import PopulationFile
 
 _NO_POPULATION = "is not a population. Correct it, or set 'skip_lines'."
@@ -55,7 +55,9 @@ def read_populations(
         text = str(file.area_name) if label is None else grid.label((row, label))
         name = (_code if file.key else area_key)(text)
         parts.setdefault(name, []).append((row, file.unit * numbers[cells[column]]))
-    check_sum(grid, [rows for rows in parts.values() if len(rows) > 1], {column}, file.where)
+    summed = [rows for rows in parts.values() if len(rows) > 1]
+    check_sum(grid, summed, {column}, file.where)
+    check_population_sum(grid, summed, {column})
     grid.note("Identical repeats counted once", repeated)
     people = dict(parts)
     if file.key:

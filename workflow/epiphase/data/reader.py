@@ -301,7 +301,6 @@ def _tabulate(
     for name, formula in terms.items():
         if not formula:
             observations[name] = 0.0
-            grids[0].notes.append(f"No row has the ages of '{name}', which is taken as 0.")
             continue
         if name in inputs and (lacking := [areas[key] for key in areas_without_ages(formula)]):
             observations.loc[observations["area"].isin(lacking), name] = 0.0

@@ -1,12 +1,13 @@
 """Before rows are added up, look for some that already hold the others."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from epiphase.base.ages import read_band
 from epiphase.base.arrays import Array
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
@@ -22,6 +23,10 @@ MOST_GROUPS, FEWEST_GROUPS, FEWEST_EVENTS = 0.9, 5, 30
 NEAR, NEAR_POISSON_SDS = 0.05, 0.25
 # A row that is called a total may also hold events of no known part.
 NEAR_A_NAMED_TOTAL = 0.2
+# Published populations are rounded, so that a total may miss the sum of its parts by this share.
+NEAR_A_TOTAL_POPULATION = 0.002
+_NAMES_A_YEAR = re.compile(r"(19|20)\d\d(?!\d).*|.*[./ ](19|20)\d\d")
+_NAMES_BIRTH = re.compile(r"birth|born|cohort|geburt|naissance|nascita|nacimiento", re.IGNORECASE)
 
 Group = Sequence[tuple[int, float]]
 
@@ -47,16 +52,8 @@ def check_sum(
     grid: Grid, groups: Sequence[Group], values: set[int], selected: Mapping[str, object]
 ) -> None:
     """`groups` hold the rows that are added, with their values. `selected` is their `where`."""
-    for column in parts_columns(grid, [[row for row, _ in group] for group in groups], values):
-        cells = [
-            (number, text_of(grid.rows[row][column])[:60], value)
-            for number, group in enumerate(groups)
-            for row, value in group
-        ]
-        if len({label for _, label, _ in cells}) > MOST_LABELS:
-            continue
-        table = pd.DataFrame(cells).groupby([0, 1])[2].sum().unstack(fill_value=0)
-        name, sums = grid.names[column], table.sum(axis=1).to_numpy()
+    for name, table in _sums_by_label(grid, groups, values):
+        sums = table.sum(axis=1).to_numpy()
         is_chosen = area_key(name) in map(area_key, selected)
         totals = [label for label in table if _is_total(label, table, sums)]
         if totals and not is_chosen:
@@ -77,6 +74,41 @@ def check_sum(
                     f"the rows whose '{name}' is '{one}' and '{other}' are nearly equal, and are "
                     "added up; if they report the same events, choose one with 'where'"
                 )
+
+
+def check_population_sum(grid: Grid, areas: Sequence[Group], values: set[int]) -> None:
+    """Warn of rows that count the same people again, which shows even in a single area."""
+    for name, table in _sums_by_label(grid, areas, values):
+        if all(map(read_band, table)):
+            continue
+        halves = table.sum(axis=1) / 2
+        totals = [n for n in table if np.allclose(table[n], halves, rtol=NEAR_A_TOTAL_POPULATION)]
+        if all(map(_NAMES_A_YEAR.fullmatch, table)) and not _NAMES_BIRTH.search(name):
+            grid.warn(
+                f"the populations of {table.shape[1]} times in '{name}' are added up, so people "
+                f"count more than once. Choose one, as in 'where: {{{name}: {max(table)}}}'"
+            )
+        elif len(totals) == 1 and not TOTAL.search(totals[0]):
+            grid.warn(
+                f"the rows whose '{name}' is '{totals[0]}' hold as many people as all the others, "
+                "and are added to them. If they are the total, set "
+                f"'where: {{{name}: {totals[0]}}}'"
+            )
+
+
+def _sums_by_label(
+    grid: Grid, groups: Sequence[Group], values: set[int]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """For each column that tells a group's rows apart: its name, and sums by [group, label]."""
+    for column in parts_columns(grid, [[row for row, _ in group] for group in groups], values):
+        cells = [
+            (number, text_of(grid.rows[row][column])[:60], value)
+            for number, group in enumerate(groups)
+            for row, value in group
+        ]
+        if len({label for _, label, _ in cells}) <= MOST_LABELS:
+            sums = pd.DataFrame(cells).groupby([0, 1])[2].sum()
+            yield grid.names[column], sums.unstack(fill_value=0)
 
 
 def _unlikeness(grid: Grid, column: int) -> tuple[bool, int]:

@@ -86,8 +86,8 @@ def assemble(
             word for each in observed.values() for word in re.findall(r"\w+", str(each.model))
         }
         first = next(iter((mixing or {}).values()), NO_AGES)
-        named = [*given.parameters, *inputs]
-        model = stratify(model, first, ages, vaccination, named, factors - set(model.outputs))
+        named, weights = [*given.parameters, *inputs], factors - set(model.outputs)
+        model = stratify(model, first, ages, vaccination, named, weights, events)
         check_used(model, given)
         inherited, given = split_priors(model, inherited), split_priors(model, given)
         known = {*model.parameters, *inherited.parameters, *given.parameters, *inputs}

@@ -17,6 +17,7 @@ from epiphase.inference.likelihoods.counts import Counts
 from epiphase.inference.marginals import Marginals
 from epiphase.inference.readings import Reader, Reading
 from epiphase.inference.unknowns import Timeline, indices, list_unknowns
+from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once
 from epiphase.model.kernel import Grid, integrate_each
 from epiphase.model.stratified import Stratified
@@ -292,6 +293,14 @@ class Run:
                 worst = np.where(is_overdrawn[days[0]], run[days[0]], 0).argmin()
                 faults.append(f"{compartments[worst]} goes negative by {date}")
         return faults
+
+    def runs_backward(self, days: Array) -> Array:
+        """By [draw, flow]: whether the flow's rate is negative on any of these days."""
+        # A compartment's harmless dip below zero must not pass for a negative rate.
+        states = self.states[:, days].clip(0)
+        with np.errstate(all="ignore"):
+            rates = flow_rates(self.epidemic.model)(days, states, self.parameters(days))
+        return (rates < -ROUNDING).any(axis=1)
 
     def parameters(self, days: Array) -> Array:
         """The model's, in force from each of these days to the next."""

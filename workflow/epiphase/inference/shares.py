@@ -22,7 +22,7 @@ def share_names(study: Study) -> set[str]:
     return {
         name
         for name, prior in priors.items()
-        if prior.is_share or (name in implied and (prior.value or 0) <= 1)
+        if prior.is_share or (name in implied and not prior.is_signed and (prior.value or 0) <= 1)
     }
 
 

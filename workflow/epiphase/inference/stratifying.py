@@ -29,6 +29,7 @@ def stratify(
     vaccination: Vaccination | None,
     named: Collection[str],
     weighting: Collection[str] = (),
+    event_inputs: Collection[str] = (),
 ) -> Stratified:
     """A group has its own parameter if that is `separate`, or if one such as `f_old` is `named`.
 
@@ -47,7 +48,7 @@ def stratify(
         for group in groups
         if name in separate or joined(name, group) in set(named) - set(model.parameters)
     }
-    return Stratified(model, Strata(mixing, own, vaccination, ages))
+    return Stratified(model, Strata(mixing, own, vaccination, ages, event_inputs))
 
 
 def split_priors(model: Stratified, priors: Priors) -> Priors:
@@ -73,7 +74,8 @@ def check_efficacies(priors: Priors, model: Model) -> None:
     for name in (*model.variants(AGAINST_INFECTION), *model.variants(AGAINST_SEVERE)):
         prior = priors.parameters.get(name)
         if prior and not prior.stays_within_one:
-            raise ConfigError(("priors", name), "an efficacy is a share: add 'share: true'.")
+            remedy = "add 'share: true'" if prior.value is None else "it lies between 0 and 1"
+            raise ConfigError(("priors", name), f"an efficacy is a share: {remedy}.")
 
 
 def check_settings(measures: list[Measure], model: Model, priors: Priors) -> None:

@@ -4,6 +4,7 @@ Each definition is computed once. Written out in full, a chain of them can grow 
 """
 
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import sympy
 
 from epiphase.base.arrays import Array
 from epiphase.model.declaration import TIME
-from epiphase.model.expressions import numeric, symbol
+from epiphase.model.expressions import numeric, parse, symbol
 from epiphase.model.system import Model
 
 # Of (time, state, parameters). Leading axes broadcast, and the values come last.
@@ -33,6 +34,12 @@ def evaluator(model: Model, expressions: Sequence[sympy.Expr]) -> Evaluator:
         return result
 
     return evaluate
+
+
+@lru_cache(maxsize=8)
+def flow_rates(model: Model) -> Evaluator:
+    """Evaluates each flow's `rate` or `total`, in the order of the model's flows."""
+    return evaluator(model, [parse(flow.expression, None) for flow in model.declaration.flows])
 
 
 class Gradients:

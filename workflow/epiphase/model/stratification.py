@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from epiphase.base.errors import InputError
 from epiphase.model.declaration import POPULATION, Declaration, Flow, InputSeries, Parameter
-from epiphase.model.expressions import parse, symbol
-from epiphase.model.infection import INFECTIONS, infection_flows, leading_to, linked_to
+from epiphase.model.expressions import parse, substitute, symbol
+from epiphase.model.infection import INFECTIONS, drivers, infection_flows, leading_to, linked_to
 from epiphase.model.mixing import Mixing
 from epiphase.model.reproduction import head_counts
 from epiphase.model.system import Model
@@ -34,12 +34,16 @@ def contacts_in(setting: str) -> str:
 
 @dataclass(frozen=True)
 class Strata:
-    """`own` holds the parameters and inputs that one group has for itself, as (name, group)."""
+    """`own` holds the parameters and inputs that one group has for itself, as (name, group).
+
+    `event_inputs` are the inputs that count events, so that the groups' own add up to the whole.
+    """
 
     mixing: Mixing
     own: Collection[tuple[str, str]] = ()
     vaccination: Vaccination | None = None
     ages: Ages | None = None
+    event_inputs: Collection[str] = ()
 
     @property
     def labels(self) -> dict[str, str]:
@@ -157,17 +161,33 @@ class Writer:
                 continue
             for status, source in enumerate(self.parts(flow.source, group)):
                 view = _View(group, is_vaccinated=bool(status))
-                rate = (
-                    self._force_of_infection(number, flow, view)
-                    if flow in self._infections
-                    else self._written(_per_person(flow), view)
-                )
+                rate = self._rate(number, flow, view)
                 ends = {"source": source, "target": targets[-1 if status else 0]}
                 yield flow.model_copy(update=ends | {"rate": rate, "total": None, "counts": counts})
         for name in self.eligible:
             source, target = self.parts(name, group)
             route = {"from": source, "to": target, "any_stage": True, "keeps_stage": True}
             yield Flow.model_validate(route | {"rate": joined(UPTAKE, group)})
+
+    def _rate(self, number: int, flow: Flow, view: _View) -> str:
+        """A total that no infected person drives, such as known imports, needs no contacts."""
+        is_contact = flow.total is None or drivers(self.base, flow) & set(self.base.infected)
+        if flow in self._infections and is_contact:
+            return self._force_of_infection(number, flow, view)
+        used = self.base.names_behind(parse(flow.expression, None))
+        if flow.total and any(self._are_own_events(name.name, view.group) for name in used):
+            share = self.strata.mixing.share_of(view.group)
+            people = self._people(str(flow.source), view.group)
+            total = self._written(flow.total, view)
+            return f"{share!r} * ({total}) / max({people}, {NEXT_TO_NOTHING})"
+        if flow.total and flow.source in self.base.infected:
+            # R0 is taken where nobody is infected, and needs the rate's limit there, not 0 / 0.
+            people = {str(flow.source): f"max({flow.source}, {NEXT_TO_NOTHING})"}
+            return self._written(substitute(f"({flow.total}) / {flow.source}", people), view)
+        return self._written(_per_person(flow), view)
+
+    def _are_own_events(self, name: str, group: str) -> bool:
+        return name in self.strata.event_inputs and (name, group) in self.strata.own
 
     def _force_of_infection(self, number: int, flow: Flow, view: _View) -> str:
         """Each contacted group adds the rate that would hold if everyone were like it."""
@@ -233,6 +253,10 @@ class Writer:
             marks = VACCINATED * view.is_vaccinated, "scaled" * view.is_source
             return self._define(joined(name, view.group, *marks), text)
         own = self.strata.name_in(name, view.group) if view else name
+        if view and self._are_own_events(name, view.group):
+            # Expressions are written for the whole population, as if all were like this group.
+            scale = 1 / self.strata.mixing.share_of(view.group)
+            return self._define(joined(own, "scaled"), f"{scale!r} * {own}")
         if view and view.is_vaccinated and name in self._severe:
             severe, infection = (
                 self.strata.name_in(each, view.group)

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from epiphase.base.errors import InputError
+from epiphase.base.errors import OUT_OF_MEMORY, InputError
 from epiphase.base.storage import writing_to
 from epiphase.base.tables import Results
 from epiphase.pipeline.failures import format_cause
@@ -37,9 +37,10 @@ def running(snakemake: Any) -> Iterator[Job]:
         with writing_to(Path.cwd()), job_at_work(), _logging_to(log):
             yield Job(snakemake)
             require_as_declared(snakemake.params)
-    except InputError as error:
-        _end_log(log, format_cause(str(error)))
-        print(format_cause(str(error)), file=sys.stderr)
+    except (InputError, MemoryError) as error:
+        cause = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
+        _end_log(log, format_cause(cause))
+        print(format_cause(cause), file=sys.stderr)
         sys.exit(1)
     except Exception as error:
         cause = f"an unexpected error occurred ({type(error).__name__}: {error})."

@@ -1,6 +1,7 @@
 """Run each draw on from its state at the origin, as it is or under a scenario's changes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,8 @@ class Continuation:
 
     def collect(self, read: Read, changes: Changes | None = None) -> dict[str, Array]:
         """Runs come in batches, to bound the memory."""
-        parts, overdrawn = [], []
+        parts, overdrawn, flows = [], [], self.epidemic.model.declaration.flows
+        turned = np.zeros(len(flows))
         for rows in self.epidemic.batches(np.arange(len(self._draws))):
             with np.errstate(all="ignore"):
                 run, has_begun = self._run(rows, changes)
@@ -60,8 +62,24 @@ class Continuation:
                     f"in {where}, {overdrawn[0]}. Look for a share above 1, or a 'total' that "
                     "takes more people than there are.",
                 )
+            turned += self._turned_backward(run).sum(axis=0) if changes else 0
+            if turned.max() > MOST_OVERDRAWN_SHARE * len(self._draws):
+                raise ConfigError(
+                    place,
+                    f"{where} makes the flow {flows[turned.argmax()].route} negative, so that it "
+                    "would run backward. Look for a share above 1, or a change that is too large.",
+                )
             parts.append(read(run, has_begun))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _turned_backward(self, run: Run) -> Array:
+        """By [draw, flow]: whether it is negative ahead, but is not so without the scenario."""
+        epidemic = self.epidemic
+        days = np.arange(epidemic.timeline.origin, epidemic.timeline.days)
+        if (is_backward := run.runs_backward(days)).any():
+            unchanged = replace(run, cells=epidemic.courses.at(epidemic.values(run.draws)).cells)
+            is_backward &= ~unchanged.runs_backward(days)
+        return is_backward
 
     def _run(self, rows: Array, changes: Changes | None) -> tuple[Run, Array]:
         epidemic, timeline = self.epidemic, self.epidemic.timeline
