@@ -49,6 +49,16 @@ def test_italys_deaths_are_fitted_closely_and_no_measure_cost_lives(built):
     assert built.results.table("protocol/phases")["start"][0] == "2020-03-01"
 
 
+def test_only_the_abrupt_falls_of_two_regions_hospital_counts_are_called_odd(built):
+    """Veneto's wards went from 831 to 435 in a day, and Emilia-Romagna's from 1,165 to 861."""
+    warnings = built.results.table("study/warnings")
+    assert [(row.area, row.warning.partition(",")[0]) for row in warnings.itertuples()] == [
+        ("Emilia-Romagna", "'ward' steps down on 2020-05-14"),
+        ("Veneto", "'ward' steps down on 2020-05-09"),
+        ("Veneto", "'icu' steps down on 2020-05-09"),
+    ]
+
+
 def test_every_discrepancy_has_a_stated_cause(built):
     claims, findings = (built.results.table(f"audit/{name}") for name in ("claims", "findings"))
     defined = {
@@ -71,7 +81,8 @@ def test_the_page_is_whole_and_self_contained(built):
     html = built.read("report/index.html")
     assert len(html.encode()) < 10_000_000
     assert "<math" in html
-    assert 'role="alert"' not in html
+    (alert,) = re.findall(r'role="alert">(.*?)</div>', html, re.S)
+    assert "look odd in some areas, though not in Italy" in alert
     assert str(built.folder) not in html
     assert not re.search(r"\bsrc=|@import|\bnan\b", re.sub(r'href="data:[^"]*"', "", html))
     ids = Counter(re.findall(r' id="([^"]+)"', html))

@@ -85,6 +85,24 @@ def test_late_vintages_are_named_when_they_are_the_rule(late, expected):
         assert "horizon of 7 day(s) is in truth one of 9" in warning
 
 
+def test_an_origin_whose_vintages_do_not_yet_show_the_delay_is_named():
+    def published(last, is_corrected):
+        rows = counts(SUNDAYS[: SUNDAYS.get_loc(str(last)) + 1])
+        rows.loc[rows.index[-1], "cases"] = 60
+        if is_corrected:
+            rows.loc[rows.index[-1], "cases.reported_share"] = 0.6
+        return rows
+
+    def warnings(first_corrected):
+        def vintages(origins):
+            return [published(origin, origin >= first_corrected) for origin in origins]
+
+        return " ".join(review(published(SUNDAYS[-1].date(), True), vintages=vintages)["warning"])
+
+    assert "on 2021-04-11 the vintages did not yet show the delay" in warnings(date(2021, 4, 18))
+    assert not warnings(date(2021, 4, 4))
+
+
 @pytest.mark.parametrize(
     ("keys", "status", "expected"),
     [

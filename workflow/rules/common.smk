@@ -16,6 +16,7 @@ SERIES = {name: series.plain() for name, series in PROJECT.config.series.items()
 FITTED_SERIES = {name: SERIES[name] for name in PROJECT.config.fitted}
 HAS_VINTAGES = any(file["as_of"] for file in SETTINGS["data"]["files"])
 STUDY_FILES = {"model": MODELS[PROJECT.model_name], "priors": PROJECT.priors}
+SHOWN_WARNINGS = 8
 PAGE = resource("report/templates/page.html")
 TEMPLATES = sorted(str(path) for path in Path(PAGE).parent.rglob("*") if path.is_file())
 
@@ -263,6 +264,16 @@ def obsolete_results(made):
     return obsolete - made
 
 
+def warning_lines(path):
+    areas = {}
+    for row in read_rows(path):
+        areas.setdefault(row["warning"], []).append(row["area"])
+    lines = [f"WARNING for {', '.join(names)}: {text}." for text, names in areas.items()]
+    if len(lines) <= SHOWN_WARNINGS:
+        return lines
+    return [*lines[:SHOWN_WARNINGS], f"{path} has {len(lines) - SHOWN_WARNINGS} more."]
+
+
 def closing_notices(is_up_to_date):
     missing = missing_sources()
     lines = [f"MISSING {row['file']}: {row['reason']}. Get it from {row['url']}" for row in missing]
@@ -272,11 +283,8 @@ def closing_notices(is_up_to_date):
         lines.append("Until then, a SIMULATED outbreak stands in for Italy.")
     if is_up_to_date("backtest") and not SETTINGS["backtest"]:
         lines.append("The config has no key 'backtest', so nothing was scored.")
-    if is_up_to_date("score_backtest"):
-        areas = {}
-        for row in read_rows(BACKTEST_WARNINGS):
-            areas.setdefault(row["warning"], []).append(row["area"])
-        lines += [f"WARNING for {', '.join(names)}: {text}." for text, names in areas.items()]
+    for rule, path in {"check_study": WARNINGS, "score_backtest": BACKTEST_WARNINGS}.items():
+        lines += warning_lines(path) if is_up_to_date(rule) else []
     if is_up_to_date("build_report"):
         lines.append(f"The report is {Path('report/index.html').absolute()}")
     return lines

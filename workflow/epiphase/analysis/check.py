@@ -85,7 +85,7 @@ def summarise_data(
                 for area in areas
                 for name, series in observed.items()
                 if series.model
-                for slip in list_slips(area.observations, name, series)
+                for slip in list_slips(by_date(observations, area.name)[:last], name, series, first)
             ],
             columns=["area", "series", *SLIP_COLUMNS],
         ),

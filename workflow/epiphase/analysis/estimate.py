@@ -144,7 +144,9 @@ def _trajectories(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
         draws = posterior.epidemic.by_day(partial(curve, name), fitted.points)
         draws = draws[:, study.settings.lead_days + 1 :]
         if name in posterior.series:
-            draws *= weekly_levels(fitted.table.reindex(study.days), name, study.observed[name])
+            draws *= weekly_levels(
+                study.known(fitted.table), name, study.observed[name], study.days
+            )
         table = labelled(pd.DataFrame(interval(draws)), series=name, date=study.days)
         if likelihood := posterior.series.get(name):
             log_scales = fitted.log_scales[:, posterior.series_scales[name]]

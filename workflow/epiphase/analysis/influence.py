@@ -22,11 +22,11 @@ NORMAL_95_PERCENT = 1.959964
 
 def weigh_suspects(fitted: Fitted) -> list[str]:
     """One sentence for the flag `odd data`, or none if no count is suspect."""
-    study, table = fitted.study, fitted.table.reindex(fitted.study.days)
+    study, table = fitted.study, fitted.study.known(fitted.table)
     suspects = [
         suspect
         for name in fitted.posterior.series
-        for suspect in find_suspects(table, name, study.observed[name])
+        for suspect in find_suspects(table, name, study.observed[name], study.days[0])
     ]
     if not suspects:
         return []

@@ -21,6 +21,8 @@ from epiphase.settings.estimate import MOST_STEPS_PER_DAY
 # Far above any disease's. It is what a forgotten division by the population gives.
 ABSURD_R = 100
 BLOWN_UP = 1e30
+# The events of at least so many last days are held against the population, however short the study.
+COUNTED_DAYS = 365
 
 
 def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) -> str:
@@ -128,9 +130,9 @@ class _Trial:
         if not self.epidemic.infects_once:
             return
         population, shares = self.epidemic.population, share_names(self.study)
-        counted = self.table.reindex(
-            self.study.days, columns=[*{*self.table, *self.study.observed}]
-        )
+        first, last = self.study.days[[0, -1]]
+        days = pd.date_range(min(first, last - pd.Timedelta(days=COUNTED_DAYS)), last)
+        counted = self.table.reindex(days, columns=[*{*self.table, *self.study.observed}])
         for name, observed in self.study.observed.items():
             reading = self.study.readings[name]
             is_once_at_most = (

@@ -39,9 +39,9 @@ def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFra
     return pd.DataFrame({"reported": reported, "is_inexact": is_inexact})
 
 
-def weekly_levels(table: pd.DataFrame, name: str, series: Series) -> Array:
-    """For each day of a daily table, its week's level of reporting against the present one."""
-    levels = screen_reports(table, name, series)["level"].reindex(table.index).bfill().fillna(1)
+def weekly_levels(table: pd.DataFrame, name: str, series: Series, days: pd.DatetimeIndex) -> Array:
+    """For each of a study's `days`, its week's level of reporting against the present one."""
+    levels = screen_reports(table, name, series, days[0])["level"].reindex(days).bfill().fillna(1)
     return levels.rolling(1 if series.kind == "stock" else WEEK, min_periods=1).mean().to_numpy()
 
 

@@ -9,6 +9,7 @@ from epiphase.base.names import area_key
 from epiphase.data.dates import readings
 from epiphase.data.grid import Cell, Grid, Place, text_of
 from epiphase.data.layouts import Arranged, Entry
+from epiphase.data.missing_parts import doubt_missing_parts
 from epiphase.data.numbers import Number
 from epiphase.data.subtotals import check_sum
 from epiphase.data.vintage_parts import lasting_parts
@@ -84,12 +85,16 @@ class Repeats:
             return count_events(self.arranged, entries, numbers)
         settled: dict[Key, Vintages] = {}
         standing: dict[Key, dict[tuple[str, ...], list[Count]]] = {}
+        latest: dict[Key, list[tuple[int, float]]] = {}
         by_vintage = dict(sorted(groups.items(), key=lambda item: item[0][2]))
         for (area, date, day), group in by_vintage.items():
             if columns:
                 group = self._revise(standing.setdefault((area, date), {}), group, columns)
             count = _added(group) if self.rule == "sum" else group[-1 if self.rule == "last" else 0]
             settled.setdefault((area, date), {})[day] = count
+            latest[area, date] = [(part.place[0], part.value) for part in group]
+        if repeated and self.rule == "sum":
+            doubt_missing_parts(grid, latest, self.values)
         if self.arranged.as_of:
             self._doubt_vintages(by_vintage, columns)
             for column in columns:

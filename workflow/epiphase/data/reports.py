@@ -20,6 +20,8 @@ BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
 # The reasons for which a report is left out of the fit, other than being too incomplete.
 DECLARED, BACKLOG, REVISION, STANDSTILL = "declared", "backlog", "revision", "standstill"
 REPEAT, SUDDEN_ZERO = "repeated value", "sudden zero"
+# So many reports before a study's first day help to judge those within it.
+EARLIER_REPORTS = 84
 
 
 def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
@@ -81,21 +83,43 @@ def read_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
     return reports[reports["left_out"] == ""]
 
 
-def screen_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+def screen_reports(
+    table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None = None
+) -> pd.DataFrame:
     """As `read_reports`, but a slip keeps its row, with the reason why it is `left_out`.
 
     The `level` of reporting is 1 since the last declared change, and is a factor of the `share`.
+    The table's rows before the day `since` give no reports, but the others are judged against them.
     """
-    reports = _all_reports(table, name, series)
-    if series.kind != "stock":
-        reports = _without_bad_falls(reports, series)[0]
-    reports = reports[reports["share"] > 0]
+    reports = screen_history(table, name, series, since)
+    return reports[reports["in_study"]]
+
+
+def screen_history(
+    table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None
+) -> pd.DataFrame:
+    """As `screen_reports`, but with the last reports before `since`, which are not `in_study`.
+
+    A short study may hold too few counts for a slip to stand out among them.
+    """
+    reports = _usable_reports(table.loc[since:], name, series).assign(in_study=True)
+    if since is not None and len(reports) and table.index[0] < since:
+        earlier = _usable_reports(table, name, series).assign(in_study=False)
+        earlier = earlier[earlier.index < first_days(reports)[0]]
+        reports = pd.concat([earlier.tail(EARLIER_REPORTS), reports])
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
     if series.correct_slips:
         reports = _without_stale_values(reports, table[name].dropna(), series)
         if series.kind != "stock":
-            reports = _without_slips(reports, changes.index)
+            reports = _without_slips(reports, changes)
     return allow_for_changes(reports, changes)
+
+
+def _usable_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    reports = _all_reports(table, name, series)
+    if series.kind != "stock":
+        reports = _without_bad_falls(reports, series)[0]
+    return reports[reports["share"] > 0]
 
 
 def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Series) -> pd.DataFrame:
@@ -109,22 +133,27 @@ def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Seri
     return reports.assign(left_out=reasons)
 
 
-def _without_slips(reports: pd.DataFrame, changes: pd.DatetimeIndex) -> pd.DataFrame:
-    """Counts are compared only with those that were reported in the same way."""
-    parts = []
-    for _, part in reports.groupby(changes.searchsorted(reports.index, "right")):
-        lapses = find_lapses(part[part["left_out"] == ""])
-        part = join_lapses(part, [lapse for lapse in lapses if lapse.made_up_on])
-        for lapse in (lapse for lapse in lapses if not lapse.made_up_on):
-            # Unless a fitted report comes next, nothing can make up for the lapse.
-            is_followed = (part["left_out"][lapse.last :].iloc[1:2] == "").any()
-            if lapse.is_long or not is_followed:
-                is_within = (part.index >= lapse.first) & (part.index <= lapse.last)
-                part.loc[is_within & (part["left_out"] == ""), "left_out"] = STANDSTILL
-        part.loc[find_revisions(part[part["left_out"] == ""]), "left_out"] = REVISION
-        part.loc[find_backlogs(part[part["left_out"] == ""]), "left_out"] = BACKLOG
-        parts.append(part)
-    return pd.concat(parts) if parts else reports
+def _without_slips(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
+    """Counts are compared as if all had been reported in the present way."""
+    # A lapse that is yet to be found would pass for a part of a change's factor.
+    levels = allow_for_changes(reports[reports["value"] > 0], changes)["level"]
+    levels = levels.reindex(reports.index).bfill().fillna(1)
+
+    def comparable() -> pd.DataFrame:
+        kept = reports[reports["left_out"] == ""]
+        return kept.assign(value=kept["value"] / levels[kept.index])
+
+    lapses = find_lapses(comparable())
+    reports = join_lapses(reports, [lapse for lapse in lapses if lapse.made_up_on])
+    for lapse in (lapse for lapse in lapses if not lapse.made_up_on):
+        # Unless a fitted report comes next, nothing can make up for the lapse.
+        is_followed = (reports["left_out"][lapse.last :].iloc[1:2] == "").any()
+        if lapse.is_long or not is_followed:
+            is_within = (reports.index >= lapse.first) & (reports.index <= lapse.last)
+            reports.loc[is_within & (reports["left_out"] == ""), "left_out"] = STANDSTILL
+    reports.loc[find_revisions(comparable()), "left_out"] = REVISION
+    reports.loc[find_backlogs(comparable()), "left_out"] = BACKLOG
+    return reports
 
 
 def bad_falls(table: pd.DataFrame, name: str, series: Series) -> list[pd.Timestamp]:

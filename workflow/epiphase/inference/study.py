@@ -213,12 +213,15 @@ class Study:
         priors = self.priors if has_begun else self.priors_without_measures or self.priors
         return replace(self, priors=priors, phases=phases, surveys=[], borrowed=None)
 
+    def known(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows of a table by date up to the study's last day, with those before its first."""
+        return table.loc[: self.days[-1]]
+
     def posterior(self, table: pd.DataFrame, population: float) -> Posterior:
         """From a table indexed by date."""
         last = self.phases[-1].end
-        known = table.loc[pd.Timestamp(self.phases[0].start) : pd.Timestamp(last)]
-        daily = known.reindex(pd.date_range(self.eve, last))
-        counts = {n: read_counts(daily, n, observed) for n, observed in self.observed.items()}
+        known, since, eve = self.known(table), self.days[0], self.dates[0]
+        counts = {n: read_counts(known, n, each, since, eve) for n, each in self.observed.items()}
         series = {n: self._likelihood(n, c) for n, c in counts.items() if len(c.values)}
         if not series:
             raise NoCountsError(f"there are no counts to fit by {last}.")

@@ -9,6 +9,7 @@ import pandas as pd
 from epiphase.analysis.weekly import weekly_targets
 from epiphase.base.tables import select
 from epiphase.data.areas import by_date, rows_of
+from epiphase.data.columns import SHARE, column_beside
 from epiphase.settings.forecast import Backtest
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
@@ -19,6 +20,8 @@ Vintages = Callable[[list[date]], Iterable[pd.DataFrame]]
 EXAMINED_ORIGINS = 5
 # Nearly every daily count is published on the day after its date, which needs no warning.
 NOTABLE_LAG_DAYS = 2
+# A last count is clearly incomplete below this share of its final value.
+NOTABLE_SHARE = 0.8
 
 
 def review_backtest(
@@ -47,8 +50,10 @@ def review_backtest(
                 warnings = [*_unscorable(settings, origins, name, set(weeks.date))]
                 if not warnings and scored is not None:
                     warnings += _unscored(settings, name, select(scored, area=area, series=name))
-                lags = [_lag(table[name], rows_of(known[day], area), day) for day in known]
+                own = {day: rows_of(rows, area).set_index("date") for day, rows in known.items()}
+                lags = [_lag(table[name], rows, day) for day, rows in own.items()]
                 warnings += _late_vintages(settings, name, lags)
+                warnings += _uncorrected_delays(table, own, name)
                 rows += [(area, warning) for warning in warnings]
     return pd.DataFrame(rows, columns=["area", "warning"])
 
@@ -108,7 +113,7 @@ def _unscored(settings: Backtest, name: str, scored: pd.DataFrame) -> Iterator[s
 def _lag(final: pd.Series, known: pd.DataFrame, origin: date) -> int:
     """By how many days the counts that were out at an origin fall short of those dated by then."""
     due = final[: pd.Timestamp(origin)].dropna().index
-    seen = known.set_index("date").reindex(columns=[final.name]).dropna().index
+    seen = known.reindex(columns=[final.name]).dropna().index
     seen = seen[seen <= pd.Timestamp(origin)]
     return max((due.max() - seen.max()).days, 0) if len(due) and len(seen) else 0
 
@@ -123,6 +128,26 @@ def _late_vintages(settings: Backtest, name: str, lags: list[int]) -> Iterator[s
             f"the origin. The backtest's counts end {lag} day(s) early, so its horizon of "
             f"{horizon} day(s) is in truth one of {horizon + lag}. Set backtest > "
             f"publication_days to the days that a count takes to be published (at most {WEEK - 1})"
+        )
+
+
+def _uncorrected_delays(
+    final: pd.DataFrame, known: Mapping[date, pd.DataFrame], name: str
+) -> Iterator[str]:
+    """At early origins, a file has too few vintages to show the delay that it shows in the end."""
+    if not column_beside(final, name, SHARE, 1.0).min() < NOTABLE_SHARE:
+        return
+    origins = []
+    for origin, rows in known.items():
+        last = rows.reindex(columns=[name])[name][: pd.Timestamp(origin)].dropna().tail(1)
+        is_short = (last < NOTABLE_SHARE * final[name].reindex(last.index)).any()
+        if is_short and not column_beside(rows, name, SHARE, 1.0).min() < 1:
+            origins.append(origin)
+    if origins:
+        yield (
+            f"on {max(origins)} the vintages did not yet show the delay of '{name}', so the "
+            "backtest takes the last counts of such early origins as complete, and forecasts too "
+            "few. Move backtest > first to a later day, or give the series a 'delay'"
         )
 
 

@@ -13,9 +13,11 @@ CHANGE_OF_REPORTING = "change of reporting"
 _NAMES = {DECLARED: "declared slip", REVISION: "downward revision"}
 
 
-def list_slips(table: pd.DataFrame, name: str, series: Series) -> Iterator[tuple[object, ...]]:
+def list_slips(
+    table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp
+) -> Iterator[tuple[object, ...]]:
     """Each run of days whose events are `left_out`, and each change with its `factor`."""
-    reports = screen_reports(table, name, series)
+    reports = screen_reports(table, name, series, since)
     reports = reports.assign(first=first_days(reports))
     for reason, run in runs_left_out(reports):
         events = np.nan if series.kind == "stock" else run["value"].sum()

@@ -10,7 +10,7 @@ from epiphase.base.errors import suggest
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.columns import CHANGE, TO_ESTIMATE, column_beside
-from epiphase.data.reports import DECLARED, first_days, screen_reports
+from epiphase.data.reports import DECLARED, first_days, screen_history
 from epiphase.data.slips.changes import measure_change
 from epiphase.settings.reporting import DECLARING_KEYS
 from epiphase.settings.series import Series
@@ -37,8 +37,9 @@ def check_declared_areas(name: str, series: Series, areas: Collection[str]) -> N
 
 
 def check_declared(subject: Subject) -> Iterator[str]:
-    table, name = subject.area.observations, subject.name
-    reports = screen_reports(table, name, subject.observed)
+    table, name = subject.known, subject.name
+    history = screen_history(table, name, subject.observed, subject.since)
+    reports = history[history["in_study"]]
     if reports.empty:
         return
     if (reports["left_out"] == DECLARED).all():
@@ -48,7 +49,7 @@ def check_declared(subject: Subject) -> Iterator[str]:
         )
     yield from _doubt_last_days(reports, name)
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
-    yield from _doubt_factors(reports[reports["left_out"] == ""], changes, name)
+    yield from _doubt_factors(history[history["left_out"] == ""], changes, subject)
     last = subject.table[name].last_valid_index()
     for change in subject.observed.reporting_changes:
         is_coming = 0 < (change.start - last.date()).days <= COMING_DAYS
@@ -68,10 +69,12 @@ def _doubt_last_days(reports: pd.DataFrame, name: str) -> Iterator[str]:
         )
 
 
-def _doubt_factors(kept: pd.DataFrame, changes: pd.Series, name: str) -> Iterator[str]:
+def _doubt_factors(kept: pd.DataFrame, changes: pd.Series, subject: Subject) -> Iterator[str]:
     """The `kept` reports allow for the factors, so a right one leaves no step in them."""
     for number, (day, factor) in enumerate(changes.items()):
-        change = f"the change of reporting that '{name}' shows on {day.date()}"
+        if day <= subject.since:
+            continue
+        change = f"the change of reporting that '{subject.name}' shows on {day.date()}"
         step = measure_change(kept, changes.index, number)
         if step is None:
             if factor == TO_ESTIMATE and len(kept) and kept.index[0] < day:

@@ -48,25 +48,39 @@ def examine(
         if area.name != SIMULATED_AREA:
             check_declared_areas(name, series, data["observations"]["area"].unique())
         warnings += [*check_spacing(subject), *check_shape(subject), *check_declared(subject)]
-        warnings += check_slips(area.observations, name, series)
+        warnings += check_slips(subject.known, name, series, subject.since)
         if complaint := doubt_mondays(subject):
             if is_published:
                 raise subject.refusal("dated", f"{complaint}.")
             warnings.append(complaint)
-    # A count on the first day may cover days before it.
+    _require_counts(area, table, fitted, warnings)
+    return warnings
+
+
+def _require_counts(
+    area: Area, table: pd.DataFrame, fitted: Mapping[str, Observed], warnings: list[str]
+) -> None:
+    """An area whose counts are mostly left out as slips is still fitted, if any is left."""
     first, last = area.observations.index[[0, -1]]
-    padded = area.observations.reindex(
-        pd.date_range(first - pd.Timedelta(days=LONGEST_SPAN_DAYS), last)
-    )
-    if (
-        sum(len(read_counts(padded, n, series).values) for n, series in fitted.items())
-        < FEWEST_COUNTS
-    ):
+    # A count on the first day may cover days before it.
+    eve = first - pd.Timedelta(days=LONGEST_SPAN_DAYS)
+
+    def count(**changes: bool) -> int:
+        return sum(
+            len(read_counts(table[:last], name, each.model_copy(update=changes), first, eve).values)
+            for name, each in fitted.items()
+        )
+
+    if (left := count()) < FEWEST_COUNTS and count(correct_slips=False) < FEWEST_COUNTS:
         raise ConfigError(
             ("areas",),
-            f"{area.name} has fewer than {FEWEST_COUNTS} counts to fit within the study's days.",
+            f"{area.name} has fewer than {FEWEST_COUNTS} counts to fit within the study's days, "
+            f"from {first.date()} to {last.date()}. Daily events count as one for each week, "
+            "unless the series sets 'pool_days'. Lengthen the study, or leave the area out.",
         )
-    return warnings
+    if not left:
+        reasons = "".join(f" There, {warning}." for warning in warnings)
+        raise ConfigError(("areas",), f"no count of {area.name} is left to fit.{reasons}")
 
 
 def _check_values(subject: Subject) -> None:

@@ -33,5 +33,15 @@ class Subject:
         is_shown = column_beside(self.table, self.name, LOWER, float("nan")).isna()
         return self.table[self.name][is_whole & is_shown].dropna()
 
+    @property
+    def since(self) -> pd.Timestamp:
+        """The study's first day."""
+        return self.area.observations.index[0]
+
+    @property
+    def known(self) -> pd.DataFrame:
+        """The area's rows up to the study's last day."""
+        return self.table.loc[: self.area.observations.index[-1]]
+
     def refusal(self, key: str, complaint: str) -> ConfigError:
         return ConfigError(("observed", self.name, key), f"in {self.area.name}, {complaint}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from epiphase.data.reports import (
     SUDDEN_ZERO,
     first_days,
     runs_left_out,
+    screen_history,
     screen_reports,
 )
 from epiphase.data.slips.lapses import find_lapses
@@ -73,37 +75,66 @@ def describe_days(first: pd.Timestamp, last: pd.Timestamp) -> str:
     return f"on {first.date()}" if first == last else f"from {first.date()} to {last.date()}"
 
 
-def check_slips(table: pd.DataFrame, name: str, observed: Observed) -> Iterator[str]:
-    """The warnings of recent slips, whether left out or fitted. `table` holds the study's days."""
-    reports = screen_reports(table, name, observed)
+def check_slips(
+    table: pd.DataFrame, name: str, observed: Observed, since: pd.Timestamp | None = None
+) -> Iterator[str]:
+    """The warnings of recent slips, whether left out or fitted. `table` ends with the study."""
+    reports = screen_reports(table, name, observed, since)
     for reason, run in runs_left_out(reports):
         if reason in _LEFT_OUT_WARNINGS and (reports.index[-1] - run.index[-1]).days < RECENT_DAYS:
             days = describe_days(first_days(run)[0], run.index[-1])
             events = abs(run["value"].sum())
             yield _LEFT_OUT_WARNINGS[reason].format(name=name, days=days, events=events)
-    yield from (suspect.warning for suspect in find_suspects(table, name, observed))
+    yield from (suspect.warning for suspect in find_suspects(table, name, observed, since))
 
 
-def find_suspects(table: pd.DataFrame, name: str, observed: Observed) -> list[Suspect]:
-    """Those that are fitted all the same, since only the user can know what they are."""
-    reports = screen_reports(table, name, observed)
+def find_suspects(
+    table: pd.DataFrame, name: str, observed: Observed, since: pd.Timestamp | None = None
+) -> list[Suspect]:
+    """Those that are fitted all the same, since only the user can know what they are.
+
+    The study begins on the day `since`, and the table ends with it.
+    """
+    reports = screen_history(table, name, observed, since)
     reports = reports[reports["left_out"] == ""]
-    if reports.empty:
+    if not reports["in_study"].any():
         return []
-    suspects = [] if observed.kind == "stock" else list(_lost_days(reports, name, observed))
+    first_fitted = reports["in_study"].idxmax()
+    suspects = list(_off_schedule(reports.index, name, observed))
+    if observed.kind != "stock":
+        suspects += _lost_days(reports, name, observed)
     for suspect in suspects:
         reports = reports[(reports.index < suspect.first) | (reports.index > suspect.last)]
     declared = column_beside(table, name, CHANGE, np.nan).dropna().index
-    if not (step := find_recent_step(reports, declared)):
-        return suspects
+    step = find_recent_step(reports, declared)
+    # A lasting step that came before the study scales all its counts alike.
+    if step and (step.shape != "lasting" or step.first > first_fitted):
+        suspects += _suspect_step(step, name, observed)
+    return [suspect for suspect in suspects if suspect.last >= first_fitted]
+
+
+def _suspect_step(step: Step, name: str, observed: Observed) -> Iterator[Suspect]:
     days = (step.last - step.first).days + 1
     is_short_fall = step.shape == "lasting" and step.factor < 1 and days <= LONGEST_LATE_DAYS
     if step.shape != "fading" and not is_short_fall:
         warning, is_lasting = _describe_step(name, step), step.shape == "lasting" and days > WEEK
-        suspects.append(Suspect(name, step.first, step.last, warning, is_lasting))
+        yield Suspect(name, step.first, step.last, warning, is_lasting)
     elif not observed.delay and observed.incomplete_days is None:
-        suspects.append(Suspect(name, step.first, step.last, _describe_late_counts(name, step)))
-    return suspects
+        yield Suspect(name, step.first, step.last, _describe_late_counts(name, step))
+
+
+def _off_schedule(dates: pd.DatetimeIndex, name: str, observed: Observed) -> Iterator[Suspect]:
+    """A weekly row that comes ten days after the one before may well hold ten days' events."""
+    if observed.kind not in ("weekly", "fortnightly") or observed.absent == "missing":
+        return
+    for before, date in pairwise(dates):
+        if (days := (date - before).days) % WEEK and (dates[-1] - date).days < RECENT_DAYS:
+            warning = (
+                f"the {observed.kind} count of '{name}' that ends on {date.date()} comes {days} "
+                "days after the one before. If it holds all those days, set 'kind: since_last'. If "
+                "the days between were not counted, set 'absent: missing'"
+            )
+            yield Suspect(name, date, date, warning)
 
 
 def _lost_days(reports: pd.DataFrame, name: str, observed: Observed) -> Iterator[Suspect]:

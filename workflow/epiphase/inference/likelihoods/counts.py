@@ -9,7 +9,7 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.data.outages import is_outage
-from epiphase.data.reports import screen_reports
+from epiphase.data.reports import first_days, screen_history
 from epiphase.data.slips.daily_rates import weekday_factors
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
@@ -88,14 +88,23 @@ class Counts:
         return picks @ curve
 
 
-def read_counts(table: pd.DataFrame, name: str, observed: Observed) -> Counts:
-    """A series' counts from a table by date, whose first row is day 0.
+def read_counts(
+    table: pd.DataFrame,
+    name: str,
+    observed: Observed,
+    since: pd.Timestamp | None = None,
+    eve: pd.Timestamp | None = None,
+) -> Counts:
+    """A series' counts `since` a day, from a table by date. Day 0 is `eve`, or else its first row.
 
     New events are pooled into blocks that end on the last report, which removes the rhythm of the
     week. A block is lengthened while it is negative: a correction belongs to the days before it.
     """
-    reports = screen_reports(table, name, observed)
-    reports = reports.assign(end=(reports.index - table.index[0]).days)
+    history = screen_history(table, name, observed, since)
+    reports = history[history["in_study"]]
+    if observed.kind == "daily" and observed.block_days >= WEEK:
+        reports = _with_missing_days(reports)
+    reports = reports.assign(end=(reports.index - (eve or table.index[0])).days)
     reports = reports[reports["end"] >= reports["days"]]
     is_kept = reports["left_out"] == ""
     kept = reports[is_kept]
@@ -112,11 +121,23 @@ def read_counts(table: pd.DataFrame, name: str, observed: Observed) -> Counts:
     blocks = _gather(reports[reports["end"] <= kept["end"].max()], observed.block_days)
     for block in blocks:
         if any(report.left_out for report in block):
-            shares |= _shares_of_broken_block(block, kept, observed)
+            shares |= _shares_of_broken_block(block, history[history["left_out"] == ""], observed)
     pooled = [_pool(block, observed) for block in blocks]
     begins, ends, values, margins, cvs = np.array([p for p in pooled if p[2] >= 0]).reshape(-1, 5).T
     counts = Counts(False, begins.astype(int), ends.astype(int), values, margins, cvs, shares)
     return counts.subset(~is_outage(values, ends - begins)) if observed.skip_outages else counts
+
+
+def _with_missing_days(reports: pd.DataFrame) -> pd.DataFrame:
+    """A day without a count is left out of its week, which would otherwise break in two there."""
+    days = pd.date_range(reports.index[0], reports.index[-1]) if len(reports) else reports.index
+    is_covered = days >= first_days(reports)[reports.index.searchsorted(days)]
+    nothing = {"value": 0.0, "margin": 0.0, "cv": 0.0, "days": 1, "left_out": "missing"}
+    return (
+        reports.reindex(reports.index.union(days[~is_covered]))
+        .fillna(nothing)
+        .astype({"days": int})
+    )
 
 
 def _gather(reports: pd.DataFrame, block_days: int) -> list[list[Any]]:
