@@ -34,7 +34,9 @@ def warnings_of_window(values, kind, days):
     ],
 )
 def test_a_short_study_is_judged_against_the_counts_before_it(kind, slip, days, message):
-    assert message in warnings_of_window(counts(*slip), kind, days)
+    warnings = warnings_of_window(counts(*slip), kind, days)
+    assert message in warnings
+    assert "never fall" not in warnings
     assert not warnings_of_window(counts(), kind, days)
 
 

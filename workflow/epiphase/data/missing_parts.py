@@ -1,15 +1,15 @@
 """Name a part, such as a band of age, that has no row among those that are added up."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from epiphase.data.gaps import IMPOSSIBLE_EVENTS
 from epiphase.data.grid import Grid, text_of
 from epiphase.data.subtotals import Group, parts_columns
 
-# Only an area's last few dates are examined, against so many dates before them.
-EXAMINED_DATES, COMPARED_DATES = 4, 4
-# A part is missed only if it held at least this share of each of the earlier sums.
+# The dates of an area's last so many days are examined, each against so many dates before it.
+EXAMINED_DAYS, COMPARED_DATES = 28, 4
+# A part is missed only if it held at least this share of each of those earlier sums.
 LEAST_SHARE = 0.05
 
 
@@ -17,25 +17,26 @@ def doubt_missing_parts(
     grid: Grid, groups: Mapping[tuple[str, datetime.date], Group], values: set[int]
 ) -> None:
     """`groups` hold the rows that are added for each area and date, with their values."""
-    by_area: dict[str, list[tuple[datetime.date, Group]]] = {}
+    by_area: dict[str, dict[datetime.date, Group]] = {}
     for (area, date), group in sorted(groups.items()):
-        by_area.setdefault(area, []).append((date, group))
-    for area, history in by_area.items():
-        recent = history[-EXAMINED_DATES - COMPARED_DATES :]
-        if len(recent) <= COMPARED_DATES or len({len(group) for _, group in recent}) == 1:
+        by_area.setdefault(area, {})[date] = group
+    for area, own in by_area.items():
+        dates = list(own)
+        examined = sum((dates[-1] - date).days < EXAMINED_DAYS for date in dates)
+        dates = dates[-examined - COMPARED_DATES :]
+        if len({len(own[date]) for date in dates}) == 1:
             continue
-        for column in parts_columns(grid, [[row for row, _ in own] for _, own in recent], values):
-            sums = [_sums_by_label(grid, group, column) for _, group in recent]
-            for label in _steady_labels(sums[:COMPARED_DATES]):
-                pairs = zip(recent, sums, strict=True)
-                if lacking := [str(date) for (date, _), own in pairs if label not in own]:
-                    grid.warn(
-                        f"no row has the '{grid.names[column]}' '{label[:40]}' for "
-                        f"{' or '.join(lacking)}, though it had many events on the dates before. "
-                        "The sum of the other rows is fitted as if it were whole. Add the missing "
-                        "row, with 0 if there was no event, or take the date's other rows out",
-                        area,
-                    )
+        for column in parts_columns(grid, [[row for row, _ in own[day]] for day in dates], values):
+            sums = [_sums_by_label(grid, own[date], column) for date in dates]
+            for label, lacking in _missed_labels(sums):
+                others = f" and {len(lacking) - 1} later date(s)" if len(lacking) > 1 else ""
+                grid.warn(
+                    f"no row has the '{grid.names[column]}' '{label[:40]}' for {dates[lacking[0]]}"
+                    f"{others}, though it had many events on the dates before. The sum of the "
+                    "other rows is fitted as if it were whole. Add the missing rows, with 0 if "
+                    "there was no event, or take the other rows of those dates out",
+                    area,
+                )
 
 
 def _sums_by_label(grid: Grid, group: Group, column: int) -> dict[str, float]:
@@ -46,8 +47,13 @@ def _sums_by_label(grid: Grid, group: Group, column: int) -> dict[str, float]:
     return sums
 
 
-def _steady_labels(sums: Sequence[Mapping[str, float]]) -> list[str]:
-    """Those that have too many events on every date for the next to have none."""
+def _missed_labels(sums: Sequence[Mapping[str, float]]) -> Iterator[tuple[str, list[int]]]:
+    """Each label that vanishes after many events, with the indices of the sums that lack it."""
     least = [max(IMPOSSIBLE_EVENTS, LEAST_SHARE * sum(own.values())) for own in sums]
-    pairs = list(zip(sums, least, strict=True))
-    return [name for name in sums[0] if all(own.get(name, 0) >= limit for own, limit in pairs)]
+    for label in dict.fromkeys(label for own in sums for label in own):
+        is_large = [own.get(label, 0) >= limit for own, limit in zip(sums, least, strict=True)]
+        lacking = [index for index in range(COMPARED_DATES, len(sums)) if label not in sums[index]]
+        for position, index in enumerate(lacking):
+            if all(is_large[index - COMPARED_DATES : index]):
+                yield label, lacking[position:]
+                break

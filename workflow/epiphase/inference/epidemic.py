@@ -300,7 +300,7 @@ class Run:
         states = self.states[:, days].clip(0)
         with np.errstate(all="ignore"):
             rates = flow_rates(self.epidemic.model)(days, states, self.parameters(days))
-        return (rates < -ROUNDING).any(axis=1)
+        return rates.min(axis=1) < -ROUNDING
 
     def parameters(self, days: Array) -> Array:
         """The model's, in force from each of these days to the next."""

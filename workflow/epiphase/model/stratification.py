@@ -182,8 +182,8 @@ class Writer:
             return f"{share!r} * ({total}) / max({people}, {NEXT_TO_NOTHING})"
         if flow.total and flow.source in self.base.infected:
             # R0 is taken where nobody is infected, and needs the rate's limit there, not 0 / 0.
-            people = {str(flow.source): f"max({flow.source}, {NEXT_TO_NOTHING})"}
-            return self._written(substitute(f"({flow.total}) / {flow.source}", people), view)
+            someone = {str(flow.source): f"max({flow.source}, {NEXT_TO_NOTHING})"}
+            return self._written(substitute(f"({flow.total}) / {flow.source}", someone), view)
         return self._written(_per_person(flow), view)
 
     def _are_own_events(self, name: str, group: str) -> bool:

@@ -71,7 +71,9 @@ def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
     if subject.observed.counts_new_events and due >= CONCLUSIVE_FALLS * (1 + falls):
         raise subject.refusal("kind", f"{complaint}.")
     weeks_apart = subject.exact.index.to_series().diff().median() / pd.Timedelta(weeks=1)
-    if log_odds_of_a_total(values, weeks_apart) >= LEAST_LOG_ODDS_OF_A_TOTAL:
+    # A slip in the last count alone would pass for one large increment of a total.
+    log_odds = min(log_odds_of_a_total(part, weeks_apart) for part in (values, values[:-1]))
+    if log_odds >= LEAST_LOG_ODDS_OF_A_TOTAL:
         yield complaint
 
 
