@@ -82,7 +82,8 @@ def test_the_page_is_whole_and_self_contained(built):
     assert len(html.encode()) < 10_000_000
     assert "<math" in html
     (alert,) = re.findall(r'role="alert">(.*?)</div>', html, re.S)
-    assert "look odd in some areas, though not in Italy" in alert
+    assert "look odd in Emilia-Romagna and Veneto,</b> though not in Italy" in alert
+    assert "<li>Veneto: R on 2020-05-31 is estimated as" in alert
     assert str(built.folder) not in html
     assert not re.search(r"\bsrc=|@import|\bnan\b", re.sub(r'href="data:[^"]*"', "", html))
     ids = Counter(re.findall(r' id="([^"]+)"', html))

@@ -143,7 +143,9 @@ def test_events_are_pooled_across_gaps_and_corrections():
         (7, 9, 6),
     ]
     daily = counts_of(np.array([np.nan, 1, 2, np.nan, 4, 5]), Observed(model="D", kind="daily"))
-    assert list(zip(daily.begins, daily.ends, daily.values, strict=True)) == [(0, 2, 3), (3, 5, 9)]
+    # The missing day does not split its week, and none of the model's events are expected of it.
+    assert list(zip(daily.begins, daily.ends, daily.values, strict=True)) == [(0, 5, 12)]
+    assert [day for day, share in daily.shares.items() if share == 0] == [3]
 
 
 def test_whitening_undoes_colouring_across_gaps():
