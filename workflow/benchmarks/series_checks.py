@@ -2,7 +2,8 @@
 
 python workflow/benchmarks/series_checks.py OUTSIDE_FOLDER [--part tuning] [--tables kinds slips]
 
-The folder holds `data/`, `samples/` and `hubs/`, as docs/data.md and docs/hubs.md describe them.
+The folder holds `data/` and `hubs/`, as docs/data.md and docs/hubs.md describe them. Its `samples/`
+holds the two files of people in hospital that `stretches.stock_series` names.
 """
 
 import argparse
