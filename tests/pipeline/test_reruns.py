@@ -454,6 +454,10 @@ def test_an_optional_result_stays_while_it_holds(tmp_path):
         small_study.write(tmp_path / "study"), ["coverage", "--config", "simulated_outbreaks=1"]
     )
     assert (build(folder) / "results/coverage/summary.csv").is_file()
+    assert "check_intervals" in forked.run(folder, "--dry-run", "coverage")[1]
+    replacing("config.yaml", "value: 0.3", "value: 0.1")(folder)
+    build(folder, ["describe_models"])
+    assert not list(folder.glob("results/coverage/*"))
 
 
 def test_time_stamps_neither_cause_a_rerun_nor_prevent_one(study):

@@ -53,7 +53,7 @@ checkpoint check:
 rule aside:
     input: lambda wildcards: checkpoints.check.get().output
     output: "results/aside"
-    params: value=lambda wildcards: values["aside"]
+    params: value=lambda wildcards: {"size": values["aside"]}
     shell: "touch {output}"
 
 def names(jobs):
@@ -74,7 +74,8 @@ async def inspect_aside():
     return {
         "in the graph": job in workflow.dag.jobs,
         "has a record": records.has_metadata(job),
-        "params changed": bool(records.params_changed(job)),
+        "old params": sorted(records.params_changed(job).only_old),
+        "new params": sorted(records.params_changed(job).only_new),
         "input changed": any(records.input_changed(job)),
         "input is newer": await path.is_newer(await job.output_mintime),
         "same checksum": await path.is_same_checksum(checksum, None, force=True),
@@ -183,7 +184,8 @@ def test_a_job_outside_the_graph_can_be_compared_with_its_record(seen):
     assert seen["aside"] == {
         "in the graph": False,
         "has a record": True,
-        "params changed": True,
+        "old params": ["{'size': 1}"],
+        "new params": ["{'size': 2}"],
         "input changed": False,
         "input is newer": True,
         "same checksum": False,

@@ -4,7 +4,7 @@ import csv
 
 from epiphase.base.names import SIMULATED_AREA, file_name
 from epiphase.pipeline.failures import Failures
-from epiphase.pipeline.fingerprints import checksum, code, files, settings
+from epiphase.pipeline.fingerprints import checksum, code, files, sample_size, settings
 from epiphase.pipeline.supervision import StudyRules, supervise
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")

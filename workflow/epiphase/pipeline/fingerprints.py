@@ -28,6 +28,16 @@ def settings(**values: Any) -> Param:
     }
 
 
+def sample_size(count: int) -> dict[str, int]:
+    """How many simulations a job runs. A result from another number of them is not out of date."""
+    return {"sample_size": count}
+
+
+def is_sample_size(recorded_param: str) -> bool:
+    """Snakemake records a param as its `repr`."""
+    return recorded_param.startswith("{'sample_size': ")
+
+
 def files(**paths: Any) -> Param:
     """Files that no rule makes: under each name a path, or a list or mapping of paths."""
 

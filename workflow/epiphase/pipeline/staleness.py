@@ -4,6 +4,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from epiphase.pipeline.fingerprints import is_sample_size
+
 
 def is_up_to_date(dag: Any, rule: str) -> bool:
     """Whether this run has made a rule's results, or has found that they need no making."""
@@ -46,10 +48,13 @@ def _is_vouched_for(dag: Any, job: Any) -> bool:
 
 
 async def _has_changed(persistence: Any, job: Any, inputs: list[Any]) -> bool:
-    """These are the reasons for which a whole run would run the job again."""
+    """The reasons for which Snakemake would run the job again, except a new sample size."""
     if not persistence.has_metadata(job):
         return True
-    if persistence.params_changed(job) or any(persistence.input_changed(job)):
+    change = persistence.params_changed(job)
+    if change and not all(map(is_sample_size, change.only_old | change.only_new)):
+        return True
+    if any(persistence.input_changed(job)):
         return True
     made_at = await job.output_mintime
     for path in inputs:

@@ -79,12 +79,8 @@ rule check_intervals:
     params:
         code=code("scripts/analysis/check_intervals.py"),
         files=files(**STUDY_FILES),
-        settings=settings(
-            area=area_name,
-            study=PROJECT.study_settings,
-            seed=SETTINGS["seed"],
-            simulated_outbreaks=SETTINGS["simulated_outbreaks"],
-        ),
+        settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
+        outbreaks=sample_size(SETTINGS["simulated_outbreaks"]),
     script:
         "../../scripts/analysis/check_intervals.py"
 
