@@ -29,13 +29,13 @@ def settings(**values: Any) -> Param:
 
 
 def sample_size(count: int) -> dict[str, int]:
-    """How many simulations a job runs. A result from another number of them is not out of date."""
-    return {"sample_size": count}
+    """How many simulations a job runs. A result from more or fewer of them is not out of date."""
+    return {"size": count}
 
 
 def is_sample_size(recorded_param: str) -> bool:
-    """Snakemake records a param as its `repr`."""
-    return recorded_param.startswith("{'sample_size': ")
+    """Whether `sample_size` made this param, which Snakemake has recorded as its `repr`."""
+    return recorded_param.startswith("{'size': ")
 
 
 def files(**paths: Any) -> Param:

@@ -18,12 +18,13 @@ from epiphase.pipeline.lock import job_at_work
 
 
 class Job:
-    """All that a job may read: its `settings`, its `files`, and the `results` that are inputs."""
+    """All that a job may read: its params, and the `results` that are its inputs."""
 
     def __init__(self, snakemake: Any) -> None:
         self.input, self.output = snakemake.input, snakemake.output
         self.settings = SimpleNamespace(**snakemake.params.get("settings", {}))
         self.files = SimpleNamespace(**snakemake.params.get("files", {"paths": {}})["paths"])
+        self.sample = SimpleNamespace(**snakemake.params.get("sample", {}))
         self.results = Results("results", only=self.input)
 
 

@@ -80,7 +80,7 @@ rule check_intervals:
         code=code("scripts/analysis/check_intervals.py"),
         files=files(**STUDY_FILES),
         settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
-        outbreaks=sample_size(SETTINGS["simulated_outbreaks"]),
+        sample=sample_size(SETTINGS["simulated_outbreaks"]),
     script:
         "../../scripts/analysis/check_intervals.py"
 

@@ -26,10 +26,9 @@ with running(snakemake) as job:
         np.random.default_rng(job_seed(job.settings.seed, f"intervals {job.settings.area}")),
     )
     draws = read_positions(job.input.estimate)
-    outbreaks = snakemake.params.outbreaks["sample_size"]
     checks = pd.concat(
         labelled(check_outbreak(study, table, real, draw, random), outbreak=number)
-        for number, draw in enumerate(random.choice(draws, outbreaks), start=1)
+        for number, draw in enumerate(random.choice(draws, job.sample.size), start=1)
     )
     write_tables(
         with_area({"checks": checks}, f"Simulated like {job.settings.area}"), job.output[0]
