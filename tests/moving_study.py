@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epiphase.inference.assembly import assemble
+from studies import assemble
 
 MODEL = """
 compartments: {S: {}, E: {infected: true, stages: 2}, I: {infected: true}, H: {}, R: {}}

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 import epiphase
-from epiphase.analysis.scrutiny.suspects import check_slips
-from epiphase.data.areas import by_date
+from epiphase.analysis.data_checks.suspects import check_slips
 from epiphase.data.reader import read_frame
-from epiphase.data.reports import screen_reports
+from epiphase.data.surveillance.areas import by_date
+from epiphase.data.surveillance.reports import screen_reports
 from epiphase.settings.data import DataFile
 from epiphase.settings.estimate import Observed
 

@@ -16,8 +16,8 @@ from epiphase import load_model, stratify
 from epiphase.base.ages import Band, bands_from, read_band, read_bands
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
-from epiphase.data.mixing import Matrix, group_sizes, reciprocal
-from epiphase.data.pyramids import Pyramid
+from epiphase.data.demography.mixing import Matrix, group_sizes, reciprocal
+from epiphase.data.demography.pyramids import Pyramid
 from epiphase.data.reader import read_data
 from epiphase.settings.config import Config
 

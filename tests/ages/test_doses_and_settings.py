@@ -13,10 +13,6 @@ from hypothesis import strategies as st
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
-from epiphase.inference.doses import Rollout
-from epiphase.inference.forecasting.changes import Changes
 from epiphase.inference.quantities import outcomes
 from epiphase.inference.reverse_mode import Potential
 from epiphase.model.mixing import Mixing
@@ -24,9 +20,13 @@ from epiphase.model.system import load_model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.doses import compute, truth
 from epiphase.papers.doses.settings import Settings
+from epiphase.parameters.courses import Scenario
+from epiphase.parameters.doses import Rollout
+from epiphase.projection.changes import Changes
 from epiphase.settings.ages import ByAge
 from epiphase.settings.phases import Phase
 from epiphase.settings.scenarios import Change
+from studies import assemble
 from support import ROOT, finite_differences
 
 DAYS = pd.date_range("2021-01-01", periods=60, name="date")
@@ -197,8 +197,8 @@ def ahead(study, table, name, *changes):
     changes = Changes([Change(**change) for change in changes], (), study, table, epidemic)
     values = epidemic.values(epidemic.centre[None])
     in_force = changes.in_force(changes.first_days(1), np.arange(14))
-    cells = changes.apply(epidemic.courses.at(values).cells, values, in_force)
-    return cells[epidemic.cells_ahead(name), 0]
+    cells = changes.apply(epidemic.courses.at(values).parameter_values, values, in_force)
+    return cells[epidemic.indices_ahead(name), 0]
 
 
 def test_scenarios_stop_or_redirect_the_doses_once_the_delay_is_over():

@@ -6,10 +6,10 @@ import pytest
 
 import epiphase
 from epiphase.base.documents import validate
-from epiphase.inference.assembly import assemble
 from epiphase.model.mixing import Mixing
 from epiphase.settings.ages import ByAge
 from epiphase.settings.phases import Phase
+from studies import assemble
 
 GROUPS, PEOPLE = {"young": 0, "old": 65}, {"0-64": 80_000, "65+": 20_000}
 CONTACTS = np.array([[12.0, 1], [4, 3]])

@@ -9,12 +9,12 @@ import pytest
 from epiphase.analysis.check import examine_areas
 from epiphase.analysis.forecasting.history import weekly_history
 from epiphase.analysis.forecasting.model import tabulate
+from epiphase.analysis.forecasting.scores import LEVELS as QUANTILE_LEVELS
 from epiphase.analysis.forecasting.scoring import judge
 from epiphase.analysis.weekly import weekly_targets
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.data.reader import read_frame
-from epiphase.inference.forecasting.scores import LEVELS as QUANTILE_LEVELS
 from epiphase.settings.data import DataFile
 from epiphase.settings.estimate import Observed
 from epiphase.settings.phases import Phase

@@ -9,11 +9,11 @@ import pytest
 import epiphase
 from epiphase.analysis.measures import separable_groups
 from epiphase.analysis.misfits import worst_run
-from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
-from epiphase.inference.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.counts import Counts
+from epiphase.parameters.courses import Scenario
 from epiphase.settings.phases import Phase
 from known_effects import recover
+from studies import assemble
 from support import ROOT
 
 SIR, DATES = epiphase.load_model("sir"), pd.date_range("2021-01-01", periods=60)

@@ -11,11 +11,11 @@ import small_study
 from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.estimate import fit, tabulate
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
 from epiphase.inference.mode_search import find_mode, refine
 from epiphase.inference.quantities import headlines
 from epiphase.inference.sampling.sampler import sample
 from epiphase.model.system import load_model
+from studies import assemble
 from support import ROOT
 
 CASES = {"cases": {"model": "cases", "kind": "daily"}}

@@ -7,15 +7,15 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from epiphase.analysis.areas import estimate_area
-from epiphase.analysis.pooling import Lesson, fit_alone, pool_areas
+from epiphase.analysis.pooling import SiteApproximation, fit_alone, pool_areas
 from epiphase.base.tables import labelled
-from epiphase.inference.assembly import assemble
-from epiphase.inference.marginals import Marginal
 from epiphase.inference.pooling.hierarchy import Hierarchy, pool
 from epiphase.inference.pooling.messages import Factor
 from epiphase.model.system import load_model
+from epiphase.parameters.marginals import Marginal
 from epiphase.settings.phases import Phase
 from epiphase.settings.pooling import Pooling
+from studies import assemble
 from support import ROOT
 
 SIR, PEOPLE, DAYS = load_model(ROOT / "config/models/sir.yaml"), 1e5, 30
@@ -65,7 +65,9 @@ def pooled_fits(study, pooling, tables):
     )
     pooled = pool_areas(study, pooling, list(tables), sites, 1)
     return pooled, {
-        area: estimate_area(study.in_area(area), table, PEOPLE, 2, Lesson.read(pooled, area))
+        area: estimate_area(
+            study.in_area(area), table, PEOPLE, 2, SiteApproximation.read(pooled, area)
+        )
         for area, table in tables.items()
     }
 

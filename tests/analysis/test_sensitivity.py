@@ -7,10 +7,10 @@ import pytest
 import epiphase
 from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.sensitivity import vary_prior
-from epiphase.inference.assembly import assemble
 from epiphase.inference.mode_search import find_mode
 from epiphase.settings.phases import Phase
 from small_study import MODEL
+from studies import assemble
 
 
 def test_the_search_stays_with_the_counts_when_their_prior_is_doubled(tmp_path):

@@ -8,10 +8,10 @@ import pytest
 
 import epiphase
 from epiphase.analysis.forecasting.history import weekly_history
-from epiphase.data.oddities import find_oddities
-from epiphase.data.reports import screen_reports
-from epiphase.data.slips.steps import measure_steps
-from epiphase.inference.likelihoods.counts import read_counts
+from epiphase.data.surveillance.oddities import find_oddities
+from epiphase.data.surveillance.reports import screen_reports
+from epiphase.data.surveillance.slips.steps import measure_steps
+from epiphase.observations.likelihoods.counts import read_counts
 from slipped_series import (
     DAYS,
     LEVELS,

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from epiphase.analysis.check import examine_areas
-from epiphase.analysis.scrutiny.suspects import check_slips
+from epiphase.analysis.data_checks.suspects import check_slips
 from epiphase.base.errors import InputError
-from epiphase.data.reports import screen_reports
-from epiphase.inference.likelihoods.counts import read_counts
+from epiphase.data.surveillance.reports import screen_reports
+from epiphase.observations.likelihoods.counts import read_counts
 from epiphase.settings.estimate import Observed
 from epiphase.settings.phases import Phase
 from reading import read as read_file

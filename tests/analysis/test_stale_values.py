@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.scrutiny.suspects import check_slips
-from epiphase.data.slips.stale_values import find_repeats, find_sudden_zeros
+from epiphase.analysis.data_checks.suspects import check_slips
+from epiphase.data.surveillance.slips.stale_values import find_repeats, find_sudden_zeros
 from slipped_series import DAYS, GROWTH, LEVELS, as_kind, counts, odd_data, read
 
 STAY_DAYS = 5

@@ -5,12 +5,12 @@ import pytest
 import yaml
 
 import small_study
-from epiphase.analysis.model_doubts import doubts
+from epiphase.analysis.model_warnings import doubts
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
 from epiphase.model.infection import infects_once
 from epiphase.model.system import load_model
+from studies import assemble
 
 NO_INPUTS = pd.DataFrame()
 GROUPED = """\

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epiphase.base.errors import InputError
-from epiphase.data import limits
+from epiphase.data.formats import limits
 from reading import by_day, read
 
 TABLE = pd.DataFrame({"date": ["2021-03-01", "2021-03-02", "2021-03-03"], "cases": [1234, None, 0]})

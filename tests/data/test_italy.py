@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import select
-from epiphase.data.oddities import find_oddities
+from epiphase.data.surveillance.oddities import find_oddities
 
 
 def test_populations_are_joined_on_the_code(italy):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epiphase.base.errors import InputError
-from epiphase.inference.likelihoods.counts import read_counts
+from epiphase.observations.likelihoods.counts import read_counts
 from epiphase.settings.estimate import Observed
 from reading import POPULATION, by_day, read
 

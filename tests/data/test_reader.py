@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from epiphase.base.errors import InputError
-from epiphase.data import limits
+from epiphase.data.formats import limits
 from epiphase.data.reader import read_data
 from epiphase.settings.data import Data
 

@@ -17,8 +17,8 @@ from openpyxl import Workbook
 from pyarrow import parquet
 
 from epiphase.base.errors import InputError
-from epiphase.data import limits
-from epiphase.data.loading import load_grid
+from epiphase.data.formats import limits
+from epiphase.data.formats.loading import load_grid
 from epiphase.settings.data import DataFile
 from reading import by_day, read
 

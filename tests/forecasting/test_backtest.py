@@ -1,5 +1,6 @@
 """A backtest is the forecast that would have been made then, and reads nothing later."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -13,9 +14,10 @@ import small_study
 from epiphase.analysis.forecasting.backtest import backtest, with_phases_found
 from epiphase.analysis.forecasting.model import Outlook
 from epiphase.base.tables import Results
-from epiphase.data.revisions import as_changes, as_known
+from epiphase.data.surveillance.revisions import as_changes, as_known
 from epiphase.inference.quantities import outcomes
 from epiphase.settings.forecast import Forecast
+from epiphase.settings.phases import Period
 from small_study import put
 
 ORIGIN = pd.Timestamp("2021-06-05")
@@ -153,8 +155,13 @@ def test_no_likelihood_sees_a_later_day_or_phase(declare, finds_phases):
 
 
 def test_a_window_counts_only_the_infections_of_its_own_days(declare):
+    study = moving_study.study(declare)
     whole, window = (
-        moving_study.study(declare, last_days=days).epidemic(moving_study.table(), 1e5).at_centre
+        replace(
+            study, definition=study.definition.model_copy(update={"period": Period(last_days=days)})
+        )
+        .epidemic(moving_study.table(), 1e5)
+        .at_centre
         for days in (None, 60)
     )
     before = whole.ever_infected[0, moving_study.SETTINGS["estimate"]["lead_days"]]

@@ -9,10 +9,10 @@ from scipy import stats
 
 import epiphase
 from epiphase.analysis.forecasting.model import Outlook
-from epiphase.inference.forecasting.changes import Changes
-from epiphase.inference.forecasting.reports import _carrying_errors
-from epiphase.inference.likelihoods.correlated import CorrelatedErrors
-from epiphase.inference.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.correlated import CorrelatedErrors
+from epiphase.observations.likelihoods.counts import Counts
+from epiphase.projection.changes import Changes
+from epiphase.projection.reports import _carrying_errors
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.scenarios import Change
 

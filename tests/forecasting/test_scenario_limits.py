@@ -12,19 +12,19 @@ from epiphase.analysis.forecasting.model import Outlook
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
-from epiphase.inference.forecasting.changes import Changes
-from epiphase.inference.forecasting.fading import Fading, fading_parameters
-from epiphase.inference.inputs import daily_values
 from epiphase.inference.shares import share_names
 from epiphase.inference.study import NoCountsError
 from epiphase.model.mixing import Mixing
 from epiphase.model.reproduction import effective_number
+from epiphase.parameters.inputs import daily_values
+from epiphase.projection.changes import Changes
+from epiphase.projection.fading import Fading, fading_parameters
 from epiphase.settings.ages import ByAge
 from epiphase.settings.estimate import Input
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.phases import Phase
 from epiphase.settings.scenarios import Change
+from studies import assemble
 
 MODEL = """
 compartments: {S: {}, I: {infected: true}, H: {}, R: {}}
@@ -61,8 +61,8 @@ def ahead(study, name, *changes, table=TABLE):
     changes = Changes([Change(**change) for change in changes], (), study, table, epidemic)
     values = epidemic.values(np.full((1, len(epidemic.unknowns)), -0.5))
     in_force = changes.in_force(changes.first_days(1), np.arange(AHEAD))
-    cells = changes.apply(epidemic.courses.at(values).cells, values, in_force)
-    return cells[epidemic.cells_ahead(name), 0]
+    cells = changes.apply(epidemic.courses.at(values).parameter_values, values, in_force)
+    return cells[epidemic.indices_ahead(name), 0]
 
 
 @pytest.mark.parametrize("ages", [None, AGES | {"separate": ["efficacy_infection", "f"]}])
@@ -176,7 +176,7 @@ def faded_numbers(study):
     """R on the last day, and after one and four half-lives, with immunity as at the origin."""
     epidemic = study.epidemic(TABLE, 1e15, AHEAD)
     run, origin = epidemic.at_centre, epidemic.timeline.origin
-    Fading(epidemic, 7).apply(run.cells, run.states[:, origin])
+    Fading(epidemic, 7).apply(run.parameter_values, run.states[:, origin])
     parameters = run.parameters(origin - 1 + np.array([0, 7, 28]))[0]
     return effective_number(study.model, run.states[0, origin], parameters, origin)
 
@@ -226,7 +226,7 @@ def test_a_second_walk_fades_only_if_the_first_carries_a_part_of_r(declare, rate
 def test_a_window_may_slide_past_a_measure(declare):
     keys = {"measures": [{"name": "Closed", "start": "2021-01-15"}]}
     keys |= {"priors": {"r": {"range": [1, 1.4], "change": 2}}}
-    window = study_of(declare(MODEL), last_days=len(DAYS), **keys)
+    window = study_of(declare(MODEL), period={"last_days": len(DAYS)}, **keys)
     assert try_centre(window, TABLE, PEOPLE, "Town").startswith("R starts at")
     assert not window.timeline().measure_days
     with pytest.raises(InputError, match="'Closed' comes on 2021-01-15"):

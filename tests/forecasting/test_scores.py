@@ -6,14 +6,14 @@ import pytest
 from scipy import stats
 
 from epiphase.analysis.forecasting.model import tabulate
-from epiphase.analysis.forecasting.scoring import judge, score_forecasts
-from epiphase.inference.forecasting.scores import (
+from epiphase.analysis.forecasting.scores import (
     LEVELS,
     baseline,
     chance_above,
     share_below,
     weighted_interval_score,
 )
+from epiphase.analysis.forecasting.scoring import judge, score_forecasts
 from epiphase.settings.series import Series
 
 

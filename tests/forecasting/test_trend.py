@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from epiphase.analysis.forecasting.history import weekly_history
-from epiphase.inference.forecasting.scores import LOWER, MEDIAN, UPPER
-from epiphase.inference.forecasting.trend import project
-from epiphase.inference.likelihoods.counts import read_counts
+from epiphase.analysis.forecasting.scores import LOWER, MEDIAN, UPPER
+from epiphase.analysis.forecasting.trend import project
+from epiphase.observations.likelihoods.counts import read_counts
 from epiphase.settings.estimate import Observed
 from epiphase.settings.series import Series
 

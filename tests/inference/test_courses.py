@@ -11,17 +11,17 @@ from scipy.special import expit, logit
 
 import moving_study
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
-from epiphase.inference.inputs import check_cover, daily_values
 from epiphase.inference.quantities import daily_reproduction, headlines
 from epiphase.inference.variables import WEEKDAYS, variables
-from epiphase.model.simulation import slopes
 from epiphase.model.system import load_model
+from epiphase.parameters.courses import Scenario
+from epiphase.parameters.inputs import check_cover, daily_values
 from epiphase.settings.estimate import Input
 from epiphase.settings.phases import Phase
 from epiphase.settings.priors import Priors, Walk
+from epiphase.solvers.simulation import slopes
 from moving_study import POPULATION, SETTINGS
+from studies import assemble
 from support import ROOT
 
 TABLE = moving_study.table()

@@ -6,9 +6,9 @@ from scipy import stats
 
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
-from epiphase.inference.likelihoods.counts import Counts
-from epiphase.inference.likelihoods.discrete import IndependentCounts
-from epiphase.inference.marginals import Marginal, Marginals, central_range, inverse_link
+from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.discrete import IndependentCounts
+from epiphase.parameters.marginals import Marginal, Marginals, central_range, inverse_link
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import Prior, Scale
 

@@ -9,19 +9,19 @@ from scipy import stats
 
 from epiphase.analysis.interval_coverage import simulate_reports
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
-from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM
-from epiphase.inference.likelihoods.correlated import CorrelatedErrors, colour, whiten
-from epiphase.inference.likelihoods.counts import read_counts
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.quantities import headlines
 from epiphase.inference.reverse_mode import Potential
 from epiphase.inference.sampling.sampler import sample
 from epiphase.model.reproduction import linearise, reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
+from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM
+from epiphase.observations.likelihoods.correlated import CorrelatedErrors, colour, whiten
+from epiphase.observations.likelihoods.counts import read_counts
+from epiphase.parameters.courses import Scenario
 from epiphase.settings.estimate import Observed
+from epiphase.solvers.simulation import simulate
+from studies import assemble
 from support import ROOT
 
 MODEL = load_model(ROOT / "config/models/covid.yaml")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM
-from epiphase.inference.likelihoods.counts import Counts
-from epiphase.inference.likelihoods.inexact import LOGISTIC_SCALE, _Summed
+from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM
+from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.inexact import LOGISTIC_SCALE, _Summed
 
 ENDS = np.arange(1, 5)
 LOWER, UPPER = np.array([0, 1, 0, 12]), np.array([4, 4, 4, 12])

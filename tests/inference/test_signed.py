@@ -6,12 +6,12 @@ import pytest
 
 import epiphase
 import moving_study
-from epiphase.analysis.model_doubts import backward_flows
+from epiphase.analysis.model_warnings import backward_flows
 from epiphase.base.documents import validate
-from epiphase.inference.assembly import assemble
-from epiphase.inference.marginals import central_range
 from epiphase.inference.reverse_mode import Potential
+from epiphase.parameters.marginals import central_range
 from epiphase.settings.priors import Prior
+from studies import assemble
 from support import finite_differences
 
 SIGNED = {"may_be_negative": True}

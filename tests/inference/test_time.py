@@ -1,6 +1,5 @@
 """A fit counts time in the model's unit, and its calendar does not move with the study's days."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,14 +7,14 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.model_doubts import doubts
+from epiphase.analysis.model_warnings import doubts
 from epiphase.base.errors import InputError
-from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
 from epiphase.inference.quantities import daily_reproduction
 from epiphase.model.description import describe
 from epiphase.model.mixing import Mixing
+from epiphase.parameters.courses import Scenario
 from epiphase.settings.phases import Phase
+from studies import assemble
 
 MODEL = """
 time_unit: {unit}
@@ -77,7 +76,7 @@ def test_a_unit_that_is_not_known_gets_a_warning(declare):
 @pytest.mark.parametrize("keys", [{}, SPLIT])
 def test_a_season_keeps_its_dates_whatever_days_are_run(declare, keys):
     usual = study_of(declare, **keys)
-    window = replace(usual, last_days=28)
+    window = study_of(declare, period={"last_days": 28}, **keys)
     for study in (usual, usual.with_settings(lead_days=0), window.until(date(2021, 4, 20))):
         epidemic = study.epidemic(TABLE, PEOPLE, 28)
         assert not doubts(epidemic)
@@ -105,7 +104,9 @@ def test_t_counts_from_the_start_of_the_run_and_is_flagged_where_that_slides(dec
     epidemic = study.epidemic(TABLE, PEOPLE)
     assert daily_reproduction(epidemic.at_centre)[0, 0] == pytest.approx(0.9 * np.exp(-0.21))
     assert not doubts(epidemic)
-    (warning,) = doubts(replace(study, last_days=92).epidemic(TABLE, PEOPLE))
+    (warning,) = doubts(
+        study_of(declare, "exp(-0.01 * t)", period={"last_days": 92}).epidemic(TABLE, PEOPLE)
+    )
     assert "t counts from 2021-02-08, a date that slides with period.last_days" in warning
 
 

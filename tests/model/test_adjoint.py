@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from epiphase.model.adjoint import Adjoint
-from epiphase.model.kernel import Grid, integrate_with_derivatives
 from epiphase.model.system import load_model
+from epiphase.solvers.adjoint import Adjoint
+from epiphase.solvers.kernel import Grid, integrate_with_derivatives
 from support import ROOT
 
 FORCED = """

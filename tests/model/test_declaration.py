@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from epiphase.base.errors import InputError
 from epiphase.model.expressions import parse, symbol
-from epiphase.model.simulation import simulate
+from epiphase.solvers.simulation import simulate
 
 GOOD = """compartments:
   S: {}

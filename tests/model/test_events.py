@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.model.events import Event, simulate_with_events, simulate_with_firings
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
+from epiphase.solvers.simulation import simulate
 from support import ROOT
 
 SIR = load_model(ROOT / "config/models/sir.yaml")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from epiphase.base.errors import InputError
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
+from epiphase.solvers.simulation import simulate
 from support import ROOT
 
 GROUPED = """groups: [town, farm, port]

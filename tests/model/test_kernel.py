@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from epiphase.model.kernel import Grid, integrate, integrate_with_derivatives
-from epiphase.model.simulation import simulate, slopes
+from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
+from epiphase.solvers.simulation import simulate, slopes
 from support import finite_differences
 
 RATES = np.array([0.4, 0.05, 0.02, 0.18, 0.23, 0.09, 0.07, 0.072, 0.03, 0.07, 0.0066])

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 from epiphase.base.errors import InputError
-from epiphase.model.simulation import simulate
-from epiphase.model.stochastic import simulate_runs
 from epiphase.model.system import load_model
+from epiphase.solvers.simulation import simulate
+from epiphase.solvers.stochastic import simulate_runs
 from support import ROOT
 
 SIR = load_model(ROOT / "config/models/sir.yaml")

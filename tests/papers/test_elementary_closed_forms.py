@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epiphase.model.euler import euler, longest_safe_step
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.papers.elementary.closed_forms import Logistic, Relaxation, sir_step_limit
+from epiphase.papers.elementary.euler import euler, longest_safe_step
+from epiphase.solvers.simulation import simulate
 from support import ROOT
 
 SIS, BIRTHS, LINEAR, SIR = (

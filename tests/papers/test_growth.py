@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from epiphase.base.errors import InputError
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.papers.durations.hazards import empirical_hazard, fit_distributions, hazard
 from epiphase.papers.growth.generations import infected_by_generation
 from epiphase.papers.growth.logistic import Logistic, logistic_by_three_sums, logistic_through
+from epiphase.solvers.simulation import simulate
 from support import ROOT
 
 curves = st.builds(Logistic, st.floats(1, 3), st.floats(0.5, 1.5), st.floats(20, 200))

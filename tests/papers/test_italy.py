@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import brentq
 
 from epiphase.base.tables import read_table, select
-from epiphase.data.areas import select_area
+from epiphase.data.surveillance.areas import select_area
 from epiphase.inference.least_squares import fit_rates
 from epiphase.model.reproduction import reproduction_number
 from epiphase.papers.italy.calibration import calibrate, published_point

@@ -1,9 +1,9 @@
 import pytest
 
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.papers.networks.compute import on_network
+from epiphase.solvers.simulation import simulate
 from epiphase.theory.branching import Distribution, epidemic_chance
 from support import ROOT, run_chapter
 

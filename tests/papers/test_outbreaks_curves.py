@@ -6,10 +6,10 @@ import pytest
 from scipy.stats import linregress, t
 
 from epiphase.base.errors import InputError
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
 from epiphase.papers.outbreaks.curves import Curves, fit_curves
 from epiphase.papers.outbreaks.profiles import profile
+from epiphase.solvers.simulation import simulate
 from support import ROOT, finite_differences
 
 SIR = load_model(ROOT / "config/models/sir.yaml")

@@ -4,11 +4,11 @@ import pytest
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.base.origins import Origins
-from epiphase.model.simulation import slopes
 from epiphase.model.system import load_model
 from epiphase.papers.stays.births import births, endemic_state
 from epiphase.papers.stays.renewal import renewal
 from epiphase.papers.stays.settings import Renewal, Settings
+from epiphase.solvers.simulation import slopes
 from support import ROOT, run_chapter
 
 PATH = ROOT / "config/examples/stays.yaml"

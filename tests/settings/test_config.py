@@ -5,7 +5,7 @@ import pytest
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.base.origins import Origins
-from epiphase.data.areas import select_area
+from epiphase.data.surveillance.areas import select_area
 from epiphase.papers.italy.settings import Protocol, read_protocol
 from epiphase.settings.config import Config
 from epiphase.settings.project import Project

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epiphase.base.errors import InputError
-from epiphase.model.simulation import simulate
 from epiphase.model.system import load_model
+from epiphase.solvers.simulation import simulate
 from epiphase.theory.final_size import final_size
 from epiphase.theory.renewal import Profile, growth_rate, new_infections, r0_from_growth
 from epiphase.theory.sojourn_times import SojournTime

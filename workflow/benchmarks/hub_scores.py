@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.forecasting.model import KEYS
+from epiphase.analysis.forecasting.scores import LOWER, UPPER, weighted_interval_score
 from epiphase.base.tables import read_table
-from epiphase.inference.forecasting.scores import LOWER, UPPER, weighted_interval_score
 
 
 def read_forecasts(hub: Path, results: Path) -> dict[str, pd.DataFrame]:

@@ -17,7 +17,7 @@ import sympy
 from numpyro.infer.hmc import hmc
 
 from epiphase.base.arrays import Array
-from epiphase.inference.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET
+from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET
 from portable import Portable
 from sampling_race import PEER_CHAINS, PEER_DRAWS, PEER_WARMUP, Outcome, Problem, seconds_of
 

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
-from epiphase.inference.likelihoods.correlated import CorrelatedErrors
 from epiphase.inference.posterior import Posterior
 from epiphase.model.declaration import TIME
 from epiphase.model.expressions import symbol
-from epiphase.model.program import Program
+from epiphase.observations.likelihoods.correlated import CorrelatedErrors
+from epiphase.solvers.program import Program
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Portable:
             self.design[:, walk] = self.design[:, walk][:, ::-1].cumsum(axis=1)[:, ::-1]
         self.is_share = np.arange(len(self.design)) >= courses.shares.start
         self.known = courses.known[:, 0]
-        self.places, self.rows = epidemic.actual.places, epidemic.actual.grid.rows
+        self.places, self.rows = epidemic.actual.indices, epidemic.actual.grid.rows
         self.program = Program(epidemic.model)
         self.carried = self.program.needed_for(epidemic.read_states)
         size = len(epidemic.model.states)

@@ -17,19 +17,20 @@ import pandas as pd
 
 import epiphase
 from epiphase.analysis.check import examine_areas
+from epiphase.analysis.data_checks.suspects import find_suspects
 from epiphase.analysis.influence import latest_r, latest_r_without
-from epiphase.analysis.scrutiny.suspects import find_suspects
 from epiphase.base.errors import InputError
-from epiphase.data.areas import by_date
-from epiphase.data.columns import SHARE, column_beside
 from epiphase.data.reader import Reading, read_frame
-from epiphase.data.reports import first_covered, screen_reports
+from epiphase.data.surveillance.areas import by_date
+from epiphase.data.surveillance.columns import SHARE, column_beside
+from epiphase.data.surveillance.reports import first_covered, screen_reports
 from epiphase.inference.assembly import assemble
 from epiphase.inference.mode_search import find_mode
 from epiphase.settings.data import DataFile
 from epiphase.settings.estimate import Observed
 from epiphase.settings.phases import Phase
 from epiphase.settings.priors import WEEK
+from epiphase.settings.study import StudySettings
 from stretches import (
     daily_series,
     draw_stretches,
@@ -176,7 +177,7 @@ class Trial:
         model = epiphase.load_model("seir")
         model = model.counting("cases", [f for f in model.declaration.flows if f.source == "E"])
         settings = {"observed": {"cases": self.observed.plain()}, "priors": PRIORS, "estimate": {}}
-        study = assemble(model, settings, None, self.period)
+        study = assemble(model, StudySettings(**settings), None, self.period)
         posterior = study.posterior(self.table, POPULATION)
         mode = find_mode(posterior, np.random.default_rng(SEED), 1)
         fitted = latest_r(posterior, mode)[0]

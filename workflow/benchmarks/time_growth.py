@@ -17,6 +17,7 @@ from epiphase.inference.reverse_mode import Potential
 from epiphase.model.system import load_model
 from epiphase.pipeline.jobs import running
 from epiphase.settings.phases import Phase
+from epiphase.settings.study import StudySettings
 from sampling_race import seconds_of
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ with running(snakemake) as job:
     model, gradients, rows = load_model(job.files.model), [], []
     for days in DAYS:
         period = Phase(name="All days", start=START, end=START + timedelta(days=days - 1))
-        study = assemble(model, SETTINGS, Path(job.files.priors), period)
+        study = assemble(model, StudySettings(**SETTINGS), Path(job.files.priors), period)
         posterior = study.posterior(pd.DataFrame(100.0, study.days, list(OBSERVED)), POPULATION)
         potential = Potential(posterior, chains := study.settings.chains)
         gradients.append(partial(potential.gradient, np.zeros((potential.dimension, chains))))

@@ -15,6 +15,7 @@ from epiphase.inference.assembly import assemble
 from epiphase.model.system import load_model
 from epiphase.pipeline.jobs import running
 from epiphase.settings.phases import Phase
+from epiphase.settings.study import StudySettings
 from sampling_race import Outcome, Problem, epiphase_runs, fastest, race
 
 if TYPE_CHECKING:
@@ -34,9 +35,9 @@ with running(snakemake) as job:
     study = read_study(job).with_settings(dates="fixed")
     period = Phase(name="All days", start=study.phases[0].start, end=study.phases[-1].end)
     defaults = next(map(Path, job.files.priors), None)
-    undated: dict[str, list[object]] = {"phases": [], "measures": []}
+    undated: dict[str, object] = {"phases": None, "measures": []}
     walking = assemble(
-        load_model(job.files.model), job.settings.study | undated, defaults, period
+        load_model(job.files.model), StudySettings(**job.settings.study | undated), defaults, period
     ).in_area(job.settings.area)
     data = read_area(job, study, job.settings.area)
     problems = {"phases": study, "walk": walking} if len(study.phases) > 1 else {"as given": study}

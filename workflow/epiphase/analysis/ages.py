@@ -11,10 +11,10 @@ from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Run
 from epiphase.inference.quantities import INTERVAL, interval, last_week, series_outcomes, summarise
-from epiphase.inference.readings import Reading
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.mixing import Mixing
 from epiphase.model.stratified import Stratified
+from epiphase.observations.readings import Reading
 from epiphase.settings.data import ALL_SETTINGS
 
 

@@ -12,7 +12,7 @@ from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.estimate import Fitted, describe_series, fit, tabulate
 from epiphase.analysis.measures import attribute_fall, weigh_measures
 from epiphase.analysis.parameters import describe_priors
-from epiphase.analysis.pooling import Lesson
+from epiphase.analysis.pooling import SiteApproximation
 from epiphase.analysis.sensitivity import compare_dates, vary_prior
 from epiphase.analysis.surveys import compare_surveys, survey_doubts
 from epiphase.analysis.vaccination import run_rollouts
@@ -22,12 +22,16 @@ from epiphase.settings.series import EVENT_KINDS
 
 
 def estimate_area(
-    study: Study, table: pd.DataFrame, population: float, seed: int, lesson: Lesson | None = None
+    study: Study,
+    table: pd.DataFrame,
+    population: float,
+    seed: int,
+    approximation: SiteApproximation | None = None,
 ) -> Tables:
     random = np.random.default_rng(seed)
-    study = replace(study, borrowed=lesson.borrowed if lesson else None)
+    study = replace(study, borrowed=approximation.borrowed if approximation else None)
     fitted = fit(study, table, population, random)
-    groups, tables = assess(fitted, random, lesson)
+    groups, tables = assess(fitted, random, approximation)
     shown = select(describe_series(study), leads=True, kind=EVENT_KINDS)["curve"]
     return {
         **tables,
@@ -40,13 +44,15 @@ def estimate_area(
 
 
 def assess(
-    fitted: Fitted, random: np.random.Generator, lesson: Lesson | None = None
+    fitted: Fitted, random: np.random.Generator, approximation: SiteApproximation | None = None
 ) -> tuple[list[list[int]], Tables]:
     """The groups of measures that can be told apart, and the tables of a fit with its checks."""
     tables = tabulate(fitted, random)
     groups, effects = weigh_measures(fitted, random)
-    surveys = compare_surveys(fitted, tables["summary"], lesson.unseen if lesson else None, random)
-    doubts = survey_doubts(fitted, surveys) + (lesson.check(fitted) if lesson else [])
+    surveys = compare_surveys(
+        fitted, tables["summary"], approximation.unseen if approximation else None, random
+    )
+    doubts = survey_doubts(fitted, surveys) + (approximation.check(fitted) if approximation else [])
     return groups, {
         **tables,
         **effects,

@@ -6,14 +6,14 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.scrutiny.corrections import SLIP_COLUMNS, list_slips
-from epiphase.analysis.scrutiny.examination import examine
+from epiphase.analysis.data_checks.corrections import SLIP_COLUMNS, list_slips
+from epiphase.analysis.data_checks.examination import examine
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.areas import Area, area_key, by_date, select_area
-from epiphase.data.columns import LOWER, SHARE, SHARE_CV, column_beside, is_series
-from epiphase.data.reports import days_covered, first_covered
+from epiphase.data.surveillance.areas import Area, area_key, by_date, select_area
+from epiphase.data.surveillance.columns import LOWER, SHARE, SHARE_CV, column_beside, is_series
+from epiphase.data.surveillance.reports import days_covered, first_covered
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.phases import MOST_DAYS, SHORTEST_PHASE, Period, Phase
 from epiphase.settings.series import Series

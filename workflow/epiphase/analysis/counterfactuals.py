@@ -4,10 +4,10 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
-from epiphase.inference.courses import Scenario
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.quantities import curve, interval, outcomes, summarise
 from epiphase.inference.study import Study
+from epiphase.parameters.courses import Scenario
 
 
 def standard_scenarios(study: Study, groups: list[list[int]]) -> dict[tuple[str, int], Scenario]:

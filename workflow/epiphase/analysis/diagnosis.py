@@ -8,7 +8,7 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
-from epiphase.analysis.model_doubts import backward_flows, doubts
+from epiphase.analysis.model_warnings import backward_flows, doubts
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.mode_search import log_evidence

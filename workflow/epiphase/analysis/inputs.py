@@ -10,7 +10,7 @@ from epiphase.analysis.forecasting.model import Outlook
 from epiphase.base.arrays import Array
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.tables import Tables, labelled, read_table
-from epiphase.data.areas import by_date, select_area
+from epiphase.data.surveillance.areas import by_date, select_area
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.system import load_model
@@ -18,6 +18,7 @@ from epiphase.pipeline.jobs import Job
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.phases import Phase
 from epiphase.settings.scenarios import Future
+from epiphase.settings.study import StudySettings
 
 
 def read_study(job: Job) -> Study:
@@ -31,13 +32,15 @@ def read_study(job: Job) -> Study:
     if path := job.input.get("phases"):
         phases = read_table(path)[["name", "start", "end"]].to_dict("records")
         if settings["phases"] or is_simulated:
-            settings = settings | {"phases": phases}
+            settings = settings | {"phases": phases, "period": None}
         else:
             period = Phase(**phases[0])
     defaults = next(map(Path, job.files.priors), None)
     ages = settings.get("ages")
     mixing = read_mixing(ages["groups"], *map(read_table, job.input.ages)) if ages else None
-    study = assemble(load_model(job.files.model), settings, defaults, period, mixing)
+    study = assemble(
+        load_model(job.files.model), StudySettings(**settings), defaults, period, mixing
+    )
     return study.in_area(job.settings.area) if hasattr(job.settings, "area") else study
 
 

@@ -8,10 +8,9 @@ import pandas as pd
 from epiphase.analysis.estimate import fit
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.data.columns import SHARE, SHARE_CV, beside
-from epiphase.data.reports import days_covered
+from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
+from epiphase.data.surveillance.reports import days_covered
 from epiphase.inference.epidemic import Run
-from epiphase.inference.likelihoods.counts import Counts
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import (
     curve,
@@ -24,6 +23,7 @@ from epiphase.inference.quantities import (
 from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
 from epiphase.inference.variables import describe
+from epiphase.observations.likelihoods.counts import Counts
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 from epiphase.settings.surveys import SurveyResult
@@ -112,7 +112,7 @@ def _resurveyed(study: Study, real: Posterior, point: Array, random: np.random.G
             result = SurveyResult(positive=round(percent[0] * tested / 100), tested=tested)
             survey = survey.model_copy(update={"results": {study.place: result}})
         surveys.append((survey, reading))
-    return replace(study, surveys=surveys)
+    return replace(study, observations=replace(study.observations, surveys=surveys))
 
 
 def _checked(study: Study, posterior: Posterior, positions: Array) -> dict[tuple[str, str], Array]:

@@ -8,11 +8,11 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.inference.courses import Scenario
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.quantities import INTERVAL, interval
 from epiphase.inference.study import Study
 from epiphase.model.reproduction import effective_number
+from epiphase.parameters.courses import Scenario
 
 # Neighbours are joined if what the data say of them correlates by more than this, and the 95 %
 # interval of one spans more than this factor. Steps between three known levels have 0.5.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
-from epiphase.inference.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.counts import Counts
 from epiphase.settings.priors import WEEK
 
 # A run of weeks must hold this share of the series, or of a year of it: a miss of a few counts in

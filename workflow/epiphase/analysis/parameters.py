@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.marginals import central_range, link
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import interval
 from epiphase.inference.study import Study
-from epiphase.inference.unknowns import SETTING_CHANGE, WEEKDAY_FACTOR
 from epiphase.inference.variables import Variable, describe
 from epiphase.model.description import tex
 from epiphase.model.expressions import symbol
 from epiphase.model.stratification import contacts_in
+from epiphase.parameters.marginals import central_range, link
+from epiphase.parameters.unknowns import SETTING_CHANGE, WEEKDAY_FACTOR
 from epiphase.settings.priors import Distribution, Priors
 
 PRIOR_DRAWS = 4000

@@ -11,14 +11,14 @@ from epiphase.base.arrays import Array
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, select
-from epiphase.inference.marginals import Marginal, Marginals, inverse_link
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.pooling.hierarchy import Pooled, pool
 from epiphase.inference.pooling.messages import Factor
 from epiphase.inference.quantities import interval
 from epiphase.inference.sampling.sampler import sample
 from epiphase.inference.study import Study
-from epiphase.inference.unknowns import Unknown, list_unknowns
+from epiphase.parameters.marginals import Marginal, Marginals, inverse_link
+from epiphase.parameters.unknowns import Unknown, list_unknowns
 from epiphase.settings.pooling import Pool, Pooling
 
 # By default, areas differ by between these shares of the prior's own standard deviation.
@@ -32,7 +32,7 @@ ROUGH_R_HAT = 1.05
 
 
 @dataclass(frozen=True)
-class Lesson:
+class SiteApproximation:
     """What the pooling hands to an area.
 
     `borrowed` is its prior, and `unseen` the one for leaving its surveys out. The pooling
@@ -45,7 +45,7 @@ class Lesson:
     doubts: list[str]
 
     @classmethod
-    def read(cls, tables: Tables, area: str) -> "Lesson":
+    def read(cls, tables: Tables, area: str) -> "SiteApproximation":
         own = select(tables["messages"], area=area)
         borrowed, unseen = (
             Factor.read(select(own, message=name)) for name in ("borrowed", "unseen")

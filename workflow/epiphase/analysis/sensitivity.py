@@ -9,12 +9,12 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
-from epiphase.inference.marginals import inverse_link
 from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
 from epiphase.inference.posterior import Conditional, Posterior
 from epiphase.inference.quantities import headlines, outcomes_without
 from epiphase.inference.study import Study
-from epiphase.inference.unknowns import indices
+from epiphase.parameters.marginals import inverse_link
+from epiphase.parameters.unknowns import indices
 from epiphase.settings.priors import NORMAL_95
 
 PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]

@@ -27,7 +27,9 @@ def compare_surveys(
     study, left_out = fitted.study, {}
     results = [survey.result_in(study.place) for survey, _ in study.surveys]
     if any(results):
-        blind = replace(study, borrowed=unseen, fits_surveys=False)
+        blind = replace(
+            study, borrowed=unseen, observations=study.observations.predicting_surveys()
+        )
         refitted = fit(blind, fitted.table, fitted.posterior.epidemic.population, random)
         left_out = predictions(blind, refitted.posterior.epidemic, refitted.points, random)
     rows: list[dict[str, Any]] = []

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.dating import check_days
-from epiphase.analysis.model_doubts import probe_state
+from epiphase.analysis.model_warnings import probe_state
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
-from epiphase.data.reports import read_reports
+from epiphase.data.surveillance.reports import read_reports
 from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
 from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study

@@ -5,10 +5,10 @@ import pandas as pd
 from epiphase.analysis.counterfactuals import compare, with_curve
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
-from epiphase.inference.courses import Scenario
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.quantities import INTERVAL, outcomes
 from epiphase.inference.study import Study
+from epiphase.parameters.courses import Scenario
 from epiphase.settings.vaccination import AS_GIVEN, NO_DOSES
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.data.columns import LEFT_OUT, LOWER, SHARE, column_beside
-from epiphase.data.reports import bad_falls, days_covered, screen_reports
+from epiphase.data.surveillance.columns import LEFT_OUT, LOWER, SHARE, column_beside
+from epiphase.data.surveillance.reports import bad_falls, days_covered, screen_reports
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 

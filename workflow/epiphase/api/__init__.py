@@ -1,9 +1,11 @@
 """The functions that notebooks may rely on. Tables go in and out as DataFrames."""
 
 from epiphase.api.ages import stratify
-from epiphase.api.fitting import Fit, counterfactual, fit
+from epiphase.api.counterfactuals import counterfactual
+from epiphase.api.fitting import fit
 from epiphase.api.forecasting import Forecast, forecast
 from epiphase.api.models import load_model, reproduction_number, simulate
+from epiphase.api.results import Fit
 from epiphase.base.errors import InputError
 
 __all__ = [

@@ -11,7 +11,7 @@ from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 from epiphase.api.models import require_model
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, prefaced
-from epiphase.data.mixing import (
+from epiphase.data.demography.mixing import (
     LARGEST_CELL,
     Matrix,
     disjoint,
@@ -20,7 +20,7 @@ from epiphase.data.mixing import (
     reciprocal,
     seems_transposed,
 )
-from epiphase.data.pyramids import Pyramid
+from epiphase.data.demography.pyramids import Pyramid
 from epiphase.inference import stratifying
 from epiphase.model import system
 from epiphase.model.mixing import Mixing

@@ -1,47 +1,37 @@
-"""Fit a model to counts, and ask what would have happened otherwise."""
+"""Fit a model to counts."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 from warnings import warn
 
 import numpy as np
 import pandas as pd
-from pydantic import PositiveFloat, StrictBool, model_validator
+from pydantic import PositiveFloat
 
 from epiphase.analysis import estimate
 from epiphase.analysis.areas import assess
 from epiphase.analysis.check import without_inputs
-from epiphase.analysis.counterfactuals import compare
-from epiphase.analysis.scrutiny.examination import examine
+from epiphase.analysis.data_checks.examination import examine
 from epiphase.analysis.trial_run import try_centre
 from epiphase.api.models import require_model
-from epiphase.base.arrays import Array
-from epiphase.base.documents import Document, validate
+from epiphase.api.results import Fit
+from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.names import ODD_DATA, area_key
-from epiphase.data.areas import Area, by_date
 from epiphase.data.reader import read_frame
-from epiphase.data.reports import first_covered
+from epiphase.data.surveillance.areas import Area, by_date
+from epiphase.data.surveillance.reports import first_covered
 from epiphase.inference.assembly import assemble
-from epiphase.inference.courses import Scenario
-from epiphase.inference.quantities import outcomes
 from epiphase.model import system
-from epiphase.model.stratified import Stratified
-from epiphase.settings.ages import Ages, ByAge
 from epiphase.settings.data import DataFile
-from epiphase.settings.estimate import Estimate, Observed, readings_of
-from epiphase.settings.measures import Measures, check_beside_phases
-from epiphase.settings.names import check_names
-from epiphase.settings.phases import Phases, check_within_data
-from epiphase.settings.priors import Priors
+from epiphase.settings.estimate import Observed, readings_of
+from epiphase.settings.measures import Measures
+from epiphase.settings.phases import check_within_data
 from epiphase.settings.project import resources
 from epiphase.settings.reporting import DECLARING_KEYS
-from epiphase.settings.surveys import Surveys
-from epiphase.settings.vaccination import Order, Vaccination, check_order
+from epiphase.settings.study import StudySettings
 
 _TABLE = "the table"
 # The keys of a file that apply to a DataFrame.
@@ -51,92 +41,9 @@ _FILE_KEYS = [
 ]
 
 
-@dataclass(frozen=True)
-class Fit:
-    """One area's estimate from `fit`, for `counterfactual` and `forecast`. It can be pickled.
-
-    Estimates come as the columns `median`, `lower` and `upper`: the posterior median and the 95 %
-    credible interval.
-
-    Attributes:
-        summary: A row for each `quantity`: `attack_rate_percent`, `infections`, each series' total
-            or peak, `r_initial`, `r_phase_1` onward, and `r_latest` on the last day. With a survey,
-            `survey_percent` is what it would find, with a prediction interval. With ages,
-            each group has an `attack_rate_percent_GROUP`. Where people can be infected again, an
-            attack rate is the infections for each 100 people, and may exceed 100.
-        parameters: Each estimated `parameter` by `phase`, with its prior under `prior_`.
-        trajectories: Each `series` by `date`, with events as sums of the past week. `report_lower`
-            and `report_upper` are the 95 % prediction interval of what is `reported`, which
-            `is_inexact` where counts are incomplete or suppressed.
-        sampler: Among others `r_hat` (the largest), `effective_draws` (the fewest) and
-            `divergent_percent`.
-        misfits: For each `series`, the absolute errors as `error_percent` of its counts.
-        flags: A `flag` and its `reason` for each ground to doubt the rest. Read these first.
-        reproduction: The effective reproduction number by `date`.
-        courses: Each `parameter` that walks or depends on an input, by `date`.
-        draws: A row for each `chain` and `draw`, and a column for each variable.
-        convergence: For each `variable`, `r_hat`, `ess_bulk` and `ess_tail`, as ArviZ gives them.
-        measures: Each `measure`'s own factor on R, and the `group` that it is reported in.
-        effects: The factor on R of each `group`: a measure, or neighbours that the data cannot
-            tell apart. Quote these. Group 0 is all but the easings together.
-        attribution: The fall of R by `part`, such as `measures` and `walk`: each one's factor, and
-            under `share_` its per cent of the fall on the log scale.
-        surveys: Each survey's `value` beside its prediction, and under `left_out_` the prediction
-            of a fit that has not seen the surveys.
-        ages: For each age `group`, its `population` and the outcomes of `summary`.
-        mixing: The `contacts` that were used, by `setting`, a person's `label` and the `contacted`.
-        posterior: The draws as a mapping from each variable to an array by chain and draw, which
-            ArviZ opens: `arviz.summary(result.posterior)`.
-    """
-
-    summary: pd.DataFrame
-    parameters: pd.DataFrame
-    trajectories: pd.DataFrame
-    sampler: pd.DataFrame
-    misfits: pd.DataFrame
-    flags: pd.DataFrame
-    reproduction: pd.DataFrame
-    courses: pd.DataFrame
-    draws: pd.DataFrame
-    convergence: pd.DataFrame
-    posterior: dict[str, Array] = field(repr=False)
-    _fitted: estimate.Fitted = field(repr=False)
-    measures: pd.DataFrame = field(default_factory=pd.DataFrame)
-    effects: pd.DataFrame = field(default_factory=pd.DataFrame)
-    attribution: pd.DataFrame = field(default_factory=pd.DataFrame)
-    surveys: pd.DataFrame = field(default_factory=pd.DataFrame)
-    ages: pd.DataFrame = field(default_factory=pd.DataFrame)
-    mixing: pd.DataFrame = field(default_factory=pd.DataFrame)
-
-
-class _Request(ByAge, Priors):
-    vaccination: Vaccination | None
+class _Request(StudySettings):
     population: PositiveFloat
-    phases: Phases | None
-    measures: Measures
-    surveys: Surveys
     area: str | None
-    estimate: Estimate
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        check_beside_phases(self.measures, self.phases or [])
-        check_names(self.observed, self.inputs, self.ages, [*(self.phases or []), *self.measures])
-        if self.vaccination:
-            self.vaccination.check_against(self.inputs, self.ages)
-        return self
-
-
-class _Doses(Document):
-    ages: Ages | None
-    doses: StrictBool
-    order: Order | None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.order is not None:
-            check_order(("order",), self.order, self.ages)
-        return self
 
 
 def fit(
@@ -223,9 +130,8 @@ def fit(
         raise InputError(f"seed must be a whole number from 0 up, not {seed}.")
     how = {key: settings.pop(key) for key in _FILE_KEYS if key in settings}
     file = validate(DataFile, how | {"path": "data", "area_name": _TABLE})
-    ages, mixing = None, {}
-    if isinstance(model, Stratified):
-        ages, mixing, model = model.strata.ages, {area or "": model.strata.mixing}, model.base
+    ages, mixing = model.ages, {area or "": model.mixing} if model.ages else {}
+    model = model.unstratified
     given = {
         "ages": ages,
         "vaccination": vaccination,
@@ -269,7 +175,7 @@ def fit(
         vars(reading),
         is_published=False,
     )
-    study = assemble(model, request.plain(), _default_priors(model), spans[0], mixing)
+    study = assemble(model, request, _default_priors(model), spans[0], mixing)
     if request.area is not None:
         study = study.in_area(request.area)
         _doubt_area(request.area, request.measures)
@@ -316,68 +222,6 @@ def _declared_in(area: str | None, name: str, series: Observed) -> Observed:
             if entry.holds_in(area or "")
         ]
     return series.model_copy(update=declared)
-
-
-def counterfactual(
-    result: Fit,
-    remove: Iterable[int] = (),
-    shift_days: float = 0,
-    unprompted: float = 0,
-    *,
-    doses: bool = True,
-    order: Sequence[str | Sequence[str]] | None = None,
-) -> pd.DataFrame:
-    """Run each posterior draw again, with measures removed or moved, or with other doses.
-
-    Args:
-        result: From `fit`, with `measures`, two or more phases, or `vaccination`.
-        remove: The measures that never happen, counted from 1 as they are listed. Without such a
-            list, measure 1 begins phase 2, and so on. An easing goes with what it lifts.
-        shift_days: How much later the others come; negative for sooner. With fixed dates it is
-            rounded to whole days.
-        unprompted: The share of the removed steps, from 0 to 1 on the log scale, that people bring
-            about by themselves.
-        doses: False takes away all that took effect during the run.
-        order: Gives the same doses to the age groups in this order. Those in an inner list share
-            a turn, and those that are left out share the last.
-
-    Returns:
-        A row for each `quantity`: `attack_rate_percent`, `infections`, and each series' total or
-        peak. `median`, `lower` and `upper` are the scenario's posterior median and 95 % credible
-        interval. The same under `averted_` are the scenario less the baseline, draw by draw.
-
-    Raises:
-        InputError: If the fit has no measures or not those in `remove`, if `shift_days` is
-            not a finite number, or if the solver's step is too long for the scenario.
-    """
-    if not isinstance(remove, Iterable):
-        raise InputError(f"remove: give a list, such as [{remove}].")
-    fitted, removed = result._fitted, list(remove)
-    study, epidemic = fitted.study, fitted.posterior.epidemic
-    given = validate(_Doses, {"ages": study.ages, "doses": doses, "order": order})
-    alters_doses = not doses or order is not None
-    if alters_doses and not study.vaccination:
-        raise InputError("'doses' and 'order' need a fit with 'vaccination'.")
-    if not study.has_counterfactuals and (removed or shift_days or not alters_doses):
-        raise InputError(
-            "a counterfactual needs two phases or a measure that begins within the fit's days in "
-            "its area, and a prior with a 'change'."
-        )
-    count = len(study.listed_measures) or len(study.phases) - 1
-    if not set(removed) <= set(range(1, count + 1)):
-        raise InputError(f"remove: interventions are numbered from 1 to {count}.")
-    for number in removed:
-        if number - 1 not in epidemic.timeline.measure_days:
-            raise InputError(
-                f"remove: {number} is a mere period, or a measure that never came here."
-            )
-    if not (isinstance(unprompted, Real) and 0 <= float(unprompted) <= 1):
-        raise InputError(f"unprompted must be a share from 0 to 1, not {unprompted!r}.")
-    if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
-        raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
-    gone = study.with_easings(number - 1 for number in removed)
-    scenario = Scenario(gone, shift_days, unprompted, doses=doses, order=given.order)
-    return compare(*(epidemic.collect(outcomes, fitted.points, each) for each in (scenario, None)))
 
 
 def _default_priors(model: system.Model) -> Path | None:

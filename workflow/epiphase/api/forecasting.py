@@ -11,7 +11,7 @@ from epiphase.analysis.forecasting.ensemble import chances, combine
 from epiphase.analysis.forecasting.hub import submission
 from epiphase.analysis.forecasting.model import QUANTILES, Outlook
 from epiphase.analysis.forecasting.scenarios import check_outlook, run_futures
-from epiphase.api.fitting import Fit
+from epiphase.api.results import Fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError
 from epiphase.base.names import area_key

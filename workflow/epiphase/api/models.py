@@ -8,10 +8,10 @@ import pandas as pd
 
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, suggest
-from epiphase.model import reproduction, simulation, system
+from epiphase.model import reproduction, system
 from epiphase.model.events import Event, simulate_with_events
-from epiphase.model.stratified import Stratified
 from epiphase.settings.project import resources
+from epiphase.solvers import simulation
 
 
 class _Events(Document):
@@ -69,8 +69,7 @@ def simulate(
             is faulty, or the solution blows up.
     """
     require_model(model)
-    if isinstance(model, Stratified):
-        model.check_sizes(dict(initial))
+    model.check_sizes(dict(initial))
     if checked := validate(_Events, {"events": events}).events:
         return simulate_with_events(model, dict(parameters), dict(initial), times, checked)
     return simulation.simulate(model, dict(parameters), dict(initial), times)
@@ -100,7 +99,7 @@ def reproduction_number(
     require_model(model)
     values = dict(parameters.items())
     uninfected = None if uninfected is None else dict(uninfected)
-    if uninfected and isinstance(model, Stratified):
+    if uninfected:
         model.check_sizes(uninfected)
     if isinstance(parameters, pd.DataFrame):
         numbers = reproduction.reproduction_number(model, values, uninfected)

@@ -42,3 +42,7 @@ def exit_on_bad_input() -> Iterator[None]:
         yield
     except InputError as error:
         sys.exit(f"epiphase: {error}")
+
+
+class NoCountsError(InputError):
+    """Raised when the study's days lack the counts, or the inputs, that a fit needs."""

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import yaml
 
-from epiphase.base.errors import InputError
+from epiphase.base.errors import InputError, suggest
 from epiphase.base.yaml_text import children, compose, compose_file, construct
 
 Location = tuple[str | int, ...]
@@ -91,3 +91,9 @@ def _compose_argument(argument: str) -> yaml.Node:
     name, text_node = (yaml.ScalarNode("tag:yaml.org,2002:str", part) for part in (key, text))
     name.start_mark = yaml.Mark(_ARGUMENT, 0, 0, 0, None, 0)
     return yaml.MappingNode("tag:yaml.org,2002:map", [(name, value or text_node)])
+
+
+def require(place: Location, name: str, known: Collection[str], fault: str) -> None:
+    """Refuse a name that is not known, and suggest the nearest one that is."""
+    if name not in known:
+        raise ConfigError(place, f"{fault} '{name}'. {suggest(name, known) if known else ''}")

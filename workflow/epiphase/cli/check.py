@@ -16,25 +16,24 @@ from epiphase.analysis.dating import check_area_names
 from epiphase.analysis.forecasting.backtest import check_origins
 from epiphase.analysis.forecasting.model import Outlook
 from epiphase.analysis.forecasting.scenarios import check_outlook
-from epiphase.analysis.model_doubts import doubts
+from epiphase.analysis.model_warnings import doubts
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.base.tables import select
 from epiphase.cli.backtest_check import backtest_warnings
 from epiphase.cli.portraits import describe_slips, portray
-from epiphase.data.areas import by_date, rows_of
 from epiphase.data.checksums import verify
-from epiphase.data.oddities import find_oddities
 from epiphase.data.reader import Reading, read_data
-from epiphase.data.selection import describe
+from epiphase.data.surveillance.areas import by_date, rows_of
+from epiphase.data.surveillance.oddities import find_oddities
+from epiphase.data.tables.selection import describe
 from epiphase.inference.assembly import assemble
-from epiphase.inference.inputs import running_total
-from epiphase.inference.marginals import central_range
 from epiphase.inference.study import Study
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratified import Stratified
 from epiphase.model.system import Model, load_model
+from epiphase.parameters.inputs import running_total
+from epiphase.parameters.marginals import central_range
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile, settings_of
 from epiphase.settings.phases import Period, Phase
@@ -47,9 +46,7 @@ def check() -> Iterator[str]:
     if project.config.papers:
         _check_papers()
     config, model = project.config, load_model(project.models[project.model_name])
-    assembled = partial(
-        assemble, model, project.study_settings, next(map(Path, project.priors), None)
-    )
+    assembled = partial(assemble, model, config.study, next(map(Path, project.priors), None))
     # Mistakes in the settings come first, so any days and ages will do until the data are read.
     period = Phase(name="", start=date(2000, 1, 1), end=date(2000, 12, 31))
     groups = list(config.ages.groups) if config.ages else []
@@ -100,8 +97,7 @@ def _check_papers() -> None:
 def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
     config, model, acted_on = project.config, study.model, study.priors.interventions or []
     yield f"Study: {config.title}" + (", with the papers' chapters" if config.papers else "")
-    whole = model.base if isinstance(model, Stratified) else model
-    yield f"Model: {model.name} ({', '.join(whole.compartments)})"
+    yield f"Model: {model.name} ({', '.join(model.unstratified.compartments)})"
     yield from (f"  {sentence}" for sentence in model.patterns.values())
     if written.unit_days != 1:
         yield f"  Its rates, parameters and t have the time_unit '{written.declaration.time_unit}'."

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.scrutiny.suspects import describe_days
-from epiphase.data.columns import LOWER, SHARE, UPPER, column_beside
-from epiphase.data.reports import read_reports
+from epiphase.analysis.data_checks.suspects import describe_days
+from epiphase.data.surveillance.columns import LOWER, SHARE, UPPER, column_beside
+from epiphase.data.surveillance.reports import read_reports
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 

@@ -17,8 +17,8 @@ from urllib3.exceptions import InvalidHeader, ReadTimeoutError
 from urllib3.util import Retry
 
 from epiphase.base.errors import InputError
-from epiphase.data.archives import GZIP
 from epiphase.data.checksums import checksum_of, verify
+from epiphase.data.formats.archives import GZIP
 from epiphase.settings.sources import Download, Source
 
 PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.3, 120

@@ -14,20 +14,20 @@ from epiphase.base.errors import InputError, suggest
 from epiphase.base.names import area_key, tidy
 from epiphase.base.origins import ConfigError, Location
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.age_groups import AGE_COLUMNS, CONTACT_COLUMNS, tabulate_ages
-from epiphase.data.contacts import read_contacts
-from epiphase.data.formulas import possible_names
-from epiphase.data.frames import load_frame
-from epiphase.data.grid import Grid
-from epiphase.data.joining import Term
-from epiphase.data.layouts import Arranged, Dates, vintage_days
-from epiphase.data.loading import load_grid
-from epiphase.data.other_areas import despite_faults, other_areas, without_areas
-from epiphase.data.populations import read_populations, read_pyramid
-from epiphase.data.selection import describe, select_rows
-from epiphase.data.series import KEYS, build_series
-from epiphase.data.subtotals import Group
-from epiphase.data.terms import (
+from epiphase.data.demography.age_groups import AGE_COLUMNS, CONTACT_COLUMNS, tabulate_ages
+from epiphase.data.demography.contacts import read_contacts
+from epiphase.data.demography.populations import read_populations, read_pyramid
+from epiphase.data.formats.frames import load_frame
+from epiphase.data.formats.grid import Grid
+from epiphase.data.formats.loading import load_grid
+from epiphase.data.surveillance.series import KEYS, build_series
+from epiphase.data.tables.formulas import possible_names
+from epiphase.data.tables.joining import Term
+from epiphase.data.tables.layouts import Arranged, Dates, vintage_days
+from epiphase.data.tables.other_areas import despite_faults, other_areas, without_areas
+from epiphase.data.tables.selection import describe, select_rows
+from epiphase.data.tables.subtotals import Group
+from epiphase.data.tables.terms import (
     Terms,
     areas_without_ages,
     arrange_files,

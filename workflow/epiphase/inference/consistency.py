@@ -1,18 +1,31 @@
 """Check that the priors, inputs and surveys of a study fit its model."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
-from epiphase.base.errors import suggest
-from epiphase.base.origins import ConfigError, Location
-from epiphase.inference.marginals import Marginal
+from epiphase.base.origins import ConfigError, Location, require
+from epiphase.inference.stratifying import check_efficacies, check_settings
 from epiphase.model.infection import infection_flows
 from epiphase.model.stratification import UPTAKE, joined
 from epiphase.model.system import Model
 from epiphase.model.time_units import START_YEAR
+from epiphase.parameters.marginals import Marginal
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.priors import Distribution, Priors
+from epiphase.settings.study import StudySettings
 from epiphase.settings.surveys import Survey
 from epiphase.settings.vaccination import Vaccination
+
+
+def check_consistency(
+    model: Model, settings: StudySettings, priors: Priors, weighting: set[str]
+) -> None:
+    """The `priors` are complete, and `weighting` holds the names that observations use."""
+    check_surveys(model, priors, settings.surveys)
+    check_inputs(model, priors, settings.inputs, weighting, settings.vaccination)
+    check_settings(settings.measures, model, priors)
+    if settings.vaccination:
+        check_efficacies(priors, model)
+    check_distributions(priors, {name: settings.observed[name] for name in settings.fitted})
 
 
 def check_surveys(model: Model, priors: Priors, surveys: list[Survey]) -> None:
@@ -97,8 +110,3 @@ def check_distributions(priors: Priors, observed: Mapping[str, Observed]) -> Non
             raise ConfigError(
                 (*place, str(distribution and distribution.family)), str(error)
             ) from None
-
-
-def require(place: Location, name: str, known: Collection[str], fault: str) -> None:
-    if name not in known:
-        raise ConfigError(place, f"{fault} '{name}'. {suggest(name, known) if known else ''}")

@@ -3,7 +3,7 @@
 docs/estimate.md has the formulas.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -12,17 +12,17 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
-from epiphase.inference.courses import Courses, Scenario, is_new
-from epiphase.inference.likelihoods.counts import Counts
-from epiphase.inference.marginals import Marginals
-from epiphase.inference.readings import Reader, Reading
-from epiphase.inference.unknowns import Timeline, indices, list_unknowns
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once
-from epiphase.model.kernel import Grid, integrate_each
-from epiphase.model.stratified import Stratified
 from epiphase.model.system import Model
+from epiphase.observations.assembly import Observations
+from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.readings import Reader, Reading
+from epiphase.parameters.courses import Courses, Scenario, is_new
+from epiphase.parameters.marginals import Marginals
+from epiphase.parameters.unknowns import Timeline, indices, list_unknowns
 from epiphase.settings.priors import Priors
+from epiphase.solvers.kernel import Grid, integrate_each
 
 # States that are in memory at once, over the days and draws of a batch.
 BATCH_ENTRIES = 500_000
@@ -44,15 +44,14 @@ class Epidemic:
         self,
         model: Model,
         priors: Priors,
-        readings: dict[str, Reading],
+        observations: Observations,
         timeline: Timeline,
         population: float,
         steps_per_day: int,
-        surveys: Sequence[Reading] = (),
     ) -> None:
-        self.model, self.priors, self.readings, self.timeline = model, priors, readings, timeline
+        self.model, self.priors, self.timeline = model, priors, timeline
+        self.readings, weekdays = observations.readings, observations.weekday_effects
         self.population, self.steps_per_day = population, steps_per_day
-        weekdays = [reading.weekday for reading in readings.values() if reading.weekday]
         names = [*model.parameters, *priors.parameters, *timeline.inputs, *weekdays]
         self.names = list(dict.fromkeys(names))
         self.unknowns = list_unknowns(priors, timeline, weekdays)
@@ -65,8 +64,7 @@ class Epidemic:
         self.seeds = np.reshape([self.placed({n: 1}) for n in seeded], (-1, len(model.states))).T
         known = {n: prior.value for n, prior in priors.initial.items() if prior.value is not None}
         self.unseeded = self.placed(known, population)
-        read = sum(reading.states_read for reading in (*readings.values(), *surveys))
-        self.read_states = frozenset(np.flatnonzero(read).tolist())
+        self.read_states = observations.states_read
         self.infects_once = infects_once(model)
         self.first_infected = [model.outputs.index(name) for name in infected_people(model)]
 
@@ -76,16 +74,14 @@ class Epidemic:
         state = model.state_vector({model.first: population})
         for name, count in people.items():
             state += model.state_vector({name: count, model.taken_from(name): -count})
-        if rollout and isinstance(model, Stratified):
+        if rollout:
             return model.vaccinating(rollout.first_shares) @ state
         return state
 
     @property
     def group_sizes(self) -> dict[str, float]:
         """Of the age groups, if there are any."""
-        if not isinstance(model := self.model, Stratified):
-            return {}
-        return {name: self.population * model.strata.mixing.share_of(name) for name in model.groups}
+        return {name: self.population * share for name, share in self.model.age_shares.items()}
 
     @property
     def centre(self) -> Array:
@@ -122,14 +118,17 @@ class Epidemic:
             courses = Courses(
                 self.names, self.priors, self.unknowns, sudden, scenario or Scenario()
             )
-        places, batches = courses.places[days], self.batches(draws)
+        places, batches = courses.indices[days], self.batches(draws)
         return np.concatenate(
-            [np.moveaxis(courses.at(self.values(batch)).cells[places], -1, 0) for batch in batches]
+            [
+                np.moveaxis(courses.at(self.values(batch)).parameter_values[places], -1, 0)
+                for batch in batches
+            ]
         )
 
-    def cells_ahead(self, name: str) -> Array:
+    def indices_ahead(self, name: str) -> Array:
         """Those of a parameter or an input on each day past the counts."""
-        return self.courses.places[self.timeline.origin :, self.names.index(name)]
+        return self.courses.indices[self.timeline.origin :, self.names.index(name)]
 
     def run(self, draws: Array, scenario: Scenario | None = None) -> "Run":
         """All the draws at once, whether or not they come out sound."""
@@ -190,9 +189,9 @@ class Schedule:
             epidemic.names, epidemic.priors, epidemic.unknowns, timeline, scenario
         )
         # The cells of the model's parameters by day, and by each run of days that share them.
-        self.daily_places = self.courses.places[:, : len(epidemic.model.parameters)]
-        is_first = is_new(self.daily_places)
-        self.places = self.daily_places[is_first]
+        self.daily_indices = self.courses.indices[:, : len(epidemic.model.parameters)]
+        is_first = is_new(self.daily_indices)
+        self.indices = self.daily_indices[is_first]
         days = np.arange(timeline.days + 1)
         self.grid = Grid.of(days, 1 / epidemic.steps_per_day, is_first.cumsum() - 1)
 
@@ -210,10 +209,16 @@ class Schedule:
         epidemic = self.epidemic
         with np.errstate(over="ignore", invalid="ignore"):
             values = epidemic.values(draws)
-            cells, starts = self.courses.at(values).cells, epidemic.first_states(values).T
-        parameters = cells.T[:, self.places]
+            parameter_values, starts = (
+                self.courses.at(values).parameter_values,
+                epidemic.first_states(values).T,
+            )
+        parameters = parameter_values.T[:, self.indices]
         return Run(
-            self, draws, cells, integrate_each(epidemic.model, self.grid, starts, parameters)
+            self,
+            draws,
+            parameter_values,
+            integrate_each(epidemic.model, self.grid, starts, parameters),
         )
 
 
@@ -223,7 +228,7 @@ class Run:
 
     schedule: Schedule
     draws: Array
-    cells: Array
+    parameter_values: Array
     states: Array
 
     @property
@@ -243,7 +248,7 @@ class Run:
         """Each one's stock, or its running total of events."""
         draws = len(self.states)
         with np.errstate(all="ignore"):
-            daily = reader.expected(self.states.reshape(draws, -1).T, self.cells)
+            daily = reader.expected(self.states.reshape(draws, -1).T, self.parameter_values)
         parts = zip(readings.items(), np.split(daily, len(readings)), strict=True)
         return {name: (part if r.is_stock else part.cumsum(axis=0)).T for (name, r), part in parts}
 
@@ -262,7 +267,7 @@ class Run:
     def infections_in(self, group: str) -> Array:
         """The same for one age group."""
         epidemic, model = self.epidemic, self.epidemic.model
-        own = model.outputs_of(group) if isinstance(model, Stratified) else set()
+        own = model.outputs_of(group)
         first = [index for index in epidemic.first_infected if model.outputs[index] in own]
         counted = self.outputs[..., model.outputs.index(f"{INFECTIONS}_{group}")]
         if epidemic.timeline.is_window:
@@ -304,8 +309,8 @@ class Run:
 
     def parameters(self, days: Array) -> Array:
         """The model's, in force from each of these days to the next."""
-        return self.cells.T[:, self.schedule.daily_places[days]]
+        return self.parameter_values.T[:, self.schedule.daily_indices[days]]
 
     def course(self, name: str) -> Array:
         courses = self.schedule.courses
-        return self.cells[courses.places[:, courses.names.index(name)]].T
+        return self.parameter_values[courses.indices[:, courses.names.index(name)]].T

@@ -7,8 +7,8 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.readings import Reader
-from epiphase.model.kernel import Sensitivities
+from epiphase.observations.readings import Reader
+from epiphase.solvers.kernel import Sensitivities
 
 # Unknowns that are carried through the solver together, which bounds the memory.
 MOST_AT_ONCE = 64
@@ -22,7 +22,7 @@ class ForwardMode:
 
     def differentiate(self, point: Array, free: Array | None = None) -> tuple[Array, Array]:
         """Derivatives are by [count, unknown], for the unknowns with the indices `free`."""
-        epidemic, places = self._epidemic, self._epidemic.actual.places
+        epidemic, places = self._epidemic, self._epidemic.actual.indices
         free = np.arange(len(point)) if free is None else free
         values, slopes = epidemic.marginals.values_and_slopes(point[:, None])
         course, start = epidemic.courses.at(values), epidemic.first_states(values)[:, 0]
@@ -33,14 +33,21 @@ class ForwardMode:
         for first in range(0, len(free), MOST_AT_ONCE):
             run, picks = self._laid_out(free[first : first + MOST_AT_ONCE])
             directions = slopes * picks
-            by_cell = course.push(directions)
+            by_parameter_value = course.push(directions)
             run.states[0], run.tangents[0] = start, seeds @ directions[epidemic.seeded]
-            run.parameters[:], run.directions[:] = course.cells[places, 0], by_cell[places]
+            run.parameters[:], run.directions[:] = (
+                course.parameter_values[places, 0],
+                by_parameter_value[places],
+            )
             run()
             states = run.states.reshape(-1, 1)
-            parts.append(self._reader.push(states, course.cells, run.padded_tangents, by_cell))
+            parts.append(
+                self._reader.push(
+                    states, course.parameter_values, run.padded_tangents, by_parameter_value
+                )
+            )
         derivatives = parts[0] if len(parts) == 1 else np.hstack(parts)
-        return self._reader.expected(states, course.cells)[:, 0], derivatives
+        return self._reader.expected(states, course.parameter_values)[:, 0], derivatives
 
     def _laid_out(self, free: Array) -> tuple[Sensitivities, Array]:
         """A run for these unknowns, and their unit vectors. The last one is used again."""

@@ -4,20 +4,28 @@ A point holds the epidemic's unknowns. The scales are the walks' standard deviat
 the likelihoods; `standard_scales` are standard normal a priori, as the unknowns are.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.base.errors import NoCountsError
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.forward_mode import ForwardMode
-from epiphase.inference.likelihoods.interface import Likelihood, SeriesLikelihood
-from epiphase.inference.marginals import Marginal, Marginals
-from epiphase.inference.pooling.messages import BorrowedPrior
-from epiphase.inference.readings import Reader, Reading
+from epiphase.inference.pooling.messages import BorrowedPrior, Factor
+from epiphase.observations.assembly import Observations
+from epiphase.observations.likelihoods.correlated import CorrelatedErrors
+from epiphase.observations.likelihoods.counts import read_counts
+from epiphase.observations.likelihoods.discrete import IndependentCounts
+from epiphase.observations.likelihoods.inexact import allowing_for_inexact
+from epiphase.observations.likelihoods.interface import Likelihood, SeriesLikelihood
+from epiphase.observations.likelihoods.survey import SurveyLikelihood
+from epiphase.observations.readings import Reader, Reading
+from epiphase.parameters.marginals import Marginal, Marginals
 
 
 class Posterior:
@@ -88,6 +96,41 @@ class Posterior:
         for walk, width in zip(self.walks, self.walk_widths(log_scales), strict=True):
             precisions[walk] = width**-2
         return precisions
+
+
+def build_posterior(
+    make_epidemic: Callable[[], Epidemic],
+    observations: Observations,
+    known: pd.DataFrame,
+    dates: pd.DatetimeIndex,
+    since: pd.Timestamp,
+    area: str,
+    correlation_range: float,
+    borrowed: Factor | None,
+) -> Posterior:
+    """The posterior from the counts that are `known`. Day d of the run ends on `dates[d]`."""
+    series: dict[str, SeriesLikelihood] = {}
+    for name, observed in observations.fitted.items():
+        counts = read_counts(known, name, observed, since, dates[0])
+        if len(counts.values):
+            series[name] = allowing_for_inexact(
+                partial(
+                    CorrelatedErrors, correlation_range=correlation_range, knee=observed.log_above
+                )
+                if observed.likelihood == "correlated"
+                else partial(IndependentCounts, overdispersion=observed.overdispersion_prior),
+                counts,
+            )
+    if not series:
+        raise NoCountsError(f"there are no counts to fit by {dates[-1].date()}.")
+    epidemic, surveys = make_epidemic(), []
+    for survey, reading in observations.surveys if observations.fits_surveys else []:
+        if result := survey.result_in(area):
+            first, last = ((day - dates[0].date()).days for day in survey.days_seen)
+            days = np.minimum(np.arange(first, last + 1), len(dates) - 1)
+            surveys.append((reading, SurveyLikelihood(days, result, epidemic.population)))
+    prior = BorrowedPrior(borrowed, epidemic.unknowns) if borrowed else None
+    return Posterior(epidemic, series, surveys, prior)
 
 
 class Conditional:

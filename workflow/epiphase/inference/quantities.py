@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.courses import Scenario
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.study import Study
-from epiphase.inference.unknowns import Timeline
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
+from epiphase.parameters.courses import Scenario
+from epiphase.parameters.unknowns import Timeline
 from epiphase.settings.priors import WEEK
 
 INTERVAL = {"median": 0.5, "lower": 0.025, "upper": 0.975}

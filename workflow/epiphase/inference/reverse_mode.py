@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
-from epiphase.inference.likelihoods.interface import LaneArrays
 from epiphase.inference.posterior import Posterior
-from epiphase.model.adjoint import Adjoint
-from epiphase.model.routines import Compiled, Kind, Routine
+from epiphase.observations.likelihoods.interface import LaneArrays
+from epiphase.solvers.adjoint import Adjoint
+from epiphase.solvers.routines import Compiled, Kind, Routine
 
 
 class Potential:
@@ -22,7 +22,7 @@ class Potential:
         self._solver = solver = Adjoint(
             epidemic.model,
             epidemic.read_states,
-            epidemic.actual.daily_places,
+            epidemic.actual.daily_indices,
             epidemic.courses.size,
             epidemic.steps_per_day,
             chains,
@@ -67,13 +67,16 @@ class Potential:
         values, slopes = epidemic.marginals.values_and_slopes(point)
         self._log_scales[:], scale_slopes = posterior.scales.values_and_slopes(standard_scales)
         course = epidemic.courses.at(values)
-        solver.parameters[:], solver.states[0] = course.cells, epidemic.first_states(values)
+        solver.parameters[:], solver.states[0] = (
+            course.parameter_values,
+            epidemic.first_states(values),
+        )
         solver.forward()
 
         self._expected.fill(0)
         self._read()
         for term in posterior.reader.weighted:
-            self._expected[term.rows] += term.expected(self._states, course.cells)
+            self._expected[term.rows] += term.expected(self._states, course.parameter_values)
         for likelihood in self._likelihoods:
             likelihood.differentiate()
 
@@ -82,7 +85,11 @@ class Potential:
         self._read_back()
         for term in posterior.reader.weighted:
             term.pull(
-                self._states, course.cells, self._by_expected, self._by_states, solver.by_parameters
+                self._states,
+                course.parameter_values,
+                self._by_expected,
+                self._by_states,
+                solver.by_parameters,
             )
         solver.backward()
         by_values, seeded = course.pull(solver.by_parameters), epidemic.seeded

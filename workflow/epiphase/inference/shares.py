@@ -7,7 +7,6 @@ import sympy
 from epiphase.inference.study import Study
 from epiphase.model.expressions import parse
 from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
-from epiphase.model.stratified import Stratified
 from epiphase.model.system import Model
 
 
@@ -15,7 +14,7 @@ def share_names(study: Study) -> set[str]:
     """Those declared so, those that the settings use so, and each p of a rate's factor 1 − p."""
     priors, model = study.priors.parameters, study.model
     used = [name for survey, _ in study.surveys for name in survey.parameters]
-    used += _complemented(model.base if isinstance(model, Stratified) else model)
+    used += _complemented(model.unstratified)
     if study.vaccination:
         used += [AGAINST_INFECTION, AGAINST_SEVERE, *study.vaccination.severe]
     implied = {variant for name in used for variant in model.variants(name)}

@@ -1,10 +1,10 @@
 """Split a study's model as its settings ask, and give each part its priors."""
 
+import re
 from collections.abc import Collection
 
 from epiphase.base.errors import suggest
-from epiphase.base.origins import ConfigError
-from epiphase.inference.consistency import require
+from epiphase.base.origins import ConfigError, require
 from epiphase.model.mixing import Mixing
 from epiphase.model.stratification import (
     AGAINST_INFECTION,
@@ -19,7 +19,27 @@ from epiphase.model.system import Model
 from epiphase.settings.ages import Ages
 from epiphase.settings.measures import Measure
 from epiphase.settings.priors import Priors
+from epiphase.settings.study import StudySettings
 from epiphase.settings.vaccination import Vaccination
+
+
+def split_model(
+    model: Model, settings: StudySettings, mixing: Mixing, inherited: Priors, events: list[str]
+) -> tuple[Model, Priors, Priors, list[str]]:
+    """The model, its inherited and given priors, and the names that an observation may use."""
+    given, inputs = settings.priors, settings.inputs
+    if not (settings.ages or settings.vaccination):
+        names = [*model.parameters, *inherited.parameters, *given.parameters, *inputs]
+        return model, inherited, given, names
+    texts = [str(settings.observed[name].model) for name in settings.fitted]
+    factors = {word for text in texts for word in re.findall(r"\w+", text)}
+    named, weights = [*given.parameters, *inputs], factors - set(model.outputs)
+    model = stratify(model, mixing, settings.ages, settings.vaccination, named, weights, events)
+    check_used(model, given)
+    inherited, given = split_priors(model, inherited), split_priors(model, given)
+    known = {*model.parameters, *inherited.parameters, *given.parameters, *inputs}
+    names = [*known, *(name for name in factors if known >= set(model.variants(name)))]
+    return model, inherited, given, names
 
 
 def stratify(

@@ -3,90 +3,117 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.base.errors import InputError
+from epiphase.base.errors import InputError, NoCountsError
 from epiphase.base.origins import ConfigError
-from epiphase.inference.doses import Rollout, every_turn
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.inputs import (
+from epiphase.inference.pooling.messages import Factor
+from epiphase.inference.posterior import Posterior, build_posterior
+from epiphase.model.mixing import Mixing
+from epiphase.model.stratification import contacts_in
+from epiphase.model.system import Model
+from epiphase.model.time_units import START_YEAR, calendar_year
+from epiphase.observations.assembly import Observations
+from epiphase.observations.readings import Reading
+from epiphase.parameters.doses import check_doses, rollout_of, with_dose_delay
+from epiphase.parameters.inputs import (
     check_cover,
-    check_dose_kind,
-    check_dose_total,
     check_effect,
     daily_values,
     running_total,
     was_known,
 )
-from epiphase.inference.likelihoods.correlated import CorrelatedErrors
-from epiphase.inference.likelihoods.counts import Counts, read_counts
-from epiphase.inference.likelihoods.discrete import IndependentCounts
-from epiphase.inference.likelihoods.inexact import allowing_for_inexact
-from epiphase.inference.likelihoods.interface import SeriesLikelihood
-from epiphase.inference.likelihoods.survey import SurveyLikelihood
-from epiphase.inference.pooling.messages import BorrowedPrior, Factor
-from epiphase.inference.posterior import Posterior
-from epiphase.inference.readings import Reading
-from epiphase.inference.unknowns import Scaling, Step, Timeline
-from epiphase.model.mixing import Mixing
-from epiphase.model.stratification import contacts_in
-from epiphase.model.stratified import Stratified
-from epiphase.model.system import Model
-from epiphase.model.time_units import START_YEAR, calendar_year
+from epiphase.parameters.unknowns import Scaling, Step, Timeline
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Estimate, Input, Observed
 from epiphase.settings.measures import Measure, measures_of
 from epiphase.settings.phases import Phase
 from epiphase.settings.priors import Priors
+from epiphase.settings.study import StudySettings
 from epiphase.settings.surveys import Survey
 from epiphase.settings.vaccination import Vaccination
 
 LONGEST_CORRELATION_RANGE = 28
 
 
-class NoCountsError(InputError):
-    """Raised when the study's days lack the counts, or the inputs, that a fit needs."""
-
-
 @dataclass(frozen=True)
 class Study:
-    """Day d of a run is the end of `dates[d]`, when that date's counts are read.
+    """A model with its priors and observations, over the days of its phases.
 
-    A study that was given no phases has one, which holds all its days. Its `area` picks the days of
-    the `listed_measures` and the surveys' results. `borrowed` is what the other areas teach it.
-    With `last_days`, it is a window that moves with the origin. Its `sums` are made of series that
-    are `part_of` them, and are not fitted. With `ages`, each area has a `mixing` of its own.
+    Day d of a run is the end of `dates[d]`, when that date's counts are read.
+
+    Attributes:
+        definition: The settings as they were given, in a config file or in Python.
+        model: The model with its time in days, stratified as the settings ask.
+        observations: What the series and the surveys read off the model.
+        phases: The dated phases. A study that was given none has one, which holds all its days.
+        priors: A prior or a value for every parameter.
+        priors_without_measures: The priors of a backtest's origin that no measure precedes.
+        mixing: The age groups' sizes and contacts in each area, if there are age groups.
+        area: The area whose days of measures and results of surveys apply.
+        borrowed: The prior that the other areas give this one, if areas are pooled.
     """
 
+    definition: StudySettings
     model: Model
-    priors: Priors
-    observed: dict[str, Observed]
-    readings: dict[str, Reading]
+    observations: Observations
     phases: list[Phase]
-    inputs: dict[str, Input] = field(default_factory=dict)
-    settings: Estimate = field(default_factory=Estimate)
-    listed_measures: list[Measure] = field(default_factory=list)
-    surveys: list[tuple[Survey, Reading]] = field(default_factory=list)
-    fits_surveys: bool = True
+    priors: Priors
+    priors_without_measures: Priors | None = None
+    mixing: Mapping[str, Mixing] = field(default_factory=dict)
     area: str | None = None
     borrowed: Factor | None = None
-    priors_without_measures: Priors | None = None
-    last_days: int | None = None
-    sums: dict[str, Observed] = field(default_factory=dict)
-    ages: Ages | None = None
-    mixing: Mapping[str, Mixing] = field(default_factory=dict)
-    vaccination: Vaccination | None = None
+
+    @property
+    def settings(self) -> Estimate:
+        return self.definition.estimate
+
+    @property
+    def listed_measures(self) -> list[Measure]:
+        return self.definition.measures
+
+    @property
+    def ages(self) -> Ages | None:
+        return self.definition.ages
+
+    @property
+    def vaccination(self) -> Vaccination | None:
+        return self.definition.vaccination
+
+    @property
+    def last_days(self) -> int | None:
+        """The length of the study, if it is a window that moves with the last count."""
+        return self.definition.period.last_days if self.definition.period else None
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        """The inputs with their whole lags, which for doses include the time to take effect."""
+        return with_dose_delay(self.definition.inputs, self.vaccination)
+
+    @property
+    def observed(self) -> dict[str, Observed]:
+        """The series that are fitted."""
+        return self.observations.fitted
 
     @property
     def series(self) -> dict[str, Observed]:
-        """All that have a reading."""
-        return self.observed | self.sums
+        """The series that are fitted, and the sums of those that are parts of a whole."""
+        return self.observed | self.observations.sums
+
+    @property
+    def readings(self) -> dict[str, Reading]:
+        return self.observations.readings
+
+    @property
+    def surveys(self) -> list[tuple[Survey, Reading]]:
+        return self.observations.surveys
 
     @property
     def acted_on(self) -> list[str]:
@@ -140,14 +167,13 @@ class Study:
 
     def in_area(self, area: str) -> Self:
         model = self.model
-        if self.mixing and isinstance(model, Stratified):
+        if self.mixing:
             if not (mixing := entry_for(area, self.mixing, None)):
                 raise ConfigError(
                     ("data", "population_file"),
                     f"it has no ages for '{area}', or that area has no contact matrix.",
                 )
-            if mixing is not model.strata.mixing:
-                model = Stratified(model.base, replace(model.strata, mixing=mixing))
+            model = model.with_mixing(mixing)
         return replace(self, area=area, model=model)
 
     def steps(self) -> tuple[Step, ...]:
@@ -196,7 +222,8 @@ class Study:
         return np.minimum(np.arange(first, last + 1), self.day(self.phases[-1].end))
 
     def with_settings(self, **changes: Any) -> Self:
-        return replace(self, settings=self.settings.model_copy(update=changes))
+        estimate = self.settings.model_copy(update=changes)
+        return replace(self, definition=self.definition.model_copy(update={"estimate": estimate}))
 
     def until(self, origin: date) -> Self:
         """As it would have been set up on `origin`, to which its last phase is cut or drawn out.
@@ -211,7 +238,8 @@ class Study:
         starts = [measure.start_in(self.place) for measure in self.listed_measures]
         has_begun = any(start and start <= origin for start in starts)
         priors = self.priors if has_begun else self.priors_without_measures or self.priors
-        return replace(self, priors=priors, phases=phases, surveys=[], borrowed=None)
+        observations = self.observations.without_surveys()
+        return replace(self, priors=priors, phases=phases, observations=observations, borrowed=None)
 
     def known(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of a table by date up to the study's last day, with those before its first."""
@@ -219,20 +247,16 @@ class Study:
 
     def posterior(self, table: pd.DataFrame, population: float) -> Posterior:
         """From a table indexed by date."""
-        last = self.phases[-1].end
-        known, since, eve = self.known(table), self.days[0], self.dates[0]
-        counts = {n: read_counts(known, n, each, since, eve) for n, each in self.observed.items()}
-        series = {n: self._likelihood(n, c) for n, c in counts.items() if len(c.values)}
-        if not series:
-            raise NoCountsError(f"there are no counts to fit by {last}.")
-        epidemic = self.epidemic(table, population)
-        surveys = [
-            (reading, SurveyLikelihood(self.survey_days(survey), result, population))
-            for survey, reading in self.surveys
-            if (result := survey.result_in(self.place)) and self.fits_surveys
-        ]
-        borrowed = BorrowedPrior(self.borrowed, epidemic.unknowns) if self.borrowed else None
-        return Posterior(epidemic, series, surveys, borrowed)
+        return build_posterior(
+            lambda: self.epidemic(table, population),
+            self.observations,
+            self.known(table),
+            self.dates,
+            self.days[0],
+            self.place,
+            self.correlation_range,
+            self.borrowed,
+        )
 
     def epidemic(self, table: pd.DataFrame, population: float, ahead: int = 0) -> Epidemic:
         """Running `ahead` days past the study's end, on which no later input is known."""
@@ -252,15 +276,14 @@ class Study:
             inputs[name][:origin] = daily_values(table[name], given, dates[:origin])
         if self.model.declaration.uses_calendar:
             inputs[START_YEAR] = np.full(len(dates), calendar_year(dates[0].date()))
-        rollout = self._rollout(earlier, population)
+        rollout = rollout_of(self.model, self.inputs, earlier, population)
         return Epidemic(
             self.model,
             self.priors,
-            self.readings,
+            self.observations,
             replace(self.timeline(), days=len(dates), inputs=inputs, ahead=ahead, rollout=rollout),
             population,
             self.settings.steps_per_day,
-            [reading for _, reading in self.surveys],
         )
 
     def timeline(self) -> Timeline:
@@ -297,14 +320,7 @@ class Study:
             for parameter, prior in self.priors.parameters.items():
                 if effect := prior.effects.get(name):
                     check_effect(("priors", parameter, "effects", name), effect, values, area)
-        if self.vaccination and (rollout := self._rollout({}, population)):
-            sizes = dict(zip(rollout.groups, rollout.sizes, strict=True))
-            for name, turns in rollout.turns.items():
-                check_dose_kind(name, table[name], self.inputs[name], days, area)
-                people = sum(sizes[group] for turn in turns for group in turn)
-                doses = running_total(table[name], self.inputs[name], days)[-1]
-                is_capped = self.vaccination.cap_at_population
-                check_dose_total(name, self.inputs[name], doses, people, area, is_capped=is_capped)
+        check_doses(self.model, self.inputs, table, population, days, area)
 
     def _listed_steps(self) -> dict[int, Step]:
         return {
@@ -319,27 +335,3 @@ class Study:
             for index, measure in enumerate(self.listed_measures)
             if (start := measure.start_in(self.place))
         }
-
-    def _rollout(self, earlier: dict[str, float], population: float) -> Rollout | None:
-        if not (self.vaccination and isinstance(self.model, Stratified)):
-            return None
-        mixing = self.model.strata.mixing
-        turns = {
-            name: [self.ages.within(str(ages))]
-            if (ages := self.inputs[name].ages) and self.ages
-            else every_turn(self.vaccination.order, mixing.groups)
-            for name in self.dose_series
-        }
-        sizes = population * mixing.shares
-        return Rollout(mixing.groups, sizes, turns, earlier, self.vaccination.coverage)
-
-    def _likelihood(self, name: str, counts: Counts) -> SeriesLikelihood:
-        observed = self.observed[name]
-        if observed.likelihood == "correlated":
-            make = partial(
-                CorrelatedErrors, correlation_range=self.correlation_range, knee=observed.log_above
-            )
-            return allowing_for_inexact(make, counts)
-        return allowing_for_inexact(
-            partial(IndependentCounts, overdispersion=observed.overdispersion_prior), counts
-        )

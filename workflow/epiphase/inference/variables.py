@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.inference.courses import WEEKDAY_CONTRASTS
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.unknowns import indices
+from epiphase.parameters.courses import WEEKDAY_CONTRASTS
+from epiphase.parameters.unknowns import indices
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 # The labels of the table of draws, and the results that it carries besides.

@@ -1,6 +1,7 @@
 """A model that is split by age or vaccination, and still answers to the names of the whole."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from epiphase.base.errors import InputError
 from epiphase.model.declaration import Flow
 from epiphase.model.expressions import symbol
 from epiphase.model.infection import counting_infections
+from epiphase.model.mixing import Mixing
 from epiphase.model.stratification import Strata, Writer, joined
 from epiphase.model.system import Model
 
@@ -25,6 +27,7 @@ class Stratified(Model):
         self.base, self.strata = counting_infections(base), strata
         writer = Writer(self.base, strata)
         super().__init__(writer.declaration(), base.path)
+        self.ages, self.mixing, self.vaccination = strata.ages, strata.mixing, strata.vaccination
         groups = strata.mixing.groups
         self.groups, self.first = list(filter(None, groups)), base.first
         # By name, and then by group: the outputs that it stands for, the unvaccinated first.
@@ -39,6 +42,17 @@ class Stratified(Model):
                 self._parts |= {alias: {group: own} for alias, own in named.items()}
                 self._wholes |= dict.fromkeys(named, name)
         self._eligible = writer.eligible
+
+    @property
+    def unstratified(self) -> Model:
+        return self.base
+
+    def with_mixing(self, mixing: Mixing) -> Model:
+        is_same = mixing is self.mixing
+        return self if is_same else Stratified(self.base, replace(self.strata, mixing=mixing))
+
+    def name_in(self, parameter: str, group: str) -> str:
+        return self.strata.name_in(parameter, group)
 
     @property
     def names(self) -> list[str]:

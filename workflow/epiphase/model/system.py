@@ -16,8 +16,11 @@ from epiphase.base.origins import Origins
 from epiphase.model.declaration import POPULATION, TIME, Declaration, Flow
 from epiphase.model.expressions import parse, substitute, symbol
 from epiphase.model.groups import ModelFile
+from epiphase.model.mixing import NO_AGES, Mixing
 from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR, days_in
+from epiphase.settings.ages import Ages
 from epiphase.settings.project import is_built_in
+from epiphase.settings.vaccination import Vaccination
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Transition:
 class Model:
     """A compartmental model. Its states are the compartments' stages, then the counters."""
 
+    # A model that is not stratified has one nameless age group, and no doses.
+    ages: Ages | None = None
+    mixing: Mixing = NO_AGES
+    vaccination: Vaccination | None = None
+
     def __init__(self, declaration: Declaration, path: Path, file: ModelFile | None = None) -> None:
         self.declaration, self.path, self.name = declaration, path, declaration.name
         self._file, self.groups = file, file.groups if file else []
@@ -63,6 +71,32 @@ class Model:
     def origin(self) -> str:
         """What messages call it. The package's own files are no place to send a user to."""
         return f"the model '{self.path.stem}'" if is_built_in(self.path) else str(self.path)
+
+    @property
+    def unstratified(self) -> "Model":
+        return self
+
+    @property
+    def age_shares(self) -> dict[str, float]:
+        """Each age group's share of the population. It is empty without age groups."""
+        return {name: self.mixing.share_of(name) for name in self.mixing.groups if name}
+
+    def with_mixing(self, mixing: Mixing) -> "Model":
+        """The same model with the age groups' sizes and contacts of another area."""
+        return self
+
+    def outputs_of(self, group: str) -> set[str]:
+        return set(self.outputs)
+
+    def name_in(self, parameter: str, group: str) -> str:
+        """The name under which an age group has a parameter."""
+        return parameter
+
+    def check_sizes(self, people: Mapping[str, float]) -> None:
+        """Refuse a start that contradicts the age groups' sizes."""
+
+    def vaccinating(self, shares: Array) -> Array:
+        return np.eye(len(self.states))
 
     @property
     def names(self) -> list[str]:

@@ -7,27 +7,24 @@ from pydantic import Field, model_validator
 from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.base.names import area_key
-from epiphase.settings.ages import ByAge
 from epiphase.settings.data import COLUMN_PER_AGE, Data
-from epiphase.settings.estimate import Comparison, Estimate, Input, Observed, readings_of
+from epiphase.settings.estimate import Comparison, Input, Observed, readings_of
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast, check_series
-from epiphase.settings.measures import Measures, check_beside_phases
-from epiphase.settings.names import CURVES, TAKEN_BY_RESULT, check_names
-from epiphase.settings.phases import MOST_DAYS, Period, Phase, Phases, PhaseSearch
+from epiphase.settings.names import CURVES, TAKEN_BY_RESULT
+from epiphase.settings.phases import MOST_DAYS, Phase, PhaseSearch
 from epiphase.settings.pooling import Pooling
-from epiphase.settings.priors import Name, Priors
+from epiphase.settings.priors import Name
 from epiphase.settings.scenarios import Scenarios
 from epiphase.settings.series import Series
 from epiphase.settings.sources import Download
-from epiphase.settings.surveys import Surveys
-from epiphase.settings.vaccination import Vaccination
+from epiphase.settings.study import StudySettings
 
 MOST_AREAS = 1000
 # The report knows these by name, so no series of a config may have them, fitted or not.
 RESERVED = ["infections", "r_initial", *CURVES]
 
 
-class Config(ByAge, Priors):
+class Config(StudySettings):
     seed: int
     offline: bool
     mirrors: list[str]
@@ -39,15 +36,9 @@ class Config(ByAge, Priors):
     areas: list[str] = Field([], max_length=MOST_AREAS)
     observed: dict[Name, Observed] = Field(min_length=1, max_length=20)
     inputs: dict[Name, Input] = Field({}, max_length=20)
-    vaccination: Vaccination | None = None
-    period: Period | None = None
-    phases: Phases | None = None
     estimate_phases: PhaseSearch | None = None
-    measures: Measures = []
-    surveys: Surveys = []
     pooling: Pooling | None = None
     model: str = "covid"
-    estimate: Estimate = Estimate()
     forecast: Forecast | None = None
     scenarios: Scenarios = []
     backtest: Backtest | None = None
@@ -78,8 +69,9 @@ class Config(ByAge, Priors):
         return [area for area in self.area_names if area_key(area) not in excluded]
 
     @property
-    def fitted(self) -> list[str]:
-        return [name for name, series in self.observed.items() if series.model]
+    def study(self) -> StudySettings:
+        """Phases whose dates are to be estimated are evenly spaced in it."""
+        return StudySettings(**self.study_keys() | {"phases": self.first_phases or None})
 
     @property
     def series(self) -> dict[str, Series]:
@@ -136,8 +128,6 @@ class Config(ByAge, Priors):
         if self.data.contact_files and not self.ages:
             message = "a contact matrix needs groups, as in 'ages: {groups: [0, 20, 65]}'."
             raise PlacedError(("data", "contact_files"), message)
-        if self.vaccination:
-            self.vaccination.check_against(self.inputs, self.ages)
 
     def _check_phases(self) -> None:
         if self.phases and self.estimate_phases:
@@ -145,26 +135,20 @@ class Config(ByAge, Priors):
                 "phases are given too. To refine given dates, set 'estimate: {dates: estimated}'."
             )
             raise PlacedError(("estimate_phases",), message)
-        if self.first_phases and self.period:
+        if self.estimate_phases and self.period:
             raise PlacedError(("period",), "the phases already say which days to fit.")
         if self.measures and self.estimate_phases:
             message = "measures are given too. A walk finds the changes that they do not explain."
             raise PlacedError(("estimate_phases",), message)
-        check_beside_phases(self.measures, self.first_phases)
         if self.papers and not (self.first_phases or (self.calibration or {}).get("phases")):
             raise PlacedError(("phases",), "the papers need phases. Set 'papers: false' too.")
-        if sum(phase.days for phase in self.first_phases) > MOST_DAYS:
+        if self.estimate_phases and sum(phase.days for phase in self.first_phases) > MOST_DAYS:
             raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
 
     def _check_series(self) -> None:
-        check_names(self.observed, self.inputs, self.ages, [*self.first_phases, *self.measures])
         sums = {each.part_of for each in self.observed.values() if each.model and each.part_of}
         for name in sorted(set(RESERVED) & {*self.observed, *sums}):
             raise PlacedError(("observed", name), TAKEN_BY_RESULT)
-        for name in sorted(self.observed.keys() & self.inputs.keys()):
-            raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
-        if not self.fitted:
-            raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")
 
     def _check_forecasts(self) -> None:
         if outlook := self.outlook:

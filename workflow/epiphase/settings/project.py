@@ -19,20 +19,6 @@ LOCAL_CONFIG = Path("config.yaml")
 DOWNLOADS = Path("data/downloads")
 # All that a study with data of its own takes over from the default config.
 GENERAL_KEYS = ["seed", "offline", "mirrors", "sources", "download"]
-STUDY_KEYS = [
-    "phases",
-    "measures",
-    "surveys",
-    "observed",
-    "inputs",
-    "ages",
-    "vaccination",
-    "estimate",
-    "priors",
-    "initial",
-    "interventions",
-    "sensitivity",
-]
 OWN_MODEL = "study"
 
 
@@ -63,8 +49,7 @@ class Project:
         origins.publish()
         self.config = validate(Config, _merge(defaults, given), origins)
         self.settings = self.config.filled()
-        self.study_settings = {key: self.settings[key] for key in STUDY_KEYS}
-        self.study_settings["last_days"] = (self.settings["period"] or {}).get("last_days")
+        self.study_settings = self.config.study.plain()
         self.data_sources = [file.source for file in self.config.data.all_files if file.source]
         ledger = Ledger.read(resource(self.config.sources)).sources
         for name in self.data_sources:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from epiphase.analysis.forecasting.backtest import backtest, with_phases_found
 from epiphase.analysis.inputs import read_outlook, read_revisions
 from epiphase.base.tables import read_table, write_tables
-from epiphase.data.areas import rows_of
-from epiphase.data.revisions import as_known
+from epiphase.data.surveillance.areas import rows_of
+from epiphase.data.surveillance.revisions import as_known
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Backtest, Forecast
 

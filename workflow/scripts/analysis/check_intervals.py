@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiphase.analysis.inputs import read_area, read_pooling, read_positions, read_study, with_area
 from epiphase.analysis.interval_coverage import check_outbreak
-from epiphase.analysis.pooling import Lesson
+from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.names import job_seed
 from epiphase.base.tables import labelled, write_tables
 from epiphase.pipeline.jobs import running
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 with running(snakemake) as job:
     study = read_study(job)
     if pooled := read_pooling(job):
-        study = replace(study, borrowed=Lesson.read(pooled, job.settings.area).borrowed)
+        study = replace(study, borrowed=SiteApproximation.read(pooled, job.settings.area).borrowed)
     table, population = read_area(job, study, job.settings.area)
     real, random = (
         study.posterior(table, population),

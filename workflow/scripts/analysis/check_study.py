@@ -12,7 +12,7 @@ from epiphase.analysis.inputs import read_scenarios, read_study, stands_in
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.tables import read_table, write_tables
-from epiphase.data.areas import by_date
+from epiphase.data.surveillance.areas import by_date
 from epiphase.pipeline.jobs import running
 from epiphase.settings.estimate import Observed
 from epiphase.settings.forecast import Backtest, Forecast

@@ -12,7 +12,7 @@ from epiphase.analysis.inputs import read_area, read_study, stands_in
 from epiphase.analysis.phase_search import search_phases
 from epiphase.base.names import job_seed
 from epiphase.base.tables import read_table, write_table
-from epiphase.data.areas import by_date
+from epiphase.data.surveillance.areas import by_date
 from epiphase.pipeline.jobs import running
 from epiphase.settings.phases import Period, Phase
 from epiphase.settings.series import Series

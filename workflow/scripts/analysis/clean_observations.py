@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from epiphase.base.tables import read_table, write_tables
 from epiphase.data.locating import file_finder
-from epiphase.data.oddities import find_oddities
 from epiphase.data.reader import Reading, read_data
+from epiphase.data.surveillance.oddities import find_oddities
 from epiphase.pipeline.jobs import running
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import Data

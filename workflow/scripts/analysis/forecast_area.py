@@ -11,7 +11,7 @@ from epiphase.analysis.inputs import (
     read_scenarios,
     with_area,
 )
-from epiphase.analysis.pooling import Lesson
+from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.tables import write_tables
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 with running(snakemake) as job:
     outlook = read_outlook(job, Forecast(**job.settings.forecast))
     if pooled := read_pooling(job):
-        borrowed = Lesson.read(pooled, job.settings.area).borrowed
+        borrowed = SiteApproximation.read(pooled, job.settings.area).borrowed
         outlook = replace(outlook, study=replace(outlook.study, borrowed=borrowed))
     horizons, folder = outlook.settings.horizons, job.input.get("estimate")
     continuation = outlook.continuation(horizons[-1], read_positions(folder) if folder else None)

@@ -10,7 +10,7 @@ from epiphase.analysis.forecasting.hub import submission, submission_name
 from epiphase.analysis.forecasting.model import QUANTILES
 from epiphase.analysis.inputs import read_populations, read_quantiles
 from epiphase.base.tables import read_table, write_table, write_tables
-from epiphase.data.areas import by_date
+from epiphase.data.surveillance.areas import by_date
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.series import Series

@@ -11,8 +11,8 @@ from epiphase.analysis.forecasting.scoring import judge, score_forecasts
 from epiphase.analysis.forecasting.unscored import review_backtest
 from epiphase.analysis.inputs import read_populations, read_quantiles, read_revisions
 from epiphase.base.tables import read_table, write_table, write_tables
-from epiphase.data.areas import by_date
-from epiphase.data.revisions import as_known
+from epiphase.data.surveillance.areas import by_date
+from epiphase.data.surveillance.revisions import as_known
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Backtest
 from epiphase.settings.series import Series

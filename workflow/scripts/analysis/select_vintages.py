@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from epiphase.base.tables import read_table, write_table
 from epiphase.data.locating import file_finder
 from epiphase.data.reader import read_vintages
-from epiphase.data.revisions import as_changes
+from epiphase.data.surveillance.revisions import as_changes
 from epiphase.pipeline.jobs import running
 from epiphase.settings.data import Data
 from epiphase.settings.forecast import Backtest

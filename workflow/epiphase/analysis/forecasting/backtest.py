@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.forecasting.model import QUANTILES, Outlook, tabulate
+from epiphase.analysis.forecasting.scores import LEVELS, baseline
 from epiphase.analysis.phase_search import search_phases
 from epiphase.analysis.weekly import weekly_targets
+from epiphase.base.errors import NoCountsError
 from epiphase.base.names import job_seed
 from epiphase.base.origins import ConfigError
-from epiphase.inference.forecasting.scores import LEVELS, baseline
-from epiphase.inference.study import NoCountsError, Study
+from epiphase.inference.study import Study
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest
 from epiphase.settings.phases import SHORTEST_PHASE, PhaseSearch
 from epiphase.settings.priors import WEEK

@@ -8,16 +8,16 @@ import pandas as pd
 
 from epiphase.analysis.forecasting.history import weekly_history
 from epiphase.analysis.forecasting.model import KEYS, QUANTILES, tabulate
-from epiphase.base.arrays import Array
-from epiphase.base.names import area_key
-from epiphase.inference.forecasting.scores import (
+from epiphase.analysis.forecasting.scores import (
     LEVELS,
     LOWER,
     MEDIAN,
     UPPER,
     chance_above,
 )
-from epiphase.inference.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project
+from epiphase.analysis.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project
+from epiphase.base.arrays import Array
+from epiphase.base.names import area_key
 from epiphase.settings.data import entry_for
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.priors import WEEK

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.data.outages import is_outage
-from epiphase.data.reports import screen_reports
-from epiphase.data.slips.daily_rates import daily_rates, weekday_factors
+from epiphase.data.surveillance.outages import is_outage
+from epiphase.data.surveillance.reports import screen_reports
+from epiphase.data.surveillance.slips.daily_rates import daily_rates, weekday_factors
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 

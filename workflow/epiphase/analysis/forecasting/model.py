@@ -7,15 +7,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.forecasting.scores import LEVELS
 from epiphase.base.arrays import Array
 from epiphase.base.names import job_seed
-from epiphase.inference.forecasting.continuation import Continuation
-from epiphase.inference.forecasting.outset import approximate, sampled
-from epiphase.inference.forecasting.reports import predict_reports
-from epiphase.inference.forecasting.scores import LEVELS
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.sampling.sampler import sample
 from epiphase.inference.study import Study
+from epiphase.projection.continuation import Continuation
+from epiphase.projection.initial_state import approximate, sampled
+from epiphase.projection.reports import predict_reports
 from epiphase.settings.forecast import Forecast
 
 KEYS = ["origin", "area", "series", "date"]
@@ -44,15 +44,21 @@ class Outlook:
             if positions is None:
                 draws = sample(posterior, find_mode(posterior, random), study.settings, random)
                 positions = np.concatenate(draws.positions)
-            outset = sampled(posterior, positions)
+            initial_state = sampled(posterior, positions)
         else:
-            outset = approximate(posterior, find_mode(posterior, random, 1, rounds=3), random)
+            initial_state = approximate(
+                posterior, find_mode(posterior, random, 1, rounds=3), random
+            )
         longer = study.epidemic(self.table, self.population, days)
-        return Continuation(outset, longer, settings.growth_half_life_days, self._random("walks"))
+        return Continuation(
+            initial_state, longer, settings.growth_half_life_days, self._random("walks")
+        )
 
     def quantiles(self, continuation: Continuation, horizons: Sequence[int]) -> pd.DataFrame:
         """Of each series that has had a count."""
-        names = [n for n in self.settings.series if n in continuation.outset.posterior.series]
+        names = [
+            n for n in self.settings.series if n in continuation.initial_state.posterior.series
+        ]
         reports = predict_reports(continuation, names, horizons, self._random("reports"))
         values = [np.quantile(reports[name], LEVELS, axis=0).T for name in names]
         return tabulate(self.origin, [self.study.area or ""], names, horizons, np.array(values))

@@ -11,11 +11,11 @@ from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
-from epiphase.inference.forecasting.changes import Changes
-from epiphase.inference.forecasting.continuation import Continuation
-from epiphase.inference.forecasting.fading import fading_parameters
 from epiphase.inference.quantities import curve, interval, outcome_name
 from epiphase.model.infection import INFECTIONS
+from epiphase.projection.changes import Changes
+from epiphase.projection.continuation import Continuation
+from epiphase.projection.fading import fading_parameters
 from epiphase.settings.priors import WEEK
 from epiphase.settings.scenarios import BASELINE, Future
 

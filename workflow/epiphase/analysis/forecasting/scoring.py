@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.forecasting.ensemble import by_target, intervals
+from epiphase.analysis.forecasting.scores import LEVELS, share_below, weighted_interval_score
 from epiphase.analysis.weekly import weekly_targets
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.data.columns import CHANGE, column_beside
-from epiphase.inference.forecasting.scores import LEVELS, share_below, weighted_interval_score
+from epiphase.data.surveillance.columns import CHANGE, column_beside
 from epiphase.settings.series import Series
 
 RELATIVE = {"relative_wis": "wis", "relative_log_wis": "log_wis"}

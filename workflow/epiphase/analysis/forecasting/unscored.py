@@ -8,8 +8,8 @@ import pandas as pd
 
 from epiphase.analysis.weekly import weekly_targets
 from epiphase.base.tables import select
-from epiphase.data.areas import by_date, rows_of
-from epiphase.data.columns import SHARE, column_beside
+from epiphase.data.surveillance.areas import by_date, rows_of
+from epiphase.data.surveillance.columns import SHARE, column_beside
 from epiphase.settings.forecast import Backtest
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series

@@ -11,14 +11,14 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from epiphase.analysis.scrutiny.shapes import NAMES_A_RATE, never_falls
-from epiphase.analysis.scrutiny.smoothness import is_smooth
-from epiphase.analysis.scrutiny.spacing import KIND_BY_GAP
+from epiphase.analysis.data_checks.shapes import NAMES_A_RATE, never_falls
+from epiphase.analysis.data_checks.smoothness import is_smooth
+from epiphase.analysis.data_checks.spacing import KIND_BY_GAP
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.base.names import tidy
 from epiphase.cli.drafting.layout import Layout, guess_layout
-from epiphase.data.loading import load_grid
+from epiphase.data.formats.loading import load_grid
 from epiphase.data.reader import read_data
 from epiphase.settings.data import Data, DataFile
 from epiphase.settings.priors import WEEK

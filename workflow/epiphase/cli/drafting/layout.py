@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from epiphase.base.errors import InputError
-from epiphase.data.dates import readings
-from epiphase.data.grid import Grid, text_of
-from epiphase.data.numbers import is_number, missing_marks
-from epiphase.data.periods import year_and_number
-from epiphase.data.subtotals import TOTAL, parts_columns
+from epiphase.data.formats.grid import Grid, text_of
+from epiphase.data.tables.dates import readings
+from epiphase.data.tables.numbers import is_number, missing_marks
+from epiphase.data.tables.periods import year_and_number
+from epiphase.data.tables.subtotals import TOTAL, parts_columns
 
 SAMPLE = 2000
 # A column of numbers with no more values than this is more likely a flag than a count.

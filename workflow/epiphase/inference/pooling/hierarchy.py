@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.marginals import Marginal, Marginals
 from epiphase.inference.pooling.messages import Factor
 from epiphase.inference.sampling.adaptation import warm_up
 from epiphase.inference.sampling.convergence import diagnostics
 from epiphase.inference.sampling.hamiltonian import Chains
 from epiphase.inference.sampling.sampler import TARGET_ACCEPTANCE
+from epiphase.parameters.marginals import Marginal, Marginals
 
 CHAINS, WARMUP, DRAWS = 8, 80, 200
 # Keeps the algebra sound where a trajectory strays.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.inference.unknowns import Unknown
+from epiphase.parameters.unknowns import Unknown
 
 # Of the prior's. A message is kept at least this precise, so that it is a proper prior.
 LEAST_PRECISION = 0.01

@@ -5,13 +5,13 @@ import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, quantities
 from epiphase.model.reproduction import linearise, reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.common.keys import Rates
 from epiphase.papers.common.runs import require
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.control.mexico_data import read_mexico
 from epiphase.papers.control.settings import Mexico
+from epiphase.solvers.simulation import simulate
 
 # Quarantine and isolation, which R0 leaves out.
 CONTROLS = {"phi", "psi"}

@@ -7,12 +7,12 @@ from epiphase.base.documents import validate
 from epiphase.base.tables import Tables, labelled, quantities
 from epiphase.model.declaration import Declaration
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.common.runs import require, require_ended
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.control.formulas import routes, staged_reproduction_number
 from epiphase.papers.control.settings import EXIT_RATES, Quarantine
+from epiphase.solvers.simulation import simulate
 
 
 def study_quarantine(settings: Quarantine, workbench: Workbench) -> Tables:

@@ -19,8 +19,8 @@ from epiphase.model.mixing import Mixing
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.doses.settings import Settings
 from epiphase.papers.doses.truth import doses_by, outbreak, sizes_of
-from epiphase.settings.ages import ByAge
 from epiphase.settings.phases import Phase
+from epiphase.settings.study import StudySettings
 from epiphase.settings.vaccination import AS_GIVEN, NO_DOSES
 
 FIRST_DAY = date(2021, 1, 1)
@@ -87,7 +87,7 @@ def declare_study(settings: Settings, workbench: Workbench) -> Study:
     mixing = Mixing(list(settings.groups), sizes / sizes.sum(), {"all": np.array(contacts)})
     period = Phase(name="", start=FIRST_DAY, end=FIRST_DAY + timedelta(days=settings.days - 1))
     model = workbench.model("respiratory")
-    return assemble(model, validate(ByAge, by_age).plain() | keys, None, period, {"": mixing})
+    return assemble(model, validate(StudySettings, by_age | keys), None, period, {"": mixing})
 
 
 def _reports(

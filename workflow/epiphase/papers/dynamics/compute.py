@@ -5,11 +5,11 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, quantities, stack
-from epiphase.model.kernel import Grid, integrate, integrate_with_derivatives
 from epiphase.model.reproduction import elasticity, reproduction_number
 from epiphase.model.system import Model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.dynamics.settings import Forcing, Sensitivity, Settings
+from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
 from epiphase.theory.chaos import Step, k_statistic, logistic_map, lyapunov_exponent, translation
 
 THESIS_ANGLE = 3 * np.pi / 10

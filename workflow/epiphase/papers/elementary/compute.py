@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, quantities, stack
-from epiphase.model.simulation import slopes
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.elementary.closed_forms import Logistic
 from epiphase.papers.elementary.euler_steps import convergence, long_steps
@@ -14,6 +13,7 @@ from epiphase.papers.elementary.formulas import (
 )
 from epiphase.papers.elementary.measures import DRAWN_POINTS, solve_example
 from epiphase.papers.elementary.settings import FIXED_NAMES, Numbers, Settings
+from epiphase.solvers.simulation import slopes
 
 
 def run(settings: Settings, workbench: Workbench) -> Tables:

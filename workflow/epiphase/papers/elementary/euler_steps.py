@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, quantities
-from epiphase.model.euler import euler_steps, longest_safe_step
+from epiphase.papers.elementary.euler import euler_steps, longest_safe_step
 from epiphase.papers.elementary.examples import Example
 from epiphase.papers.elementary.settings import Problem
 

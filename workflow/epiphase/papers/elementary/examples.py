@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.model.euler import euler
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.elementary.closed_forms import Logistic, Relaxation, sir_step_limit
+from epiphase.papers.elementary.euler import euler
 from epiphase.papers.elementary.settings import Numbers
+from epiphase.solvers.simulation import simulate
 
 # An Euler run is given up once a compartment is this many times the population.
 RUNAWAY = 3

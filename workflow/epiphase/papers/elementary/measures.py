@@ -9,7 +9,6 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import fluxes
 from epiphase.papers.elementary.closed_forms import Logistic
 from epiphase.papers.elementary.examples import Example
 from epiphase.papers.elementary.formulas import (
@@ -17,6 +16,7 @@ from epiphase.papers.elementary.formulas import (
     printed_sir_peak,
     printed_solution,
 )
+from epiphase.solvers.simulation import fluxes
 
 DRAWN_POINTS, SEARCHED_POINTS = 201, 20_001
 # The long run is this many times the days that are drawn.

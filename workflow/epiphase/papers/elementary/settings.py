@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
-from epiphase.model.euler import MOST_STEPS
 from epiphase.papers.common.chapter import Chapter
+from epiphase.papers.elementary.euler import MOST_STEPS
 
 
 class Numbers(Document):

@@ -8,7 +8,6 @@ import pandas as pd
 
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled, quantities
-from epiphase.model.simulation import simulate, slopes
 from epiphase.model.system import Model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.growth.generations import infected_by_generation
@@ -19,6 +18,7 @@ from epiphase.papers.growth.logistic import (
     logistic_through,
 )
 from epiphase.papers.growth.settings import Generations, Settings, Stability, Three
+from epiphase.solvers.simulation import simulate, slopes
 
 
 def run(settings: Settings, workbench: Workbench) -> Tables:

@@ -9,7 +9,7 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, read_table, select, stack
-from epiphase.data.areas import select_area
+from epiphase.data.surveillance.areas import select_area
 from epiphase.inference.least_squares import Optimum, best_of, fit_from_starts
 from epiphase.model.reproduction import reproduction_number
 from epiphase.model.system import load_model

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.model.kernel import Grid, integrate
 from epiphase.model.system import Model
 from epiphase.papers.italy.settings import Counterfactuals
+from epiphase.solvers.kernel import Grid, integrate
 
 
 @dataclass(frozen=True)

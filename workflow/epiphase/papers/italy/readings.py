@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, select, stack
-from epiphase.data.areas import Area
+from epiphase.data.surveillance.areas import Area
 from epiphase.model.system import Model
 from epiphase.papers.italy.calibration import read_point
 from epiphase.papers.italy.counterfactuals import compute_counterfactuals

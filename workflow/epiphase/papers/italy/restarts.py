@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.data.areas import Area
-from epiphase.model.kernel import Grid, integrate, integrate_with_derivatives
+from epiphase.data.surveillance.areas import Area
 from epiphase.model.system import Model
 from epiphase.papers.italy.settings import BY_PHASE, SHARED, Calibration
+from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
 
 OBSERVED = {"isolated": "I", "ward": "H", "icu": "K", "deaths": "D"}
 FEWEST_DETECTED = 1e-6

@@ -7,14 +7,14 @@ from pydantic import Field, PositiveFloat
 from epiphase.base.documents import Document
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.areas import Area
+from epiphase.data.surveillance.areas import Area
 from epiphase.inference.least_squares import best_of, fit_from_starts
-from epiphase.model.kernel import Grid, integrate
 from epiphase.model.system import Model
 from epiphase.papers.italy.calibration import unknowns_table
 from epiphase.papers.italy.restarts import OBSERVED, Restarts, mean_ratio, restart_state
 from epiphase.papers.italy.settings import Calibration
 from epiphase.settings.phases import Phase
+from epiphase.solvers.kernel import Grid, integrate
 
 RECOVERED_WITHIN_PERCENT = 10
 # Name: (the outbreak restarts as the protocol assumes, its counts have Poisson noise).

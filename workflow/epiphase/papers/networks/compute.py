@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, quantities
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.networks.settings import Edges, Settings
+from epiphase.solvers.simulation import simulate
 from epiphase.theory.branching import (
     Distribution,
     count_epidemics,

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import Tables
-from epiphase.model.stochastic import simulate_runs
 from epiphase.model.system import Model
 from epiphase.papers.outbreaks.settings import Chance, Outbreak
+from epiphase.solvers.stochastic import simulate_runs
 from epiphase.theory.branching import simulated_share, well_mixed_extinction
 
 BINS = 40

@@ -11,8 +11,8 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, suggest
 from epiphase.inference.least_squares import fit_rates
-from epiphase.model.kernel import Grid, integrate_with_derivatives
 from epiphase.model.system import Model
+from epiphase.solvers.kernel import Grid, integrate_with_derivatives
 
 Scale = Literal["linear", "root"]
 # Anscombe's shift makes the root of a small count nearly as variable as that of a large one.

@@ -7,11 +7,11 @@ import pandas as pd
 
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled, stack
-from epiphase.model.simulation import simulate, slopes
 from epiphase.model.system import Model
 from epiphase.papers.outbreaks.curves import Curves, fit_curves
 from epiphase.papers.outbreaks.profiles import profile
 from epiphase.papers.outbreaks.settings import Outbreak
+from epiphase.solvers.simulation import simulate, slopes
 
 WEEK = 7
 # The epidemic is taken to be over after this many times the days that are shown.

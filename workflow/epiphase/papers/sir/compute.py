@@ -6,11 +6,11 @@ import pandas as pd
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled, quantities, stack
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.sir.endemic import no_immunity, waning
 from epiphase.papers.sir.settings import Contacts, Epidemic, Estimates, Settings
+from epiphase.solvers.simulation import simulate
 from epiphase.theory.final_size import final_size, orbit, peak_share, r0_from_final_size
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, quantities, stack
-from epiphase.model.simulation import simulate, slopes
 from epiphase.model.system import Model
 from epiphase.papers.sir.settings import NoImmunity, Waning
+from epiphase.solvers.simulation import simulate, slopes
 
 
 def no_immunity(model: Model, settings: NoImmunity) -> Tables:

@@ -8,9 +8,9 @@ from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.model.reproduction import linearise, reproduction_number
-from epiphase.model.simulation import slopes, solve, tabulate
 from epiphase.model.system import Model
 from epiphase.papers.stays.settings import Births
+from epiphase.solvers.simulation import slopes, solve, tabulate
 
 
 def births(model: Model, settings: Births) -> Tables:

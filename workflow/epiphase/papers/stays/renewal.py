@@ -10,9 +10,9 @@ from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled, quantities, stack
 from epiphase.model.expressions import numeric, parse, symbol
 from epiphase.model.reproduction import reproduction_number
-from epiphase.model.simulation import slopes, solve, tabulate
 from epiphase.model.system import Model
 from epiphase.papers.stays.settings import Example, Renewal
+from epiphase.solvers.simulation import slopes, solve, tabulate
 from epiphase.theory.final_size import final_size
 from epiphase.theory.renewal import Profile, growth_rate, new_infections, r0_from_growth
 

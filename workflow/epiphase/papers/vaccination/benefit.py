@@ -6,9 +6,9 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.tables import Tables, labelled
-from epiphase.model.simulation import simulate, slopes, solve
 from epiphase.model.system import Model
 from epiphase.papers.vaccination.settings import Epidemic, Settings
+from epiphase.solvers.simulation import simulate, slopes, solve
 
 MOST_SPANS = 10_000
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.tables import Tables, labelled, quantities, stack
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.vaccination.benefit import benefit, phase_planes
@@ -14,6 +13,7 @@ from epiphase.papers.vaccination.horizons import constant_costs, price_map
 from epiphase.papers.vaccination.optimal_control import SCAN, ControlProblem
 from epiphase.papers.vaccination.schedules import solve_schedules
 from epiphase.papers.vaccination.settings import Scenario, Settings
+from epiphase.solvers.simulation import simulate
 
 
 def run(settings: Settings, workbench: Workbench) -> Tables:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from epiphase.model.kernel import Grid, integrate_with_derivatives
-from epiphase.model.simulation import simulate
 from epiphase.model.system import Model
 from epiphase.papers.vaccination.benefit import final_state
 from epiphase.papers.vaccination.settings import Settings
+from epiphase.solvers.kernel import Grid, integrate_with_derivatives
+from epiphase.solvers.simulation import simulate
 
 
 def check_formulas(model: Model, settings: Settings) -> dict[str, float]:

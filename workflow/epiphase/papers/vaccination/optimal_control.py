@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 
 from epiphase.base.arrays import Array
-from epiphase.model.kernel import Grid, integrate, integrate_with_derivatives
-from epiphase.model.simulation import slopes
 from epiphase.model.system import Model
+from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
+from epiphase.solvers.simulation import slopes
 
 # Denser near zero, where a little of the control changes most.
 SCAN = np.linspace(0, 1, 81) ** 2

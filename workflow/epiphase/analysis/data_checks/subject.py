@@ -1,0 +1,47 @@
+"""One series of one area, as the checks see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from epiphase.base.origins import ConfigError
+from epiphase.data.surveillance.areas import Area
+from epiphase.data.surveillance.columns import LOWER, SHARE, column_beside
+from epiphase.settings.estimate import Observed
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`table` has the area's rows, also outside the study. `blanks` are days of empty cells."""
+
+    area: Area
+    name: str
+    observed: Observed
+    table: pd.DataFrame
+    blanks: pd.DatetimeIndex
+
+    @cached_property
+    def values(self) -> pd.Series:
+        """Within the study's days."""
+        return self.area.observations[self.name].dropna()
+
+    @cached_property
+    def exact(self) -> pd.Series:
+        """On all days, but for counts that are suppressed or incomplete."""
+        is_whole = column_beside(self.table, self.name, SHARE, 1.0) == 1
+        is_shown = column_beside(self.table, self.name, LOWER, float("nan")).isna()
+        return self.table[self.name][is_whole & is_shown].dropna()
+
+    @property
+    def since(self) -> pd.Timestamp:
+        """The study's first day."""
+        return self.area.observations.index[0]
+
+    @property
+    def known(self) -> pd.DataFrame:
+        """The area's rows up to the study's last day."""
+        return self.table.loc[: self.area.observations.index[-1]]
+
+    def refusal(self, key: str, complaint: str) -> ConfigError:
+        return ConfigError(("observed", self.name, key), f"in {self.area.name}, {complaint}")

@@ -1,0 +1,1 @@
+"""Read populations, their ages and their contact matrices."""

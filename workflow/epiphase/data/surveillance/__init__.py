@@ -1,0 +1,1 @@
+"""Turn reported values into series of counts, allowing for delays, revisions and slips."""

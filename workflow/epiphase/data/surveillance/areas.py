@@ -1,0 +1,57 @@
+"""One area's observations over the phases of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
+from epiphase.base.origins import ConfigError
+from epiphase.base.tables import select
+from epiphase.data.surveillance.reports import first_covered
+from epiphase.settings.phases import Phase, check_within_data
+from epiphase.settings.series import Series
+
+
+@dataclass(frozen=True)
+class Area:
+    """`observations` has one row for each day of the phases, and is indexed by date."""
+
+    name: str
+    population: float
+    phases: list[Phase]
+    observations: pd.DataFrame
+
+    def during(self, phase: Phase) -> pd.DataFrame:
+        return self.observations.loc[pd.Timestamp(phase.start) : pd.Timestamp(phase.end)]
+
+
+def rows_of(table: pd.DataFrame, area: str) -> pd.DataFrame:
+    """An area's rows, whatever the letter case and spaces of its name."""
+    return select(table, area=[n for n in table["area"].unique() if area_key(n) == area_key(area)])
+
+
+def by_date(observations: pd.DataFrame, area: str) -> pd.DataFrame:
+    rows = rows_of(observations, area).drop(columns="area").set_index("date").sort_index()
+    if rows.empty:
+        hint = suggest(area, observations["area"].unique())
+        raise ConfigError(("areas",), f"the data have no area '{area}'. {hint}")
+    return rows
+
+
+def select_area(
+    observations: pd.DataFrame,
+    populations: pd.DataFrame,
+    name: str,
+    phases: list[Phase],
+    series: Mapping[str, Series] | None = None,
+) -> Area:
+    """With `series`, the phases may begin on the first day that one of their counts covers."""
+    rows = by_date(observations, name)
+    check_within_data(phases, name, first_covered(rows, series or {}).date(), rows.index[-1].date())
+    days = pd.date_range(phases[0].start, phases[-1].end, name="date")
+    people = rows_of(populations, name)["population"]
+    if people.empty:
+        raise ConfigError(("data", "populations"), f"give the population of '{name}'.")
+    return Area(name, float(people.iloc[0]), phases, rows.reindex(days))

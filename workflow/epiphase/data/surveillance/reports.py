@@ -1,0 +1,232 @@
+"""What each value of a series reports: a stock on a day, or the new events of a span of days."""
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from epiphase.base.arrays import Array
+from epiphase.data.surveillance.columns import (
+    CHANGE,
+    LEFT_OUT,
+    LOWER,
+    SHARE,
+    SHARE_CV,
+    column_beside,
+)
+from epiphase.data.surveillance.slips.backlogs import find_backlogs, find_revisions
+from epiphase.data.surveillance.slips.changes import allow_for_changes
+from epiphase.data.surveillance.slips.lapses import find_lapses, join_lapses
+from epiphase.data.surveillance.slips.stale_values import find_repeats, find_sudden_zeros
+from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
+
+# A fall is a bad row, and no correction, if it takes back more than all of these: so many events,
+# this share of all before it, and those of so many days. It may be made up within a few rows.
+BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
+# The reasons for which a report is left out of the fit, other than being too incomplete.
+DECLARED, BACKLOG, REVISION, STANDSTILL = "declared", "backlog", "revision", "standstill"
+REPEAT, SUDDEN_ZERO = "repeated value", "sudden zero"
+# So many reports before a study's first day help to judge those within it.
+EARLIER_REPORTS = 84
+
+
+def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
+    """A value is stored under the last day that it covers."""
+    dates = pd.to_datetime(given).as_unit("us")
+    if series.kind == "monthly":
+        return dates + pd.offsets.MonthEnd(0)
+    part = {"first_day": 1, "middle_day": 0.5}.get(series.dated or "", 0)
+    return dates + pd.Timedelta(days=part * ((series.days or 1) - 1))
+
+
+def calendar_of(
+    anchor: pd.Timestamp, first: pd.Timestamp, last: pd.Timestamp, series: Series
+) -> pd.DatetimeIndex:
+    """The days from `first` to `last` on which a value is due, if one is on the day `anchor`."""
+    days = pd.date_range(first, last)
+    if series.kind == "monthly":
+        return days[days.is_month_end]
+    return days[(days - anchor).days % series.days == 0] if series.kind in PERIOD_KINDS else days
+
+
+def days_covered(dates: pd.DatetimeIndex, series: Series) -> Array:
+    """By the values on these dates. It is 0 for a stock, and where it is unknown."""
+    if series.kind == "monthly":
+        return dates.day.to_numpy()
+    if series.kind in ("total", "since_last"):
+        return np.append(0, (dates[1:] - dates[:-1]).days)[: len(dates)]
+    return np.full(len(dates), series.days or 0)
+
+
+def first_days(reports: pd.DataFrame) -> pd.DatetimeIndex:
+    return reports.index - pd.to_timedelta((reports["days"].to_numpy() - 1).clip(0), "D")
+
+
+def runs_left_out(reports: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each run of successive reports that are left out for the same reason, after that reason."""
+    for _, run in reports.groupby((reports["left_out"] != reports["left_out"].shift()).cumsum()):
+        if reason := run["left_out"].iloc[0]:
+            yield reason, run
+
+
+def first_covered(table: pd.DataFrame, series: Mapping[str, Series]) -> pd.Timestamp:
+    """The first day that any row of a table by date says something of."""
+    firsts = [table.index[0]]
+    for name in series.keys() & set(table):
+        dates = table[name].dropna().index[:1]
+        firsts += list(
+            dates - pd.to_timedelta((days_covered(dates, series[name]) - 1).clip(0), "D")
+        )
+    return min(firsts)
+
+
+def read_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    """By last day: the `days` that each report covers, its `value`, `margin`, `share` and `cv`.
+
+    No two overlap. Bad rows, slips of reporting and counts that are too incomplete are left out.
+    """
+    reports = screen_reports(table, name, series)
+    return reports[reports["left_out"] == ""]
+
+
+def screen_reports(
+    table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None = None
+) -> pd.DataFrame:
+    """As `read_reports`, but a slip keeps its row, with the reason why it is `left_out`.
+
+    The `level` of reporting is 1 since the last declared change, and is a factor of the `share`.
+    The table's rows before the day `since` give no reports, but the others are judged against them.
+    """
+    reports = screen_history(table, name, series, since)
+    return reports[reports["in_study"]]
+
+
+def screen_history(
+    table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None
+) -> pd.DataFrame:
+    """As `screen_reports`, but with the last reports before `since`, which are not `in_study`.
+
+    A short study may hold too few counts for a slip to stand out among them.
+    """
+    reports = _usable_reports(table.loc[since:], name, series).assign(in_study=True)
+    if since is not None and len(reports) and table.index[0] < since:
+        earlier = _usable_reports(table, name, series).assign(in_study=False)
+        earlier = earlier[earlier.index < first_days(reports)[0]]
+        reports = pd.concat([earlier.tail(EARLIER_REPORTS), reports])
+    changes = column_beside(table, name, CHANGE, np.nan).dropna()
+    if series.correct_slips:
+        reports = _without_stale_values(reports, table[name].dropna(), series)
+        if series.kind != "stock":
+            reports = _without_slips(reports, changes)
+    return allow_for_changes(reports, changes)
+
+
+def _usable_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    reports = _all_reports(table, name, series)
+    if series.kind != "stock":
+        reports = _without_bad_falls(reports, series)[0]
+    return reports[reports["share"] > 0]
+
+
+def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Series) -> pd.DataFrame:
+    """The `values` are as published. A total that repeats has no new events, which is a lapse."""
+    stale = {} if series.kind == "total" else {REPEAT: find_repeats(values)}
+    if series.kind == "stock":
+        stale[SUDDEN_ZERO] = find_sudden_zeros(values)
+    reasons = reports["left_out"]
+    for reason, dates in stale.items():
+        reasons = reasons.mask(reports.index.isin(dates) & (reasons == ""), reason)
+    return reports.assign(left_out=reasons)
+
+
+def _without_slips(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
+    """Counts are compared as if all had been reported in the present way."""
+    # A lapse that is yet to be found would pass for a part of a change's factor.
+    levels = allow_for_changes(reports[reports["value"] > 0], changes)["level"]
+    levels = levels.reindex(reports.index).bfill().fillna(1)
+
+    def comparable() -> pd.DataFrame:
+        kept = reports[reports["left_out"] == ""]
+        return kept.assign(value=kept["value"] / levels[kept.index])
+
+    lapses = find_lapses(comparable())
+    reports = join_lapses(reports, [lapse for lapse in lapses if lapse.made_up_on])
+    for lapse in (lapse for lapse in lapses if not lapse.made_up_on):
+        # Unless a fitted report comes next, nothing can make up for the lapse.
+        is_followed = (reports["left_out"][lapse.last :].iloc[1:2] == "").any()
+        if lapse.is_long or not is_followed:
+            is_within = (reports.index >= lapse.first) & (reports.index <= lapse.last)
+            reports.loc[is_within & (reports["left_out"] == ""), "left_out"] = STANDSTILL
+    reports.loc[find_revisions(comparable()), "left_out"] = REVISION
+    reports.loc[find_backlogs(comparable()), "left_out"] = BACKLOG
+    return reports
+
+
+def bad_falls(table: pd.DataFrame, name: str, series: Series) -> list[pd.Timestamp]:
+    """The days on which a series takes back much of all that it has counted."""
+    if series.kind == "stock":
+        return []
+    return _without_bad_falls(_all_reports(table, name, series), series)[1]
+
+
+def _all_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    values = table[name].astype(float)
+    columns = {
+        "value": values,
+        "margin": (values - column_beside(table, name, LOWER, values)),
+        "share": column_beside(table, name, SHARE, 1.0),
+        "cv": column_beside(table, name, SHARE_CV, 0.0),
+        "left_out": np.where(column_beside(table, name, LEFT_OUT, 0) > 0, DECLARED, ""),
+    }
+    reports = pd.DataFrame(columns)[values.notna()]
+    reports["days"] = days_covered(reports.index, series)
+    if series.kind == "stock":
+        return reports
+    if series.kind == "total":
+        reports["value"] = reports["value"].diff()
+    if series.kind == "rolling_mean":
+        reports[["value", "margin"]] *= series.days
+    if series.kind in ROLLING_KINDS:
+        reports = _end_to_end(reports[(reports["share"] > 0) & (reports["left_out"] == "")])
+    # A total is as uncertain at the start of a span as it was at the end of the one before.
+    reports["margin_before"] = reports["margin"].shift() if series.kind == "total" else 0.0
+    return reports[reports["days"] > 0]
+
+
+def _end_to_end(windows: pd.DataFrame) -> pd.DataFrame:
+    """Windows that overlap share their events, so only those are kept that do not."""
+    kept: list[pd.Timestamp] = []
+    for date, days in windows["days"][::-1].items():
+        if not kept or (kept[-1] - date).days >= days:
+            kept.append(date)
+    return windows.loc[kept[::-1]]
+
+
+def _without_bad_falls(
+    reports: pd.DataFrame, series: Series
+) -> tuple[pd.DataFrame, list[pd.Timestamp]]:
+    """Taken for a correction, such a fall would wipe out the counts before it."""
+    values, days = reports["value"].to_numpy(copy=True), reports["days"].to_numpy(copy=True)
+    before = reports["margin_before"].to_numpy(copy=True)
+    is_kept, falls = np.ones(len(values), bool), []
+    for index in np.flatnonzero(values < -BAD_FALL_EVENTS):
+        earlier = values[:index][is_kept[:index]]
+        is_recent = (reports.index[index] - reports.index[:index]).days <= BAD_FALL_DAYS
+        recent = values[:index][is_kept[:index] & is_recent].sum()
+        if not is_kept[index] or -values[index] <= max(BAD_FALL_SHARE * earlier.sum(), recent):
+            continue
+        falls.append(reports.index[index])
+        net = values[index : index + BAD_ROWS + 1].cumsum()
+        is_joined = (reports.index[index:][: len(net)] - reports.index[index]).days == (
+            days[index:][: len(net)].cumsum() - days[index]
+        )
+        if len(made_up := np.flatnonzero((net >= 0) & is_joined)):
+            end = index + made_up[0]
+            values[end], days[end] = net[made_up[0]], days[index : end + 1].sum()
+            before[end], is_kept[index:end] = before[index], False
+        elif series.kind == "total" and len(values) - index <= BAD_ROWS:
+            is_kept[index:] = False
+        else:
+            is_kept[index] = False
+    return reports.assign(value=values, days=days, margin_before=before)[is_kept], falls

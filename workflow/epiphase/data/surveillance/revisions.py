@@ -1,0 +1,29 @@
+"""The observations as they stood at each origin of a backtest, kept as changes from the last."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import pandas as pd
+
+from epiphase.data.surveillance.series import KEYS
+
+
+def as_changes(vintages: Iterable[tuple[date, pd.DataFrame]]) -> pd.DataFrame:
+    """The rows that are new or revised at each `origin`. One that has gone is left empty."""
+    parts, before = [], pd.DataFrame(columns=KEYS).set_index(KEYS)
+    for origin, observations in vintages:
+        now, before = observations.set_index(KEYS).align(before)
+        is_same = ((now == before) | (now.isna() & before.isna())).all(axis=1)
+        parts.append(now[~is_same].reset_index().assign(origin=pd.Timestamp(origin)))
+        before = now
+    table = pd.concat(parts or [pd.DataFrame(columns=["origin", *KEYS])], ignore_index=True)
+    return table[["origin", *table.columns.drop("origin")]]
+
+
+def as_known(changes: pd.DataFrame, origin: date) -> pd.DataFrame:
+    """Observations without an `origin` are never revised."""
+    day = pd.Timestamp(origin)
+    if "origin" in changes:
+        changes = changes[pd.to_datetime(changes["origin"]) <= day].drop(columns="origin")
+        changes = changes.drop_duplicates(KEYS, keep="last").sort_values(KEYS)
+    return changes[changes["date"] <= day]

@@ -1,0 +1,203 @@
+"""From the terms of a series to its values, as counts that are dated by their last day."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epiphase.base.names import area_key
+from epiphase.base.origins import ConfigError
+from epiphase.data.surveillance.columns import LOWER, SHARE, SHARE_CV, UPPER, beside
+from epiphase.data.surveillance.declarations import mark_declared
+from epiphase.data.surveillance.delays import LONGEST_DELAY_DAYS, estimate_shares, given_shares
+from epiphase.data.surveillance.reports import calendar_of, stored_dates
+from epiphase.data.surveillance.vintages import History
+from epiphase.data.tables.joining import Term
+from epiphase.data.tables.layouts import Arranged
+from epiphase.settings.series import PERIOD_KINDS
+
+KEYS = ["area", "date"]
+_NAMES_A_START = re.compile("start|begin|commenc", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Built:
+    """`table` is by the key of the area and by date. `blanks` are its rows that were empty.
+
+    `absent` is what a day without a row means, if that is known. `warnings` are by area too.
+    """
+
+    table: pd.DataFrame
+    blanks: pd.MultiIndex
+    absent: str | None
+    has_vintages: bool
+    warnings: list[tuple[str, str]]
+
+
+def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) -> Built:
+    series, files = terms[0].series, [file for term in terms for file in term.files]
+    for file in files:
+        _check_suits(terms[0], file)
+    parts = [_term_table(term) for term in terms]
+    index = pd.concat(parts).index.unique().sort_values()
+    is_blank = pd.concat([part["value"].isna() for part in parts]).groupby(KEYS).any()
+    gap = 0.0 if _are_bands(terms) else float("nan")
+    whole = [part.reindex(index, fill_value=gap) for part in parts]
+    if gap == 0 and (lacking := len(index) - min(map(len, parts))):
+        files[0].grid.notes.append(f"A part of '{name}' has no row {lacking} time(s), taken as 0.")
+    values: pd.Series = sum(
+        term.sign * part["value"] for term, part in zip(terms, whole, strict=True)
+    )
+    margins: pd.Series = sum(part["margin"] for part in whole)
+    table = pd.DataFrame({name: values})
+    if (is_hidden := (margins > 0) & table[name].notna()).any():
+        table[beside(name, LOWER)] = (values - margins)[is_hidden]
+        table[beside(name, UPPER)] = (values + margins)[is_hidden]
+    if series.per:
+        table = table.mul(index.get_level_values("area").map(people) / series.per, axis=0)
+    shares, warnings = _shares(name, terms, table[name].dropna())
+    if len(shares):
+        table[[beside(name, SHARE), beside(name, SHARE_CV)]] = shares.reindex(index)
+    table = table.join(mark_declared(name, series, table[name].dropna().index))
+    meanings = {term.absent_in(file) for term in terms for file in term.files}
+    absent = None if None in meanings else min(map(str, meanings))
+    has_vintages = any(term.vintages for term in terms)
+    return Built(table, is_blank.index[is_blank], absent, has_vintages, warnings)
+
+
+def _check_suits(term: Term, file: Arranged) -> None:
+    series, name = term.series, file.grid.file.name
+    due = {"day": "daily", "week": "weekly", "month": "monthly"}[file.period]
+    if file.grid.file.layout == "line_list" and series.kind != due:
+        message = f"a line list with such dates as those of {name} gives '{due}' counts."
+        raise ConfigError((*term.location, "kind"), message)
+    if file.grid.file.layout == "line_list" and series.per:
+        raise ConfigError((*term.location, "per"), "a line list gives counts, and no rates.")
+    if file.period != "day" and series.kind in (
+        "daily",
+        "monthly" if due == "weekly" else "weekly",
+    ):
+        advice = " If they are weeks, set its 'weeks' to iso or mmwr." * (due == "monthly")
+        message = f"the dates of {name} name {file.period}s, so its new events are '{due}'.{advice}"
+        raise ConfigError((*term.location, "kind"), message)
+    if file.period == "week" and series.dated not in (None, "last_day"):
+        message = f"the dates of {name} name whole weeks, so leave this out."
+        raise ConfigError((*term.location, "dated"), message)
+    is_undated = series.kind in ("weekly", "fortnightly") and not series.dated
+    if is_undated and file.period == "day" and _NAMES_A_START.search(file.date_heading):
+        raise ConfigError(
+            (*term.location, "dated"),
+            f"{name} calls its dates '{file.date_heading}', but a count is taken to end on its "
+            "date. Set 'dated' to first_day, or to last_day.",
+        )
+
+
+def _term_table(term: Term) -> pd.DataFrame:
+    rows = [(*key, count.value, count.margin, count.parts) for key, count in term.counts.items()]
+    table = pd.DataFrame(rows, columns=[*KEYS, "value", "margin", "parts"])
+    table["date"] = stored_dates(list(table["date"]), term.series)
+    if (is_twice := table.duplicated(KEYS)).any():
+        raise ConfigError(
+            (*term.location, "kind"),
+            f"'{term.name}' has several values in {table['date'][is_twice].iloc[0]:%B %Y}, so it "
+            "is not 'monthly'.",
+        )
+    _doubt_lacking_parts(term, table)
+    table = table.set_index(KEYS)[["value", "margin"]].astype(float)
+    for file in term.files:
+        if term.absent_in(file) == "zero" and len(due := _due_dates(term, file)):
+            areas = list(dict.fromkeys(map(area_key, file.areas)))
+            zeros = pd.MultiIndex.from_product([areas, due], names=KEYS)
+            every = table.index.union(_without_unreported(zeros, term, file))
+            if added := len(every) - len(table):
+                file.grid.notes.append(f"'{term.name}' has no row {added:,} time(s), taken as 0.")
+            table = table.reindex(every, fill_value=0.0)
+    return table
+
+
+def _without_unreported(zeros: pd.MultiIndex, term: Term, file: Arranged) -> pd.MultiIndex:
+    """An area whose reports are behind the file's has said nothing of the days since."""
+    last = max(file.as_of.values(), default=None)
+    for area, days in term.report_days.items():
+        if last and max(days) < last:
+            areas, dates = map(zeros.get_level_values, KEYS)
+            zeros = zeros[(areas != area) | (dates <= pd.Timestamp(max(days)))]
+            file.grid.notes.append(
+                f"The reports of '{area}' end on {max(days)}, so its later days are unknown."
+            )
+    return zeros
+
+
+def _due_dates(term: Term, file: Arranged) -> pd.DatetimeIndex:
+    """Those on which the lack of a row means zero."""
+    series, dates = term.series, stored_dates(sorted(file.dates), term.series).unique()
+    if series.kind in ("total", "since_last") or dates.empty:
+        return dates[:0]
+    if series.kind not in ("daily", *PERIOD_KINDS):
+        return dates
+    # A line list is known up to its last report.
+    is_listed = file.grid.file.layout == "line_list"
+    last = (
+        max(dates[-1], *map(pd.Timestamp, file.as_of.values()))
+        if is_listed and file.as_of
+        else dates[-1]
+    )
+    anchor = stored_dates([next(iter(term.counts))[1]], series)[0] if term.counts else dates[0]
+    return calendar_of(anchor, dates[0], last, series).as_unit("us")
+
+
+def _are_bands(terms: Sequence[Term]) -> bool:
+    """Whether events are added up from rows of one file, of which any may be left out for zero."""
+    first = terms[0].files[0]
+    return terms[0].series.counts_new_events and all(
+        term.sign > 0
+        and [file is first for file in term.files] == [True]
+        and term.absent_in(first) != "missing"
+        for term in terms
+    )
+
+
+def _doubt_lacking_parts(term: Term, table: pd.DataFrame) -> None:
+    """A part of a total that has once been counted cannot go back to having no row."""
+    if term.series.kind == "total":
+        ordered = table.sort_values(KEYS)
+        changes = ordered.groupby("area")[["parts", "value"]].diff()
+        if len(lacking := ordered["date"][(changes < 0).all(axis=1)]):
+            term.files[0].grid.warn(
+                f"the total '{term.name}' falls on {len(lacking)} day(s) on which one of its parts "
+                f"has no row, first on {lacking.min().date()}"
+            )
+
+
+def _shares(
+    name: str, terms: Sequence[Term], values: pd.Series
+) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
+    series, tables, warnings = terms[0].series, {}, []
+    is_given = series.delay or series.incomplete_days is not None
+    if not (is_given or any(term.report_days for term in terms)):
+        return pd.DataFrame(), []
+    is_band = _are_bands(terms) and len(terms) > 1
+    histories = [History(term, is_band) for term in terms if term.vintages and not is_given]
+    for area, own in values.groupby("area"):
+        dates = own.index.get_level_values("date")
+        # One area's counts may have been published up to an earlier day than another's.
+        days = {day for term in terms for day in term.report_days.get(str(area), ())}
+        if is_given:
+            tables[area] = given_shares(dates, series, pd.Timestamp(max(days or dates)))
+            continue
+        if not (days and histories):
+            continue
+        if (pd.Timestamp(max(days)) - dates[-1]).days > LONGEST_DELAY_DAYS:
+            continue
+        parts = [history.table(str(area), dates, days) for history in histories]
+        shares = estimate_shares(sum(parts[1:], parts[0]), series)
+        if shares is not None:
+            tables[area] = shares
+        elif own.iloc[-LONGEST_DELAY_DAYS // (series.days or 1) :].any():
+            warning = (
+                f"there are too few vintages or events to estimate the delay of '{name}', so its "
+                "last counts are taken as complete; set 'delay' or 'incomplete_days'"
+            )
+            warnings.append((str(area), warning))
+    return pd.concat(tables, names=KEYS) if tables else pd.DataFrame(), warnings

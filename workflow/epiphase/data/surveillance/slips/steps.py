@@ -1,0 +1,112 @@
+"""Abrupt steps in a series, measured against a smooth trend.
+
+The logarithm of the events per day is a trend whose slope follows a random walk, plus an effect of
+the weekday, plus independent noise. A step adds a constant to some successive reports. All of this
+is linear and normal, so each step has a Bayes factor in closed form. The sizes of the trend's bends
+and of the noise are unknown, and are summed over on a grid. A stock holds the same people from day
+to day, so its noise may also be a random walk.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+from scipy.special import logsumexp, softmax
+
+from epiphase.base.arrays import Array
+from epiphase.data.surveillance.slips.backlogs import Comparison
+from epiphase.data.surveillance.slips.daily_rates import EventsByDay
+from epiphase.settings.priors import WEEK
+
+# Standard deviations: of the change of the weekly growth within a week, and of a report's noise.
+BENDS = np.geomspace(0.04, 1.28, 6)
+NOISES = np.geomspace(0.01, 1.28, 8)
+# Prior standard deviations on the log scale. Those of the level and the weekly growth are vague.
+STEP_SD, WEEKDAY_SD, LEVEL_SD, GROWTH_SD = 1.0, 0.5, 10.0, 2.0
+# A report that departs from its weekday by more standard deviations gets a variance of its own.
+OUTLIER_DEVIATIONS = 3
+
+
+@dataclass(frozen=True)
+class Steps:
+    """For each step that was tried: the logarithm of its factor, and the evidence for it."""
+
+    log_factors: Array
+    standard_errors: Array
+    log_bayes_factors: Array
+
+
+def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timestamp] = ()) -> Steps:
+    """`steps` says by [report, step] how much of a step applies. Each is tried on its own.
+
+    On each of the `known` days, the series has a lasting step of any size besides.
+    """
+    values, days = reports["value"].to_numpy().clip(0), np.maximum(reports["days"].to_numpy(), 1)
+    logarithms = np.log((values + 0.5) / reports["share"].to_numpy() / days)
+    logarithms -= logarithms.mean()
+    weeks = ((reports.index - reports.index[0]).days.to_numpy() + (days[0] - days) / 2) / WEEK
+    fixed, bending = trend_covariances(weeks)
+    fixed += np.diag(1 / (values + 0.5) + reports["cv"].to_numpy() ** 2)
+    for day in known:
+        fixed += STEP_SD**2 * np.outer(reports.index >= day, reports.index >= day)
+    if usual_spacing(reports) < WEEK:
+        weekdays = reports.index.day_of_week.to_numpy()
+        fixed += WEEKDAY_SD**2 * np.equal.outer(weekdays, weekdays)
+        fixed += np.diag(_outlier_variances(reports))
+    columns = np.asfortranarray(np.column_stack([logarithms, steps]))
+    correlations = [np.eye(len(values))]
+    if is_stock(reports):
+        correlations.append(WEEK * np.minimum.outer(weeks, weeks))
+    without, gains, means, variances = [], [], [], []
+    for bend, noise, correlation in product(BENDS, NOISES, correlations):
+        factor = np.linalg.cholesky(fixed + bend**2 * bending + noise**2 * correlation)
+        whitened = solve_triangular(factor, columns, lower=True, check_finite=False)
+        errors, regressors = whitened[:, 0], whitened[:, 1:]
+        variance = 1 / ((regressors**2).sum(axis=0) + STEP_SD**-2)
+        mean = variance * (errors @ regressors)
+        without.append(-errors @ errors / 2 - np.log(factor.diagonal()).sum())
+        gains.append((mean**2 / variance + np.log(variance / STEP_SD**2)) / 2)
+        means.append(mean)
+        variances.append(variance)
+    with_step = np.array(without)[:, None] + gains
+    weights = softmax(with_step, axis=0)
+    log_factors = (weights * means).sum(axis=0)
+    spread = (weights * (variances + (means - log_factors) ** 2)).sum(axis=0)
+    return Steps(log_factors, np.sqrt(spread), logsumexp(with_step, axis=0) - logsumexp(without))
+
+
+def trend_covariances(weeks: Array) -> tuple[Array, Array]:
+    """The covariances of a trend's straight line, and of its bends if those have the size 1.
+
+    The bends are the integral of a Wiener process that starts in week 0.
+    """
+    earlier, later = np.minimum.outer(weeks, weeks), np.maximum.outer(weeks, weeks)
+    straight = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
+    return straight, earlier**2 * (3 * later - earlier) / 6
+
+
+def is_stock(reports: pd.DataFrame) -> bool:
+    """A stock's reports cover no days."""
+    return not reports["days"].any()
+
+
+def usual_spacing(reports: pd.DataFrame) -> float:
+    """The days that a report of events usually covers, or that lie between those of a stock."""
+    days = reports.index.to_series().diff().dt.days if is_stock(reports) else reports["days"]
+    return float(days.median())
+
+
+def _outlier_variances(reports: pd.DataFrame) -> Array:
+    """Single odd days would otherwise set the noise of all days, and hide a step."""
+    comparison = Comparison.of(EventsByDay(reports))
+    departures = np.nan_to_num(comparison.departures)
+    is_outlier = np.abs(departures) > OUTLIER_DEVIATIONS * comparison.noise
+    # Successive days that depart in the same direction may be a short step themselves.
+    signs = np.pad(np.sign(departures) * is_outlier, 1)
+    is_outlier &= (signs[1:-1] != signs[:-2]) & (signs[1:-1] != signs[2:])
+    # The last few reports may be the beginning of a step.
+    is_outlier[-(WEEK // 2) :] = False
+    return np.where(is_outlier, departures**2, 0)

@@ -1,0 +1,153 @@
+"""Read numbers, taking the decimal mark from the file as a whole."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from epiphase.base.names import area_key
+from epiphase.data.formats.grid import Cell, Grid, Place, text_of
+
+_MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "."}
+_MARKS = {".": "point", ",": "comma"}
+_PATTERNS = {
+    mark: re.compile(
+        # Groups of three digits, or India's groups of two before the last.
+        rf"[+-]?(?:\d*|[1-9]\d{{0,2}}([{other} '’])(?:(?:\d{{3}}\1)*|(?:\d\d\1)*)\d{{3}})"
+        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_BELOW = re.compile(r"(<=|≤|<) ?(\d{1,3})", re.ASCII)
+
+
+class Number(NamedTuple):
+    """A suppressed count is the middle of its interval, which reaches `margin` to either side."""
+
+    value: float
+    margin: float = 0
+
+
+def missing_marks(grid: Grid) -> set[str]:
+    return _MISSING | set(map(area_key, grid.file.missing))
+
+
+def is_number(cell: Cell) -> bool:
+    text = text_of(cell)
+    return bool(_readings(text) or _BELOW.fullmatch(text))
+
+
+def rough_number(cell: Cell) -> float:
+    """The cell's size, for weighing a row. It is 0 if the cell holds no number."""
+    if isinstance(cell, float):
+        return abs(cell) if math.isfinite(cell) else 0
+    # A count that reads as 1.234 or as 1234 is the latter.
+    return max(map(abs, _readings(text_of(cell)).values()), default=0)
+
+
+def read_values(
+    grid: Grid, columns: Sequence[Sequence[Place]], omits_zeros: Sequence[bool]
+) -> list[dict[Cell, Number]]:
+    """The value of each distinct cell in each column.
+
+    `<5` begins at 1 in a column that prints its zeros or omits their rows, and otherwise at 0.
+    """
+    given = {area_key(mark): bounds for mark, bounds in grid.file.suppressed.items()}
+    texts = {cell: area_key(text_of(cell)) for cell in {grid.cell(p) for c in columns for p in c}}
+    missing = missing_marks(grid)
+    hidden = {
+        cell
+        for cell, text in texts.items()
+        if text in given or (_BELOW.fullmatch(text) and text not in missing)
+    }
+    places = [place for column in columns for place in column]
+    plain = read_numbers(grid, (place for place in places if grid.cell(place) not in hidden))
+    lines = (grid.line(place[0]) for place in places if grid.cell(place) in hidden)
+    grid.note("Suppressed counts taken as intervals", lines if hidden else ())
+    values = []
+    for column, has_no_zeros in zip(columns, omits_zeros, strict=True):
+        cells = set(map(grid.cell, column))
+        numbers = {cell: Number(plain[cell]) for cell in cells - hidden}
+        is_whole = not any(number.value % 1 > 0 for number in numbers.values())
+        least = int(is_whole and (has_no_zeros or Number(0) in numbers.values()))
+        for cell in cells & hidden:
+            lower, upper = given.get(texts[cell]) or _bounds(texts[cell], least, is_whole)
+            numbers[cell] = Number((lower + upper) / 2, (upper - lower) / 2)
+        values.append(numbers)
+    return values
+
+
+def _bounds(text: str, least: int, is_whole: bool) -> tuple[int, int]:
+    sign, limit = _BELOW.findall(text)[0]
+    upper = max(int(limit) - (sign == "<" and is_whole), 0)
+    return min(least, upper), upper
+
+
+def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
+    """The value of each distinct cell, and NaN for those that are missing."""
+    occurrences: dict[Cell, list[Place]] = {}
+    for place in places:
+        occurrences.setdefault(grid.rows[place[0]][place[1]], []).append(place)
+    missing = missing_marks(grid)
+    mark: str | None = grid.file.decimal
+    reason = f"'decimal' is '{mark}'"
+    values: dict[Cell, float] = {}
+    undecided = {}
+    for cell, places_of_cell in occurrences.items():
+        place, text = places_of_cell[0], text_of(cell)
+        if text.casefold() in missing:
+            values[cell] = math.nan
+            what = f"'{text}'" if text else "Empty cells"
+            grid.note(f"{what} taken as missing", (grid.lines[row] for row, _ in places_of_cell))
+            continue
+        if isinstance(cell, float) and math.isfinite(cell):
+            values[cell] = cell
+            continue
+        readings = _readings(text)
+        if not readings:
+            advice = "Correct it, or list it under 'missing' or 'suppressed'."
+            if text.startswith("="):
+                advice = "Open and save the workbook, so that its formulas have values."
+            raise grid.fault(place, f"is not a number. {advice}")
+        if len(set(readings.values())) > 1:
+            undecided[cell] = readings
+            continue
+        if len(readings) == 1 and mark is None:
+            mark = next(iter(readings))
+            reason = f"{grid.unit} {grid.line(place[0])} has '{text}'"
+        if mark and mark not in readings:
+            raise grid.fault(
+                place,
+                f"is not a number with a decimal {_MARKS[mark]}, and {reason}. "
+                "Use one mark throughout, and check 'decimal'.",
+            )
+        values[cell] = next(iter(readings.values()))
+    # A backtest reads the early rows again, and these alone may not settle the mark.
+    grid.decimal = mark = mark or grid.decimal
+    for cell, readings in undecided.items():
+        if mark is None:
+            raise grid.fault(
+                occurrences[cell][0],
+                f"may be {readings['.']:g} or {readings[',']:g}. "
+                'Set \'decimal\' to "." for the first or "," for the second.',
+            )
+        values[cell] = readings[mark]
+    grid.understood.append(f"decimal {_MARKS[mark]}" if mark else "no decimal mark needed")
+    return values
+
+
+def _readings(text: str) -> dict[str, float]:
+    text = text.replace("−", "-")
+    if text.isascii() and text.isdigit() and len(text) < 300:
+        return dict.fromkeys(_MARKS, float(text))
+    by_mark = {}
+    for mark, pattern in _PATTERNS.items():
+        if match := pattern.fullmatch(text):
+            try:
+                value = float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
+            except ValueError:
+                continue
+            if math.isfinite(value):
+                by_mark[mark] = value
+    return by_mark

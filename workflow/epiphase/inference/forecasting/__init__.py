@@ -1,1 +1,0 @@
-"""The posterior run past its last count, a trend of all areas, and the scores of both."""

@@ -1,0 +1,193 @@
+"""A series' counts, as the likelihood takes them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from epiphase.base.arrays import Array
+from epiphase.data.surveillance.outages import is_outage
+from epiphase.data.surveillance.reports import first_days, screen_history
+from epiphase.data.surveillance.slips.daily_rates import weekday_factors
+from epiphase.settings.estimate import Observed
+from epiphase.settings.priors import WEEK
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A stock is read on `ends`; new events are those after `begins`, up to `ends`.
+
+    A suppressed count lies within its margin of its value. `shares` holds how much has been
+    reported of each day that is incomplete, left out, or from before a change of reporting, and
+    `share_cvs` the doubt that this leaves in each count.
+    """
+
+    is_stock: bool
+    begins: Array
+    ends: Array
+    values: Array
+    margins: Array = field(default_factory=lambda: np.zeros(1))
+    share_cvs: Array = field(default_factory=lambda: np.zeros(1))
+    shares: dict[int, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("margins", "share_cvs"):
+            object.__setattr__(self, name, getattr(self, name) * np.ones(len(self.ends)))
+
+    @classmethod
+    def unseen(cls, is_stock: bool, begins: Array, ends: Array) -> Self:
+        return cls(is_stock, begins, ends, np.full(len(ends), np.nan))
+
+    @classmethod
+    def weeks(cls, is_stock: bool, ends: Array) -> Self:
+        return cls.unseen(is_stock, np.maximum(ends - WEEK, 0), ends)
+
+    @classmethod
+    def every_day(cls, is_stock: bool, days: int) -> Self:
+        ends = np.arange(days + 1)
+        return cls.unseen(is_stock, np.maximum(ends - 1, 0), ends)
+
+    def by_day(self) -> tuple[Self, Array]:
+        """The single days that the counts cover, and the count that each belongs to."""
+        lengths = np.ones(len(self.ends), int) if self.is_stock else self.ends - self.begins
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        ends = np.arange(len(owners)) + (self.ends + 1 - lengths.cumsum())[owners]
+        return replace(self.unseen(self.is_stock, ends - 1, ends), shares=self.shares), owners
+
+    def subset(self, rows: Array) -> Self:
+        names = ("begins", "ends", "values", "margins", "share_cvs")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        return np.maximum(self.values - self.margins, 0), self.values + self.margins
+
+    def nearest(self, expected: Array) -> Self:
+        """With each suppressed count as close to what is expected as its interval allows."""
+        return replace(self, values=np.clip(expected, *self.bounds))
+
+    @property
+    def in_a_week(self) -> float:
+        """How many counts make up what is shown and forecast: a week's events, or a day's stock."""
+        return 1 if self.is_stock else WEEK / float(np.median(self.ends - self.begins))
+
+    def expected(self, curve: Any) -> Any:
+        """The same readings from a model's stock or running total, by [day, ...]."""
+        if not self.shares:
+            return curve[self.ends] if self.is_stock else curve[self.ends] - curve[self.begins]
+        daily, owners = self.by_day()
+        shares, shape = (
+            [self.shares.get(end, 1.0) for end in daily.ends],
+            (len(self.ends), curve.shape[0]),
+        )
+        picks = sparse.csr_array((shares, (owners, daily.ends)), shape)
+        if not self.is_stock:
+            picks -= sparse.csr_array((shares, (owners, daily.begins)), shape)
+        return picks @ curve
+
+
+def read_counts(
+    table: pd.DataFrame,
+    name: str,
+    observed: Observed,
+    since: pd.Timestamp | None = None,
+    eve: pd.Timestamp | None = None,
+) -> Counts:
+    """A series' counts `since` a day, from a table by date. Day 0 is `eve`, or else its first row.
+
+    New events are pooled into blocks that end on the last report, which removes the rhythm of the
+    week. A block is lengthened while it is negative: a correction belongs to the days before it.
+    """
+    history = screen_history(table, name, observed, since)
+    reports = history[history["in_study"]]
+    if observed.kind == "daily" and observed.block_days >= WEEK:
+        reports = _with_missing_days(reports)
+    reports = reports.assign(end=(reports.index - (eve or table.index[0])).days)
+    reports = reports[reports["end"] >= reports["days"]]
+    is_kept = reports["left_out"] == ""
+    kept = reports[is_kept]
+    shares = {
+        day: report.share
+        for report in kept[kept["share"] != 1].itertuples()
+        for day in _days_of(report)
+    }
+    if observed.kind == "stock":
+        kept = kept[kept["value"] >= 0]
+        days, values, margins, cvs = (kept[c].to_numpy() for c in ("end", "value", "margin", "cv"))
+        return Counts(True, days, days, values, margins, cvs, shares)
+    reports = reports.assign(value=reports["value"].where(is_kept, 0))
+    blocks = _gather(reports[reports["end"] <= kept["end"].max()], observed.block_days)
+    for block in blocks:
+        if any(report.left_out for report in block):
+            shares |= _shares_of_broken_block(block, history[history["left_out"] == ""], observed)
+    pooled = [_pool(block, observed) for block in blocks]
+    begins, ends, values, margins, cvs = np.array([p for p in pooled if p[2] >= 0]).reshape(-1, 5).T
+    counts = Counts(False, begins.astype(int), ends.astype(int), values, margins, cvs, shares)
+    return counts.subset(~is_outage(values, ends - begins)) if observed.skip_outages else counts
+
+
+def _with_missing_days(reports: pd.DataFrame) -> pd.DataFrame:
+    """A day without a count is left out of its week, which would otherwise break in two there."""
+    days = pd.date_range(reports.index[0], reports.index[-1]) if len(reports) else reports.index
+    is_covered = days >= first_days(reports)[reports.index.searchsorted(days)]
+    nothing = {"value": 0.0, "margin": 0.0, "cv": 0.0, "days": 1, "left_out": "missing"}
+    return (
+        reports.reindex(reports.index.union(days[~is_covered]))
+        .fillna(nothing)
+        .astype({"days": int})
+    )
+
+
+def _gather(reports: pd.DataFrame, block_days: int) -> list[list[Any]]:
+    """The blocks in the order of time, but for those of which every report is left out."""
+    blocks: list[list[Any]] = []
+    events = 0.0
+    for report in reports[::-1].itertuples():
+        is_joined = bool(blocks) and _begin(blocks[-1]) == report.end
+        if is_joined and (blocks[-1][0].end - report.end < block_days or events < 0):
+            blocks[-1].append(report)
+            events += report.value
+        else:
+            blocks.append([report])
+            events = report.value
+    return [block for block in reversed(blocks) if not all(report.left_out for report in block)]
+
+
+def _shares_of_broken_block(
+    block: list[Any], kept: pd.DataFrame, observed: Observed
+) -> dict[int, float]:
+    """Nothing is expected of the days that are left out.
+
+    The rhythm of the week no longer cancels among the other days, so each gets its usual factor.
+    """
+    last = block[0]
+    factors = np.ones(WEEK) if observed.weekday else weekday_factors(kept, last.Index)
+    return {
+        day: 0.0 if report.left_out else report.share * factors[(last.end - day) % WEEK]
+        for report in block
+        for day in _days_of(report)
+    }
+
+
+def _days_of(report: Any) -> range:
+    return range(report.end, report.end - max(report.days, 1), -1)
+
+
+def _begin(block: list[Any]) -> int:
+    """A block holds its reports from the last to the first."""
+    return block[-1].end - block[-1].days
+
+
+def _pool(block: list[Any], observed: Observed) -> tuple[float, ...]:
+    """Its days, value, margin and doubt. A late batch affects all its days at once."""
+    events = sum(report.value for report in block)
+    margin = sum(report.margin for report in block)
+    if observed.kind == "total":
+        margin = block[0].margin + block[-1].margin_before
+    weights = [abs(report.value) + 0.5 for report in block]
+    cv = sum(weight * report.cv for weight, report in zip(weights, block, strict=True)) / sum(
+        weights
+    )
+    return _begin(block), block[0].end, events, margin, cv

@@ -1,0 +1,1 @@
+"""Describe each parameter's prior and its course through time."""

@@ -1,0 +1,165 @@
+"""The days of a run, and all that is to be estimated about its epidemic."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.parameters.doses import Rollout
+from epiphase.parameters.marginals import Marginal
+from epiphase.settings.priors import NORMAL_95, WEEK, Priors, Walk
+
+# 95 % of the weekdays' effects lie within this factor.
+WEEKDAY_FACTOR = 4
+# And of a measure's steps in the contacts of one setting, which it may all but stop.
+SETTING_CHANGE = 10
+
+
+@dataclass(frozen=True)
+class Step:
+    """A day on which parameters may jump, as a later `phase` begins, a `measure`, or both.
+
+    Phases count from 1 and measures from 0. A measure alone moves only what interventions act on,
+    or else the parameter that it `scales`: by an unknown factor, unless it has a known `factor`.
+    """
+
+    day: int
+    phase: int | None = None
+    measure: int | None = None
+    change: float | None = None
+    scales: str | None = None
+    factor: float | None = None
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The known factor of a step, which holds until the first of its `liftings`."""
+
+    step: Step
+    liftings: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Day 0 follows the end of `eve`, and the study begins on `first_day`.
+
+    The days of its `steps` are estimated if they have a `date_sd`. The last days may lie `ahead` of
+    the counts. One that `is_window` begins in the middle of an epidemic.
+    """
+
+    eve: date
+    first_day: int
+    days: int
+    steps: tuple[Step, ...] = ()
+    date_sd: float | None = None
+    inputs: dict[str, Array] = field(default_factory=dict)
+    ahead: int = 0
+    is_window: bool = False
+    scalings: tuple[Scaling, ...] = ()
+    rollout: Rollout | None = None
+
+    @property
+    def origin(self) -> int:
+        """The first day that lies ahead."""
+        return self.days - self.ahead
+
+    @property
+    def phase_days(self) -> list[int]:
+        return [self.first_day, *(step.day for step in self.steps if step.phase)]
+
+    @property
+    def measure_days(self) -> dict[int, int]:
+        """By measure, in the order of time."""
+        return {step.measure: step.day for step in self.steps if step.measure is not None}
+
+    def date_of(self, day: int) -> date:
+        return self.eve + timedelta(days=day + 1)
+
+    def progress(self, walk: Walk) -> Array:
+        """How many steps a walk has taken by each day. Each is spread evenly over its days."""
+        return np.maximum(np.arange(self.days) - self.first_day, 0) / walk.days
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A logarithm, a logit, a change of one, a coefficient or a day, as a function of its `z`.
+
+    `part` is a phase, a measure, a walk's step, an input, or a contrast of weekdays. Nothing
+    depends on the unknown before `day`.
+    """
+
+    kind: Literal["initial", "level", "effect", "weekday", "date", "change", "measure", "walk"]
+    name: str
+    prior: Marginal
+    part: int | str = 1
+    day: int = 0
+    step: Step | None = None
+
+    @property
+    def label(self) -> str:
+        """The same in every area."""
+        return self.name if self.kind == "level" else f"{self.name}.{self.kind}[{self.part}]"
+
+
+def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> list[Unknown]:
+    """Roughly in the order in which they begin to matter, which spares forward derivatives work."""
+    unknowns = [
+        Unknown(kind, name, Marginal.of(prior))  # type: ignore[arg-type]
+        for kind, given in (("initial", priors.initial), ("level", priors.parameters))
+        for name, prior in given.items()
+        if prior.is_free
+    ]
+    unknowns += [
+        Unknown("effect", name, Marginal.between(*effect.range), series)
+        for name, prior in priors.parameters.items()
+        for series, effect in prior.effects.items()
+    ]
+    unknowns += [
+        Unknown("weekday", name, _within(WEEKDAY_FACTOR), contrast)
+        for name in by_weekday
+        for contrast in range(WEEK - 1)
+    ]
+    for step in timeline.steps:
+        unknowns += _at_step(step, priors, timeline.date_sd)
+    for name, prior in priors.parameters.items():
+        if walk := prior.random_walk:
+            # The steps' sd is a scale of the posterior. Its prior median is merely their unit.
+            unit = Marginal(0, np.exp(Marginal.of(walk.sd_prior).mean))
+            unknowns += [
+                Unknown("walk", name, unit, number + 1, timeline.first_day + number * walk.days)
+                for number in range(math.ceil(timeline.progress(walk)[-1]))
+            ]
+    return unknowns
+
+
+def indices(unknowns: list[Unknown], kind: str, name: str | None = None) -> list[int]:
+    return [
+        index
+        for index, unknown in enumerate(unknowns)
+        if unknown.kind == kind and name in (None, unknown.name)
+    ]
+
+
+def _at_step(step: Step, priors: Priors, date_sd: float | None) -> Iterator[Unknown]:
+    number = step.phase or (step.measure or 0) + 1
+    if date_sd:
+        owner = "phase" if step.phase else "measure"
+        yield Unknown("date", owner, Marginal(step.day, date_sd), number, 0, step)
+    day = 0 if date_sd else step.day
+    if step.scales:
+        if step.factor is None:
+            size = _within(step.change or SETTING_CHANGE)
+            yield Unknown("measure", step.scales, size, number, day, step)
+        return
+    for name, prior in priors.parameters.items():
+        if prior.change and (step.phase or name in (priors.interventions or [])):
+            size = _within(step.change or prior.change)
+            yield Unknown("change" if step.phase else "measure", name, size, number, day, step)
+
+
+def _within(factor: float) -> Marginal:
+    return Marginal(0, np.log(factor) / NORMAL_95)

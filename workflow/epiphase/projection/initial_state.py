@@ -1,0 +1,102 @@
+"""Draws of the epidemic up to a forecast's origin: the sampler's, or quick ones around the mode."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.mode_search import Mode
+from epiphase.inference.posterior import Posterior
+
+APPROXIMATE_DRAWS = 1000
+# Of the central differences, in posterior standard deviations.
+SHIFT = 1e-3
+# Fewer people than this are rounding, and have no logarithm.
+NOBODY = 1e-30
+
+
+@dataclass(frozen=True)
+class InitialState:
+    """Arrays are by [draw, ...]. `states` gives those of some draws, by [draw, day, state].
+
+    The `expanded_totals` are states that count a series' events, and were not solved from the rest.
+    """
+
+    posterior: Posterior
+    points: Array
+    log_scales: Array
+    states: Callable[[Array], Array]
+    expanded_totals: tuple[int, ...] = ()
+
+    def continued(self, longer: Epidemic, random: np.random.Generator) -> Array:
+        """The unknowns of a `longer` epidemic, whose walks take further steps of their own size."""
+        posterior, labels = self.posterior, [unknown.label for unknown in longer.unknowns]
+        draws = random.normal(size=(len(self.points), len(labels)))
+        widths = posterior.walk_widths(self.log_scales.T)
+        for name, walk in posterior.epidemic.courses.walks.items():
+            if walk in posterior.walks:
+                draws[:, longer.courses.walks[name]] *= widths[posterior.walks.index(walk), :, None]
+        draws[:, [labels.index(known.label) for known in posterior.epidemic.unknowns]] = self.points
+        return draws
+
+
+def sampled(posterior: Posterior, positions: Array) -> InitialState:
+    points, scales = np.split(positions, [posterior.size], axis=1)
+    log_scales = posterior.scales.values(scales.T).T
+    return InitialState(
+        posterior, points, log_scales, lambda rows: posterior.epidemic.run(points[rows]).states
+    )
+
+
+def approximate(posterior: Posterior, mode: Mode, random: np.random.Generator) -> InitialState:
+    """Laplace's approximation, with the scales held.
+
+    Its draws leave the curved ridges of a posterior, and solved as they are would miss the counts
+    by far. So the logarithms of the states are taken as linear in the unknowns, up to the origin.
+    """
+    half = random.normal(size=(APPROXIMATE_DRAWS // 2, posterior.size))
+    offsets, linear = np.concatenate([half, -half]), _LogLinear(posterior.epidemic, mode)
+    points = mode.point + offsets @ mode.covariance_cholesky.T
+    log_scales = np.tile(mode.log_scales, (len(points), 1))
+    totals = tuple(state for state in posterior.epidemic.read_states if linear.is_sink[state])
+    return InitialState(
+        posterior, points, log_scales, lambda rows: linear.states(offsets[rows]), totals
+    )
+
+
+class _LogLinear:
+    """Of a state that nobody leaves, it is the daily increments that are expanded."""
+
+    def __init__(self, epidemic: Epidemic, mode: Mode) -> None:
+        model, self._population = epidemic.model, epidemic.population
+        left = {transition.source for transition in model.transitions}
+        self.is_sink = np.array([state not in left for state in model.states])
+        self._is_person = model.totals[: len(model.compartments)].any(axis=0)
+        run = epidemic.run(mode.point[None]).states[0]
+        self._centre, self._people = self._amounts(run), run[-1] @ self._is_person
+        differences = [
+            np.subtract(*(self._amounts(epidemic.run(mode.point + s).states) for s in (up, -up)))
+            for up in epidemic.batches(SHIFT * mode.covariance_cholesky.T)
+        ]
+        divisors = np.where(self._centre > NOBODY, 2 * SHIFT * self._centre, np.inf)
+        self._slopes = np.nan_to_num(np.concatenate(differences) / divisors, posinf=0, neginf=0)
+        infected = [model.states.index(s) for name in model.infected for s in model.stages[name]]
+        needed = {*model.first_states, *infected, *epidemic.read_states}
+        spare = set(np.flatnonzero(self._is_person)) - needed
+        self._spare = max(sorted(spare), key=lambda state: run[-1, state], default=None)
+
+    def states(self, offsets: Array) -> Array:
+        with np.errstate(over="ignore"):
+            factors = np.exp(np.tensordot(offsets, self._slopes, 1))
+            states = np.minimum(self._centre * factors, np.maximum(self._centre, self._population))
+        states[..., self.is_sink] = states[..., self.is_sink].cumsum(axis=1)
+        if self._spare is not None:
+            # The people no longer add up. A compartment that no series reads makes up for it.
+            excess = states[:, -1] @ self._is_person - self._people
+            states[:, -1, self._spare] = np.maximum(states[:, -1, self._spare] - excess, 0)
+        return states
+
+    def _amounts(self, states: Array) -> Array:
+        return np.where(self.is_sink, np.diff(states, axis=-2, prepend=0), states)

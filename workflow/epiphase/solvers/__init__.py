@@ -1,0 +1,1 @@
+"""Solve a model's equations with generated machine code, or simulate it stochastically."""

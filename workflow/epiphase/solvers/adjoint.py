@@ -1,0 +1,223 @@
+"""The Runge–Kutta scheme by the day, and its reverse-mode derivative (the discrete adjoint).
+
+One pass backward gives the exact gradient of a number by all parameters of all days, so its cost
+does not depend on how many there are. Only each day's state is kept; the stages between are
+computed again on the way back.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import sympy
+
+from epiphase.base.arrays import Array, aligned_zeros
+from epiphase.model.declaration import TIME
+from epiphase.model.expressions import symbol
+from epiphase.model.system import Model
+from epiphase.solvers.program import Assignments, Program
+from epiphase.solvers.routines import Cells, Compiled, Index, Kind, Routine, Value
+from epiphase.solvers.runge_kutta import NODES, WEIGHTS, Values
+
+STAGES = len(NODES)
+ARGUMENTS: dict[str, Kind] = {
+    "spans": "count",  # of days with the same parameters
+    "steps": "count",  # in a day
+    "edges": "integers",  # [span + 1]: each one's first day
+    "places": "integers",  # [span, parameter]: where in `parameters`
+    "nodes": "shared",  # [stage + 1], then the weights by [stage]
+    "parameters": "lanes",
+    "states": "lanes",  # [day + 1, state]
+    "stages": "lanes",  # [step, stage, state] of one day
+    "by_states": "lanes",
+    "by_parameters": "lanes",
+}
+Adjoints = dict[sympy.Symbol, Value]
+
+
+class Adjoint:
+    """Runs of a model side by side, which can be repeated without allocating anything.
+
+    `places` says, by [day, parameter], which of the `count` entries of `parameters` is in force.
+    Fill those and `states[0]`, and go `forward`. Then put the derivatives of some number into
+    `by_states` and `by_parameters`, and go `backward`, which adds all that follows through later
+    days to `by_states[0]` and `by_parameters`. States that no `wanted` one depends on stay zero.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        wanted: frozenset[int],
+        places: Array,
+        count: int,
+        steps: int,
+        lanes: int,
+    ) -> None:
+        # Machine code checks no bounds, so nothing of the wrong shape may reach it.
+        if (
+            places.shape[1] != len(model.parameters)
+            or not 0 <= places.min() <= places.max() < count
+        ):
+            raise ValueError("the places of the parameters do not fit the model")
+        firsts = np.flatnonzero(np.append(True, (places[1:] != places[:-1]).any(axis=1)))
+        self.parameters, self.by_parameters = (aligned_zeros(count, lanes) for _ in range(2))
+        self.states, self.by_states = (
+            aligned_zeros(len(places) + 1, len(model.states), lanes) for _ in range(2)
+        )
+        arguments = vars(self) | {
+            "spans": len(firsts),
+            "steps": steps,
+            "edges": np.append(firsts, len(places)).astype(np.int64),
+            "places": np.ascontiguousarray(places[firsts], np.int64),
+            "nodes": np.array([*NODES, 0, *WEIGHTS]),
+            "stages": aligned_zeros(steps, STAGES, len(model.states), lanes),
+        }
+        self.forward, self.backward = (
+            compiled.bind(arguments) for compiled in _compiled(model, wanted, lanes)
+        )
+
+
+@lru_cache(maxsize=16)
+def _compiled(model: Model, wanted: frozenset[int], lanes: int) -> tuple[Compiled, Compiled]:
+    program = Program(model)
+    forward, backward = (_Scheme(model, program, wanted, lanes) for _ in range(2))
+    forward.write_forward()
+    backward.write_backward()
+    return forward.compile(), backward.compile()
+
+
+class _Scheme(Routine):
+    def __init__(self, model: Model, program: Program, wanted: frozenset[int], lanes: int) -> None:
+        super().__init__(lanes, ARGUMENTS)
+        self.program, self.size = program, len(model.states)
+        self.parameters = [symbol(name) for name in model.parameters]
+        self.carried = program.needed_for(wanted)
+        self.states, self.edges = self.cells("states"), self.cells("edges")
+        self.nodes, self.weights = self.cells("nodes"), self.cells("nodes").after(STAGES + 1)
+        self.steps = self.count("steps")
+        self.step = 1 / self.real(self.steps)
+
+    def write_forward(self) -> None:
+        state = self.variables(self.size)
+        self._copy(self.states, state)
+        for span in self.range(0, self.count("spans")):
+            steady = self._steady(span)
+            for day in self.range(self.edges[span], self.edges[span + 1]):
+                self._advance_day(day, state, steady, keep_stages=False)
+                self._copy(state, self.states.after((day + 1) * self.size))
+
+    def write_backward(self) -> None:
+        program, by_states = self.program, self.cells("by_states")
+        state, by_state = self.variables(self.size), self.variables(self.size)
+        by_kept = self.variables(len(program.kept))
+        for index in self.carried:
+            by_state[index] = 0
+        for span in self.backward(0, self.count("spans")):
+            steady = self._steady(span)
+            for index in range(len(program.kept)):
+                by_kept[index] = 0
+            for day in self.backward(self.edges[span], self.edges[span + 1]):
+                self._add(by_states.after((day + 1) * self.size), by_state)
+                self._copy(self.states.after(day * self.size), state)
+                self._advance_day(day, state, steady, keep_stages=True)
+                for step in self.backward(0, self.steps):
+                    self._reverse_step(day, step, steady, by_state, by_kept)
+            seeds = {name: by_kept[index] for index, name in enumerate(program.kept)}
+            self._scatter(span, self._chain_back(program.steady, dict(steady), seeds))
+        self._add(by_state, by_states)
+
+    def _steady(self, span: Value) -> Values:
+        """All that does not change during a span. A steady N is that of the first day."""
+        parameters = self.cells("parameters")
+        known = {name: parameters[place].raw for name, place in self._places(span).items()}
+        return self._evaluate(self.program.steady, known, self.states)
+
+    def _advance_day(self, day: Value, state: Cells, steady: Values, *, keep_stages: bool) -> None:
+        trial, total = self.variables(self.size), self.variables(self.size)
+        for step in self.range(0, self.steps):
+            self._copy(state, trial)
+            self._copy(state, total)
+            for stage in self.range(0, STAGES):
+                if keep_stages:
+                    self._copy(trial, self._stage(step, stage))
+                known = self._changing(day, step, stage, steady, trial)
+                weight, next_node = self._coefficients(stage)
+                for index in self.carried:
+                    slope = self.value(known[self.program.slopes[index]])
+                    total[index] += weight * slope
+                    trial[index] = state[index] + next_node * slope
+            self._copy(total, state)
+
+    def _reverse_step(
+        self, day: Value, step: Value, steady: Values, by_state: Cells, by_kept: Cells
+    ) -> None:
+        program = self.program
+        by_end, by_trial = self.variables(self.size), self.variables(self.size)
+        self._copy(by_state, by_end)
+        for index in self.carried:
+            by_trial[index] = 0
+        for stage in self.backward(0, STAGES):
+            known = self._changing(day, step, stage, steady, self._stage(step, stage))
+            weight, next_node = self._coefficients(stage)
+            adjoints = {name: by_kept[index] for index, name in enumerate(program.kept)}
+            for index in self.carried:
+                by_slope = weight * by_end[index] + next_node * by_trial[index]
+                _accumulate(adjoints, program.slopes[index], by_slope)
+            adjoints = self._chain_back(program.changing, known, adjoints)
+            for index, name in enumerate(program.kept):
+                by_kept[index] = adjoints[name]
+            for index in self.carried:
+                by_trial[index] = adjoints.get(program.states[index], 0)
+            self._add(by_trial, by_state)
+
+    def _scatter(self, span: Value, adjoints: Adjoints) -> None:
+        by_parameters, by_states = self.cells("by_parameters"), self.cells("by_states")
+        for name, place in self._places(span).items():
+            if name in adjoints:
+                by_parameters[place] += adjoints[name]
+        for index, name in enumerate(self.program.states):
+            if name in adjoints:
+                by_states[index] += adjoints[name]
+
+    def _chain_back(self, assignments: Assignments, known: Values, adjoints: Adjoints) -> Adjoints:
+        for name, expression in reversed(assignments.items()):
+            if name in adjoints:
+                for variable in sympy.ordered(expression.free_symbols):
+                    partial = self.writer.evaluate(expression.diff(variable), known)
+                    _accumulate(adjoints, variable, self.value(partial) * adjoints[name])
+        return adjoints
+
+    def _changing(
+        self, day: Value, step: Value, stage: Value, steady: Values, state: Cells
+    ) -> Values:
+        time = self.real(day) + (self.real(step) + self.nodes[stage]) * self.step
+        known = {name: steady[name] for name in self.program.kept} | {symbol(TIME): time.raw}
+        return self._evaluate(self.program.changing, known, state)
+
+    def _evaluate(self, assignments: Assignments, known: Values, state: Cells) -> Values:
+        """What nothing comes to use is dropped by the compiler."""
+        known |= {name: state[index].raw for index, name in enumerate(self.program.states)}
+        for name, expression in assignments.items():
+            known[name] = self.writer.evaluate(expression, known)
+        return known
+
+    def _coefficients(self, stage: Value) -> tuple[Value, Value]:
+        return self.step * self.weights[stage], self.step * self.nodes[stage + 1]
+
+    def _places(self, span: Value) -> dict[sympy.Symbol, Index]:
+        places = self.cells("places").after(span * len(self.parameters))
+        return {name: places[index] for index, name in enumerate(self.parameters)}
+
+    def _stage(self, step: Value, stage: Value) -> Cells:
+        return self.cells("stages").after((step * STAGES + stage) * self.size)
+
+    def _copy(self, source: Cells, target: Cells) -> None:
+        for index in self.carried:
+            target[index] = source[index]
+
+    def _add(self, source: Cells, target: Cells) -> None:
+        for index in self.carried:
+            target[index] += source[index]
+
+
+def _accumulate(adjoints: Adjoints, name: sympy.Symbol, term: Value) -> None:
+    adjoints[name] = adjoints[name] + term if name in adjoints else term
