@@ -41,6 +41,7 @@ def phased(config):
         name: config.plain()["observed"][name] for name in ("isolated", "ward", "icu", "deaths")
     }
     changes = {"phases": config.calibration["phases"], "measures": [], "observed": observed}
+    changes["period"] = None
     return config.plain() | changes
 
 

@@ -37,7 +37,7 @@ SPLIT = {
 }
 
 
-def study_of(declare, season=SEASON, unit="day", period=7, lead_days=21, **keys):
+def study_of(declare, season=SEASON, unit="day", duration=7, lead_days=21, **keys):
     inputs = {"arrivals": {"kind": "daily"}, "heat": {"kind": "level"}}
     settings = {
         "observed": {"cases": {"kind": "daily", "model": "cases"}},
@@ -47,7 +47,7 @@ def study_of(declare, season=SEASON, unit="day", period=7, lead_days=21, **keys)
         "estimate": {"lead_days": lead_days},
     }
     return assemble(
-        declare(MODEL.format(unit=unit, period=period, season=season)),
+        declare(MODEL.format(unit=unit, period=duration, season=season)),
         settings | keys,
         None,
         Phase(name="", start=date(2021, 3, 1), end=date(2021, 5, 31)),
