@@ -1,4 +1,4 @@
-"""Named futures: what changes after the last count, and when."""
+"""Named scenarios, of the past or of the future: what changes, and when."""
 
 from datetime import date
 from typing import Annotated, Self
@@ -9,11 +9,11 @@ from epiphase.base.documents import Document, PlacedError
 from epiphase.settings.vaccination import Order
 
 BASELINE = "Baseline"
-MOST_SCENARIOS = 12
+MOST_SCENARIOS, MOST_CHANGES = 12, 30
 
 
 class Threshold(Document):
-    """On a stock, or on the events of the past week. With `per`, it is for so many people."""
+    """A level of a stock, or of the past week's events. With `per`, it is for so many people."""
 
     series: str
     above: NonNegativeFloat | None = None
@@ -28,7 +28,7 @@ class Threshold(Document):
 
 
 class Change(Document):
-    """To a `parameter` or an `input`; or the fitted steps of measures, to `lift` or `impose` again.
+    """A change alters a `parameter` or an `input`, or it may `lift` or `impose` fitted measures.
 
     With `order`, the same doses go to the age groups in that order.
 
@@ -41,7 +41,7 @@ class Change(Document):
     lift: list[str] = []
     impose: list[str] = []
     order: Order | None = None
-    multiply: NonNegativeFloat | None = None
+    multiply: float | None = None
     set: float | None = None
     course: dict[date, float] = {}
     start: date | None = None
@@ -56,6 +56,10 @@ class Change(Document):
         if sum(map(bool, targets)) != 1:
             raise ValueError(
                 "give exactly one of 'parameter', 'input', 'lift' and 'impose', or an 'order'."
+            )
+        if self.multiply is not None and self.multiply < 0:
+            raise PlacedError(
+                ("multiply",), "a factor cannot be negative. For a fall by 30 %, give 0.7."
             )
         amounts = [
             key for key in ("multiply", "set", "course") if getattr(self, key) not in (None, {})
@@ -73,11 +77,14 @@ class Change(Document):
         return self
 
 
+Changes = Annotated[list[Change], Field(max_length=MOST_CHANGES)]
+
+
 class Future(Document):
-    """Its changes apply in their order."""
+    """A named scenario, whose changes apply in their order."""
 
     name: str = Field(min_length=1, max_length=100)
-    changes: list[Change] = Field(min_length=1, max_length=30)
+    changes: Changes = Field(min_length=1)
 
 
 def _check_names(scenarios: list[Future]) -> list[Future]:
@@ -90,3 +97,5 @@ def _check_names(scenarios: list[Future]) -> list[Future]:
 
 
 Scenarios = Annotated[list[Future], Field(max_length=MOST_SCENARIOS), AfterValidator(_check_names)]
+# The scenarios of the days that were fitted are written exactly like those of a forecast.
+PastScenarios = Scenarios
