@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import pickle
 import re
 import shutil
 import subprocess
@@ -59,6 +60,18 @@ def shell(command, folder, succeeds=True):
     assert (done.returncode == 0) == succeeds, output[-3000:]
     assert "Traceback" not in output, output[-3000:]
     return output
+
+
+def run_with(release, function):
+    """What a function of the user's program returns when it runs with a release's code."""
+    outcome = release / f"{function}.pickle"
+    subprocess.run(
+        [sys.executable, ROOT / "tests/released_program.py", function, outcome],
+        cwd=release,
+        env=os.environ | {"PYTHONPATH": str(release / "workflow")},
+        check=True,
+    )
+    return pickle.loads(outcome.read_bytes())
 
 
 def blocks(page):

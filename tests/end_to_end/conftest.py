@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+from functools import cache
 
 import pytest
 
@@ -20,3 +22,21 @@ def built(request, mirror):
             project.run("all", "audit")
 
     return Project(shared_folder(request, "built", build))
+
+
+@pytest.fixture(scope="session")
+def unpacked(tmp_path_factory):
+    """A function that gives a folder with the files of a released commit."""
+
+    @cache
+    def unpack(commit):
+        archive = subprocess.run(
+            ["git", "-C", ROOT, "archive", commit], capture_output=True, check=False
+        )
+        if archive.returncode:
+            pytest.skip(f"needs the commit {commit} in git's history")
+        folder = tmp_path_factory.mktemp(commit, numbered=False)
+        subprocess.run(["tar", "-xC", folder], input=archive.stdout, check=True)
+        return folder
+
+    return unpack

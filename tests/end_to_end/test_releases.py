@@ -1,34 +1,24 @@
-"""What worked with a release still works, and what was stored with it still opens.
+"""What worked with a release still works.
 
 What is expected comes from the released commits themselves, so no later edit can soften it.
 """
 
-import dataclasses
-import io
-import os
-import pickle
 import re
 import runpy
 import shutil
-import subprocess
-import sys
-from functools import cache
 from importlib import import_module
 
-import numpy as np
-import pandas as pd
 import pytest
 import yaml
-from pydantic import BaseModel, Field
 
 import epiphase
 import released_program
-from epiphase.base.documents import Document, validate
+from epiphase.base.documents import validate
 from epiphase.base.tables import read_table
 from epiphase.base.yaml_text import read_yaml
 from epiphase.cli.main import main
 from epiphase.settings.config import Config
-from support import ROOT, Project, blocks, follow_tutorial, outside_folder, shell
+from support import ROOT, Project, blocks, follow_tutorial, outside_folder, run_with, shell
 
 # One commit for each version of the formats. The second adds keys, tables and the pickled `Fit`.
 # The numbers say how much each has, so that a pattern which finds too little cannot pass.
@@ -37,25 +27,8 @@ RELEASES = {
     FIRST: {"tables": 6, "names": 7, "models": 18, "stable": 8, "targets": 5, "flags": 2},
     SECOND: {"tables": 14, "names": 10, "models": 19, "stable": 21, "targets": 6, "flags": 4},
 }
-RELEASES_WITH_SAVED_FITS = [SECOND]
 # The default run makes neither these nor the benchmarks.
 FORECAST_TABLES = ["forecast/quantiles.csv", "forecast/chances.csv", "forecast/scenarios.csv"]
-
-
-@pytest.fixture(scope="module")
-def unpacked(tmp_path_factory):
-    @cache
-    def unpack(commit):
-        archive = subprocess.run(
-            ["git", "-C", ROOT, "archive", commit], capture_output=True, check=False
-        )
-        if archive.returncode:
-            pytest.skip(f"needs the commit {commit} in git's history")
-        folder = tmp_path_factory.mktemp(commit, numbered=False)
-        subprocess.run(["tar", "-xC", folder], input=archive.stdout, check=True)
-        return folder
-
-    return unpack
 
 
 @pytest.fixture(params=RELEASES)
@@ -63,29 +36,8 @@ def release(request, unpacked):
     return unpacked(request.param)
 
 
-@pytest.fixture(scope="module", params=RELEASES_WITH_SAVED_FITS)
-def saved_fits(request, unpacked, tmp_path_factory):
-    """The code that saved them is gone when they are opened, as it is after an upgrade."""
-    folder = tmp_path_factory.mktemp("saving") / "release"
-    saved = run_with(shutil.copytree(unpacked(request.param), folder), "saved_fits")
-    shutil.rmtree(folder)
-    return saved
-
-
 def read(release, name):
     return (release / name).read_text(encoding="utf-8")
-
-
-def run_with(release, function):
-    """What a function of the user's program returns when it runs with a release's code."""
-    outcome = release / f"{function}.pickle"
-    subprocess.run(
-        [sys.executable, released_program.__file__, function, outcome],
-        cwd=release,
-        env=os.environ | {"PYTHONPATH": str(release / "workflow")},
-        check=True,
-    )
-    return pickle.loads(outcome.read_bytes())
 
 
 def with_config_of(release, folder):
@@ -104,20 +56,6 @@ def stable_columns(release):
         columns |= {key: set(listed) for key in re.findall(r"`(\S+?)`", names)}
     assert len(columns) == RELEASES[release.name]["stable"]
     return columns
-
-
-def objects_in(root):
-    """Every object of epiphase's own classes that can be reached from the root."""
-    found = []
-
-    class Collector(pickle.Pickler):
-        def reducer_override(self, each):
-            if type(each).__module__.startswith("epiphase."):
-                found.append(each)
-            return NotImplemented
-
-    Collector(io.BytesIO()).dump(root)
-    return found
 
 
 def test_its_python_page_runs(release):
@@ -225,55 +163,6 @@ def test_its_stable_columns_and_targets_are_still_there(release, built):
     )
     assert len(targets) == RELEASES[release.name]["targets"]
     assert set(targets) <= set(built.run("--list-target-rules").split())
-
-
-@pytest.mark.parametrize("name", released_program.QUESTIONS)
-def test_a_saved_fit_opens_whole(saved_fits, name):
-    saved = saved_fits[name]
-    fit = pickle.loads(saved["pickle"])
-    assert isinstance(fit, epiphase.Fit)
-    assert len(saved["tables"]) == 16
-    for each in (fit, pickle.loads(pickle.dumps(fit))):
-        for table, content in saved["tables"].items():
-            pd.testing.assert_frame_equal(getattr(each, table), content)
-        np.testing.assert_equal(each.posterior, saved["posterior"])
-    assert "Fit(" in repr(fit)
-    # A dataclass gives an old pickle a plain default, but none that a factory makes.
-    for each in objects_in(fit):
-        if dataclasses.is_dataclass(each):
-            fields = [field.name for field in dataclasses.fields(each)]
-        else:
-            fields = type(each).model_fields if isinstance(each, BaseModel) else []
-        assert not [field for field in fields if not hasattr(each, field)], type(each)
-
-
-@pytest.mark.parametrize("name", released_program.QUESTIONS)
-def test_a_saved_fit_gives_the_answers_that_it_gave(saved_fits, name):
-    before = saved_fits[name]["answers"]
-    now = released_program.answers(name, pickle.loads(saved_fits[name]["pickle"]))
-    for table, content in before.items():
-        assert set(content) <= set(now[table]), table
-        assert len(now[table]) >= len(content) > 0, table
-    # A counterfactual draws no random numbers, whereas a forecast may draw others than it did.
-    old, new = (each["counterfactual"].set_index("quantity") for each in (before, now))
-    pd.testing.assert_frame_equal(new.loc[old.index, old.columns], old, rtol=1e-4)
-    np.testing.assert_allclose(now["chances"]["median"], before["chances"]["median"], rtol=0.15)
-
-
-def test_settings_from_an_old_pickle_get_the_defaults_of_newer_fields():
-    class Earlier(Document):
-        days: int = 1
-
-    class Later(Earlier):
-        label: str = "none"
-        holidays: list[str] = []
-        changes: dict[str, int] = Field(default_factory=dict)
-
-    opened = Later.__new__(Later)
-    opened.__setstate__(Earlier(days=7).__getstate__())
-    assert opened == Later(days=7)
-    assert opened.plain() == {"days": 7, "label": "none", "holidays": [], "changes": {}}
-    assert opened.holidays is not Later.model_fields["holidays"].default
 
 
 @pytest.mark.slow
