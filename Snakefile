@@ -4,6 +4,13 @@
 # Reads config/config.yaml, then config.yaml in the working directory, --configfile and --config.
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/common.smk"
+
+
+if SETTINGS["papers"]:
+
+    include: "workflow/rules/papers/common.smk"
+
+
 include: "workflow/rules/analysis/data.smk"
 include: "workflow/rules/analysis/estimate.smk"
 include: "workflow/rules/analysis/backtest.smk"
@@ -27,7 +34,6 @@ if SETTINGS["pooling"]:
 
 if SETTINGS["papers"]:
 
-    include: "workflow/rules/papers/common.smk"
     include: "workflow/rules/papers/italy.smk"
     include: "workflow/rules/papers/chapters.smk"
     include: "workflow/rules/papers/audit.smk"
@@ -44,6 +50,7 @@ rule all:
         rules.build_report.input.results,
         rules.build_report.input.figures,
         unpack(pooling_inputs),
+        sample_files,
         area_folders(*AREA_STEPS),
         backtest_folders,
         unpack(vintage_inputs),

@@ -7,6 +7,7 @@ import dataclasses
 import inspect
 import pickle
 import sys
+import tempfile
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -25,7 +26,17 @@ QUESTIONS = {
     "phases": ({"remove": [1], "unprompted": 0.5}, {"lift": ["After"]}),
     "walk": ({"shift_days": -7}, {"input": "mobility", "set": 1}),
     "ages": ({"doses": False}, {"order": ["young"]}),
+    "groups": ({"remove": [1]}, {"parameter": "rho", "multiply": 0.5}),
 }
+GROUPED_MODEL = """\
+name: Two towns
+groups: [a, b]
+compartments: {S_i: {}, I_i: {infected: true, stages: 2}, R_i: {}}
+parameters: {beta: {}, alpha: {value: 0.2}}
+flows:
+  - {from: S_i, to: I_i, rate: beta * sum(I_j) / N}
+  - {from: I_i, to: R_i, rate: alpha}
+"""
 
 
 def interface():
@@ -102,7 +113,25 @@ def fits():
         contacts={"all": [[12, 1], [4, 3]]},
         bands=[0, 65],
     )
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "towns.yaml")).write_text(GROUPED_MODEL)
+        grouped = epiphase.load_model(path)
+        # Its counts are suppressed in part, its date is estimated, and its priors are named ones.
+        grouped_fit = epiphase.fit(
+            grouped,
+            data.assign(ill=data["ill"].astype(object).where(data["ill"] >= 50, "<50")),
+            observed={"ill": {"model": "rho * (I_a + I_b)", "kind": "stock"}},
+            measures=LOCKDOWN,
+            priors={
+                "beta": {"gamma": [4, 8], "change": 5, "walk": False},
+                "rho": {"beta": [40, 4]},
+            },
+            initial={"I_a": {"range": [1, 100]}, "S_b": {"value": 50_000}},
+            dates="estimated",
+            **QUICK,
+        )
     return {
+        "groups": grouped_fit,
         "phases": epiphase.fit(
             model,
             data,

@@ -23,7 +23,7 @@ rule time_mode:
     params:
         code=benchmark_code("time_mode", "mode_race", "mode_peers", "portable"),
         files=files(**STUDY_FILES),
-        settings=settings(area=SETTINGS["areas"][0], study=PROJECT.study_settings),
+        settings=settings(area=SETTINGS["areas"][0], study=in_force("sampling")),
     script:
         "../benchmarks/time_mode.py"
 
@@ -44,7 +44,7 @@ rule time_sampling:
             "time_sampling", "sampling_race", "numpyro_peer", "stan_peer", "portable"
         ),
         files=files(**STUDY_FILES),
-        settings=settings(area=SETTINGS["areas"][0], study=PROJECT.study_settings),
+        settings=settings(area=SETTINGS["areas"][0], study=in_force("sampling")),
     script:
         "../benchmarks/time_sampling.py"
 

@@ -2,20 +2,21 @@
 
 import csv
 
-from epiphase.base.names import SIMULATED_AREA, file_name
+from epiphase.base.names import file_name
 from epiphase.pipeline.failures import Failures
 from epiphase.pipeline.fingerprints import checksum, code, files, sample_size, settings
 from epiphase.pipeline.supervision import StudyRules, supervise
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
 ATTEMPT = DOWNLOADS / "attempt.txt"
-AREA_NAMES = {file_name(area): area for area in [*SETTINGS["areas"], SIMULATED_AREA]}
+AREA_NAMES = {file_name(area): area for area in SETTINGS["areas"]}
 FAILURES = Failures() if workflow.is_main_process else Failures.of_main_process()
 MODELS = PROJECT.models
 SERIES = {name: series.plain() for name, series in PROJECT.config.series.items()}
 FITTED_SERIES = {name: SERIES[name] for name in PROJECT.config.fitted}
-HAS_VINTAGES = any(file["as_of"] for file in SETTINGS["data"]["files"])
+JOB_SETTINGS = PROJECT.config.for_jobs()
 STUDY_FILES = {"model": MODELS[PROJECT.model_name], "priors": PROJECT.priors}
+HEADLINES = PROJECT.notes.headlines.plain()
 SHOWN_WARNINGS = 8
 PAGE = resource("report/templates/page.html")
 TEMPLATES = sorted(str(path) for path in Path(PAGE).parent.rglob("*") if path.is_file())
@@ -35,6 +36,7 @@ CHECKED = tables("study", "areas series counts per_100000 oddities incomplete sl
 WARNINGS = "results/study/warnings.csv"
 CHECK_PASSED = "results/study/passed"
 PHASES = "results/study/phases.csv"
+SAMPLE = "results/areas/{area}/posterior.zip"
 STUDY = [PHASES, *CHECKED, WARNINGS]
 ESTIMATE = tables(
     "estimate",
@@ -94,6 +96,34 @@ wildcard_constraints:
     area="|".join(AREA_NAMES),
 
 
+class DataSource:
+    """Says where the observations come from, and with which settings the jobs analyse them.
+
+    The reproduction replaces `SOURCE` with one that can do without its downloads.
+    """
+
+    def wait(self):
+        """Make an input function wait until the other methods can answer."""
+
+    def settings(self):
+        return JOB_SETTINGS
+
+    def given_tables(self):
+        """The observations and populations, if they come from a job instead of from files."""
+        return []
+
+    def notices(self):
+        return []
+
+
+SOURCE = DataSource()
+
+
+def in_force(key):
+    """A param with that setting. One of the rule's input functions must wait for the source."""
+    return lambda wildcards: SOURCE.settings()[key]
+
+
 def drawn_results():
     return [path for _, paths in CHAPTERS.values() for path in paths]
 
@@ -139,24 +169,18 @@ def missing_sources():
     return [row for path in SOURCE_TABLE for row in read_rows(path) if row["available"] != "True"]
 
 
-def lacks_data():
-    """Whether a simulated outbreak must stand in for data that could not be had."""
-    missing = {row["source"] for row in missing_sources()}
-    return SETTINGS["papers"] and not missing.isdisjoint(PROJECT.data_sources)
-
-
-def await_downloads():
-    if SETTINGS["papers"]:
-        checkpoints.download_sources.get()
-
-
-def simulated_observations(wildcards):
-    await_downloads()
-    return {"simulated": tables("simulated", "observations populations")} if lacks_data() else {}
+def given_tables(wildcards):
+    SOURCE.wait()
+    return {"given": SOURCE.given_tables()}
 
 
 def study_areas():
-    return [SIMULATED_AREA] if lacks_data() else SETTINGS["areas"]
+    return SOURCE.settings()["areas"]
+
+
+def needs_vintages():
+    data_files = SOURCE.settings()["data"]["files"]
+    return bool(SETTINGS["backtest"]) and any(file["as_of"] for file in data_files)
 
 
 def area_root(area):
@@ -188,7 +212,7 @@ def failure_rows(wildcards):
 
 def area_folders(*names):
     def folders(wildcards):
-        await_downloads()
+        SOURCE.wait()
         return [f"{area_root(area)}/{name}" for name in names for area in areas_with(name)]
 
     return folders
@@ -203,15 +227,14 @@ def backtested_areas(wildcards):
 
 
 def vintage_inputs(wildcards):
-    await_downloads()
-    is_needed = SETTINGS["backtest"] and HAS_VINTAGES and not lacks_data()
-    return {"vintages": VINTAGES} if is_needed else {}
+    SOURCE.wait()
+    return {"vintages": VINTAGES} if needs_vintages() else {}
 
 
 def draw_inputs(wildcards):
-    """A forecast from the sampler's draws takes those of the estimate."""
+    """A forecast from the sampler's draws takes those of the area's fit."""
     is_sampled = SETTINGS["forecast"]["posterior"] == "sampled"
-    return {"estimate": f"results/areas/{wildcards.area}/estimate"} if is_sampled else {}
+    return {"sample": SAMPLE.format(area=wildcards.area)} if is_sampled else {}
 
 
 def forecast_method():
@@ -220,15 +243,27 @@ def forecast_method():
     return SETTINGS["forecast"] and {key: SETTINGS["forecast"][key] for key in keys}
 
 
+def period_inputs(wildcards):
+    """The table of phases, unless the config gives their dates."""
+    SOURCE.wait()
+    has_dates = SOURCE.settings()["phases"] and not SETTINGS["estimate_phases"]
+    return {} if has_dates else {"phases": PHASES}
+
+
+def checked_period_inputs(wildcards):
+    """Dates that are to be estimated are sought after the check, which takes even ones."""
+    inputs = period_inputs(wildcards)
+    return {} if SETTINGS["estimate_phases"] else inputs
+
+
 def study_inputs(wildcards):
     """The tables that a job on the estimate reads, and the check that it waits for."""
-    inputs = {"data": DATA, "ages": AGES, "checked": CHECK_PASSED}
-    return inputs | ({} if PROJECT.config.phases else {"phases": PHASES})
+    return {"data": DATA, "ages": AGES, "checked": CHECK_PASSED} | period_inputs(wildcards)
 
 
 def pooling_inputs(wildcards):
-    await_downloads()
-    return {"pooling": POOLING} if SETTINGS["pooling"] and not lacks_data() else {}
+    SOURCE.wait()
+    return {"pooling": POOLING} if SOURCE.settings()["pooling"] else {}
 
 
 def site_inputs(wildcards):
@@ -236,16 +271,22 @@ def site_inputs(wildcards):
 
 
 def phase_inputs(wildcards):
+    SOURCE.wait()
     if SETTINGS["estimate_phases"]:
         return {"data": DATA, "ages": AGES, "areas": CHECKED[0]}
-    return {} if SETTINGS["phases"] else {"data": DATA}
+    return {} if SOURCE.settings()["phases"] else {"data": DATA}
 
 
-def span_settings():
+def span_settings(wildcards):
     """What decides the days of a study without phases."""
-    span = {key: SETTINGS[key] for key in ("areas", "period")}
-    span["stand_in"] = SETTINGS["calibration"].get("phases") if SETTINGS["papers"] else None
-    return None if SETTINGS["phases"] else span | {"series": FITTED_SERIES}
+    if SOURCE.settings()["phases"]:
+        return None
+    return {"areas": study_areas(), "period": SETTINGS["period"], "series": FITTED_SERIES}
+
+
+def sample_files(wildcards):
+    SOURCE.wait()
+    return [SAMPLE.format(area=file_name(area)) for area in areas_with("estimate")]
 
 
 def obsolete_results(made):
@@ -257,7 +298,7 @@ def obsolete_results(made):
             obsolete |= {f"{root}/intervals", *COVERAGE}
     if not SETTINGS["backtest"]:
         obsolete |= {f"{root}/backtest" for root in area_roots()}
-    if not (SETTINGS["backtest"] and HAS_VINTAGES):
+    if not needs_vintages():
         obsolete.add(VINTAGES)
     if CHECK_PASSED in made:
         obsolete |= {*COVERAGE, *MODE_SPEED, *SAMPLING_SPEED}
@@ -279,8 +320,7 @@ def closing_notices(is_up_to_date):
     lines = [f"MISSING {row['file']}: {row['reason']}. Get it from {row['url']}" for row in missing]
     if missing:
         lines.append(f"Put the missing files in {DOWNLOADS}/ or in a mirror, and run again.")
-    if lacks_data():
-        lines.append("Until then, a SIMULATED outbreak stands in for Italy.")
+    lines += SOURCE.notices()
     if is_up_to_date("backtest") and not SETTINGS["backtest"]:
         lines.append("The config has no key 'backtest', so nothing was scored.")
     for rule, path in {"check_study": WARNINGS, "score_backtest": BACKTEST_WARNINGS}.items():

@@ -57,6 +57,11 @@ rule build_report:
     params:
         code=code("scripts/report/build_report.py"),
         files=files(page=PAGE, templates=TEMPLATES),
-        settings=settings(config=SETTINGS, model_name=PROJECT.model_name, failures=failure_rows),
+        settings=settings(
+            config=SETTINGS,
+            model_name=PROJECT.model_name,
+            notes=PROJECT.notes.plain(),
+            failures=failure_rows,
+        ),
     script:
         "../scripts/report/build_report.py"

@@ -1,6 +1,6 @@
-"""The whole estimate of one area, and what is put together from all areas."""
+"""Run every analysis of one area's fit, and describe the study of all areas."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,62 +9,67 @@ import pandas as pd
 from epiphase.analysis.ages import describe_ages
 from epiphase.analysis.counterfactuals import run_scenarios
 from epiphase.analysis.diagnosis import diagnose
-from epiphase.analysis.estimate import Fitted, describe_series, fit, tabulate
+from epiphase.analysis.estimate import describe_series, tabulate
 from epiphase.analysis.measures import attribute_fall, weigh_measures
 from epiphase.analysis.parameters import describe_priors
-from epiphase.analysis.pooling import SiteApproximation
 from epiphase.analysis.sensitivity import compare_dates, vary_prior
-from epiphase.analysis.surveys import compare_surveys, survey_doubts
+from epiphase.analysis.surveys import compare_surveys, survey_warnings
 from epiphase.analysis.vaccination import run_rollouts
+from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables, select
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.study import Study
+from epiphase.settings.model_notes import Headlines
 from epiphase.settings.series import EVENT_KINDS
 
 
-def estimate_area(
-    study: Study,
-    table: pd.DataFrame,
-    population: float,
-    seed: int,
-    approximation: SiteApproximation | None = None,
+def analyse_area(
+    fitted: Fitted,
+    headlines: Headlines,
+    random: np.random.Generator,
+    pooling_warnings: Sequence[str] = (),
 ) -> Tables:
-    random = np.random.default_rng(seed)
-    study = replace(study, borrowed=approximation.borrowed if approximation else None)
-    fitted = fit(study, table, population, random)
-    groups, tables = assess(fitted, random, approximation)
-    shown = select(describe_series(study), leads=True, kind=EVENT_KINDS)["curve"]
+    """Return all the tables that the pipeline keeps of a fit. Nothing is sampled here."""
+    study, epidemic = fitted.study, fitted.posterior.epidemic
+    groups, tables = assess(fitted, random, pooling_warnings)
+    shown = select(describe_series(study, headlines), leads=True, kind=EVENT_KINDS)["curve"].iloc[0]
     return {
         **tables,
-        **run_scenarios(study, fitted.posterior.epidemic, fitted.points, groups, shown.iloc[0]),
-        **run_rollouts(study, fitted.posterior.epidemic, fitted.points, shown.iloc[0]),
+        **run_scenarios(study, epidemic, fitted.points, groups, shown),
+        **run_rollouts(study, epidemic, fitted.points, shown),
         **compare_dates(fitted, random),
         "sensitivity": vary_prior(fitted),
-        "positions": pd.DataFrame(fitted.positions).round(5).add_prefix("z"),
     }
 
 
 def assess(
-    fitted: Fitted, random: np.random.Generator, approximation: SiteApproximation | None = None
+    fitted: Fitted, random: np.random.Generator, pooling_warnings: Sequence[str] = ()
 ) -> tuple[list[list[int]], Tables]:
-    """The groups of measures that can be told apart, and the tables of a fit with its checks."""
+    """Return the groups of measures that can be told apart, and a fit's tables with its checks."""
     tables = tabulate(fitted, random)
     groups, effects = weigh_measures(fitted, random)
-    surveys = compare_surveys(
-        fitted, tables["summary"], approximation.unseen if approximation else None, random
-    )
-    doubts = survey_doubts(fitted, surveys) + (approximation.check(fitted) if approximation else [])
+    surveys = compare_surveys(fitted, tables["summary"], random)
+    warnings = [*survey_warnings(fitted, surveys), *pooling_warnings]
     return groups, {
         **tables,
         **effects,
         **describe_ages(fitted),
-        **diagnose(fitted, tables["summary"], doubts),
+        **diagnose(fitted, tables["summary"], warnings),
         "attribution": attribute_fall(fitted, tables["reproduction"]),
         "surveys": surveys,
     }
 
 
+def with_data_warnings(tables: Tables, warnings: Sequence[str]) -> Tables:
+    """Put the warnings about an area's data in front of its fit's flags."""
+    if not warnings:
+        return tables
+    odd = pd.DataFrame({"flag": ODD_DATA, "reason": warnings})
+    return tables | {"flags": pd.concat([odd, tables["flags"]])}
+
+
 def describe_study(
-    study: Study, summary: pd.DataFrame, comparisons: list[dict[str, Any]]
+    study: Study, summary: pd.DataFrame, comparisons: list[dict[str, Any]], headlines: Headlines
 ) -> Tables:
     columns = ["area", "quantity", "value", "range", "source"]
     outside = pd.DataFrame(comparisons, columns=columns).merge(summary, on=["area", "quantity"])
@@ -73,7 +78,7 @@ def describe_study(
     outside["ratio"] = outside["median"] / outside["value"]
     outside["within_factor_two"] = outside["ratio"].between(0.5, 2)
     return {
-        "series": describe_series(study),
+        "series": describe_series(study, headlines),
         "priors": describe_priors(study),
         "comparisons": outside.drop(columns="range"),
     }

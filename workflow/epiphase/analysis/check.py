@@ -8,7 +8,6 @@ import pandas as pd
 
 from epiphase.analysis.data_checks.corrections import SLIP_COLUMNS, list_slips
 from epiphase.analysis.data_checks.examination import examine
-from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
 from epiphase.data.surveillance.areas import Area, area_key, by_date, select_area
@@ -52,8 +51,6 @@ def summarise_data(
     inputs: Mapping[str, Input],
 ) -> Tables:
     observations = without_inputs(data["observations"], inputs)
-    if set(observations["area"]) == {SIMULATED_AREA}:
-        names = [SIMULATED_AREA]
     observed = {name: series for name, series in observed.items() if name in observations}
     totals = [name for name, series in observed.items() if series.kind == "total"]
     increments = observations.groupby("area")[totals].diff().add_prefix("new_")

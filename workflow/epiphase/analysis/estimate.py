@@ -1,7 +1,7 @@
-"""Fit one continuous epidemic to an area, and tabulate its posterior."""
+"""Tabulate the posterior of one area's epidemic."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,76 +11,32 @@ from epiphase.analysis.weekly import weekly_levels, weekly_reports
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.epidemic import Run
-from epiphase.inference.mode_search import Mode, find_modes
-from epiphase.inference.posterior import Posterior
+from epiphase.inference.fitted import (
+    Fitted,
+    fit,  # noqa: F401
+)
 from epiphase.inference.quantities import (
     INTERVAL,
     curve,
     curve_names,
     daily_reproduction,
-    headlines,
     interval,
     outcome_name,
     summarise,
 )
-from epiphase.inference.sampling.sampler import Draws, sample
 from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
-from epiphase.inference.variables import is_result
 from epiphase.model.infection import INFECTIONS, infects_once
+from epiphase.settings.model_notes import Headlines
 
 # Reports are simulated for this many days at a time, which bounds the memory.
 DAYS_AT_ONCE = 400
 
 
-@dataclass(frozen=True)
-class Fitted:
-    study: Study
-    table: pd.DataFrame
-    posterior: Posterior
-    mode: Mode
-    other_modes: list[Mode]
-    draws: Draws
+def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
+    """List the infections and the study's series.
 
-    @property
-    def positions(self) -> Array:
-        """By [draw, coordinate], one chain after another."""
-        return self.draws.positions.reshape(-1, self.draws.positions.shape[-1])
-
-    @property
-    def points(self) -> Array:
-        return self.positions[:, : self.posterior.size]
-
-    @property
-    def log_scales(self) -> Array:
-        return self.posterior.scales.values(self.positions[:, self.posterior.size :].T).T
-
-    @cached_property
-    def headlines(self) -> dict[str, Array]:
-        return headlines(self.study, self.posterior.epidemic, self.points)
-
-    @property
-    def results(self) -> dict[str, Array]:
-        """The headlines that the table of draws carries, by [chain, draw]."""
-        shape = self.draws.positions.shape[:2]
-        return {n: v.reshape(shape) for n, v in self.headlines.items() if is_result(n)}
-
-    def thinned(self, count: int) -> Array:
-        return self.points[:: max(len(self.points) // count, 1)]
-
-
-def fit(
-    study: Study, table: pd.DataFrame, population: float, random: np.random.Generator
-) -> Fitted:
-    posterior = study.posterior(table, population)
-    mode, *others = find_modes(posterior, random)
-    draws = sample(posterior, mode, study.settings, random)
-    return Fitted(study, table, posterior, mode, others, draws)
-
-
-def describe_series(study: Study) -> pd.DataFrame:
-    """`leads` marks the count and the stock that headline results are given in.
-
+    `leads` marks the count and the stock that headline results are given in.
     `can_repeat` marks infections that reinfection or births keep from being a share of the people.
     """
     rows: list[tuple[object, ...]] = [
@@ -94,13 +50,7 @@ def describe_series(study: Study) -> pd.DataFrame:
     table["outcome"] = [
         outcome_name(*pair) for pair in zip(table["series"], table["kind"], strict=True)
     ]
-    events, stocks = (
-        list(table["series"][(table["kind"] == "stock") == side]) for side in (False, True)
-    )
-    leading = [
-        "deaths" if "deaths" in events else INFECTIONS,
-        *(["icu"] if "icu" in stocks else stocks[:1]),
-    ]
+    leading = preferred.leading(study.series, INFECTIONS)
     can_repeat = (table["series"] == INFECTIONS) & (not infects_once(study.model))
     return table.assign(leads=table["series"].isin(leading), can_repeat=can_repeat)
 
@@ -116,18 +66,19 @@ def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:
         "parameters": compare_with_priors(posterior, fitted.positions, random),
         "courses": _courses(fitted),
         "trajectories": _trajectories(fitted, random),
-        "draws": _draws(fitted),
+        "draws": tabulate_draws(fitted.named_draws),
     }
 
 
-def _draws(fitted: Fitted) -> pd.DataFrame:
-    chains, draws = np.indices(fitted.draws.positions.shape[:2]) + 1
-    columns = {"chain": chains, "draw": draws} | fitted.draws.variables | fitted.results
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+def tabulate_draws(named: Mapping[str, Array]) -> pd.DataFrame:
+    """Turn arrays by [chain, draw] into a table with a row for each draw."""
+    chains, draws = np.indices(next(iter(named.values())).shape) + 1
+    columns = {"chain": chains, "draw": draws, **named}
+    return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
 
 
 def _courses(fitted: Fitted) -> pd.DataFrame:
-    """Each parameter that moves within a phase, by day."""
+    """Tabulate by day each parameter that moves within a phase."""
     study, parts = fitted.study, []
     for name, prior in study.priors.parameters.items():
         if prior.drifts:
@@ -138,7 +89,7 @@ def _courses(fitted: Fitted) -> pd.DataFrame:
 
 
 def _trajectories(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
-    """The model's course with its credible interval, and the prediction interval of reports."""
+    """Tabulate the model's course with its credible interval, and the predicted reports."""
     study, posterior, parts = fitted.study, fitted.posterior, []
     for name in curve_names(study):
         draws = posterior.epidemic.by_day(partial(curve, name), fitted.points)

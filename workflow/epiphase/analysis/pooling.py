@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, select
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.pooling.hierarchy import Pooled, pool
 from epiphase.inference.pooling.messages import Factor
@@ -33,16 +33,19 @@ ROUGH_R_HAT = 1.05
 
 @dataclass(frozen=True)
 class SiteApproximation:
-    """What the pooling hands to an area.
+    """The normal approximation that the pooling hands to one area.
 
-    `borrowed` is its prior, and `unseen` the one for leaving its surveys out. The pooling
-    `foresees` the posterior's `mean` and `sd` for each `unknown`, and has its own `doubts`.
+    Attributes:
+        borrowed: The area's prior, which holds what the other areas' data say.
+        unseen: The prior for the fit that leaves the area's surveys out.
+        foreseen: The `mean` and `sd` that the pooling expects of each `unknown`'s posterior.
+        warnings: The reasons to distrust the pooling itself.
     """
 
     borrowed: Factor
     unseen: Factor
-    foresees: pd.DataFrame
-    doubts: list[str]
+    foreseen: pd.DataFrame
+    warnings: list[str]
 
     @classmethod
     def read(cls, tables: Tables, area: str) -> "SiteApproximation":
@@ -50,21 +53,22 @@ class SiteApproximation:
         borrowed, unseen = (
             Factor.read(select(own, message=name)) for name in ("borrowed", "unseen")
         )
-        doubts = list(select(tables["doubts"], area=area)["reason"])
-        return cls(borrowed, unseen, select(tables["foreseen"], area=area), doubts)
+        warnings = list(select(tables["doubts"], area=area)["reason"])
+        return cls(borrowed, unseen, select(tables["foreseen"], area=area), warnings)
 
     def check(self, fitted: Fitted) -> list[str]:
+        """Return the pooling's warnings, and one more if the fit ended far from its forecast."""
         labels = [unknown.label for unknown in fitted.posterior.epidemic.unknowns]
         means = dict(zip(labels, fitted.points.mean(axis=0), strict=True))
         far = [
             str(row.unknown)
-            for row in self.foresees.itertuples()
+            for row in self.foreseen.itertuples()
             if abs(means[row.unknown] - row.mean) > MOST_SURPRISE * row.sd
         ]
         inexact = (
             f"the pooling of {', '.join(far)} is inexact, as the likelihood is far from normal"
         )
-        return self.doubts + [inexact] * bool(far)
+        return [*self.warnings, inexact] if far else self.warnings
 
 
 def check_pooling(study: Study, pooling: Pooling, areas: list[str]) -> None:
@@ -92,7 +96,7 @@ def check_pooling(study: Study, pooling: Pooling, areas: list[str]) -> None:
 def fit_alone(
     study: Study, pooling: Pooling, table: pd.DataFrame, population: float, seed: int
 ) -> pd.DataFrame:
-    """An area's site: what its own data say of the pooled unknowns."""
+    """Return an area's site: a normal factor with what its data say of the pooled unknowns."""
     pools = list(_pooled(study, pooling))
     labels = [unknown.label for unknown, _ in pools]
     # The prior reaches as far as the pooling may take the area.
@@ -103,8 +107,8 @@ def fit_alone(
     effort = study.with_settings(draws=max(study.settings.draws // 2, 20)).settings
     mode = find_mode(posterior, random)
     draws = sample(posterior, mode, effort, random, _roughly_agree)
-    places = [[each.label for each in posterior.epidemic.unknowns].index(n) for n in labels]
-    cholesky, positions = mode.covariance_cholesky[places], draws.positions[..., places]
+    columns = [[each.label for each in posterior.epidemic.unknowns].index(n) for n in labels]
+    cholesky, positions = mode.covariance_cholesky[columns], draws.positions[..., columns]
     site = Factor.of_draws(labels, positions.reshape(-1, len(labels)), cholesky @ cholesky.T, sds)
     return site.table().assign(r_hat=draws.diagnostics["r_hat"].max())
 
@@ -112,7 +116,7 @@ def fit_alone(
 def pool_areas(
     study: Study, pooling: Pooling, areas: list[str], sites: pd.DataFrame, seed: int
 ) -> Tables:
-    """All `areas` learn, and those with `sites` teach."""
+    """Work out a prior for each of the `areas` from the areas that have `sites`."""
     random = np.random.default_rng(seed)
     pools = {
         unknown.label: (unknown, kind)
@@ -124,7 +128,7 @@ def pool_areas(
     factors = {str(area): Factor.read(rows) for area, rows in sites.groupby("area", sort=False)}
     pooled = pool(labels, list(factors.values()), spreads, random)
     messages, foreseen = [], []
-    doubts = [(area, reason) for area in areas for reason in _doubts(pooled, sites)]
+    warnings = [(area, reason) for area in areas for reason in _convergence_warnings(pooled, sites)]
     for area in areas:
         borrowed = unseen = pooled.newcomer
         if site := factors.get(area):
@@ -132,7 +136,7 @@ def pool_areas(
             borrowed = Factor.between(site, mean, covariance)
             moments = {"unknown": site.labels, "mean": mean, "sd": np.sqrt(covariance.diagonal())}
             foreseen.append(labelled(pd.DataFrame(moments), area=area))
-            doubts += [(area, reason) for reason in _conflicts(site, mean, spreads)]
+            warnings += [(area, reason) for reason in _conflicts(site, mean, spreads)]
             if any(survey.result_in(area) for survey, _ in study.surveys):
                 others = [factor for name, factor in factors.items() if name != area]
                 unseen = pool(labels, others, spreads, random).newcomer
@@ -143,7 +147,7 @@ def pool_areas(
     return {
         "messages": pd.concat(messages),
         "foreseen": pd.concat(foreseen),
-        "doubts": pd.DataFrame(doubts, columns=["area", "reason"]),
+        "doubts": pd.DataFrame(warnings, columns=["area", "reason"]),
         "common": pd.DataFrame(
             _common(study, *pair, pooled.common[:, index], pooled.sds[:, index])
             | {"areas": len(factors)}
@@ -154,7 +158,7 @@ def pool_areas(
 
 
 def _pooled(study: Study, pooling: Pooling) -> Iterator[tuple[Unknown, Pool]]:
-    """Those of the study's area."""
+    """Yield the pooled unknowns that the study has in its area, and how each is pooled."""
     for unknown in list_unknowns(study.priors, study.timeline(), []):
         kind = None
         if unknown.kind == "level":
@@ -172,7 +176,7 @@ def _roughly_agree(checks: pd.DataFrame) -> bool:
 
 
 def _spread(unknown: Unknown, kind: Pool) -> Marginal:
-    """The prior of the log standard deviation between areas, in the unknown's standard form."""
+    """Return the prior of the log standard deviation between areas, in standard form."""
     if kind.sd is None:
         return DEFAULT_SPREAD
     given = Marginal.of(kind.sd)
@@ -187,7 +191,7 @@ def _conflicts(site: Factor, pooled_mean: Array, varying: Collection[str]) -> It
             yield f"its own data contradict the shared value of {label}; pool it partially"
 
 
-def _doubts(pooled: Pooled, sites: pd.DataFrame) -> Iterator[str]:
+def _convergence_warnings(pooled: Pooled, sites: pd.DataFrame) -> Iterator[str]:
     if not pooled.convergence["r_hat"].max() <= ROUGH_R_HAT:
         yield "the sampler's chains disagree on what the areas have in common"
     if len(rough := sites["area"][~(sites["r_hat"] <= ROUGH_R_HAT)].unique()):

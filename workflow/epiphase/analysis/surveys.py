@@ -1,14 +1,12 @@
-"""What each survey would find, beside what it did, also when the fit has not seen it."""
+"""Compare what each survey found with what fits with and without the surveys predict."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted, fit
 from epiphase.base.arrays import Array
-from epiphase.inference.pooling.messages import Factor
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.quantities import INTERVAL, interval
 from epiphase.inference.sampling.convergence import has_converged
 from epiphase.inference.surveys import expected_shares, predictions
@@ -21,17 +19,13 @@ MOST_MISSED_PERCENT = 5
 
 
 def compare_surveys(
-    fitted: Fitted, summary: pd.DataFrame, unseen: Factor | None, random: np.random.Generator
+    fitted: Fitted, summary: pd.DataFrame, random: np.random.Generator
 ) -> pd.DataFrame:
-    """`unseen` is what the other areas say of this one, before anything of its own is known."""
-    study, left_out = fitted.study, {}
+    """Tabulate each survey's result, its prediction, and that of the fit without the surveys."""
+    study, refitted, left_out = fitted.study, fitted.without_surveys, {}
     results = [survey.result_in(study.place) for survey, _ in study.surveys]
-    if any(results):
-        blind = replace(
-            study, borrowed=unseen, observations=study.observations.predicting_surveys()
-        )
-        refitted = fit(blind, fitted.table, fitted.posterior.epidemic.population, random)
-        left_out = predictions(blind, refitted.posterior.epidemic, refitted.points, random)
+    if refitted:
+        left_out = predictions(refitted.study, refitted.posterior.epidemic, refitted.points, random)
     rows: list[dict[str, Any]] = []
     predicted = summary[summary["quantity"].str.fullmatch(r"survey_percent(_\d+)?")]
     for (survey, _), result, row in zip(
@@ -43,7 +37,7 @@ def compare_surveys(
             "tested": round(survey.size_in(study.place)),
         }
         line |= {key: getattr(row, key) for key in INTERVAL}
-        if result:
+        if result and refitted:
             ends = interval(left_out[row.quantity])
             line |= _reported(result) | {f"left_out_{key}": end for key, end in ends.items()}
             line["left_out_held"] = ends["lower"] <= 100 * result.share <= ends["upper"]
@@ -52,7 +46,7 @@ def compare_surveys(
     return pd.DataFrame(rows, columns=COLUMNS + LEFT_OUT)
 
 
-def survey_doubts(fitted: Fitted, surveys: pd.DataFrame) -> list[str]:
+def survey_warnings(fitted: Fitted, surveys: pd.DataFrame) -> list[str]:
     reasons = [
         f"the fit misses the survey “{row.name}”"
         for row in surveys.itertuples()
@@ -69,7 +63,7 @@ def survey_doubts(fitted: Fitted, surveys: pd.DataFrame) -> list[str]:
 
 
 def _missed(fitted: Fitted, index: int) -> Array:
-    """The share by which a survey would move if the last week's change went on past the end."""
+    """Return the share by which a survey would move if the last week's change went on."""
     (survey, reading), epidemic = fitted.study.surveys[index], fitted.posterior.epidemic
     first, last = map(fitted.study.day, survey.days_seen)
     end = epidemic.timeline.days
@@ -82,7 +76,7 @@ def _missed(fitted: Fitted, index: int) -> Array:
 
 
 def _reported(result: SurveyResult) -> dict[str, float]:
-    """With Wilson's interval for a count."""
+    """Return a result in per cent, with its published interval or else Wilson's."""
     share, weight = result.share, NORMAL_95**2 / result.size
     centre, margin = share + weight / 2, np.sqrt(weight * (share * (1 - share) + weight / 4))
     low, high = result.range or 100 * np.array([centre - margin, centre + margin]) / (1 + weight)

@@ -5,7 +5,7 @@ from epiphase.api.counterfactuals import counterfactual
 from epiphase.api.fitting import fit
 from epiphase.api.forecasting import Forecast, forecast
 from epiphase.api.models import load_model, reproduction_number, simulate
-from epiphase.api.results import Fit
+from epiphase.api.results import Fit, load_fit
 from epiphase.base.errors import InputError
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "counterfactual",
     "fit",
     "forecast",
+    "load_fit",
     "load_model",
     "reproduction_number",
     "simulate",

@@ -10,20 +10,20 @@ import numpy as np
 import pandas as pd
 from pydantic import PositiveFloat
 
-from epiphase.analysis import estimate
-from epiphase.analysis.areas import assess
+from epiphase.analysis.areas import assess, with_data_warnings
 from epiphase.analysis.check import without_inputs
 from epiphase.analysis.data_checks.examination import examine
 from epiphase.analysis.trial_run import try_centre
+from epiphase.api import results
 from epiphase.api.models import require_model
-from epiphase.api.results import Fit
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
-from epiphase.base.names import ODD_DATA, area_key
+from epiphase.base.names import area_key
 from epiphase.data.reader import read_frame
 from epiphase.data.surveillance.areas import Area, by_date
 from epiphase.data.surveillance.reports import first_covered
 from epiphase.inference.assembly import assemble
+from epiphase.inference.fitted import fit_with_held_out_surveys
 from epiphase.model import system
 from epiphase.settings.data import DataFile
 from epiphase.settings.estimate import Observed, readings_of
@@ -32,6 +32,8 @@ from epiphase.settings.phases import check_within_data
 from epiphase.settings.project import resources
 from epiphase.settings.reporting import DECLARING_KEYS
 from epiphase.settings.study import StudySettings
+from epiphase.storage.fits import StoredFit
+from epiphase.storage.version_2 import supply_pickled_classes
 
 _TABLE = "the table"
 # The keys of a file that apply to a DataFrame.
@@ -63,7 +65,7 @@ def fit(
     area: str | None = None,
     seed: int = 0,
     **settings: Any,
-) -> Fit:
+) -> results.Fit:
     """Estimate one area's epidemic, by Bayesian inference with Hamiltonian Monte Carlo.
 
     The keywords are the config's keys (config/README.md), and docs/estimate.md has the method.
@@ -185,17 +187,17 @@ def fit(
             raise InputError(f"surveys: none has a result for '{area}', or a number 'tested'.")
     try_centre(study, table, request.population, "the fit")
     random = np.random.default_rng(seed)
-    fitted = estimate.fit(study, table, request.population, random)
+    fitted = fit_with_held_out_surveys(study, table, request.population, random)
     _, tables = assess(fitted, random)
-    del tables["age_curves"]
-    if warnings:
-        odd = pd.DataFrame({"flag": ODD_DATA, "reason": warnings})
-        tables["flags"] = pd.concat([odd, tables["flags"]])
-    return Fit(
-        **{name: table.reset_index(drop=True) for name, table in tables.items()},
-        posterior=fitted.draws.variables | fitted.results,
-        _fitted=fitted,
-    )
+    return results.fit_of(StoredFit.of(fitted), with_data_warnings(tables, warnings))
+
+
+def __getattr__(name: str) -> Any:
+    """Pickles of format version 2 look for `Fit` here, before any other class that they name."""
+    if name != "Fit":
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    supply_pickled_classes()
+    return results.Fit
 
 
 def _doubt_area(area: str, measures: Measures) -> None:

@@ -1,16 +1,28 @@
-"""The result of a fit, as Python programs see it."""
+"""The result of a fit as Python programs see it, and the way to save and open it."""
 
+import os
+import pickle
+import re
+import zipfile
+import zlib
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from epiphase.analysis import estimate
 from epiphase.base.arrays import Array
+from epiphase.base.errors import InputError, prefaced
+from epiphase.base.tables import Tables
+from epiphase.inference.fitted import Fitted
+from epiphase.storage.archive import unpack, write_archive
+from epiphase.storage.fits import TABLES, StoredFit, decode_fit
+from epiphase.storage.version_2 import migrate
 
 
 @dataclass(frozen=True)
 class Fit:
-    """One area's estimate from `fit`, for `counterfactual` and `forecast`. It can be pickled.
+    """One area's estimate from `fit`, for `counterfactual` and `forecast`. Keep it with `save`.
 
     Estimates come as the columns `median`, `lower` and `upper`: the posterior median and the 95 %
     credible interval.
@@ -57,10 +69,97 @@ class Fit:
     draws: pd.DataFrame
     convergence: pd.DataFrame
     posterior: dict[str, Array] = field(repr=False)
-    _fitted: estimate.Fitted = field(repr=False)
+    _stored: StoredFit = field(repr=False)
     measures: pd.DataFrame = field(default_factory=pd.DataFrame)
     effects: pd.DataFrame = field(default_factory=pd.DataFrame)
     attribution: pd.DataFrame = field(default_factory=pd.DataFrame)
     surveys: pd.DataFrame = field(default_factory=pd.DataFrame)
     ages: pd.DataFrame = field(default_factory=pd.DataFrame)
     mixing: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole fit to a file that `load_fit` opens, in this and every later release.
+
+        The file is a zip archive of JSON and NumPy arrays, which docs/saved-fits.md describes. It
+        holds the counts too. A file of that name is replaced.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
+        file = _as_path(path)
+        if file.is_dir() or not file.parent.is_dir():
+            fault = "it is a folder" if file.is_dir() else f"there is no folder {file.parent}"
+            raise InputError(f"cannot write to {file}: {fault}.")
+        write_archive(self._stored.with_tables(vars(self)), file)
+
+    @property
+    def _fitted(self) -> Fitted:
+        return self._stored.fitted
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_fitted" in state:
+            state["_stored"] = migrate(state.pop("_fitted"), state["posterior"])
+        vars(self).update(state)
+
+
+def fit_of(stored: StoredFit, tables: Tables) -> Fit:
+    kept = {name: tables[name].reset_index(drop=True) for name in (*TABLES, "draws")}
+    named = {name: values.copy() for name, values in stored.named_draws.items()}
+    return Fit(**kept, posterior=named, _stored=stored)
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit:
+    """Open a saved fit, with its tables as they were, ready for counterfactuals and forecasts.
+
+    Args:
+        path: A file from `Fit.save`, the pipeline's results/areas/AREA/estimate/fit.zip, or a
+            pickled `Fit` of this or an earlier release. Opening a pickle can run any code, so open
+            only those that you trust. Opening the other two runs none.
+
+    Returns:
+        The `Fit`.
+
+    Raises:
+        InputError: If the file cannot be read, holds no fit, is damaged, or is from a later
+            release.
+    """
+    file = _as_path(path)
+    try:
+        content = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}).") from None
+    with prefaced(f"{file}:"):
+        if content.startswith(b"PK"):
+            return _from_archive(content)
+        # A pickled fit names its class, so no other file is handed to `pickle`.
+        if re.match(rb"(\x80|ccopy_reg\n).{0,60}epiphase\.api\.", content, re.DOTALL):
+            return _from_pickle(content)
+        raise InputError("this is no saved fit. Write one with Fit.save.")
+
+
+def _from_archive(content: bytes) -> Fit:
+    try:
+        return fit_of(*decode_fit(unpack(content)))
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"the saved fit is damaged or incomplete ({error}).") from None
+
+
+def _from_pickle(content: bytes) -> Fit:
+    try:
+        result = pickle.loads(content)
+    except (pickle.UnpicklingError, EOFError, AttributeError, ImportError, ValueError) as error:
+        raise InputError(f"the pickle is damaged, or cannot be opened here ({error}).") from None
+    if not isinstance(result, Fit):
+        raise InputError(
+            f"this is a pickled {type(result).__name__}, and not a single Fit. Open it with "
+            "pickle.load, and save each fit in it."
+        )
+    return result
+
+
+def _as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {path!r:.60}.")
+    return Path(path)

@@ -225,6 +225,14 @@ class Study:
         estimate = self.settings.model_copy(update=changes)
         return replace(self, definition=self.definition.model_copy(update={"estimate": estimate}))
 
+    def borrowing(self, prior: Factor | None) -> Self:
+        """Return the study with the prior that the other areas give its pooled unknowns."""
+        return replace(self, borrowed=prior)
+
+    def holding_out_surveys(self) -> Self:
+        """Return the study with surveys that are predicted but not fitted."""
+        return replace(self, observations=self.observations.predicting_surveys())
+
     def until(self, origin: date) -> Self:
         """As it would have been set up on `origin`, to which its last phase is cut or drawn out.
 

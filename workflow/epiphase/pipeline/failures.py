@@ -13,7 +13,8 @@ SHARED_FILE = STATE / "failed_areas.json"
 # For each rule that works on one area, the name of its step in messages.
 STEPS = {
     "fit_alone": "fit before pooling",
-    "estimate_area": "fit",
+    "fit_area": "fit",
+    "estimate_area": "analysis of the fit",
     "calibrate_area": "calibration",
     "profile_area": "profile of the calibration",
     "forecast_area": "forecast",

@@ -91,6 +91,11 @@ class Config(StudySettings):
         forecast = self.outlook.plain() if self.outlook else None
         return self.plain() | {"areas": self.area_names, "phases": phases, "forecast": forecast}
 
+    def for_jobs(self) -> dict[str, Any]:
+        """The `filled` values, the `study` as a whole, and the part of it that `sampling` needs."""
+        study = self.study
+        return self.filled() | {"study": study.study_keys(), "sampling": study.sampling_keys()}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_areas()

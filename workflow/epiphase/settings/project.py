@@ -10,6 +10,7 @@ from epiphase.base.origins import ConfigError, Origins, read_argument
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile
+from epiphase.settings.model_notes import notes_beside, read_notes
 from epiphase.settings.sources import Ledger
 
 PACKAGE = Path(__file__).parents[1]
@@ -49,7 +50,6 @@ class Project:
         origins.publish()
         self.config = validate(Config, _merge(defaults, given), origins)
         self.settings = self.config.filled()
-        self.study_settings = self.config.study.plain()
         self.data_sources = [file.source for file in self.config.data.all_files if file.source]
         ledger = Ledger.read(resource(self.config.sources)).sources
         for name in self.data_sources:
@@ -72,6 +72,11 @@ class Project:
             for name, path in resources("config/priors/*.yaml").items()
             if name == self.config.model
         ]
+        self.notes = read_notes(
+            resource("config/notes/defaults.yaml"),
+            resource(f"config/notes/{self.model_name}.yaml"),
+            notes_beside(self.models[self.model_name]),
+        )
         self.data_paths = {
             file.path: self._find(file.path) for file in self.config.data.all_files if file.path
         }

@@ -14,6 +14,10 @@ from epiphase.settings.priors import Priors
 from epiphase.settings.surveys import Surveys
 from epiphase.settings.vaccination import Vaccination
 
+_DESCRIPTIONS = ("label", "tag", "source")
+# Under these keys, users' own names stand for plain values, so one may well be "source".
+_NAMED_BY_USERS = ("where", "areas", "groups", "other_orders")
+
 
 class StudySettings(ByAge, Priors):
     """All that decides an area's estimate, apart from the model and the data themselves."""
@@ -38,6 +42,22 @@ class StudySettings(ByAge, Priors):
         """The plain values of a study's keys, without those that a subclass adds."""
         return self.model_dump(mode="json", by_alias=True, include=set(StudySettings.model_fields))
 
+    def sampling_keys(self) -> dict[str, Any]:
+        """The plain values without those that only describe a fit or ask questions of it.
+
+        A job that samples gets these alone, so that editing a label does not make it run again.
+        """
+        keys = _without_descriptions(self.study_keys())
+        keys["observed"] = {name: keys["observed"][name] for name in self.fitted}
+        del (
+            keys["sensitivity"],
+            keys["estimate"]["shift_days"],
+            keys["estimate"]["unprompted_share"],
+        )
+        if self.vaccination:
+            del keys["vaccination"]["other_orders"]
+        return keys
+
     @model_validator(mode="after")
     def _check_study(self) -> Self:
         phases = self.phases or []
@@ -54,3 +74,16 @@ class StudySettings(ByAge, Priors):
         if self.vaccination:
             self.vaccination.check_against(self.inputs, self.ages)
         return self
+
+
+def _without_descriptions(value: Any) -> Any:
+    """Remove each label, tag and source. A series or a parameter of such a name is kept."""
+    if isinstance(value, list):
+        return [_without_descriptions(entry) for entry in value]
+    if not isinstance(value, dict):
+        return value
+    return {
+        key: entry if key in _NAMED_BY_USERS else _without_descriptions(entry)
+        for key, entry in value.items()
+        if key not in _DESCRIPTIONS or isinstance(entry, dict)
+    }

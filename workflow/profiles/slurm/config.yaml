@@ -10,7 +10,8 @@ set-resources:
   choose_phases: {mem_mb: 1000, runtime: 30}
   fit_alone: {mem_mb: 2000, runtime: 120}
   pool_areas: {mem_mb: 2000, runtime: 60}
-  estimate_area: {mem_mb: 2000, runtime: 120}
+  fit_area: {mem_mb: 2000, runtime: 120}
+  estimate_area: {mem_mb: 2000, runtime: 60}
   forecast_area: {mem_mb: 2000, runtime: 30}
   select_vintages: {mem_mb: 2000, runtime: 30}
   backtest_area: {mem_mb: 1000, runtime: 120}

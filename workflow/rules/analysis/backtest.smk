@@ -44,7 +44,7 @@ rule backtest_area:
         files=files(**STUDY_FILES),
         settings=settings(
             area=area_name,
-            study=PROJECT.study_settings,
+            study=in_force("sampling"),
             seed=SETTINGS["seed"],
             backtest=SETTINGS["backtest"],
             method=forecast_method(),

@@ -3,7 +3,7 @@
 
 rule clean_observations:
     input:
-        unpack(simulated_observations),
+        unpack(given_tables),
         sources=SOURCE_TABLE,
     output:
         DATA,
@@ -36,7 +36,7 @@ checkpoint check_study:
     an area's fit is not repeated because another area was added.
     """
     input:
-        **({} if SETTINGS["phases"] else {"phases": PHASES}),
+        unpack(checked_period_inputs),
         data=[*DATA, *EXAMINED],
         ages=AGES,
     output:
@@ -53,11 +53,10 @@ checkpoint check_study:
         code=code("scripts/analysis/check_study.py"),
         files=files(**STUDY_FILES),
         settings=settings(
-            study=PROJECT.study_settings,
             **{
-                key: SETTINGS[key]
-                for key in ("areas", "pooling", "forecast", "scenarios", "backtest")
-            },
+                key: in_force(key)
+                for key in ("study", "areas", "pooling", "forecast", "scenarios", "backtest")
+            }
         ),
     script:
         "../../scripts/analysis/check_study.py"
@@ -78,9 +77,9 @@ rule choose_phases:
         code=code("scripts/analysis/choose_phases.py"),
         files=files(**STUDY_FILES),
         settings=settings(
-            study=PROJECT.study_settings if SETTINGS["estimate_phases"] else None,
-            phases=SETTINGS["phases"],
-            span=span_settings(),
+            study=in_force("sampling") if SETTINGS["estimate_phases"] else None,
+            phases=in_force("phases"),
+            span=span_settings,
             seed=SETTINGS["seed"],
         ),
     script:

@@ -1,10 +1,33 @@
 # In: observations, a model and its priors. Out: the continuous estimate in results/estimate.
 
 
+rule fit_area:
+    """The only job that samples an area's posterior. It gets no key that sampling does not need."""
+    input:
+        unpack(study_inputs),
+        unpack(pooling_inputs),
+    output:
+        SAMPLE,
+    log:
+        "logs/fit_area/{area}.log",
+    benchmark:
+        "logs/benchmarks/fit_area/{area}.tsv"
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("scripts/analysis/fit_area.py"),
+        files=files(**STUDY_FILES),
+        settings=settings(area=area_name, study=in_force("sampling"), seed=SETTINGS["seed"]),
+    script:
+        "../../scripts/analysis/fit_area.py"
+
+
 rule estimate_area:
     input:
         unpack(study_inputs),
         unpack(pooling_inputs),
+        sample=SAMPLE,
+        examined=EXAMINED,
     output:
         directory("results/areas/{area}/estimate"),
     log:
@@ -16,7 +39,9 @@ rule estimate_area:
     params:
         code=code("scripts/analysis/estimate_area.py"),
         files=files(**STUDY_FILES),
-        settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
+        settings=settings(
+            area=area_name, study=in_force("study"), seed=SETTINGS["seed"], headlines=HEADLINES
+        ),
     script:
         "../../scripts/analysis/estimate_area.py"
 
@@ -58,7 +83,9 @@ rule summarise_estimates:
     params:
         code=code("scripts/analysis/summarise_estimates.py"),
         files=files(**STUDY_FILES),
-        settings=settings(study=PROJECT.study_settings, comparisons=SETTINGS["comparisons"]),
+        settings=settings(
+            study=in_force("study"), comparisons=SETTINGS["comparisons"], headlines=HEADLINES
+        ),
     script:
         "../../scripts/analysis/summarise_estimates.py"
 
@@ -66,8 +93,7 @@ rule summarise_estimates:
 rule check_intervals:
     input:
         unpack(study_inputs),
-        unpack(pooling_inputs),
-        estimate="results/areas/{area}/estimate",
+        sample=SAMPLE,
     output:
         directory("results/areas/{area}/intervals"),
     log:
@@ -79,7 +105,7 @@ rule check_intervals:
     params:
         code=code("scripts/analysis/check_intervals.py"),
         files=files(**STUDY_FILES),
-        settings=settings(area=area_name, study=PROJECT.study_settings, seed=SETTINGS["seed"]),
+        settings=settings(area=area_name, study=in_force("study"), seed=SETTINGS["seed"]),
         sample=sample_size(SETTINGS["simulated_outbreaks"]),
     script:
         "../../scripts/analysis/check_intervals.py"

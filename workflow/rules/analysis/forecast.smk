@@ -19,8 +19,8 @@ rule forecast_area:
         files=files(**STUDY_FILES),
         settings=settings(
             area=area_name,
-            study=PROJECT.study_settings,
-            **{key: SETTINGS[key] for key in ("seed", "forecast", "scenarios")},
+            study=in_force("study"),
+            **{key: in_force(key) for key in ("seed", "forecast", "scenarios")},
         ),
     script:
         "../../scripts/analysis/forecast_area.py"

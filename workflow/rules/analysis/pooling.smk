@@ -19,7 +19,7 @@ rule fit_alone:
         files=files(**STUDY_FILES),
         settings=settings(
             area=area_name,
-            study=PROJECT.study_settings,
+            study=in_force("sampling"),
             pooling=SETTINGS["pooling"] | {"exclude": []},
             seed=SETTINGS["seed"],
         ),
@@ -44,7 +44,7 @@ rule pool_areas:
         files=files(**STUDY_FILES),
         settings=settings(
             areas=SETTINGS["areas"],
-            study=PROJECT.study_settings,
+            study=in_force("sampling"),
             pooling=SETTINGS["pooling"],
             seed=SETTINGS["seed"],
         ),

@@ -2,8 +2,10 @@
 
 import re
 
+from epiphase.base.names import SIMULATED_AREA
 from epiphase.papers.common.chapter import read_needs
 from epiphase.papers.italy.settings import read_protocol
+from epiphase.papers.italy.stand_in import stand_in_config
 
 EXAMPLES = resources("config/examples/*.yaml")
 with exit_on_bad_input():
@@ -31,14 +33,47 @@ CHAPTERS["profiles"] = ("papers.italy.profile_figures", PROFILES)
 CHAPTERS |= {name: (f"papers.{name}.figures", [f"results/{name}"]) for name in EXAMPLES}
 UNDRAWN_RESULTS += ["results/readings", "results/thesis", *AUDIT]
 AREA_STEPS += ["calibration", "profiles"]
+AREA_NAMES[file_name(SIMULATED_AREA)] = SIMULATED_AREA
 
 
 wildcard_constraints:
+    area="|".join(AREA_NAMES),
     example="|".join(EXAMPLES),
 
 
+class ItalyOrStandIn(DataSource):
+    """Lets a simulated outbreak stand in for Italy's data while these cannot be had."""
+
+    stand_in = stand_in_config(PROJECT.config, THESIS_PHASES)
+
+    def wait(self):
+        checkpoints.download_sources.get()
+
+    def lacks_data(self):
+        missing = {row["source"] for row in missing_sources()}
+        return not missing.isdisjoint(PROJECT.data_sources)
+
+    def settings(self):
+        return self.stand_in.for_jobs() if self.lacks_data() else JOB_SETTINGS
+
+    def given_tables(self):
+        return SIMULATED[:2] if self.lacks_data() else []
+
+    def notices(self):
+        notice = "Until then, a SIMULATED outbreak stands in for Italy."
+        return [notice] if self.lacks_data() else []
+
+
+SOURCE = ItalyOrStandIn()
+
+
+def thesis_data(wildcards):
+    SOURCE.wait()
+    return [*DATA, ODDITIES]
+
+
 def calibrated_areas(wildcards):
-    return FAILURES.areas_with("calibration", SETTINGS["areas"])
+    return areas_with("calibration")
 
 
 def example_code(wildcards):

@@ -10,7 +10,7 @@ localrules:
 
 rule select_thesis_days:
     input:
-        data=[*DATA, ODDITIES],
+        data=thesis_data,
     output:
         PROTOCOL,
     log:

@@ -8,7 +8,7 @@ from epiphase.analysis.dating import check_area_names
 from epiphase.analysis.forecasting.backtest import check_origins
 from epiphase.analysis.forecasting.model import Outlook
 from epiphase.analysis.forecasting.scenarios import check_outlook
-from epiphase.analysis.inputs import read_scenarios, read_study, stands_in
+from epiphase.analysis.inputs import read_scenarios, read_study
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.tables import read_table, write_tables
@@ -29,7 +29,7 @@ with running(snakemake) as job:
     names = list(tables["areas"]["area"])
     tables |= examine_areas(data, names, study.phases, observed, bool(job.settings.forecast))
     check_area_names(study, data["observations"]["area"].unique())
-    if job.settings.pooling and not stands_in(job):
+    if job.settings.pooling:
         check_pooling(study, Pooling(**job.settings.pooling), job.settings.areas)
     backtest = job.settings.backtest and Backtest(**job.settings.backtest)
     check_origins(study, backtest)

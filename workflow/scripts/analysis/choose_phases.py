@@ -1,6 +1,6 @@
 """Tabulate the phases. If they are to be estimated, the largest area decides their dates.
 
-A study without phases gets one, of all its days. A simulated stand-in keeps those it was made with.
+A study without phases gets one, of all its days.
 """
 
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epiphase.analysis.check import describe_phases, find_period
-from epiphase.analysis.inputs import read_area, read_study, stands_in
+from epiphase.analysis.inputs import read_area, read_study
 from epiphase.analysis.phase_search import search_phases
 from epiphase.base.names import job_seed
 from epiphase.base.tables import read_table, write_table
@@ -22,9 +22,7 @@ if TYPE_CHECKING:
 
 with running(snakemake) as job:
     phases = [Phase(**phase) for phase in job.settings.phases]
-    if (span := job.settings.span) and stands_in(job):
-        phases = [Phase(**phase) for phase in span["stand_in"]]
-    elif span:
+    if span := job.settings.span:
         observations = read_table(job.input.data[0])
         tables = {area: by_date(observations, area) for area in span["areas"]}
         fitted = {name: Series(**series) for name, series in span["series"].items()}

@@ -1,4 +1,4 @@
-"""Tidy the study's data, or let the simulated outbreak stand in for them."""
+"""Tidy the study's data files, or take the observations that another job has made."""
 
 from typing import TYPE_CHECKING
 
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 with running(snakemake) as job:
     series = {name: Series(**keys) for name, keys in job.settings.series.items()}
-    if job.input.get("simulated"):
-        reading = Reading.as_given(*map(read_table, job.input.simulated))
+    if job.input.get("given"):
+        reading = Reading.as_given(*map(read_table, job.input.given))
     else:
         data = Data(**job.settings.data)
         groups = Ages(groups=job.settings.groups).bands if job.settings.groups else None

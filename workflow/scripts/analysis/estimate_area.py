@@ -1,23 +1,35 @@
-"""Estimate one area's epidemic, with its counterfactuals and checks."""
+"""Analyse one area's fit: its tables, counterfactuals and checks. Save it for use in Python."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epiphase.analysis.areas import estimate_area
-from epiphase.analysis.inputs import read_area, read_pooling, read_study, with_area
-from epiphase.analysis.pooling import SiteApproximation
+import numpy as np
+
+from epiphase.analysis.areas import analyse_area, with_data_warnings
+from epiphase.analysis.check import examine_areas
+from epiphase.analysis.inputs import read_area, read_site_approximation, read_study, with_area
 from epiphase.base.names import job_seed
-from epiphase.base.tables import write_tables
+from epiphase.base.tables import read_table, write_tables
 from epiphase.pipeline.jobs import running
+from epiphase.settings.model_notes import Headlines
+from epiphase.storage.archive import read_archive, write_archive
+from epiphase.storage.fits import StoredFit
+from epiphase.storage.samples import decode_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    study = read_study(job)
-    table, population = read_area(job, study, job.settings.area)
-    approximation = (
-        SiteApproximation.read(pooled, job.settings.area) if (pooled := read_pooling(job)) else None
+    study, area, site = read_study(job), job.settings.area, read_site_approximation(job)
+    fitted = decode_sample(read_archive(job.input.sample), study, *read_area(job, study, area))
+    tables = analyse_area(
+        fitted,
+        Headlines(**job.settings.headlines),
+        np.random.default_rng(job_seed(job.settings.seed, f"analyses {area}")),
+        site.check(fitted) if site else [],
     )
-    seed = job_seed(job.settings.seed, f"estimate {job.settings.area}")
-    tables = estimate_area(study, table, population, seed, approximation)
-    write_tables(with_area(tables, job.settings.area), job.output[0])
+    write_tables(with_area(tables, area), job.output[0])
+    data = {Path(path).stem: read_table(path) for path in (*job.input.data, *job.input.examined)}
+    warnings = examine_areas(data, [area], study.phases, study.observed)["warnings"]["warning"]
+    saved = StoredFit.of(fitted).with_tables(with_data_warnings(tables, list(warnings)))
+    write_archive(saved, Path(job.output[0], "fit.zip"))

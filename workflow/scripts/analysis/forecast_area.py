@@ -6,25 +6,29 @@ from typing import TYPE_CHECKING
 from epiphase.analysis.forecasting.scenarios import run_futures
 from epiphase.analysis.inputs import (
     read_outlook,
-    read_pooling,
-    read_positions,
     read_scenarios,
+    read_site_approximation,
     with_area,
 )
-from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.tables import write_tables
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast
+from epiphase.storage.archive import read_archive
+from epiphase.storage.samples import decode_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
     outlook = read_outlook(job, Forecast(**job.settings.forecast))
-    if pooled := read_pooling(job):
-        borrowed = SiteApproximation.read(pooled, job.settings.area).borrowed
-        outlook = replace(outlook, study=replace(outlook.study, borrowed=borrowed))
-    horizons, folder = outlook.settings.horizons, job.input.get("estimate")
-    continuation = outlook.continuation(horizons[-1], read_positions(folder) if folder else None)
+    if site := read_site_approximation(job):
+        outlook = replace(outlook, study=outlook.study.borrowing(site.borrowed))
+    horizons, positions = outlook.settings.horizons, None
+    if path := job.input.get("sample"):
+        sample = read_archive(path)
+        positions = decode_sample(
+            sample, outlook.study, outlook.table, outlook.population
+        ).positions
+    continuation = outlook.continuation(horizons[-1], positions)
     tables = with_area(run_futures(outlook, continuation, read_scenarios(job)), job.settings.area)
     write_tables(tables | {"quantiles": outlook.quantiles(continuation, horizons)}, job.output[0])

@@ -7,6 +7,7 @@ from epiphase.analysis.inputs import read_study
 from epiphase.analysis.measures import date_measures
 from epiphase.base.tables import read_table, write_table, write_tables
 from epiphase.pipeline.jobs import running
+from epiphase.settings.model_notes import Headlines
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -15,4 +16,6 @@ with running(snakemake) as job:
     study, summary = read_study(job), read_table(job.input.summary)
     days = date_measures(study, list(summary["area"].unique()))
     write_table(days, "results/estimate/measure_days.csv")
-    write_tables(describe_study(study, summary, job.settings.comparisons), "results/estimate")
+    headlines = Headlines(**job.settings.headlines)
+    tables = describe_study(study, summary, job.settings.comparisons, headlines)
+    write_tables(tables, "results/estimate")
