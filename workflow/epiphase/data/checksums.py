@@ -1,4 +1,4 @@
-"""No file is used unless its bytes are the pinned ones."""
+"""Check each downloaded file against its pinned checksum before it is used."""
 
 import hashlib
 from pathlib import Path
@@ -14,6 +14,7 @@ def checksum_of(content: bytes) -> str:
 
 
 def verify(content: bytes, sha256: str, origin: Path | str) -> bytes:
+    """Return the content if it has the pinned checksum, and raise an InputError otherwise."""
     actual = checksum_of(content)
     if actual != sha256:
         raise InputError(
@@ -24,7 +25,10 @@ def verify(content: bytes, sha256: str, origin: Path | str) -> bytes:
 
 
 def verified_downloads(sources: pd.DataFrame) -> dict[str, Path]:
-    """The rows of results/data/sources.csv that could be had, by name, each checked again."""
+    """Return the path of each available source by its name, after verifying its checksum again.
+
+    `sources` is the table results/data/sources.csv.
+    """
     files = {}
     for row in sources[sources["available"]].itertuples():
         files[row.source] = path = DOWNLOADS / row.file

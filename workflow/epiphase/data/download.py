@@ -22,19 +22,20 @@ from epiphase.data.formats.archives import GZIP
 from epiphase.settings.sources import Download, Source
 
 PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.3, 120
-# A server that keeps sending a byte at a time is given up on too.
+# A whole download may take this many timeouts, so that a server cannot keep it trickling for ever.
 TIMEOUTS_FOR_A_FILE = 60
 MOST_BYTES = 200_000_000
 MOST_ENCODINGS = 5
 
 
 class UnavailableError(Exception):
-    """A file could not be had. Unlike a wrong checksum, this does not stop the run."""
+    """Raised when a file cannot be fetched. Unlike a wrong checksum, this does not stop the run."""
 
 
 def fetch(
     source: Source, folder: Path, mirrors: Sequence[Path], offline: bool, settings: Download
 ) -> Path:
+    """Return the path of the source's file in `folder`, copying or downloading it if necessary."""
     target = folder / source.file
     for path in (target, *(mirror / name for mirror in mirrors for name in source.mirrored_as)):
         if path.is_file():
@@ -134,7 +135,7 @@ def _request(source: Source, settings: Download, deadline: float) -> bytes:
 
 
 def _drop_body_of_redirect(response: requests.Response, **_: Any) -> None:
-    """The library would read and unpack it whole, whatever its size."""
+    """Close a redirect unread, since `requests` would unpack its whole body, whatever its size."""
     if response.is_redirect:
         response.close()
 
@@ -151,7 +152,7 @@ def _read(stream: HTTPResponse, url: str, deadline: float, decode: bool) -> byte
 
 
 def _requested_pause(response: requests.Response) -> float:
-    """The header Retry-After, which gives seconds or a date."""
+    """Return the seconds that the header Retry-After asks for, or 0 if absent or invalid."""
     try:
         return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
     except InvalidHeader:

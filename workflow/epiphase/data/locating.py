@@ -1,4 +1,4 @@
-"""Where a job finds the study's data files."""
+"""Find a study's data files on behalf of a job."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -12,7 +12,7 @@ from epiphase.settings.project import DOWNLOADS
 
 
 def file_finder(job: Job, data: Data) -> Callable[[DataFile], Path]:
-    """Refuses data of which a download is missing."""
+    """Return a function that gives each data file's path. A missing download is refused at once."""
     listed = read_table(job.input.sources[0]) if job.input.sources else None
     sources = {} if listed is None else verified_downloads(listed)
     for file in data.all_files:

@@ -1,4 +1,4 @@
-"""Read users' files into one table of observations, and account for how they were read."""
+"""Read users' files into one table of observations, and record how they were read."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -44,9 +44,11 @@ __all__ = ["Reading", "area_key", "read_data", "read_frame", "read_vintages"]
 
 @dataclass(frozen=True)
 class Reading:
-    """`settled` says what the files settle for each series, and `blanks` lists its empty cells.
+    """The tables that were read from a study's files, with a record of how they were read.
 
-    `warnings` are for an `area`, or for all if they have none.
+    `files` and `notes` say how each file was understood. `settled` says for each series what a day
+    without a row means and whether it has vintages, and `blanks` lists its empty cells. A row of
+    `warnings` applies to its `area`, or to all areas if it names none.
     """
 
     observations: pd.DataFrame
@@ -61,7 +63,7 @@ class Reading:
 
     @classmethod
     def as_given(cls, observations: pd.DataFrame, populations: pd.DataFrame) -> Self:
-        """Of tables that came from no file."""
+        """Wrap tables that came from no file, with an empty record."""
         return cls(
             observations,
             populations,
@@ -81,9 +83,10 @@ def read_data(
     groups: Mapping[str, Band] | None = None,
     areas: Collection[str] = (),
 ) -> Reading:
-    """`columns` says how each series is read, or gives only its column. `groups` are of ages.
+    """Read all the files of a study: its series, populations and, with age `groups`, contacts.
 
-    If the study's `areas` are given, another area whose rows are faulty is left out, with a note.
+    `columns` maps each series to its settings, or just to its column. If the study's `areas` are
+    given, any other area whose rows are faulty is left out, with a note.
     """
     series = {n: Series(column=s) if isinstance(s, str) else s for n, s in columns.items()}
     loaded = _load_all(data, series, locate)
@@ -126,10 +129,10 @@ def read_vintages(
     days: Iterable[date],
     areas: Collection[str] = (),
 ) -> Iterator[pd.DataFrame]:
-    """The observations that the files would have given on each day, with no later row in them.
+    """Yield the observations as they were known on each of the `days`, without any later row.
 
-    What the columns, dates and ages mean is settled on the whole files. So a series or an age group
-    that has no row yet is merely empty.
+    The meaning of the columns, dates and ages is decided on the whole files. A series or an age
+    group that has no row yet is therefore empty, and no error.
     """
     loaded = _load_all(data, series, locate)
     people = {area_key(area): population for area, population in populations.items()}
@@ -168,7 +171,7 @@ def read_frame(
     inputs: Collection[str],
     population: float,
 ) -> Reading:
-    """As a `file` of the one area that it names."""
+    """Read a DataFrame as if it were the `file`, which describes a single area."""
     used = {area_key(name) for name in (*_wanted(series), file.values or "")}
     grids = [_with_selection(load_frame(data, file, used))]
     terms = resolve_terms(grids, series, inputs)
@@ -184,7 +187,11 @@ def _read_people(
     areas: dict[str, str],
     left_out: frozenset[str],
 ) -> tuple[dict[str, float], dict[str, Group]]:
-    """Each area's population, and its rows in the `census`, which is added to the `grids`."""
+    """Return each area's population and its rows in the population file, both by area key.
+
+    The population file's grid is appended to `grids`. An area named under `populations` takes that
+    spelling in `areas`.
+    """
     people, rows = {}, {}
     if source := data.population_file:
         grid = replace(census[0].copy(), left_out=left_out)
@@ -217,7 +224,11 @@ def _read_ages(
     locate: Callable[[DataFile], Path],
     left_out: frozenset[str],
 ) -> Tables:
-    """The last of the `grids` has the populations, and those of the contacts are added."""
+    """Return the tables of age groups and of contacts.
+
+    The last of the `grids` must be the population file's. The grids of the contact files are
+    appended.
+    """
     pyramids = {
         area: read_pyramid(grids[-1], data.population_file, rows, area, population)
         for area, (rows, population) in people.items()
@@ -273,6 +284,7 @@ def _only_area(data: Data) -> str | None:
 
 
 def _wanted(series: Mapping[str, Series]) -> list[str]:
+    """Return every column name that the series may refer to."""
     if not series or series.keys() & {"area", "date"}:
         raise ConfigError(("observed",), "name at least one series, and none 'area' or 'date'.")
     return [each for name, own in series.items() for each in possible_names(own.column or name)]
@@ -334,6 +346,7 @@ def _tabulate(
 
 
 def _note_gaps(observations: pd.DataFrame, name: str, formula: Sequence[Term]) -> None:
+    """Note where a derived series is negative, and which areas have no values of a series."""
     grid, negative = formula[0].files[0].grid, observations[observations[name] < 0]
     if len(formula) > 1 and len(negative):
         area, date = negative.iloc[0][KEYS]

@@ -31,9 +31,13 @@ CONTACT_COLUMNS = ["area", "setting", "group", "contacted", "contacts", "as_repo
 def tabulate_ages(
     groups: Mapping[str, Band], pyramids: Mapping[str, Pyramid], sources: Sequence[ContactSource]
 ) -> Tables:
-    """`pyramids` are by the name of the area. The files' notes say what was done."""
+    """Return the tables of age groups and of contacts, and add notes to the contact files' grids.
+
+    `pyramids` is keyed by the name of the area.
+    """
     ages, contacts = [], []
-    # For each file and area: its imbalance once regrouped, as it was read, and if transposed.
+    # Each file gets three imbalances for each area: once regrouped, as it was read, and if
+    # transposed.
     imbalances: dict[Location, list[Array]] = {source.grid.location: [] for source in sources}
     for source in sources:
         if (name := source.file.area_name) and area_key(name) not in map(area_key, pyramids):
@@ -46,8 +50,8 @@ def tabulate_ages(
             (area, name, str(band), size)
             for (name, band), size in zip(groups.items(), sizes, strict=True)
         ]
-        reported, serving = {}, _serving(area, sources)
-        for source in serving:
+        reported, own_sources = {}, _sources_for(area, sources)
+        for source in own_sources:
             place = source.grid.location
             with blamed_on(place, f"{source.file.name} cannot be regrouped for {area}, as"):
                 reported[source.file.setting] = regrouped = source.matrix.regrouped(pyramid, groups)
@@ -55,8 +59,8 @@ def tabulate_ages(
             imbalances[place].append(own)
         if reported:
             contacts += _contact_rows(area, list(groups), sizes, reported)
-            if doubt := doubt_about_scale(reported):
-                serving[0].grid.warn(doubt, area_key(area))
+            if warning := doubt_about_scale(reported):
+                own_sources[0].grid.warn(warning, area_key(area))
     for source in sources:
         _explain(source, sources, len(groups), imbalances[source.grid.location])
     return {
@@ -65,8 +69,11 @@ def tabulate_ages(
     }
 
 
-def _serving(area: str, sources: Sequence[ContactSource]) -> list[ContactSource]:
-    """An area's own matrix takes the place of the general one. It needs all settings, or none."""
+def _sources_for(area: str, sources: Sequence[ContactSource]) -> list[ContactSource]:
+    """Return an area's matrix for each setting, preferring its own to the general one.
+
+    An area must have a matrix for every setting, or for none.
+    """
     chosen = {
         source.file.setting: source
         for source in sorted(sources, key=lambda source: bool(source.file.area_name))

@@ -11,13 +11,13 @@ from epiphase.data.tables.numbers import is_number
 from epiphase.data.tables.selection import select_rows
 from epiphase.settings.data import ContactFile
 
-# Headings that say whose ages a column holds: of those who have the contacts, or of those met.
+# These patterns recognise the headings of those who have the contacts, and of those who are met.
 _HAS_CONTACTS = re.compile(r"contactor|part|respondent|ego|from|individual", re.IGNORECASE)
 _IS_CONTACTED = re.compile(r"contact(?!or)|cnt|alter|(?<![a-z])to(?![a-z])", re.IGNORECASE)
 
 
 def lists_pairs(grid: Grid) -> bool:
-    """Whether a file that was read without a header is too long for a square, and repeats ages."""
+    """Return whether a file, read without a header, is too long for a square and repeats ages."""
     width, rows = len(grid.header), grid.rows[1:]
     if len(rows) < max(4, width + 1) or any(map(is_number, grid.rows[0])):
         return False
@@ -26,7 +26,7 @@ def lists_pairs(grid: Grid) -> bool:
 
 
 def locate_pairs(grid: Grid, file: ContactFile) -> tuple[list[Place], list[str], list[str]]:
-    """The matrix's cells row by row, and the labels of its rows and of its columns."""
+    """Return the places of the matrix's cells row by row, then its row labels and column labels."""
     grid.selected = select_rows(grid, grid.file.where, grid.location, range(len(grid.rows)))
     taken = {grid.column("where", name) for name in grid.file.where}
     taken |= {grid.column("values")} if grid.file.values else set()
@@ -63,13 +63,16 @@ def locate_pairs(grid: Grid, file: ContactFile) -> tuple[list[Place], list[str],
 
 
 def _repeats_ages(labels: list[str]) -> bool:
-    """Most labels will do, so that a faulty one can be named later."""
+    """Return whether most labels are ages that recur, so that a faulty one can be named later."""
     ages = [label for label in labels if read_band(label)]
     return 2 * len(ages) > len(labels) and 1 < len(set(ages)) <= len(ages) / 2
 
 
 def _age_columns(grid: Grid, taken: set[int]) -> tuple[int, int]:
-    """Those who have the contacts come first, unless the headings say otherwise."""
+    """Return the column of those who have the contacts, then the column of those who are met.
+
+    They are taken to stand in that order, unless the headings say otherwise.
+    """
     columns = [
         column
         for column in range(len(grid.header))
@@ -88,7 +91,7 @@ def _age_columns(grid: Grid, taken: set[int]) -> tuple[int, int]:
 
 
 def _role(heading: str) -> int:
-    """This is lower for those who have the contacts than for those whom they meet."""
+    """Return -1 if the heading names those who have the contacts, 1 if those met, or else 0."""
     return bool(_IS_CONTACTED.search(heading)) - bool(_HAS_CONTACTS.search(heading))
 
 

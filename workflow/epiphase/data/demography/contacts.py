@@ -25,7 +25,7 @@ class ContactSource:
 
 
 class _Headless(Grid):
-    """Every line is a row, since a matrix may have no header and two equal rows."""
+    """A grid in which every line is a row, since a matrix may have no header and two equal rows."""
 
     def fill(self, records: Sequence[Record], names: set[str]) -> None:
         kept = [
@@ -45,7 +45,7 @@ class _Headless(Grid):
 
 
 def read_contacts(path: Path, file: ContactFile, location: Location) -> ContactSource:
-    """The file holds a square of numbers, or a table with a row for each pair of ages."""
+    """Read a matrix from a square of numbers, or from a table with a row for each pair of ages."""
     grid = load_grid(path, file, location, [], [], _Headless)
     is_long = file.where or file.values or lists_pairs(grid)
     if is_long:
@@ -61,15 +61,19 @@ def read_contacts(path: Path, file: ContactFile, location: Location) -> ContactS
     with blamed_on(location, f"in {file.name}"):
         matrix = Matrix.of(contacts, before, file.bands, above, file.per_capita)
     whose = "" if is_long else f" of one person in each {'column' if file.transposed else 'row'},"
+    contacts_read = "contacts per capita" if file.per_capita else "contacts"
     grid.understood.append(
-        f"contacts {'per capita ' * file.per_capita}in the setting '{file.setting}',{whose} for "
+        f"{contacts_read} in the setting '{file.setting}',{whose} for "
         f"{size} bands from {matrix.bands[0]} to {matrix.bands[-1]}"
     )
     return ContactSource(file, grid, matrix)
 
 
 def _locate_square(grid: Grid) -> tuple[list[Place], list[str], list[str]]:
-    """The cells row by row, and the labels of the rows and of the columns, which may be empty."""
+    """Return the places of the cells row by row, then the row labels and the column labels.
+
+    The labels are empty strings if the file has none.
+    """
     rows, width = grid.rows, len(grid.rows[-1])
     top, left = _margins(rows)
     size = len(rows) - top
@@ -85,7 +89,10 @@ def _locate_square(grid: Grid) -> tuple[list[Place], list[str], list[str]]:
 
 
 def _margins(rows: Sequence[Sequence[Cell]]) -> tuple[int, int]:
-    """How many lines and columns hold labels. Numbers do only if the rest is then square."""
+    """Return how many rows at the top, and how many columns at the left, hold labels: 0 or 1 each.
+
+    Numbers are taken for labels only if they rise, and if the rest is then square.
+    """
     above, before = rows[0][1:], [row[0] for row in rows[1:]]
     has_top, has_left = _are_words(above), _are_words(before)
     excess = (len(rows) - has_top) - (len(rows[-1]) - has_left)
@@ -103,6 +110,7 @@ def _are_words(cells: Sequence[Cell]) -> bool:
 
 
 def _count_up(cells: Sequence[Cell]) -> bool:
+    """Return whether the cells are rising whole numbers, as the first ages of bands are."""
     texts = list(map(text_of, cells))
     is_whole = all(text.isascii() and text.isdigit() and len(text) < 4 for text in texts)
     if not is_whole:

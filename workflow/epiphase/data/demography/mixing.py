@@ -21,15 +21,15 @@ ROUNDING = 0.005
 FEWEST_CONTACTS, MOST_CONTACTS = 0.2, 1000
 # Surveys are out of balance by a few per cent whichever way they are read.
 NOTABLE_IMBALANCE = 0.05
-# No table of contacts holds more, even one of a whole country's meetings in a year.
+# No cell of a table of contacts is larger, even if it holds a whole country's meetings in a year.
 LARGEST_CELL = 1e15
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Its last band stands for all who are older too.
+    """A matrix of `contacts` by [own band, contacted band], whose last band is open-ended.
 
-    The cells of a matrix that is `per_capita` are contacts with each person of the column's age.
+    If it is `per_capita`, a cell holds the contacts with each single person of the column's age.
     """
 
     contacts: Array
@@ -45,9 +45,10 @@ class Matrix:
         column_labels: Sequence[str] = (),
         per_capita: bool = False,
     ) -> Self:
-        """Its ages are those of its `labels`, or else of `bands`: a width, or first ages.
+        """Build a matrix whose ages come from its `labels`, or `bands`: a width, or first ages.
 
-        The labels may come in any order. Those of the rows and the columns stand in for each other.
+        The labels may come in any order. If only the rows or only the columns are labelled, their
+        labels serve for both.
         """
         by_row, by_column = _named_firsts(labels), _named_firsts(column_labels)
         by_row, by_column = by_row or by_column, by_column or by_row
@@ -69,31 +70,35 @@ class Matrix:
         return cls(contacts, bands_from(firsts), per_capita)
 
     def among(self, pyramid: Pyramid) -> Array:
-        """The contacts that one person has with all the people of each band."""
+        """Return one person's contacts with all people of a band, by [own band, band met]."""
         sizes = [pyramid.between(band) for band in self.bands] if self.per_capita else 1
         return self.contacts * np.array(sizes)
 
     def regrouped(self, pyramid: Pyramid, groups: Mapping[str, Band]) -> Array:
-        """Rows are averaged and columns added. Within a band, everyone has the same contacts."""
+        """Return the contacts by [own group, contacted group].
+
+        Rows are averaged, weighted by population, and columns are added. Everyone within a band is
+        taken to have the same contacts.
+        """
         parts = [[group.shared_with(band) for band in self.bands] for group in groups.values()]
         people = np.array([[pyramid.between(part) if part else 0 for part in row] for row in parts])
         shares = people / np.where(people.any(axis=0), people.sum(axis=0), 1)
         return people @ self.among(pyramid) @ shares.T / people.sum(axis=1)[:, None]
 
     def imbalances(self, pyramid: Pyramid) -> tuple[float, float]:
-        """As it is, and if it were transposed."""
+        """Return the `imbalance` of the matrix as it is, and that of its transpose."""
         sizes = np.array([pyramid.between(band) for band in self.bands])
         swapped = replace(self, contacts=self.contacts.T)
         return imbalance(self.among(pyramid), sizes), imbalance(swapped.among(pyramid), sizes)
 
 
 def seems_transposed(as_read: float, transposed: float) -> bool:
-    """From a matrix's two `imbalances`."""
+    """Return whether a matrix is notably unbalanced, and over twice as much so as its transpose."""
     return as_read > max(NOTABLE_IMBALANCE, 2 * transposed)
 
 
 def doubt_about_scale(by_setting: Mapping[str, Array]) -> str | None:
-    """A warning if the matrices cannot hold the contacts that one person has in a day."""
+    """Return a warning if the matrices cannot be the contacts that one person has in a day."""
     most = sum(disjoint(by_setting).values(), np.zeros((1, 1))).sum(axis=1).max()
     if most < FEWEST_CONTACTS:
         return (
@@ -119,19 +124,22 @@ def group_sizes(pyramid: Pyramid, groups: Mapping[str, Band]) -> Array:
 
 
 def reciprocal(contacts: Array, sizes: Array) -> Array:
-    """Two groups report the same meetings, so both get the mean of their two totals."""
+    """Return the matrix made reciprocal: c'ᵢⱼ = (Nᵢ cᵢⱼ + Nⱼ cⱼᵢ) / (2 Nᵢ), where N is `sizes`.
+
+    Two groups report the same meetings, so both get the mean of their two totals.
+    """
     meetings = sizes[:, None] * contacts
     return (meetings + meetings.T) / 2 / sizes[:, None]
 
 
 def imbalance(contacts: Array, sizes: Array) -> float:
-    """The share of all contacts that `reciprocal` moves to the other side."""
+    """Return the share of all contacts that `reciprocal` moves across the diagonal."""
     meetings = sizes[:, None] * contacts
     return float(np.abs(meetings - meetings.T).sum() / 4 / (meetings.sum() or 1))
 
 
 def disjoint(by_setting: Mapping[str, Array]) -> dict[str, Array]:
-    """The matrix of all settings gives way to what it has besides the others."""
+    """Return matrices that do not overlap, by replacing that of all settings with the rest."""
     parts = {name: contacts for name, contacts in by_setting.items() if name != ALL_SETTINGS}
     if not any(contacts.any() for contacts in by_setting.values()):
         raise InputError("nobody has any contacts.")
@@ -147,7 +155,7 @@ def disjoint(by_setting: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _named_firsts(labels: Sequence[str]) -> list[int]:
-    """Empty if the labels only number the rows."""
+    """Return each label's first age, or [] if the labels are no ages or only number the rows."""
     bands = read_bands(labels)
     firsts = [band.first for band in bands.values()]
     is_numbering = all(map(is_single_age, labels)) and (np.diff(sorted(firsts)) == 1).all()

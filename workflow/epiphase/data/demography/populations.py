@@ -21,7 +21,7 @@ _NO_POPULATION = "is not a population. Correct it, or set 'skip_lines'."
 def read_populations(
     grid: Grid, file: PopulationFile, data: Sequence[Grid], only_area: str | None
 ) -> dict[str, Group]:
-    """The rows of each area with their people, by the key of its name."""
+    """Return each area's rows, with the number of people in each, by the area's key."""
     owners = _owners(grid, file.key, data, only_area) if file.key else {}
     # A total needs the rows of every area.
     if file.key and grid.left_out and not file.total:
@@ -78,7 +78,7 @@ def read_populations(
 def read_pyramid(
     grid: Grid, file: PopulationFile, rows: Group, area: str, population: float
 ) -> Pyramid:
-    """Scaled to a `population` that overrides the file's."""
+    """Return an area's people by age, scaled so that they add up to `population`."""
     # The ages of a file that had a column for each are in the last column but one.
     column = grid.column("age_column") if file.age_column else len(grid.header) - 2
     by_label: dict[str, float] = {}
@@ -90,13 +90,13 @@ def read_pyramid(
         by_label[label] = by_label.get(label, 0) + scale * people
     with blamed_on((*grid.location, "age_column"), f"in {grid.file.name}, for {area},"):
         pyramid = Pyramid.of(by_label)
-    if doubt := pyramid.doubt_about_oldest():
-        grid.warn(doubt, area_key(area))
+    if warning := pyramid.doubt_about_oldest():
+        grid.warn(warning, area_key(area))
     return pyramid
 
 
 def _stack_ages(grid: Grid, file: PopulationFile) -> int:
-    """Give each band of each row a row of its own, and return the column of their people."""
+    """Turn the columns of ages into a row for each age, and return the new column of people."""
     for key in ("area", "key"):
         if getattr(file, key):
             grid.column(key)  # This refuses a missing column while the header is the file's own.
@@ -134,12 +134,12 @@ def _stack_ages(grid: Grid, file: PopulationFile) -> int:
 
 
 def _code(text: str) -> str:
-    """Spreadsheets drop the leading zeros of a code."""
+    """Return a code without leading zeros, since spreadsheets drop them."""
     return (text.lstrip("0") or "0") if text.isdigit() else area_key(text)
 
 
 def _owners(own: Grid, key: str, data: Sequence[Grid], only_area: str | None) -> dict[str, str]:
-    """The area that each code stands for in the files of data."""
+    """Return the key of the area that each code stands for in the data files."""
     holders = [(grid, column) for grid in data if (column := grid.find(key)) is not None]
     if not holders:
         hint = suggest(key, [name for grid in data for name in grid.names if name])

@@ -1,4 +1,4 @@
-"""An area's people by age."""
+"""Hold an area's people by age."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Pyramid:
         return cls(people, max(bands, key=lambda label: bands[label]))
 
     def doubt_about_oldest(self) -> str | None:
-        """A warning if the ages stop so early that the oldest people seem to be missing."""
+        """Return a warning if the ages stop so early that the oldest people seem to be missing."""
         *younger, last = sorted(self.people)
         end = last.end
         if is_single_age(self.last_label) and younger:
@@ -44,7 +44,7 @@ class Pyramid:
         )
 
     def between(self, ages: Band) -> float:
-        """The people of a band that is cut are spread evenly over its years."""
+        """Return the people of these ages, spreading any band that is cut evenly by year."""
         total = 0.0
         for band, people in self.people.items():
             if ages.holds(band):
@@ -59,11 +59,15 @@ class Pyramid:
         return total
 
     def cut_by(self, groups: Mapping[str, Band]) -> list[Band]:
+        """Return the bands that do not lie wholly within one of the groups."""
         return [band for band in self.people if not any(g.holds(band) for g in groups.values())]
 
 
 def unbroken(bands: Mapping[str, Band]) -> dict[str, Band]:
-    """They must follow one another from birth. A lone number stands for all up to the next."""
+    """Check that the bands follow one another from birth, and return them.
+
+    The band of a lone number is widened to reach the next band.
+    """
     firsts = sorted({band.first for band in bands.values()})
     following = dict(zip(firsts, [*firsts[1:], float("inf")], strict=True))
     bands = {

@@ -17,7 +17,7 @@ from epiphase.data.formats.grid import Grid
 ZIP = b"PK\x03\x04"
 GZIP = b"\x1f\x8b"
 _TABLES = {".csv", ".tsv", ".xlsx", ".json", ".jsonl", ".parquet"}
-# Workbooks are zip archives too, and are known by one of these.
+# Workbooks are zip archives too, and are recognised by one of these members.
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 _ENCRYPTED_FLAG = 1
 # A zip archive of an unknown version gives a RuntimeError.
@@ -28,7 +28,7 @@ _DAMAGE = (
 
 
 def unpack(raw: bytes, grid: Grid) -> bytes:
-    """The bytes as they are, unless they are an archive."""
+    """Return the file inside a zip or gz archive, or `raw` itself if it is no archive."""
     try:
         if raw.startswith(ZIP) and _WORKBOOK_PARTS.isdisjoint(_open(raw).namelist()):
             member = _choose_member(archive := _open(raw), grid)

@@ -1,4 +1,4 @@
-"""Turn a file's bytes into text, and know which of its letters are in doubt."""
+"""Decode a file's bytes, and find the letters that depend on a guess at its code page."""
 
 import codecs
 from collections.abc import Iterable
@@ -20,15 +20,19 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", *(f"cp{page}" for page in range(125
 
 @dataclass(frozen=True)
 class Decoded:
-    """`doubtful` holds the letters that another plausible code page would read differently."""
+    """A file's text, with the `uncertain_letters` that another code page would read differently."""
 
     text: str
     encoding: str
-    doubtful: frozenset[str] = frozenset()
+    uncertain_letters: frozenset[str] = frozenset()
 
 
 def decode(raw: bytes, file: DataFile, names: Iterable[str]) -> Decoded:
-    """`names` come from the config, and settle a code page if it spells them."""
+    """Decode a file as its byte order mark or `encoding` says, or else guess the encoding.
+
+    If the file is not Unicode, the code page is chosen under which it contains most of the `names`,
+    which come from the config.
+    """
     marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
     encoding = marked or file.encoding or _unmarked_utf16(raw)
     try:
@@ -67,6 +71,10 @@ def _decode_code_page(raw: bytes, names: Iterable[str]) -> Decoded:
         return Decoded(mostly_utf8, "utf-8 with damaged bytes", frozenset("\ufffd"))
     pages = [page for page, score in scores.items() if score == max(scores.values())]
     readings = [bytes(range(128, 256)).decode(page, "replace") for page in pages]
-    doubtful = {letters[0] for letters in zip(*readings, strict=True) if len(set(letters)) > 1}
+    uncertain_letters = {
+        letters[0] for letters in zip(*readings, strict=True) if len(set(letters)) > 1
+    }
     label = pages[0] if scores[pages[0]] else "a legacy code page"
-    return Decoded(raw.decode(pages[0], "replace"), label, frozenset({*doubtful, "\ufffd"}))
+    return Decoded(
+        raw.decode(pages[0], "replace"), label, frozenset({*uncertain_letters, "\ufffd"})
+    )

@@ -13,7 +13,7 @@ from epiphase.settings.data import DataFile
 
 
 def load_frame(data: pd.DataFrame, file: DataFile, used: set[str]) -> Grid:
-    """`used` holds the keys of the names of the columns with values."""
+    """Return the DataFrame as a grid. `used` holds the keys of the columns that hold values."""
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"data must be a DataFrame, not {type(data).__name__}.")
     if not (file.date or file.layout == "column_per_date"):
@@ -39,7 +39,7 @@ def load_frame(data: pd.DataFrame, file: DataFile, used: set[str]) -> Grid:
 
 
 def _with_dates(data: pd.DataFrame, file: DataFile) -> pd.DataFrame:
-    """In the column `date`, which takes the index if there is none."""
+    """Return the frame with its dates in the column `date`, taken from the index if need be."""
     if "date" not in data and pd.api.types.is_numeric_dtype(data.index):
         raise InputError(
             "data needs a column 'date', or an index, of dates such as 2020-03-01. Or name another "

@@ -1,4 +1,4 @@
-"""A file as a header and rows of cells, each of which can be named in a message."""
+"""Hold a file as a header and rows of cells, each of which a message can point to."""
 
 import datetime
 from collections.abc import Iterable, Sequence
@@ -11,10 +11,10 @@ from epiphase.base.origins import ConfigError, Location
 from epiphase.data.formats import limits
 from epiphase.settings.data import DataFile
 
-# Delimited text has no cells but text.
+# In a delimited text file, every cell is a string.
 Cell = str | float | datetime.date
 Record = tuple[int, Sequence[Cell]]
-# Row and column, counted from zero; the header is the row HEADER.
+# A cell's row and column, counted from zero. The header is the row HEADER.
 Place = tuple[int, int]
 HEADER = -1
 
@@ -26,11 +26,15 @@ def text_of(cell: Cell) -> str:
 
 
 def filled(cells: Sequence[Cell]) -> list[str]:
+    """Return the texts of the cells that are not empty."""
     return [text for text in map(text_of, cells) if text]
 
 
 def find_header(records: Sequence[Record], file: DataFile, names: set[str]) -> tuple[int, int]:
-    """The position of the header among the records, and how many of `names` it holds."""
+    """Return the header's position among the records, and how many of `names` it holds.
+
+    Both numbers are -1 if no row could be the header.
+    """
     rows: dict[int, list[str]] = {}
     for position, (line, cells) in enumerate(records):
         if file.header_line in (None, line) and line not in file.skip_lines and filled(cells):
@@ -51,10 +55,12 @@ def find_header(records: Sequence[Record], file: DataFile, names: set[str]) -> t
 
 @dataclass
 class Grid:
-    """`selected` holds the rows that `where` keeps. A typed format has no `header_line`.
+    """A file's header and rows, with a record of how they were read.
 
-    `decimal` is the decimal mark, once some cells have settled it. The areas whose keys are in
-    `left_out` are not read. A warning is for the key of one area, or for all if it has none.
+    `lines` holds each row's number in the file, and `selected` the indices of the rows that `where`
+    keeps. `header_line` is 0 for JSON, Parquet and DataFrames. `decimal` is the decimal mark, once
+    some cell has shown it. Areas whose keys are in `left_out` are not read. Each warning comes with
+    the key of its area, or with None if it applies to all areas.
     """
 
     file: DataFile
@@ -62,7 +68,7 @@ class Grid:
     sha256: str
     unit: str = "line"
     sheet: str | None = None
-    doubtful: frozenset[str] = frozenset()
+    uncertain_letters: frozenset[str] = frozenset()
     header: Sequence[Cell] = ()
     header_line: int = 0
     rows: Sequence[Sequence[Cell]] = ()
@@ -79,13 +85,13 @@ class Grid:
         return [text_of(cell) for cell in self.header]
 
     def copy(self) -> Self:
-        """A grid of the same cells, whose notes and warnings leave this one's as they are."""
+        """Return a grid that shares these cells, but has its own notes and warnings."""
         return replace(
             self, understood=[*self.understood], notes=[*self.notes], warnings=[*self.warnings]
         )
 
     def key(self, row: int, column: int) -> str:
-        """Equal for cells that differ only as two spellings of an area may."""
+        """Return a cell's text in a form that ignores letter case and stray spaces."""
         return area_key(text_of(self.rows[row][column]))
 
     def line(self, row: int) -> int:
@@ -113,18 +119,19 @@ class Grid:
     def name_lines(self, lines: Iterable[int]) -> str:
         numbers = sorted(set(lines))
         more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
-        return f"{self.unit}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+        unit = f"{self.unit}s" if len(numbers) > 1 else self.unit
+        return f"{unit} {', '.join(map(str, numbers[:8]))}{more}"
 
     def warn(self, warning: str, area: str | None = None) -> None:
         if (area, warning) not in self.warnings:
             self.warnings.append((area, warning))
 
     def label(self, place: Place) -> str:
-        """A cell that names something, and so must be there and be spelt beyond doubt."""
+        """Return the name in a cell, refusing one that is empty or whose letters are uncertain."""
         text = text_of(self.cell(place))
         if not text:
             raise self.fault(place, "is empty, but must hold a name. Fill it, or set 'skip_lines'.")
-        if not self.doubtful.isdisjoint(text):
+        if not self.uncertain_letters.isdisjoint(text):
             raise self.fault(
                 place,
                 "is not UTF-8, and its letters depend on the code page. Set 'encoding', such as "
@@ -133,6 +140,7 @@ class Grid:
         return text
 
     def find(self, name: str) -> int | None:
+        """Return the index of the column with this heading, or None if there is none."""
         names = self.names
         matches = [index for index, own in enumerate(names) if own == tidy(name)]
         matches = matches or [i for i, own in enumerate(names) if area_key(own) == area_key(name)]
@@ -143,7 +151,7 @@ class Grid:
         return matches[0] if matches else None
 
     def column(self, key: str, name: str | None = None) -> int:
-        """The column that a key of the config names."""
+        """Return the index of the column that the config `key` names, or raise a ConfigError."""
         name = name or getattr(self.file, key)
         if (index := self.find(name)) is None:
             hint = suggest(name, filter(None, self.names))
@@ -153,7 +161,7 @@ class Grid:
         return index
 
     def fill(self, records: Sequence[Record], names: set[str]) -> None:
-        """Keep the header and the rows of data, and note all else."""
+        """Keep the header and the rows of data, and note every line that is skipped."""
         start, _ = find_header(records, self.file, names)
         if start < 0:
             hint = " Correct 'header_line'." if self.file.header_line else ""
@@ -182,7 +190,7 @@ class Grid:
                 f"{self.at(self.header_line)}: no rows of data follow this header. "
                 "If it is not the header, set 'header_line' or 'delimiter'."
             )
-        self._square(kept)
+        self._store_rows(kept)
 
     def _is_remark(self, cells: Sequence[Cell]) -> bool:
         # In a line list, a whole row may be an event of which only the name is known.
@@ -192,7 +200,8 @@ class Grid:
         texts = filled(cells)
         return len(texts) == 1 and texts[0] == text_of(cells[0]) and not texts[0][0].isdigit()
 
-    def _square(self, records: list[Record]) -> None:
+    def _store_rows(self, records: list[Record]) -> None:
+        """Store the records as rows that are all as wide as the header."""
         width = len(self.header)
         named = max(index for index, name in enumerate(self.names) if name) + 1
         if self.sheet is not None:

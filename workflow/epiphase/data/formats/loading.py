@@ -1,4 +1,4 @@
-"""Load a file into a grid, knowing its format by its content."""
+"""Load a file into a grid, recognising its format by its content."""
 
 import csv
 import hashlib
@@ -30,7 +30,7 @@ def load_grid(
     names: Iterable[str],
     kind: type[Grid] = Grid,
 ) -> Grid:
-    """`headings` help to find the header, and `names` to settle a code page."""
+    """Load a file. `headings` help to find its header, and `names` to choose its code page."""
     raw = _read_bytes(path, file, location)
     grid = kind(file, location, hashlib.sha256(raw).hexdigest())
     raw, keys = unpack(raw, grid), set(map(area_key, headings))
@@ -52,13 +52,13 @@ def _read_text(raw: bytes, grid: Grid, keys: set[str], names: Iterable[str]) -> 
     except LookupError:
         message = f"unknown encoding '{file.encoding}'. Examples: utf-8, utf-16, cp1252."
         raise ConfigError((*grid.location, "encoding"), message) from None
-    grid.doubtful = decoded.doubtful
+    grid.uncertain_letters = decoded.uncertain_letters
     text = decoded.text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if is_json(text):
         read_json(text, grid)
         return
     delimiter = file.delimiter or max(
-        _DELIMITERS, key=lambda mark: _merit(text[:500_000], mark, file, keys)
+        _DELIMITERS, key=lambda mark: _score_delimiter(text[:500_000], mark, file, keys)
     )
     separators = _DELIMITERS.get(delimiter, repr(delimiter))
     grid.understood.append(f"Text in {decoded.encoding}, separated by {separators}")
@@ -80,8 +80,10 @@ def _read_bytes(path: Path, file: DataFile, location: Location) -> bytes:
         raise ConfigError(key, f"cannot read '{file.name}': {error.strerror}.") from None
 
 
-def _merit(text: str, delimiter: str, file: DataFile, keys: set[str]) -> tuple[int, int, int]:
-    """Known headings found, rows as wide as the header, and that width."""
+def _score_delimiter(
+    text: str, delimiter: str, file: DataFile, keys: set[str]
+) -> tuple[int, int, int]:
+    """Return a delimiter's score: known headings, rows as wide as the header, and that width."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         records = [(reader.line_num, row) for row in islice(reader, 200 + (file.header_line or 0))]

@@ -17,7 +17,7 @@ from epiphase.data.formats import limits
 from epiphase.data.formats.grid import Cell
 from epiphase.data.formats.parquet_pages import read_pages
 
-# About what Python takes for an item of a list in a cell.
+# Python takes about this much memory for each item of a list in a cell.
 _BYTES_FOR_AN_ITEM = 50
 _ROWS_AT_ONCE = 10_000
 _DAMAGE = (
@@ -47,7 +47,7 @@ class ParquetTable:
             self.header: list[str] = file.schema_arrow.names
 
     def numbered_rows(self, skipped: set[int]) -> tuple[Sequence[int], Sequence[Sequence[Cell]]]:
-        """The numbers of the rows that are not `skipped`, counted from one, and those rows."""
+        """Return the numbers (from 1) of the rows that are not `skipped`, and those rows."""
         # Later steps take memory for each row, so the limits are first tried on some columns.
         named = [index for index, name in enumerate(self.header) if area_key(name) in self._named]
         first = [self.column(index) for index in named or range(len(self.header))[:1]]
@@ -78,7 +78,7 @@ class ParquetTable:
                 yield from self._convert(array)
 
     def _leaves_of(self, name: str) -> list[int]:
-        """The stored columns that make up a column. One of lists or records may have several."""
+        """Return the stored columns behind a column. One of lists or records may have several."""
         return [
             number
             for number, leaf in enumerate(self._leaves)
@@ -87,7 +87,7 @@ class ParquetTable:
         ]
 
     def _open(self, name: str) -> tuple[Any, int]:
-        """Count a column's pages, and give a reader for it and how many rows are safe to read."""
+        """Check a column's pages, and return a reader with the number of rows to read at once."""
         texts, widest = [], 0
         for number in self._leaves_of(name):
             leaf = self._leaves[number]
@@ -110,7 +110,10 @@ class ParquetTable:
         return self._reader(texts), max(min(rows_at_once, self._length), 1)
 
     def _count_pages(self, name: str, leaf: int) -> tuple[int, int, bool]:
-        """A stored column's cells, its largest page, and whether it has delta-encoded text."""
+        """Return a stored column's count of cells, its largest page's bytes, and a flag.
+
+        The flag says whether any page holds delta-encoded text.
+        """
         cells, largest_page, has_delta_text = 0, 0, False
         for group in self._groups:
             for page in read_pages(self._raw, group.column(leaf)):
@@ -122,7 +125,7 @@ class ParquetTable:
         return cells, largest_page, has_delta_text
 
     def _reads_as_dictionary(self, path: str) -> bool:
-        """Text that stands for something else, such as a decimal number, is not read so."""
+        """Return whether PyArrow reads a column as a dictionary. Decimals are not read so."""
         kinds = self._reader([path]).schema_arrow.types
         return path not in self.header or pyarrow.types.is_dictionary(
             kinds[self.header.index(path)]
@@ -203,7 +206,11 @@ class _Row(Sequence[Cell]):
 
 
 def _repeated_size(array: Any, free: int) -> int:
-    """The bytes of text with every repeat written out, less `free` bytes for each plain cell."""
+    """Return the bytes of an array's text once every repeat is written out.
+
+    The first `free` bytes of each repeated text are not counted, unless it is inside a list or a
+    record.
+    """
     kind = array.type
     if isinstance(kind, pyarrow.BaseExtensionType):
         return _repeated_size(array.storage, free)

@@ -8,18 +8,21 @@ import io
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-# The types of Thrift's fields.
+# These codes identify the types of Thrift's fields.
 _BOOLEANS, _INTEGERS, _BINARY, _STRUCTURE = (1, 2), (4, 5, 6), 8, 12
-# The numbers of a page header's fields.
+# These numbers identify the fields of a page header.
 _TYPE, _UNPACKED_SIZE, _PACKED_SIZE, _VALUES = 1, 2, 3, 1
-# For each type of page: the field with its details, and the field in those with its encoding.
+# Each type of page maps to the field with its details, and to the field of those with its encoding.
 _DETAILS = {0: (5, 2), 2: (7, 2), 3: (8, 4)}
 _DICTIONARY_PAGE = 2
 _DELTA_TEXT_ENCODINGS = (6, 7)
 
 
 class Page(NamedTuple):
-    """`size` is in bytes once unpacked. `cells` includes missing values and the items of lists."""
+    """One page: its `size` in bytes once unpacked, and its number of `cells`.
+
+    Missing values and the items of lists count as cells.
+    """
 
     size: int
     cells: int
@@ -27,7 +30,7 @@ class Page(NamedTuple):
 
 
 def read_pages(raw: bytes, chunk: Any) -> Iterator[Page]:
-    """The pages of one column in one row group. Damage raises a ValueError or a LookupError."""
+    """Yield the pages of one column in one row group. Damage raises a ValueError or LookupError."""
     stream, cells = io.BytesIO(raw), 0
     offsets = (chunk.data_page_offset, chunk.dictionary_page_offset)
     stream.seek(min(filter(None, offsets), default=0))
@@ -48,7 +51,7 @@ def read_pages(raw: bytes, chunk: Any) -> Iterator[Page]:
 
 
 def _read_structure(stream: io.BytesIO) -> dict[int, Any]:
-    """The integers and inner structures by the number of their field."""
+    """Read a Thrift structure, and return its integers and inner structures by field number."""
     fields: dict[int, Any] = {}
     number = 0
     while byte := stream.read(1)[0]:

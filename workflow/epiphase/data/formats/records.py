@@ -24,7 +24,7 @@ def is_json(text: str) -> bool:
 
 
 def read_json(text: str, grid: Grid) -> None:
-    """A list of objects, alone or under one key; or an object on each line."""
+    """Fill the grid from a list of objects, bare or under one key, or from one object a line."""
     # Even an empty object or list takes twenty times the memory of its text.
     if text.count("{") + text.count("[") > limits.MOST_CELLS / 2:
         raise too_many_cells(grid.file)

@@ -17,10 +17,10 @@ _READ_IN_TURN = {"worksheet": "row", "sst": "si"}
 
 @contextmanager
 def within_limits(raw: bytes, file: DataFile) -> Iterator[bytes]:
-    """Give a copy of the workbook in which no part is larger than it declares, or too intricate.
+    """Yield a copy of the workbook in which no part exceeds its declared size or the XML limits.
 
-    A part that is too intricate is emptied, so that it stops the reading only if it is needed.
-    A large cache of a pivot table is not needed, for example.
+    A part that exceeds the XML limits is emptied, so that it stops the reading only if it is
+    needed. A large cache of a pivot table is not needed, for example.
     """
     members = zipfile.ZipFile(io.BytesIO(raw)).infolist()
     if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:

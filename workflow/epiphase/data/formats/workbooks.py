@@ -77,7 +77,7 @@ def _choose_sheet(book: Any, grid: Grid, headings: set[str]) -> str:
 
 
 def _score(sheet: Any, grid: Grid, headings: set[str]) -> int:
-    """How many of the headings the sheet has, or -1 if its top is empty."""
+    """Return how many of the headings the sheet has, or -1 if its first rows are empty."""
     top = islice(_rows(sheet, grid), 200 + (grid.file.header_line or 0))
     records = [(line, list(map(_cell, row, row))) for line, row in enumerate(top, start=1)]
     return find_header(records, grid.file, headings)[1]

@@ -1,4 +1,4 @@
-"""One area's observations over the phases of a study."""
+"""Select one area's observations over the phases of a study."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from epiphase.settings.series import Series
 
 @dataclass(frozen=True)
 class Area:
-    """`observations` has one row for each day of the phases, and is indexed by date."""
+    """An area of a study, whose `observations` have a row for each date of the phases."""
 
     name: str
     population: float
@@ -28,7 +28,7 @@ class Area:
 
 
 def rows_of(table: pd.DataFrame, area: str) -> pd.DataFrame:
-    """An area's rows, whatever the letter case and spaces of its name."""
+    """Return an area's rows, whatever the letter case and spaces of its name."""
     return select(table, area=[n for n in table["area"].unique() if area_key(n) == area_key(area)])
 
 
@@ -47,7 +47,11 @@ def select_area(
     phases: list[Phase],
     series: Mapping[str, Series] | None = None,
 ) -> Area:
-    """With `series`, the phases may begin on the first day that one of their counts covers."""
+    """Return an area's population and its observations over the phases, which the data must span.
+
+    With `series`, the phases may begin on the first day that one of their counts covers, which may
+    be before the first row's date.
+    """
     rows = by_date(observations, name)
     check_within_data(phases, name, first_covered(rows, series or {}).date(), rows.index[-1].date())
     days = pd.date_range(phases[0].start, phases[-1].end, name="date")

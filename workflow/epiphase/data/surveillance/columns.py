@@ -1,20 +1,21 @@
-"""The columns that may stand beside a series in the table of observations."""
+"""Name the columns that may stand beside a series in the table of observations."""
 
 import pandas as pd
 
-# The interval of a suppressed count, whose middle the series holds.
+# These are the limits of a suppressed count. The series itself holds their middle.
 LOWER, UPPER = "lower", "upper"
-# How much of a recent count is taken to be reported, and the coefficient of variation of that.
-# A count whose share is 0 is left out of the fit.
+# These are the share of a recent count that is taken to be reported so far, and that share's
+# coefficient of variation. A count whose share is 0 is left out of the fit.
 SHARE, SHARE_CV = "reported_share", "reported_share_cv"
 # This is 1 where a count covers a declared holiday or backlog, or straddles a change of reporting.
 LEFT_OUT = "left_out"
-# On the first count that a declared change of reporting touches: its factor, or else TO_ESTIMATE.
+# The first count that a declared change of reporting touches holds the change's factor in this
+# column, or TO_ESTIMATE if the factor is unknown.
 CHANGE, TO_ESTIMATE = "reporting_change", 0.0
 
 
 def beside(series: str, what: str) -> str:
-    """No series has a dot in its name."""
+    """Return the name of a column beside a series. No series has a dot in its own name."""
     return f"{series}.{what}"
 
 
@@ -23,4 +24,5 @@ def is_series(column: str) -> bool:
 
 
 def column_beside(table: pd.DataFrame, series: str, what: str, default: object) -> pd.Series:
+    """Return a column beside a series, with `default` wherever it is empty or absent."""
     return table.reindex(columns=[beside(series, what)]).iloc[:, 0].astype(float).fillna(default)

@@ -10,7 +10,10 @@ from epiphase.settings.series import Series
 
 
 def mark_declared(name: str, series: Series, counts: pd.MultiIndex) -> pd.DataFrame:
-    """The columns to put beside a series whose `counts` are indexed by area and date."""
+    """Return the columns LEFT_OUT and CHANGE for a series, omitting either if it is empty.
+
+    `counts` is the series' index of areas and dates.
+    """
     marks = pd.DataFrame(np.nan, counts, [beside(name, LEFT_OUT), beside(name, CHANGE)])
     if series.holidays or series.backlogs or series.reporting_changes:
         for area, rows in marks.groupby("area").indices.items():

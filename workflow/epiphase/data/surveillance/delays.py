@@ -1,4 +1,4 @@
-"""How much of each recent count has been reported: from a given delay, or from the vintages."""
+"""Find how much of each recent count has been reported, from a given delay or from the vintages."""
 
 import math
 
@@ -11,19 +11,20 @@ from epiphase.data.surveillance.reports import calendar_of, days_covered
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-# Older counts are taken as complete. Delays change, so only recent vintages are compared.
+# Counts older than LONGEST_DELAY_DAYS are taken as complete. Delays change, so only the vintages of
+# the last RECENT_DAYS are compared.
 LONGEST_DELAY_DAYS, RECENT_DAYS = 56, 84
 FEWEST_VINTAGES, FEWEST_ON_ONE_WEEKDAY, FEWEST_EVENTS = 2, 4, 10
 # A share this near to 1 is not worth allowing for.
 NEARLY_COMPLETE = 0.01
-# The share of all late events beyond which one vintage counts as a revision.
+# A vintage that brings more than this share of all late events is a one-off revision, not a delay.
 ONE_REVISION = 2 / 3
 # A count that is less complete or less certain says nothing, and is left out.
 LEAST_SHARE, LARGEST_CV = 0.1, 0.5
 
 
 def given_shares(dates: pd.DatetimeIndex, series: Series, last: pd.Timestamp) -> pd.DataFrame:
-    """For the counts on `dates`, as they stood on the day `last`."""
+    """Return the incomplete counts' reported shares on day `last`, as the settings give them."""
     ages, shares = (last - dates).days.to_numpy(), np.ones(len(dates))
     if not (delay := series.delay):
         shares[(dates[-1] - dates).days < (series.incomplete_days or 0)] = 0
@@ -42,11 +43,12 @@ def given_shares(dates: pd.DatetimeIndex, series: Series, last: pd.Timestamp) ->
 
 
 def estimate_shares(vintages: pd.DataFrame, series: Series) -> pd.DataFrame | None:
-    """From a table by vintage and date, or None if that holds too little.
+    """Estimate the reported share of each incomplete count from a table by [vintage, date].
 
-    A count's share is what earlier vintages held of their counts of its age, over what those have
-    come to. The latter are themselves incomplete, but older, so the ages are taken from the oldest
-    down. That is the chain-ladder method, and it allows for the right truncation of the delays.
+    The share at a given age is what earlier vintages held of their counts of that age, divided by
+    what those counts have since come to. Those counts are older but may be incomplete too, so the
+    ages are taken from the oldest down. That is the chain-ladder method, and it allows for the
+    right truncation of the delays. The result is None if there are too few vintages or events.
     """
     last, step = vintages.index[-1], series.days if series.counts_new_events else 1
     dates = calendar_of(
@@ -74,10 +76,10 @@ def estimate_shares(vintages: pd.DataFrame, series: Series) -> pd.DataFrame | No
     is_known = False
     for position in range(oldest, np.flatnonzero(np.isfinite(latest)).max(initial=-1) + 1):
         rows = np.flatnonzero(lags <= position)
-        places = position - lags[rows]
+        positions = position - lags[rows]
         with np.errstate(all="ignore"):
-            finals = latest[places] / estimates[places, 0]
-        estimate = _ratio(seen[rows, places], finals)
+            finals = latest[positions] / estimates[positions, 0]
+        estimate = _pooled_share(seen[rows, positions], finals)
         is_known = estimate is not None if np.isfinite(latest[position]) else is_known
         estimates[position] = estimate or estimates[max(position - 1, 0)]
     if not is_known:
@@ -89,7 +91,10 @@ def estimate_shares(vintages: pd.DataFrame, series: Series) -> pd.DataFrame | No
 
 
 def _without_one_revision(values: pd.DataFrame, days: int) -> pd.DataFrame:
-    """A delay shows in every vintage. If just one raised the counts, take that as always known."""
+    """Treat a one-off revision as always known, so that it does not pass for a delay.
+
+    A delay shows in every vintage, whereas a revision raises the counts in just one.
+    """
     ages = values.index[:-1].to_numpy()[:, None] - values.columns.to_numpy()
     ages = ages / np.timedelta64(1, "D")
     changes = np.nan_to_num(np.diff(values, axis=0)) * (ages >= 0)
@@ -102,10 +107,12 @@ def _without_one_revision(values: pd.DataFrame, days: int) -> pd.DataFrame:
     return values + np.outer(np.arange(len(values)) <= rises.argmax(), changes[rises.argmax()])
 
 
-def _ratio(seen: Array, finals: Array) -> tuple[float, float, float] | None:
-    """The share that was seen, its standard error, and how far another vintage's may differ.
+def _pooled_share(seen: Array, finals: Array) -> tuple[float, float, float] | None:
+    """Return the share of `finals` that was `seen`, its standard error, and its predictive CV.
 
-    Each vintage has a share of its own, as in DerSimonian and Laird's model of random effects.
+    Each vintage has a share of its own, as in DerSimonian and Laird's model of random effects, so
+    the CV is √(error² + variance between vintages) / share. The result is None if there are too few
+    vintages or events.
     """
     usable = np.isfinite(seen) & np.isfinite(finals) & (seen >= 0) & (finals > 0)
     seen, finals = seen[usable], finals[usable]
@@ -123,4 +130,5 @@ def _ratio(seen: Array, finals: Array) -> tuple[float, float, float] | None:
 
 
 def _usable(shares: pd.DataFrame) -> pd.DataFrame:
+    """Set the share to 0 for each count that is too incomplete or too uncertain to be fitted."""
     return shares.mask((shares[SHARE] < LEAST_SHARE) | (shares[SHARE_CV] > LARGEST_CV), 0.0, axis=0)

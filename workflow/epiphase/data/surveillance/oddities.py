@@ -10,7 +10,8 @@ from epiphase.data.surveillance.slips.lapses import find_lapses
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import PERIOD_KINDS
 
-# A jump departs from the surrounding changes by this many times their spread, and this many people.
+# A jump departs from the median of the surrounding changes by more than JUMP_SPREADS times their
+# spread, and by more than JUMP_PEOPLE.
 JUMP_SPREADS = 8
 JUMP_PEOPLE = 50
 JUMP_WINDOW = 15
@@ -18,7 +19,11 @@ COLUMNS = ["area", "series", "oddity", "date", "last_date", "value"]
 
 
 def find_oddities(observations: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
-    """`value` is the days of a run of zeros or a standstill, or else the day's change or count."""
+    """Return a row for each run of zeros, standstill, negative count, falling total and jump.
+
+    `value` is the length in days of a run of zeros or a standstill, and otherwise the day's change
+    or count.
+    """
     rows = [
         (area, series, *oddity)
         for area, table in observations.groupby("area", sort=False)
@@ -54,7 +59,7 @@ def _in_series(values: pd.Series, kind: str) -> Iterator[tuple[str, Any, Any, fl
 
 
 def _standstills(totals: pd.Series) -> Iterator[tuple[str, Any, Any, float]]:
-    """A week or more in which a running total is not updated."""
+    """Yield each span of a week or more in which a running total is not updated."""
     days = totals.index.to_series().diff().dt.days
     reports = pd.DataFrame({"value": totals.diff(), "days": days, "share": 1.0}).iloc[1:]
     for lapse in find_lapses(reports):

@@ -1,4 +1,4 @@
-"""Zeros that are a break in reporting, since no epidemic stops from one week to the next."""
+"""Find zeros that are a break in reporting, since no epidemic stops from one week to the next."""
 
 from itertools import groupby
 
@@ -7,12 +7,13 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.settings.priors import WEEK
 
-# After a count of so many, up to so many days of none. A longer run has come to stay.
+# An outage follows a count of at least NEVER_VANISH, and lasts from a week to LONGEST_OUTAGE days.
+# A longer run of zeros is taken as lasting.
 NEVER_VANISH, LONGEST_OUTAGE = 30, 2 * WEEK
 
 
 def is_outage(values: Array, days: Array) -> Array:
-    """For counts in the order of time, which cover so many `days` each."""
+    """Return whether each count is part of an outage. They are in order, and cover `days` each."""
     marks = np.zeros(len(values), bool)
     for is_zero, run in groupby(range(1, len(values)), lambda index: values[index] == 0):
         rows = list(run)

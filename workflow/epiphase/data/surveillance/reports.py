@@ -1,4 +1,4 @@
-"""What each value of a series reports: a stock on a day, or the new events of a span of days."""
+"""Turn a series' values into reports: a stock on a day, or the new events of a span of days."""
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,18 +21,19 @@ from epiphase.data.surveillance.slips.lapses import find_lapses, join_lapses
 from epiphase.data.surveillance.slips.stale_values import find_repeats, find_sudden_zeros
 from epiphase.settings.series import PERIOD_KINDS, ROLLING_KINDS, Series
 
-# A fall is a bad row, and no correction, if it takes back more than all of these: so many events,
-# this share of all before it, and those of so many days. It may be made up within a few rows.
+# A fall is a bad row, not a correction, if it takes back more than each of these: BAD_FALL_EVENTS,
+# BAD_FALL_SHARE of all earlier events, and the events of the last BAD_FALL_DAYS. The next BAD_ROWS
+# rows may make up for it.
 BAD_FALL_EVENTS, BAD_FALL_SHARE, BAD_FALL_DAYS, BAD_ROWS = 10, 0.2, 14, 3
-# The reasons for which a report is left out of the fit, other than being too incomplete.
+# These are the reasons for which a report is left out of the fit, other than being too incomplete.
 DECLARED, BACKLOG, REVISION, STANDSTILL = "declared", "backlog", "revision", "standstill"
 REPEAT, SUDDEN_ZERO = "repeated value", "sudden zero"
-# So many reports before a study's first day help to judge those within it.
+# This many reports before a study's first day help to judge those within it.
 EARLIER_REPORTS = 84
 
 
 def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeIndex:
-    """A value is stored under the last day that it covers."""
+    """Return the last day that each value covers, which is the date that it is stored under."""
     dates = pd.to_datetime(given).as_unit("us")
     if series.kind == "monthly":
         return dates + pd.offsets.MonthEnd(0)
@@ -43,7 +44,7 @@ def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeI
 def calendar_of(
     anchor: pd.Timestamp, first: pd.Timestamp, last: pd.Timestamp, series: Series
 ) -> pd.DatetimeIndex:
-    """The days from `first` to `last` on which a value is due, if one is on the day `anchor`."""
+    """Return the days from `first` to `last` on which a value is due, if one is due on `anchor`."""
     days = pd.date_range(first, last)
     if series.kind == "monthly":
         return days[days.is_month_end]
@@ -51,7 +52,7 @@ def calendar_of(
 
 
 def days_covered(dates: pd.DatetimeIndex, series: Series) -> Array:
-    """By the values on these dates. It is 0 for a stock, and where it is unknown."""
+    """Return how many days each date's value covers, which is 0 for a stock or if unknown."""
     if series.kind == "monthly":
         return dates.day.to_numpy()
     if series.kind in ("total", "since_last"):
@@ -60,18 +61,19 @@ def days_covered(dates: pd.DatetimeIndex, series: Series) -> Array:
 
 
 def first_days(reports: pd.DataFrame) -> pd.DatetimeIndex:
+    """Return the first day that each report covers."""
     return reports.index - pd.to_timedelta((reports["days"].to_numpy() - 1).clip(0), "D")
 
 
 def runs_left_out(reports: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each run of successive reports that are left out for the same reason, after that reason."""
+    """Yield the reason and the reports of each run that is left out for one and the same reason."""
     for _, run in reports.groupby((reports["left_out"] != reports["left_out"].shift()).cumsum()):
         if reason := run["left_out"].iloc[0]:
             yield reason, run
 
 
 def first_covered(table: pd.DataFrame, series: Mapping[str, Series]) -> pd.Timestamp:
-    """The first day that any row of a table by date says something of."""
+    """Return the first day that any value covers, in a table indexed by date."""
     firsts = [table.index[0]]
     for name in series.keys() & set(table):
         dates = table[name].dropna().index[:1]
@@ -82,9 +84,11 @@ def first_covered(table: pd.DataFrame, series: Mapping[str, Series]) -> pd.Times
 
 
 def read_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
-    """By last day: the `days` that each report covers, its `value`, `margin`, `share` and `cv`.
+    """Return the reports of a series that are to be fitted, indexed by their last day.
 
-    No two overlap. Bad rows, slips of reporting and counts that are too incomplete are left out.
+    The columns include the `days` that each covers, its `value`, the `margin` of a suppressed
+    count, and the reported `share` with its `cv`. No two reports overlap. Bad rows, slips of
+    reporting and counts that are too incomplete are left out.
     """
     reports = screen_reports(table, name, series)
     return reports[reports["left_out"] == ""]
@@ -93,7 +97,7 @@ def read_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
 def screen_reports(
     table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None = None
 ) -> pd.DataFrame:
-    """As `read_reports`, but a slip keeps its row, with the reason why it is `left_out`.
+    """Return the reports as `read_reports` does, but keep each slip, with its reason in `left_out`.
 
     The `level` of reporting is 1 since the last declared change, and is a factor of the `share`.
     The table's rows before the day `since` give no reports, but the others are judged against them.
@@ -105,9 +109,10 @@ def screen_reports(
 def screen_history(
     table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None
 ) -> pd.DataFrame:
-    """As `screen_reports`, but with the last reports before `since`, which are not `in_study`.
+    """Return the reports as `screen_reports` does, preceded by the last reports before `since`.
 
-    A short study may hold too few counts for a slip to stand out among them.
+    Those have `in_study` false. They are kept because a short study may hold too few counts for a
+    slip to stand out among them.
     """
     reports = _usable_reports(table.loc[since:], name, series).assign(in_study=True)
     if since is not None and len(reports) and table.index[0] < since:
@@ -130,7 +135,10 @@ def _usable_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFr
 
 
 def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Series) -> pd.DataFrame:
-    """The `values` are as published. A total that repeats has no new events, which is a lapse."""
+    """Mark repeated values and sudden zeros as left out. The `values` are as published.
+
+    A running total is not examined here: if it repeats it has no new events, which is a lapse.
+    """
     stale = {} if series.kind == "total" else {REPEAT: find_repeats(values)}
     if series.kind == "stock":
         stale[SUDDEN_ZERO] = find_sudden_zeros(values)
@@ -141,7 +149,10 @@ def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Seri
 
 
 def _without_slips(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
-    """Counts are compared as if all had been reported in the present way."""
+    """Join each lapse to the report that makes up for it, and mark the other slips as left out.
+
+    Counts are compared as if all had been reported in the present way.
+    """
     # A lapse that is yet to be found would pass for a part of a change's factor.
     levels = allow_for_changes(reports[reports["value"] > 0], changes)["level"]
     levels = levels.reindex(reports.index).bfill().fillna(1)
@@ -164,7 +175,7 @@ def _without_slips(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
 
 
 def bad_falls(table: pd.DataFrame, name: str, series: Series) -> list[pd.Timestamp]:
-    """The days on which a series takes back much of all that it has counted."""
+    """Return the days on which a series takes back much of all that it has counted."""
     if series.kind == "stock":
         return []
     return _without_bad_falls(_all_reports(table, name, series), series)[1]
@@ -195,7 +206,7 @@ def _all_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
 
 
 def _end_to_end(windows: pd.DataFrame) -> pd.DataFrame:
-    """Windows that overlap share their events, so only those are kept that do not."""
+    """Keep the windows that do not overlap, from the last back, so that no event counts twice."""
     kept: list[pd.Timestamp] = []
     for date, days in windows["days"][::-1].items():
         if not kept or (kept[-1] - date).days >= days:
@@ -206,7 +217,11 @@ def _end_to_end(windows: pd.DataFrame) -> pd.DataFrame:
 def _without_bad_falls(
     reports: pd.DataFrame, series: Series
 ) -> tuple[pd.DataFrame, list[pd.Timestamp]]:
-    """Taken for a correction, such a fall would wipe out the counts before it."""
+    """Return the reports without their bad falls, and the days of those falls.
+
+    Taken for a correction, such a fall would wipe out the counts before it. If the next few reports
+    make up for it, they are joined with it into one report.
+    """
     values, days = reports["value"].to_numpy(copy=True), reports["days"].to_numpy(copy=True)
     before = reports["margin_before"].to_numpy(copy=True)
     is_kept, falls = np.ones(len(values), bool), []

@@ -1,4 +1,4 @@
-"""The observations as they stood at each origin of a backtest, kept as changes from the last."""
+"""Store the observations as they stood at each origin of a backtest, as changes from the last."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -9,7 +9,7 @@ from epiphase.data.surveillance.series import KEYS
 
 
 def as_changes(vintages: Iterable[tuple[date, pd.DataFrame]]) -> pd.DataFrame:
-    """The rows that are new or revised at each `origin`. One that has gone is left empty."""
+    """Return the rows that are new or revised at each `origin`. A withdrawn row is empty."""
     parts, before = [], pd.DataFrame(columns=KEYS).set_index(KEYS)
     for origin, observations in vintages:
         now, before = observations.set_index(KEYS).align(before)
@@ -21,7 +21,10 @@ def as_changes(vintages: Iterable[tuple[date, pd.DataFrame]]) -> pd.DataFrame:
 
 
 def as_known(changes: pd.DataFrame, origin: date) -> pd.DataFrame:
-    """Observations without an `origin` are never revised."""
+    """Return the observations up to `origin` as they were known on that day.
+
+    A table without the column `origin` is taken never to have been revised.
+    """
     day = pd.Timestamp(origin)
     if "origin" in changes:
         changes = changes[pd.to_datetime(changes["origin"]) <= day].drop(columns="origin")

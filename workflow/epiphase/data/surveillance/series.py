@@ -1,4 +1,4 @@
-"""From the terms of a series to its values, as counts that are dated by their last day."""
+"""Compute a series' values from its terms, and date each count by its last day."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -22,10 +22,11 @@ _NAMES_A_START = re.compile("start|begin|commenc", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Built:
-    """`table` is by the key of the area and by date. `blanks` are its rows that were empty.
+class BuiltSeries:
+    """A series' `table`, indexed by area key and date, with what was learnt in building it.
 
-    `absent` is what a day without a row means, if that is known. `warnings` are by area too.
+    `blanks` are the rows that had an empty cell. `absent` is what a day without a row means, if
+    that is known. Each of the `warnings` comes with the key of its area.
     """
 
     table: pd.DataFrame
@@ -35,7 +36,7 @@ class Built:
     warnings: list[tuple[str, str]]
 
 
-def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) -> Built:
+def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) -> BuiltSeries:
     series, files = terms[0].series, [file for term in terms for file in term.files]
     for file in files:
         _check_suits(terms[0], file)
@@ -63,10 +64,11 @@ def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) 
     meanings = {term.absent_in(file) for term in terms for file in term.files}
     absent = None if None in meanings else min(map(str, meanings))
     has_vintages = any(term.vintages for term in terms)
-    return Built(table, is_blank.index[is_blank], absent, has_vintages, warnings)
+    return BuiltSeries(table, is_blank.index[is_blank], absent, has_vintages, warnings)
 
 
 def _check_suits(term: Term, file: Arranged) -> None:
+    """Refuse a series whose `kind`, `per` or `dated` contradicts the file's layout or dates."""
     series, name = term.series, file.grid.file.name
     due = {"day": "daily", "week": "weekly", "month": "monthly"}[file.period]
     if file.grid.file.layout == "line_list" and series.kind != due:
@@ -78,7 +80,7 @@ def _check_suits(term: Term, file: Arranged) -> None:
         "daily",
         "monthly" if due == "weekly" else "weekly",
     ):
-        advice = " If they are weeks, set its 'weeks' to iso or mmwr." * (due == "monthly")
+        advice = " If they are weeks, set its 'weeks' to iso or mmwr." if due == "monthly" else ""
         message = f"the dates of {name} name {file.period}s, so its new events are '{due}'.{advice}"
         raise ConfigError((*term.location, "kind"), message)
     if file.period == "week" and series.dated not in (None, "last_day"):
@@ -103,7 +105,7 @@ def _term_table(term: Term) -> pd.DataFrame:
             f"'{term.name}' has several values in {table['date'][is_twice].iloc[0]:%B %Y}, so it "
             "is not 'monthly'.",
         )
-    _doubt_lacking_parts(term, table)
+    _warn_of_lacking_parts(term, table)
     table = table.set_index(KEYS)[["value", "margin"]].astype(float)
     for file in term.files:
         if term.absent_in(file) == "zero" and len(due := _due_dates(term, file)):
@@ -117,7 +119,7 @@ def _term_table(term: Term) -> pd.DataFrame:
 
 
 def _without_unreported(zeros: pd.MultiIndex, term: Term, file: Arranged) -> pd.MultiIndex:
-    """An area whose reports are behind the file's has said nothing of the days since."""
+    """Drop the zeros after the last report of each area whose reports are behind the file's."""
     last = max(file.as_of.values(), default=None)
     for area, days in term.report_days.items():
         if last and max(days) < last:
@@ -130,7 +132,7 @@ def _without_unreported(zeros: pd.MultiIndex, term: Term, file: Arranged) -> pd.
 
 
 def _due_dates(term: Term, file: Arranged) -> pd.DatetimeIndex:
-    """Those on which the lack of a row means zero."""
+    """Return the dates on which the lack of a row means zero."""
     series, dates = term.series, stored_dates(sorted(file.dates), term.series).unique()
     if series.kind in ("total", "since_last") or dates.empty:
         return dates[:0]
@@ -148,7 +150,7 @@ def _due_dates(term: Term, file: Arranged) -> pd.DatetimeIndex:
 
 
 def _are_bands(terms: Sequence[Term]) -> bool:
-    """Whether events are added up from rows of one file, of which any may be left out for zero."""
+    """Return whether the series adds up events from one file, so that an absent part means zero."""
     first = terms[0].files[0]
     return terms[0].series.counts_new_events and all(
         term.sign > 0
@@ -158,8 +160,8 @@ def _are_bands(terms: Sequence[Term]) -> bool:
     )
 
 
-def _doubt_lacking_parts(term: Term, table: pd.DataFrame) -> None:
-    """A part of a total that has once been counted cannot go back to having no row."""
+def _warn_of_lacking_parts(term: Term, table: pd.DataFrame) -> None:
+    """Warn if a running total falls on a day on which one of its parts has no row."""
     if term.series.kind == "total":
         ordered = table.sort_values(KEYS)
         changes = ordered.groupby("area")[["parts", "value"]].diff()
@@ -173,6 +175,7 @@ def _doubt_lacking_parts(term: Term, table: pd.DataFrame) -> None:
 def _shares(
     name: str, terms: Sequence[Term], values: pd.Series
 ) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
+    """Return the reported shares of the incomplete counts by area and date, and any warnings."""
     series, tables, warnings = terms[0].series, {}, []
     is_given = series.delay or series.incomplete_days is not None
     if not (is_given or any(term.report_days for term in terms)):

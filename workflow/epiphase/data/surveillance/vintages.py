@@ -1,4 +1,4 @@
-"""A term's values as they stood on each of the last days of report."""
+"""Reconstruct a term's values as they stood on each of the last days of report."""
 
 import datetime
 from collections.abc import Collection
@@ -10,17 +10,17 @@ from epiphase.data.surveillance.reports import stored_dates
 from epiphase.data.tables.joining import Term
 from epiphase.data.tables.repeats import ALWAYS, Vintages
 
-# Enough to estimate the delays of monthly counts.
+# This many days are enough to estimate the delays of monthly counts.
 KEPT_DAYS = 300
 
 
 class History:
-    """With `is_band`, no row means zero."""
+    """The vintages of one term, by area and date. With `is_band`, an absent row means zero."""
 
     def __init__(self, term: Term, is_band: bool) -> None:
         self.sign = term.sign
         self.is_listed = term.files[0].grid.file.layout == "line_list"
-        self.is_zero = is_band or term.absent_in(term.files[0]) == "zero"
+        self.absent_is_zero = is_band or term.absent_in(term.files[0]) == "zero"
         self.by_area: dict[str, dict[pd.Timestamp, Vintages]] = {}
         dates = stored_dates([date for _, date in term.vintages], term.series)
         for ((area, _), vintages), date in zip(term.vintages.items(), dates, strict=True):
@@ -29,7 +29,7 @@ class History:
     def table(
         self, area: str, dates: pd.DatetimeIndex, reports: Collection[datetime.date]
     ) -> pd.DataFrame:
-        """With the term's sign, by vintage and by those `dates` that are recent.
+        """Return the term's recent values, times its sign, by [vintage, date].
 
         `reports` are the days on which the area's counts were published.
         """
@@ -39,7 +39,7 @@ class History:
         every = pd.date_range(min(reports), last) if self.is_listed else sorted(reports)
         index = pd.DatetimeIndex(every).as_unit("us")
         index, dates, own = index[index >= first], dates[dates >= first], self.by_area.get(area, {})
-        values = np.full((len(index), len(dates)), 0.0 if self.is_zero else np.nan)
+        values = np.full((len(index), len(dates)), 0.0 if self.absent_is_zero else np.nan)
         days = index.date
         for column, date in enumerate(dates):
             vintages = own.get(date, {})

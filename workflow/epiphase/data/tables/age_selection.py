@@ -1,4 +1,4 @@
-"""The rows that hold a series' ages."""
+"""Select the rows that belong to a series' band of ages."""
 
 import math
 import re
@@ -16,9 +16,9 @@ from epiphase.data.tables.line_lists import events_of
 from epiphase.data.tables.subtotals import TOTAL
 from epiphase.settings.series import Series
 
-# Of an area's events. Fewer without an age are noted, and more are warned of.
+# An area gets a warning if more than this share of its events have no age.
 MOST_WITHOUT_AGE = 0.05
-# If two ages have so many rows each, it is no chance that the ages between them have none.
+# If two ages each have this many rows, it is not by chance that the ages between them have none.
 COMMON_ROWS, FEWEST_ROWS = 10, 3
 _FRACTION = re.compile(r"(\d{1,3})(?:\.\d+|,0)", re.ASCII)
 # Agencies write an unknown age as a number that no age can be, such as -1 or 999.
@@ -28,7 +28,7 @@ _CODE = re.compile(r"-?[\d.]+")
 def with_ages_selected(
     series: Series, columns: Sequence[str], grids: Sequence[Grid], place: Location
 ) -> Series | None:
-    """With the labels of its ages under `where`, or None if no row has any of them."""
+    """Return the series with its ages' labels added to `where`, or None if no row has them."""
     heading, wanted = series.age_column, read_band(str(series.ages))
     if not (heading and wanted):
         return series
@@ -39,8 +39,8 @@ def with_ages_selected(
     return series.model_copy(update={"where": series.where | {heading: chosen}}) if chosen else None
 
 
-def doubt_ageless(grid: Grid, heading: str, name: str, entries: Sequence[Entry]) -> None:
-    """Warn each area if the series by age lack many of its `entries`' events, or a whole band."""
+def warn_of_missing_ages(grid: Grid, heading: str, name: str, entries: Sequence[Entry]) -> None:
+    """Warn each area in which some ages cannot be read, or many events have no age."""
     column = grid.column("age_column", heading)
     labels = {row: text_of(grid.rows[row][column]) for _, _, (row, _) in entries}
     bands = _bands(Counter(labels.values()))
@@ -68,6 +68,7 @@ def doubt_ageless(grid: Grid, heading: str, name: str, entries: Sequence[Entry])
 
 
 def _labels_within(grid: Grid, heading: str, wanted: Band, place: Location) -> list[str]:
+    """Return the labels of age that lie within the `wanted` band, refusing any that straddle it."""
     if (column := grid.find(heading)) is None:
         hint = suggest(heading, filter(None, grid.names))
         raise ConfigError(place, f"{grid.at(grid.header_line)} has no column '{heading}'. {hint}")
@@ -101,7 +102,7 @@ def _labels_within(grid: Grid, heading: str, wanted: Band, place: Location) -> l
 
 
 def _bands(rows: Mapping[str, int]) -> dict[str, Band]:
-    """The band of each label that names ages. `rows` says how many rows have each label."""
+    """Return the band of each label that names ages. `rows` counts the rows of each label."""
     # An age such as 75.3 counts in completed years.
     spelt = {n: match[1] if (match := _FRACTION.fullmatch(n)) else n for n in rows}
     bands = {n: band for n, band in read_bands(spelt.values()).items() if band != Band(0, math.inf)}
@@ -116,7 +117,10 @@ def _bands(rows: Mapping[str, int]) -> dict[str, Band]:
 
 
 def _ends_of_lone_ages(ages: set[int], rows_by_first: Mapping[int, int]) -> dict[int, int]:
-    """Lone numbers are single years, or else the first ages of bands, as 0, 5, 15 and 65 are."""
+    """Return the age at which the band of each lone number ends.
+
+    A lone number is either a single year or the first age of a band, as in 0, 5, 15 and 65.
+    """
     width = math.gcd(*ages) if len(ages) > 2 else 1
     ends = {age: age + width for age in ages}
     neighbours = list(pairwise(sorted(rows_by_first)))

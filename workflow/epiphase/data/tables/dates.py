@@ -17,12 +17,12 @@ _PART = r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?"
 _THREE_PARTS = re.compile(rf"{_PART}[-/., ]+{_PART}[-/., ]+(\d{{1,4}})\.?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _ORDERS = {"day, month, year": (2, 1, 0), "month, day, year": (2, 0, 1), "year first": (0, 1, 2)}
-# The reading of a date that no order can change.
+# This key marks a date that is the same in every order of day and month.
 _PLAIN = "plain"
 
 
 def readings(cell: Cell, grid: Grid) -> dict[str, datetime.date]:
-    """Every date that the cell may mean, by the order of its parts."""
+    """Return every date that the cell may mean, keyed by the order of day, month and year."""
     if isinstance(cell, datetime.date):
         return {} if grid.file.day_zero else {_PLAIN: cell}
     text = text_of(cell)
@@ -67,7 +67,7 @@ def readings(cell: Cell, grid: Grid) -> dict[str, datetime.date]:
 
 
 def period_of(cell: Cell, grid: Grid) -> str:
-    """What a date names: a day, a week or a month."""
+    """Return whether a date cell names a "day", a "week" or a "month"."""
     text, date_format = text_of(cell), grid.file.date_format
     if _week(text, grid) or periods.week_code(date_format or ""):
         return "week"
@@ -75,7 +75,7 @@ def period_of(cell: Cell, grid: Grid) -> str:
 
 
 def joined(grid: Grid, row: int, columns: Sequence[int]) -> Cell:
-    """The date of a row that may give it in parts."""
+    """Return a row's date as one cell, joining its parts if it spans several columns."""
     cells = [grid.cell((row, column)) for column in columns]
     parts = (text_of(cell).removesuffix(".0") for cell in cells)
     return " ".join(parts) if len(cells) > 1 else cells[0]
@@ -84,7 +84,10 @@ def joined(grid: Grid, row: int, columns: Sequence[int]) -> Cell:
 def read_dates(
     grid: Grid, places: Sequence[Place], cells: Sequence[Cell] = ()
 ) -> tuple[list[datetime.date], str]:
-    """The dates, and how they were understood. `cells` stand in for those at the `places`."""
+    """Return the date at each place, and a phrase that says how the dates were understood.
+
+    If `cells` are given, they are read instead of the cells at the `places`.
+    """
     cells = cells or list(map(grid.cell, places))
     first: dict[Cell, Place] = {}
     for cell, place in zip(cells, places, strict=True):
@@ -134,6 +137,7 @@ def _week(text: str, grid: Grid) -> tuple[int, int] | None:
 
 
 def _format(text: str, order: str) -> str:
+    """Return the `date_format` that reads this text in this order of day, month and year."""
     text = _TIME.sub("", text)
     codes = ("%Y" if re.search(r"\d{4}", text) else "%y", "%m", "%d")
     ordered = (code for _, code in sorted(zip(_ORDERS[order], codes, strict=True)))
@@ -141,6 +145,7 @@ def _format(text: str, order: str) -> str:
 
 
 def _not_a_date(text: str, grid: Grid) -> str:
+    """Return the message for a text that could not be read as a date."""
     if week := _week(text, grid):
         system = (grid.file.weeks or "iso").upper()
         advice = "Check 'weeks' (iso or mmwr)."

@@ -17,9 +17,11 @@ def possible_names(expression: str) -> list[str]:
 def resolve(
     place: Location, expression: str, names: Sequence[str], where: str, advice: str = ""
 ) -> list[tuple[int, str]]:
-    """Signs and names. The longest name wins, since a name may itself hold a spaced sign.
+    """Return the sign and the column name of each term of an expression.
 
-    `where` says whose `names` these are, and `advice` is for a missing name that is not ASCII.
+    The longest name wins, since a name may itself hold a spaced sign. In the message about a
+    missing name, `where` says which files the `names` come from, and `advice` is added if the name
+    is not ASCII.
     """
     known = set(map(area_key, names))
     parts = [" + ", *_SIGN.split(tidy(expression))]
@@ -45,5 +47,5 @@ def resolve(
 
 
 def place_of(series: str, inputs: Collection[str]) -> Location:
-    """Where in the config a series is described."""
+    """Return the location of a series' settings in the config."""
     return "inputs" if series in inputs else "observed", series

@@ -36,13 +36,16 @@ class Term:
     report_days: dict[str, set[datetime.date]] = field(default_factory=dict)
 
     def absent_in(self, file: Arranged) -> str | None:
-        """What a day without a row means there, if that is known."""
+        """Return what a day without a row means in this file: "zero", "missing" or None."""
         own = file.grid.file
         return self.series.absent or own.absent or ("zero" if own.layout == "line_list" else None)
 
 
 class Joined:
-    """`areas` maps the key of each area to its first spelling."""
+    """Fills the terms with the values of one file after another.
+
+    `areas` maps the key of each area to its first spelling.
+    """
 
     def __init__(self, terms: Sequence[Term]) -> None:
         self.terms = terms
@@ -97,6 +100,7 @@ class Joined:
             )
 
     def _merge(self, term: Term, own: dict[Key, Count]) -> list[int]:
+        """Add one file's counts to a term, and return the lines that repeat an earlier file's."""
         shared = []
         for key, count in own.items():
             earlier = term.counts.get(key)

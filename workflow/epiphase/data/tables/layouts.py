@@ -20,9 +20,10 @@ Dates = Mapping[int, datetime.date]
 
 @dataclass
 class Arranged:
-    """`entries` holds the cells of each wanted column, in the file's order.
+    """A file whose cells have each been assigned an area, a date and a column of a series.
 
-    `dates` are all that the file has, also in rows that are not selected. They name a `period`: a
+    `entries` holds the cells of each wanted column, in the file's order. `dates` holds all the
+    file's dates, also those of rows that are not selected, and `period` says whether they name a
     day, a week or a month. `row_dates` holds each row's date, and `as_of` its vintage.
     """
 
@@ -36,7 +37,7 @@ class Arranged:
     row_dates: Dates = field(default_factory=dict)
 
     def as_known(self, published: Dates, day: datetime.date) -> Self:
-        """As if the file had no row that was `published` after the `day`."""
+        """Return the file as it stood on `day`, without the rows that were `published` later."""
         later = {row for row, own in published.items() if own > day}
         entries = {
             column: [entry for entry in own if entry[2][0] not in later]
@@ -55,7 +56,7 @@ class Arranged:
         )
 
     def remove(self, entries: Collection[Entry]) -> None:
-        """Take these entries out, with the dates and the vintages that only they had."""
+        """Remove these entries, and the dates and vintages that no other entry has."""
         gone = set(entries)
         self.entries = {n: [e for e in own if e not in gone] for n, own in self.entries.items()}
         left = [entry for own in self.entries.values() for entry in own]
@@ -76,7 +77,7 @@ class Arranged:
 
 
 def offered(grid: Grid) -> list[str]:
-    """The names that a series may use as its column."""
+    """Return the names in this file that a series may use as its column."""
     if grid.file.series_name:
         return [grid.file.series_name]
     if grid.file.series:
@@ -86,6 +87,7 @@ def offered(grid: Grid) -> list[str]:
 
 
 def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> Arranged:
+    """Find the cells of each of the `terms` in the grid, with their areas and dates."""
     file, rows, arranged = grid.file, grid.selected, Arranged(grid)
     keys = ("area", "series", "values", "as_of")
     roles = {key: grid.column(key) for key in keys if getattr(file, key)}
@@ -133,7 +135,10 @@ def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> Arranged
 
 
 def vintage_days(grid: Grid) -> Dates:
-    """Of the selected rows, and of the others unless they are faulty. Some may have none."""
+    """Return the day on which each row was published. A line list may lack it for some rows.
+
+    If that day is unreadable in an unselected row, all unselected rows count as never published.
+    """
     arranged, column = Arranged(grid), grid.column("as_of")
     try:
         _read_vintages(arranged, range(len(grid.rows)), column)

@@ -1,4 +1,4 @@
-"""Line lists, in which each row is an event. Only its dates and area are kept or quoted."""
+"""Handle line lists, in which each row is an event. Only its dates and area are kept or quoted."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,18 +8,19 @@ from epiphase.data.tables.numbers import missing_marks, rough_number
 
 
 def events_of(grid: Grid, place: Place) -> float:
-    """About how many events a cell of values stands for, in a line list or in any other file."""
+    """Return roughly how many events a cell stands for: its number, or 1 in a plain line list."""
     is_one = grid.file.layout == "line_list" and not grid.file.values
     return 1 if is_one else rough_number(grid.cell(place))
 
 
 def filled_rows(grid: Grid, rows: Iterable[int], column: int) -> list[int]:
+    """Return those of the `rows` whose cell in this column is not missing."""
     missing = missing_marks(grid)
     return [row for row in rows if text_of(grid.rows[row][column]).casefold() not in missing]
 
 
 def countable_rows(grid: Grid, date_columns: Sequence[int], area_column: int | None) -> list[int]:
-    """Those with a date and an area."""
+    """Return the selected rows that have a date and an area, and warn of the events in the rest."""
     rows = grid.selected
     for column in date_columns:
         rows = filled_rows(grid, rows, column)

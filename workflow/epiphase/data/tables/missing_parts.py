@@ -1,4 +1,4 @@
-"""Name a part, such as a band of age, that has no row among those that are added up."""
+"""Warn when a part of a sum, such as a band of age, has no row on a recent date."""
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,16 +7,20 @@ from epiphase.data.formats.grid import Grid, text_of
 from epiphase.data.tables.gaps import IMPOSSIBLE_EVENTS
 from epiphase.data.tables.subtotals import Group, parts_columns
 
-# The dates of an area's last so many days are examined, each against so many dates before it.
+# Each date in an area's last EXAMINED_DAYS is compared with the COMPARED_DATES before it.
 EXAMINED_DAYS, COMPARED_DATES = 28, 4
 # A part is missed only if it held at least this share of each of those earlier sums.
 LEAST_SHARE = 0.05
 
 
-def doubt_missing_parts(
+def warn_of_missing_parts(
     grid: Grid, groups: Mapping[tuple[str, datetime.date], Group], values: set[int]
 ) -> None:
-    """`groups` hold the rows that are added for each area and date, with their values."""
+    """Warn of each part that had many events, and then has no row on a recent date.
+
+    `groups` holds the rows that are added up for each area and date, with their values. `values`
+    holds the indices of the columns of values.
+    """
     by_area: dict[str, dict[datetime.date, Group]] = {}
     for (area, date), group in sorted(groups.items()):
         by_area.setdefault(area, {})[date] = group
@@ -48,7 +52,7 @@ def _sums_by_label(grid: Grid, group: Group, column: int) -> dict[str, float]:
 
 
 def _missed_labels(sums: Sequence[Mapping[str, float]]) -> Iterator[tuple[str, list[int]]]:
-    """Each label that vanishes after many events, with the indices of the sums that lack it."""
+    """Yield each label that vanishes after many events, with the indices of the sums without it."""
     least = [max(IMPOSSIBLE_EVENTS, LEAST_SHARE * sum(own.values())) for own in sums]
     for label in dict.fromkeys(label for own in sums for label in own):
         is_large = [own.get(label, 0) >= limit for own, limit in zip(sums, least, strict=True)]

@@ -14,7 +14,8 @@ from epiphase.data.tables import periods
 from epiphase.data.tables.layouts import Arranged, Entry
 from epiphase.data.tables.stray_dates import KEEP
 
-# Rows are neighbours in time within so many days. A date is alone if no other is within ALONE_DAYS.
+# Dates are neighbours if they lie within NEAR_DAYS. A date is alone if no other lies within
+# ALONE_DAYS.
 NEAR_DAYS, ALONE_DAYS = 21, 56
 FEWEST_NEIGHBOURS = 3
 # A file is in the order of time if this share of its rows follow a neighbour in time.
@@ -22,7 +23,7 @@ ORDERED_SHARE = 0.8
 
 
 def mend_new_year(arranged: Arranged) -> None:
-    """Move such rows by a year, or leave them out if they are all there is of an outermost week."""
+    """Move mislabelled rows by a year, or drop them if their true week is outside the file's."""
     grid = arranged.grid
     if arranged.period != "week" and "%V" not in (grid.file.date_format or ""):
         return
@@ -55,7 +56,7 @@ def _mislabelled(
 def _among_rows_of(
     entries: Sequence[Entry], date: datetime.date, meant: datetime.date
 ) -> Iterator[Entry]:
-    """The entries of the week of `date` that stand in the file where those of `meant` belong."""
+    """Yield the entries of the week of `date` that stand in the file where `meant` belongs."""
     runs = [
         (day, list(run))
         for day, run in groupby(entries, lambda e: date if abs((e[1] - date).days) < 7 else e[1])

@@ -23,7 +23,7 @@ _BELOW = re.compile(r"(<=|≤|<) ?(\d{1,3})", re.ASCII)
 
 
 class Number(NamedTuple):
-    """A suppressed count is the middle of its interval, which reaches `margin` to either side."""
+    """A cell's value. A suppressed count is the interval from value − margin to value + margin."""
 
     value: float
     margin: float = 0
@@ -39,7 +39,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def rough_number(cell: Cell) -> float:
-    """The cell's size, for weighing a row. It is 0 if the cell holds no number."""
+    """Return the absolute value of a cell, for weighing a row, or 0 if it holds no number."""
     if isinstance(cell, float):
         return abs(cell) if math.isfinite(cell) else 0
     # A count that reads as 1.234 or as 1234 is the latter.
@@ -49,9 +49,10 @@ def rough_number(cell: Cell) -> float:
 def read_values(
     grid: Grid, columns: Sequence[Sequence[Place]], omits_zeros: Sequence[bool]
 ) -> list[dict[Cell, Number]]:
-    """The value of each distinct cell in each column.
+    """Return the value of each distinct cell, column by column.
 
-    `<5` begins at 1 in a column that prints its zeros or omits their rows, and otherwise at 0.
+    The interval of `<5` begins at 1 in a column of whole numbers that prints its zeros or omits
+    their rows, and otherwise at 0.
     """
     given = {area_key(mark): bounds for mark, bounds in grid.file.suppressed.items()}
     texts = {cell: area_key(text_of(cell)) for cell in {grid.cell(p) for c in columns for p in c}}
@@ -85,7 +86,7 @@ def _bounds(text: str, least: int, is_whole: bool) -> tuple[int, int]:
 
 
 def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
-    """The value of each distinct cell, and NaN for those that are missing."""
+    """Return the value of each distinct cell, which is NaN if the cell is missing."""
     occurrences: dict[Cell, list[Place]] = {}
     for place in places:
         occurrences.setdefault(grid.rows[place[0]][place[1]], []).append(place)
@@ -138,6 +139,7 @@ def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
 
 
 def _readings(text: str) -> dict[str, float]:
+    """Return the number that a text means under each decimal mark that can read it."""
     text = text.replace("−", "-")
     if text.isascii() and text.isdigit() and len(text) < 300:
         return dict.fromkeys(_MARKS, float(text))

@@ -14,13 +14,13 @@ from epiphase.data.formats.grid import Grid
 from epiphase.data.tables.selection import rows_of_kept_areas
 from epiphase.settings.data import Data
 
-# The search for the faulty areas reads the files at most so often.
+# The search for the faulty areas reads the files about this many times at most.
 MOST_ATTEMPTS = 30
 Result = TypeVar("Result")
 
 
 def other_areas(data: Data, grids: Sequence[Grid], studied: Collection[str]) -> list[str]:
-    """The keys of the areas that the files or the config name, besides those that are `studied`."""
+    """Return the keys of the areas in the files or the config that are not `studied`."""
     names = [file.area_name or "" for file in data.files]
     # Beside a file of populations, a misspelt name would silently fail to override it.
     names += [] if data.population_file else data.populations
@@ -34,7 +34,10 @@ def other_areas(data: Data, grids: Sequence[Grid], studied: Collection[str]) -> 
 
 
 def without_areas(grids: Sequence[Grid], left_out: frozenset[str]) -> list[Grid]:
-    """Copies of the grids that have rows of other areas, with only those rows selected."""
+    """Return copies of the grids without the rows of the areas that are `left_out`.
+
+    A grid that has no row left is dropped.
+    """
     copies = [
         replace(grid.copy(), left_out=left_out)
         for grid in grids
@@ -50,9 +53,10 @@ def without_areas(grids: Sequence[Grid], left_out: frozenset[str]) -> list[Grid]
 def despite_faults(
     read: Callable[[frozenset[str]], Result], others: Sequence[str]
 ) -> tuple[Result, dict[tuple[str, ...], InputError]]:
-    """Call `read` with the keys of the areas to leave out: as few of the `others` as will do.
+    """Call `read`, leaving out as few of the `others` as it takes to avoid an InputError.
 
-    Returns its result, and the fault for which each set of areas is left out.
+    `read` takes the keys of the areas to leave out. The faulty areas are found by bisection. This
+    returns the result of `read`, and the fault for which each set of areas was left out.
     """
     try:
         return read(frozenset()), {}

@@ -1,4 +1,4 @@
-"""Dates that name a whole week or month. Each is read as its last day."""
+"""Read dates that name a whole week or month. Each is read as its last day."""
 
 import calendar
 import datetime
@@ -14,19 +14,19 @@ _MARKED_WEEK = re.compile(r"(\d{4})[-/_ ]*(?:w|kw|week ?)(\d\d?)", re.ASCII | re
 _YEAR_AND_NUMBER = re.compile(r"(\d{4})[-/_. ]?(\d\d)|(\d{4})[-/_. ](\d)", re.ASCII)
 _NUMBER_AND_YEAR = re.compile(r"(\d\d?)[-/](\d{4})", re.ASCII)
 _NAMED_MONTH = re.compile(r"([a-z]{3,9})\.?[- ](\d{4})", re.ASCII | re.IGNORECASE)
-# strptime ignores a week without a day. Each kind of week gets its last.
+# strptime ignores a week without a day, so each code for a week is given that week's last day.
 _LAST_DAYS = {"%V": ("%u", 7), "%W": ("%w", 0), "%U": ("%w", 6)}
 
 
 def year_and_number(text: str) -> tuple[int, int] | None:
-    """As in 2021-09, which may be a week or a month."""
+    """Return the year and the number of a text such as 2021-09, which may be a week or a month."""
     if match := _YEAR_AND_NUMBER.fullmatch(text):
         return int(match[1] or match[3]), int(match[2] or match[4])
     return (int(match[2]), int(match[1])) if (match := _NUMBER_AND_YEAR.fullmatch(text)) else None
 
 
 def year_and_week(text: str, weeks: str | None) -> tuple[int, int] | None:
-    """Unless the config says that there are `weeks`, the text must."""
+    """Return a text's year and week. Without `weeks`, the week must be marked, as in 2021-W09."""
     if match := _MARKED_WEEK.fullmatch(text):
         return int(match[1]), int(match[2])
     return year_and_number(text) if weeks else None
@@ -40,7 +40,10 @@ def week_end(year: int, week: int, weeks: str | None) -> datetime.date | None:
 
 
 def across_new_year(date: datetime.date, weeks: str | None) -> datetime.date | None:
-    """The date that was meant, if this one's week was written with the year of the calendar."""
+    """Return the date that was meant if this date's week was written with the calendar year.
+
+    The result is None where that mistake cannot have happened.
+    """
     if not datetime.MINYEAR + 1 < date.year < datetime.MAXYEAR - 1:
         return None
     week = Week.fromdate(date, system="cdc" if weeks == "mmwr" else "iso")
@@ -64,7 +67,7 @@ def month_end(text: str) -> datetime.date | None:
 
 
 def week_code(date_format: str) -> str | None:
-    """That of a format which names a week and no day of it."""
+    """Return the week's code, such as %V, if the format names a week but no day within it."""
     if re.search("%[uwaAdj]", date_format):
         return None
     return next((code for code in _LAST_DAYS if code in date_format), None)

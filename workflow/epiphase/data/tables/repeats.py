@@ -1,4 +1,4 @@
-"""One value from the rows that share an area and a date: copies, parts, vintages or events."""
+"""Make one value of the rows that share an area and a date: copies, parts, vintages or events."""
 
 import datetime
 import math
@@ -9,7 +9,7 @@ from epiphase.base.names import area_key
 from epiphase.data.formats.grid import Cell, Grid, Place, text_of
 from epiphase.data.tables.dates import readings
 from epiphase.data.tables.layouts import Arranged, Entry
-from epiphase.data.tables.missing_parts import doubt_missing_parts
+from epiphase.data.tables.missing_parts import warn_of_missing_parts
 from epiphase.data.tables.numbers import Number
 from epiphase.data.tables.subtotals import check_sum
 from epiphase.data.tables.vintage_parts import lasting_parts
@@ -23,7 +23,10 @@ FEWEST_HALVED, ODD_HALVED = 10, 0.05
 
 
 class Count(NamedTuple):
-    """A suppressed one lies within `margin` of its value. It was added up from `parts` rows."""
+    """A value and the cell that it came from. It is the sum of `parts` rows.
+
+    If it was suppressed, the true count lies within `margin` of `value`.
+    """
 
     value: float
     margin: float
@@ -32,16 +35,20 @@ class Count(NamedTuple):
     parts: int = 1
 
 
-# Each value as it stood from a day on, in the order of those days.
+# This maps each day of publication, in order, to the value that held from that day on.
 Vintages = dict[datetime.date, Count]
-# The rows of one area, date and vintage.
+# This maps an area, a date and a vintage to the rows that share them.
 Groups = dict[tuple[str, datetime.date, datetime.date], list[Count]]
 
 
 def count_events(
     arranged: Arranged, entries: Sequence[Entry], numbers: Mapping[Cell, Number] | None = None
 ) -> dict[Key, Vintages]:
-    """Of a line list, whose rows may hold `numbers` of events. None is known before it happens."""
+    """Return the vintages of each count in a line list, adding up rows as they were reported.
+
+    Each row is one event, unless `numbers` gives the cells' values. An event that is reported
+    before its own date counts as reported on that date.
+    """
     grid, counted = arranged.grid, dict[Key, Vintages]()
     for area, date, place in sorted(entries, key=lambda e: arranged.as_of.get(e[2][0], ALWAYS)):
         reported = arranged.as_of.get(place[0])
@@ -54,7 +61,10 @@ def count_events(
 
 
 class Repeats:
-    """Settles those of one file as its `duplicates` asks. `values` are the columns in use."""
+    """Resolves the rows of one file that share an area and a date, as its `duplicates` asks.
+
+    `values` holds the indices of the columns of values.
+    """
 
     def __init__(self, arranged: Arranged, values: set[int]) -> None:
         self.arranged, self.grid, self.values = arranged, arranged.grid, values
@@ -94,11 +104,11 @@ class Repeats:
             settled.setdefault((area, date), {})[day] = count
             latest[area, date] = [(part.place[0], part.value) for part in group]
         if repeated and self.rule == "sum":
-            doubt_missing_parts(grid, latest, self.values)
+            warn_of_missing_parts(grid, latest, self.values)
         if self.arranged.as_of:
-            self._doubt_vintages(by_vintage, columns)
+            self._warn_of_halved_counts(by_vintage, columns)
             for column in columns:
-                self._doubt_renaming(by_vintage, column)
+                self._warn_of_renaming(by_vintage, column)
         return settled
 
     def note(self) -> None:
@@ -106,8 +116,8 @@ class Repeats:
         kept = f"Repeats of an area and date, the {self.rule} kept"
         self.grid.note(action.get(self.rule, kept), self._lines)
 
-    def _doubt_vintages(self, by_vintage: Groups, columns: list[int]) -> None:
-        """If each row held the events reported on its day, all but the last would be lost."""
+    def _warn_of_halved_counts(self, by_vintage: Groups, columns: list[int]) -> None:
+        """Warn if many counts are revised down by half, as when rows hold only new reports."""
         histories: dict[tuple[object, ...], list[float]] = {}
         for (area, date, _), group in by_vintage.items():
             for count in group:
@@ -121,8 +131,8 @@ class Repeats:
                 "and 'values'"
             )
 
-    def _doubt_renaming(self, by_vintage: Groups, column: int) -> None:
-        """A part stands until it is revised, so one that has changed its name counts twice."""
+    def _warn_of_renaming(self, by_vintage: Groups, column: int) -> None:
+        """Warn if a part seems to have been renamed, since it then counts twice."""
         days: dict[str, list[datetime.date]] = {}
         together: dict[Key, dict[str, Cell]] = {}
         for (area, date, day), group in by_vintage.items():
@@ -143,7 +153,10 @@ class Repeats:
     def _revise(
         self, standing: dict[tuple[str, ...], list[Count]], rows: list[Count], columns: list[int]
     ) -> list[Count]:
-        """A vintage may revise or withdraw some parts, and leave the others as they were."""
+        """Apply a vintage's rows to the `standing` parts, and return the parts that now hold.
+
+        A vintage may revise or withdraw some parts, and leave the others as they were.
+        """
         revised: dict[tuple[str, ...], list[Count]] = {}
         for count in rows:
             part = tuple(self.grid.key(count.place[0], column) for column in columns)
@@ -190,7 +203,7 @@ class Repeats:
 
 
 def _rows_by_vintage(groups: Groups) -> list[list[list[int]]]:
-    """For each area and date, the rows of each of its vintages in the order of time."""
+    """Return, for each area and date, the rows of each of its vintages in the order of time."""
     histories: dict[Key, list[list[int]]] = {}
     for (area, date, _), group in sorted(groups.items(), key=lambda item: item[0][2]):
         histories.setdefault((area, date), []).append([count.place[0] for count in group])

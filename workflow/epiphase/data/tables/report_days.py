@@ -1,4 +1,4 @@
-"""The days on which each area's counts were published."""
+"""Find the days on which each area's counts were published."""
 
 import datetime
 
@@ -11,10 +11,10 @@ Days = list[datetime.date]
 
 
 def report_days(file: Arranged, column: str, fills_zeros: bool) -> dict[str, Days]:
-    """The days on which each area's counts were published, in order, by the area's key.
+    """Return the sorted days on which each area's counts were published, by the area's key.
 
-    Where no row means no events, an area shares the file's days. But one that has fallen silent
-    while many events were due is behind the others, and its days end with its own last report.
+    Where no row means no events, every area has all the file's days. The exception is an area that
+    has fallen silent while many events were expected: its days end with its own last report.
     """
     if not file.as_of:
         return {}
@@ -33,8 +33,8 @@ def report_days(file: Arranged, column: str, fills_zeros: bool) -> dict[str, Day
 
 
 def _is_behind(file: Arranged, own: dict[datetime.date, list[Entry]], last: datetime.date) -> bool:
-    def weigh(day: int) -> float:
+    def events_on(day: int) -> float:
         return sum(events_of(file.grid, entry[2]) for entry in own[datetime.date.fromordinal(day)])
 
     days = sorted(day.toordinal() for day in own)
-    return events_due(days, weigh, last.toordinal() - days[-1]) >= IMPOSSIBLE_EVENTS
+    return events_due(days, events_on, last.toordinal() - days[-1]) >= IMPOSSIBLE_EVENTS

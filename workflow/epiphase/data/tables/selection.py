@@ -1,4 +1,4 @@
-"""The rows that `where` selects."""
+"""Select the rows that match a `where`."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,10 @@ def select_rows(grid: Grid, where: Where, location: Location, among: Iterable[in
 
 
 def matching_rows(grid: Grid, where: Where, location: Location, among: Iterable[int]) -> list[int]:
-    """There may be none. But a value that the file nowhere has is taken for a slip."""
+    """Return the rows `among` those given that match `where`, which may be none.
+
+    A value that occurs nowhere in its column is refused as a misspelling.
+    """
     rows = list(among)
     for name, given in where.items():
         place, values = (*location, "where", name), [given] if isinstance(given, str) else given
@@ -35,7 +38,7 @@ def matching_rows(grid: Grid, where: Where, location: Location, among: Iterable[
 
 
 def rows_of_kept_areas(grid: Grid) -> list[int]:
-    """The selected rows, without those of the areas that are left out."""
+    """Return the selected rows, without those of the areas that are left out."""
     if not (grid.left_out and grid.file.area):
         return grid.selected
     column = grid.column("area")

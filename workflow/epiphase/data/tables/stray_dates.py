@@ -1,4 +1,4 @@
-"""Name the rows whose dates lie far from all others, and keep them from setting a study's span."""
+"""Warn of rows whose dates lie far from all others, and keep them from setting a study's span."""
 
 import datetime
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -15,7 +15,8 @@ from epiphase.data.tables.line_lists import events_of
 KEEP = "If the date is right, set the file's 'stray_dates: keep'"
 # A week or a month may be published before it ends.
 DAYS_AHEAD = {"day": 7, "week": 7, "month": 31}
-# In a line list, a date that lies further than this from all others is named, however few they are.
+# In a line list, a single date that lies further than this from all others may get a warning,
+# however few events were expected in between.
 LONELY_DAYS = 28
 # A first count that is far below counts of this size may be the true start of an outbreak.
 SMALL_COUNT = 20
@@ -24,8 +25,8 @@ LATE, EARLY = 1, -1
 ByDay = Mapping[int, Sequence[Entry]]
 
 
-class Strays:
-    """Examines one file. `kinds` gives the kind of each column that an observed series uses.
+class StrayDates:
+    """Finds the stray dates of one file. `kinds` gives the kind of each observed column.
 
     With `fills_zeros`, a date that has no row is taken to have had no events.
     """
@@ -35,7 +36,10 @@ class Strays:
         self.fills_zeros, self.is_listed = fills_zeros, self.grid.file.layout == "line_list"
 
     def leave_out(self) -> None:
-        """The dates of report come first, since the dates of events are held against them."""
+        """Drop the rows whose dates are stray, and warn of those that are only suspect.
+
+        The dates of report are checked first, since the dates of events are compared with them.
+        """
         if self.arranged.as_of:
             self._check_reports()
             self._check_against_reports()
@@ -52,11 +56,11 @@ class Strays:
     def _check_reports(self) -> None:
         as_of = self.arranged.as_of
         by_day = _by_day((e for e in self._entries if e[2][0] in as_of), lambda e: as_of[e[2][0]])
-        weigh = self._weigher(by_day)
+        events_on = self._event_counter(by_day)
 
         def judge(gap: Gap) -> Verdict | None:
             if self.is_listed:
-                return gaps.judge_events(gap, weigh) or _judge_lonely(gap)
+                return gaps.judge_events(gap, events_on) or _judge_lonely(gap)
             return _judge_vintages(gap, by_day)
 
         if not (found := _worst(sorted(by_day), judge)):
@@ -64,7 +68,7 @@ class Strays:
         gap, verdict = found
         rows = {entry[2][0] for day in gap.outer for entry in by_day[day]}
         opening = self._describe(rows, gap, LATE, f"the date in '{self.grid.file.as_of}'")
-        if verdict is Verdict.DOUBTFUL:
+        if verdict is Verdict.SUSPECT:
             self._warn(f"{opening}. If it is mistyped, the last counts pass for complete", None)
         elif self.is_listed:
             self._warn(f"{opening}, so the events count as if they had no date of report", None)
@@ -73,7 +77,7 @@ class Strays:
             self._drop([entry for day in gap.outer for entry in by_day[day]], opening, None)
 
     def _check_against_reports(self) -> None:
-        """Nothing is reported long before it happens."""
+        """Look for events dated long after their own report, or after the file's last one."""
         as_of, slack = self.arranged.as_of, DAYS_AHEAD[self.arranged.period]
         first, last = min(as_of.values()), max(as_of.values())
         ahead = [
@@ -101,19 +105,23 @@ class Strays:
                 return
 
     def _check_events(self, side: int) -> None:
-        """All areas are filled with zeros up to the file's last date, whichever row has that."""
+        """Look for stray dates at one end of a file whose absent rows mean zero.
+
+        The areas are examined together, since a stray date in any row would fill them all with
+        zeros.
+        """
         by_day = _by_day(self._entries, lambda entry: entry[1], side)
         used = {entry[2][0] for entry in self._entries}
         others: dict[int, list[int]] = {}
         for row, date in self.arranged.row_dates.items():
             if row not in used:
                 others.setdefault(side * date.toordinal(), []).append(row)
-        weigh = self._weigher(by_day)
+        events_on = self._event_counter(by_day)
 
         def judge(gap: Gap) -> Verdict | None:
             if self._is_reported(gap, side):
                 return None
-            verdict = gaps.judge_events(gap, lambda day: weigh(day) + len(others.get(day, ())))
+            verdict = gaps.judge_events(gap, lambda day: events_on(day) + len(others.get(day, ())))
             return verdict or (_judge_lonely(gap) if self.is_listed else None)
 
         if not (found := _worst(sorted(by_day.keys() | others.keys()), judge)):
@@ -129,6 +137,7 @@ class Strays:
             self._warn(f"{opening}. If it is mistyped, the days between pass for days of 0", None)
 
     def _check_rows(self, side: int) -> None:
+        """Look for stray dates at one end of each area, in a file whose absent rows are unknown."""
         by_area: dict[str, list[Entry]] = {}
         for entry in self._entries:
             by_area.setdefault(area_key(entry[0]), []).append(entry)
@@ -153,34 +162,34 @@ class Strays:
     def _judge_area(
         self, entries: Sequence[Entry], by_day: ByDay, side: int
     ) -> tuple[Gap, Verdict] | None:
-        weigh = self._weigher(by_day)
+        events_on = self._event_counter(by_day)
 
         def judge(gap: Gap) -> Verdict | None:
-            beyond = weigh(gap.outer[0])
-            if self._is_reported(gap, side) or not any(map(weigh, gap.outer)):
+            beyond = events_on(gap.outer[0])
+            if self._is_reported(gap, side) or not any(map(events_on, gap.outer)):
                 return None
             if _is_out_of_order(gap, [side * entry[1].toordinal() for entry in entries]):
                 return Verdict.STRAY
-            verdict, nearest = gaps.judge_rows(gap), list(map(weigh, gap.inner[-4:]))
+            verdict, nearest = gaps.judge_rows(gap), list(map(events_on, gap.inner[-4:]))
             if side == EARLY and beyond < mean(nearest) / 2:
-                return verdict and (Verdict.DOUBTFUL if mean(nearest) >= SMALL_COUNT else None)
-            return None if side == LATE and self._holds_the_gap(beyond, nearest) else verdict
+                return verdict and (Verdict.SUSPECT if mean(nearest) >= SMALL_COUNT else None)
+            return None if side == LATE and self._has_grown_over_gap(beyond, nearest) else verdict
 
         return _worst(sorted(by_day), judge)
 
-    def _holds_the_gap(self, beyond: float, nearest: Sequence[float]) -> bool:
-        """Whether a count that runs on has grown by more than a few usual rows would add."""
+    def _has_grown_over_gap(self, beyond: float, nearest: Sequence[float]) -> bool:
+        """Return whether a cumulative count has grown enough to show that the gap is real."""
         kinds = set(self.kinds.values())
         if kinds == {"total"}:
             return beyond - nearest[-1] > nearest[-1] - nearest[0]
         return kinds == {"since_last"} and beyond > sum(nearest)
 
     def _is_reported(self, gap: Gap, side: int) -> bool:
-        """Late dates cannot lengthen the study beyond its reports if those are later still."""
+        """Return whether the late dates are credible because the file has reports as late."""
         reports = self.arranged.as_of.values()
         return side == LATE and bool(reports) and _date(gap.outer[-1]) <= max(reports)
 
-    def _weigher(self, by_day: ByDay) -> gaps.Weigh:
+    def _event_counter(self, by_day: ByDay) -> gaps.CountEvents:
         return cache(lambda day: sum(events_of(self.grid, e[2]) for e in by_day.get(day, ())))
 
     def _name(self, rows: Iterable[int]) -> str:
@@ -228,13 +237,17 @@ def _worst(
 
 
 def _judge_lonely(gap: Gap) -> Verdict | None:
+    """Suspect a single date whose gap exceeds LONELY_DAYS and the others' interquartile range."""
     quarter = len(gap.inner) // 4
     far = max(LONELY_DAYS, gap.inner[-1 - quarter] - gap.inner[quarter])
-    return Verdict.DOUBTFUL if len(gap.outer) == 1 and gap.days > far else None
+    return Verdict.SUSPECT if len(gap.outer) == 1 and gap.days > far else None
 
 
 def _judge_vintages(gap: Gap, by_day: ByDay) -> Verdict | None:
-    """A true vintage after a pause brings counts that are as recent as those of the others were."""
+    """Judge the late vintages beyond a gap by how far their newest dates lag behind them.
+
+    A true vintage after a pause brings counts that are as recent as those of the earlier vintages.
+    """
 
     def newest(day: int) -> int:
         return max(entry[1] for entry in by_day[day]).toordinal()
@@ -250,11 +263,11 @@ def _judge_vintages(gap: Gap, by_day: ByDay) -> Verdict | None:
         return Verdict.STRAY
     # A late vintage that only revises is the final one, and its counts are indeed complete.
     has_new_dates = max(map(newest, gap.outer)) > max(map(newest, recent))
-    return Verdict.DOUBTFUL if has_new_dates and gap.days >= gaps.NOTABLE_GAP else None
+    return Verdict.SUSPECT if has_new_dates and gap.days >= gaps.NOTABLE_GAP else None
 
 
 def _is_out_of_order(gap: Gap, days: Sequence[int]) -> bool:
-    """Whether the other rows are sorted by date, and those beyond the gap stand among them."""
+    """Return whether the rows beyond the gap stand amid others that are sorted by date."""
     # A mistyped row leaves a gap of two steps where it belongs.
     if gap.days <= 2 * gap.step or not gap.is_scattered:
         return False

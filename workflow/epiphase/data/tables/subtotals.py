@@ -17,11 +17,14 @@ TOTAL = re.compile(
     r"\b(all|alle|total|totale|totaal|overall|both|tous|gesamt|insgesamt)\b|^0+\+$", re.IGNORECASE
 )
 MOST_LABELS = 200
-# Rows are taken to be equal if they are so in this share of the groups, of which there are enough.
+# Rows are taken to be equal if they are so in the share MOST_GROUPS of the groups, given at least
+# FEWEST_GROUPS groups and FEWEST_EVENTS events.
 MOST_GROUPS, FEWEST_GROUPS, FEWEST_EVENTS = 0.9, 5, 30
-# Two sources differ by a few per cent, and by less than two independent counts would.
+# Two sources of the same events differ by a few per cent, and by less than two independent Poisson
+# counts would.
 NEAR, NEAR_POISSON_SDS = 0.05, 0.25
-# A row that is called a total may also hold events of no known part.
+# A row that is called a total may miss the sum of the others by this share, since it may also hold
+# events of no known part.
 NEAR_A_NAMED_TOTAL = 0.2
 # Published populations are rounded, so that a total may miss the sum of its parts by this share.
 NEAR_A_TOTAL_POPULATION = 0.002
@@ -32,7 +35,10 @@ Group = Sequence[tuple[int, float]]
 
 
 def parts_columns(grid: Grid, groups: Sequence[Sequence[int]], values: set[int]) -> list[int]:
-    """Few columns that tell the rows of each group apart, such as age and sex, but no `values`."""
+    """Return a few columns, such as age and sex, that together tell each group's rows apart.
+
+    The columns of `values` are never among them.
+    """
     members = [(number, grid.rows[row]) for number, rows in enumerate(groups) for row in rows]
     varying = [
         column
@@ -40,7 +46,7 @@ def parts_columns(grid: Grid, groups: Sequence[Sequence[int]], values: set[int])
         if column not in values and len({(n, cells[column]) for n, cells in members}) > len(groups)
     ]
     chosen, identities = list[int](), [number for number, _ in members]
-    for column in sorted(varying, key=lambda column: _unlikeness(grid, column)):
+    for column in sorted(varying, key=lambda column: _label_rank(grid, column)):
         pairs = [(own, cells[column]) for own, (_, cells) in zip(identities, members, strict=True)]
         numbers = {pair: number for number, pair in enumerate(set(pairs))}
         if len(numbers) > len(set(identities)):
@@ -51,7 +57,11 @@ def parts_columns(grid: Grid, groups: Sequence[Sequence[int]], values: set[int])
 def check_sum(
     grid: Grid, groups: Sequence[Group], values: set[int], selected: Mapping[str, object]
 ) -> None:
-    """`groups` hold the rows that are added, with their values. `selected` is their `where`."""
+    """Refuse a sum that includes its own total, and warn of rows that may count events twice.
+
+    `groups` holds the rows that are added up, with their values. `selected` is the `where` that
+    chose them.
+    """
     for name, table in _sums_by_label(grid, groups, values):
         sums = table.sum(axis=1).to_numpy()
         is_chosen = area_key(name) in map(area_key, selected)
@@ -99,7 +109,7 @@ def check_population_sum(grid: Grid, areas: Sequence[Group], values: set[int]) -
 def _sums_by_label(
     grid: Grid, groups: Sequence[Group], values: set[int]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """For each column that tells a group's rows apart: its name, and sums by [group, label]."""
+    """Yield each column that tells a group's rows apart: its name, and sums by [group, label]."""
     for column in parts_columns(grid, [[row for row, _ in group] for group in groups], values):
         cells = [
             (number, text_of(grid.rows[row][column])[:60], value)
@@ -111,8 +121,8 @@ def _sums_by_label(
             yield grid.names[column], sums.unstack(fill_value=0)
 
 
-def _unlikeness(grid: Grid, column: int) -> tuple[bool, int]:
-    """A column of labels has text, and few values."""
+def _label_rank(grid: Grid, column: int) -> tuple[bool, int]:
+    """Return a sort key that puts likely labels first: columns of text with few values."""
     texts = [text_of(cell) for cell in {row[column] for row in grid.rows}]
     return all(re.fullmatch(r"[-\d.,]*|NA", text) for text in texts), len(texts)
 

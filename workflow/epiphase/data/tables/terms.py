@@ -1,29 +1,31 @@
-"""From the columns that each series names to the terms that hold their values."""
+"""Resolve the columns that each series names into terms, and fill those with the files' values."""
 
 from collections.abc import Collection, Mapping, Sequence
 
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.formats.grid import Grid
-from epiphase.data.tables.age_selection import doubt_ageless, with_ages_selected
+from epiphase.data.tables.age_selection import warn_of_missing_ages, with_ages_selected
 from epiphase.data.tables.formulas import place_of, resolve
 from epiphase.data.tables.joining import Joined, Term
 from epiphase.data.tables.layouts import Arranged, arrange, offered
 from epiphase.data.tables.new_year import mend_new_year
 from epiphase.data.tables.selection import matching_rows
-from epiphase.data.tables.stray_dates import Strays
+from epiphase.data.tables.stray_dates import StrayDates
 from epiphase.settings.series import Series
 
-# The terms of each series. An input of events has none if no row has its ages.
+# This maps each series to its terms. An input of events has none if no row has its ages.
 Terms = Mapping[str, Sequence[Term]]
 
 
 def resolve_terms(
     grids: Sequence[Grid], series: Mapping[str, Series], inputs: Collection[str]
 ) -> Terms:
-    """The terms of each series, as yet without values."""
+    """Return the terms of each series, as yet without values."""
     known = [name for grid in grids for name in offered(grid)]
-    advice = "A file is not UTF-8, and may need 'encoding'." * any(g.doubtful for g in grids)
+    advice = ""
+    if any(grid.uncertain_letters for grid in grids):
+        advice = "A file is not UTF-8, and may need 'encoding'."
     terms = {}
     for name, own in series.items():
         place = place_of(name, inputs)
@@ -42,7 +44,7 @@ def resolve_terms(
 
 
 def emptied(terms: Terms) -> Terms:
-    """The same terms without their values, to be filled from other rows."""
+    """Return the same terms without their values, to be filled from other rows."""
     return {
         name: [Term(term.sign, term.name, term.series, term.location) for term in formula]
         for name, formula in terms.items()
@@ -50,13 +52,13 @@ def emptied(terms: Terms) -> Terms:
 
 
 def arrange_files(grids: Sequence[Grid], terms: Terms, only_area: str | None) -> list[Arranged]:
-    """The files that hold any of the terms."""
+    """Arrange each grid, and return those that hold any of the terms."""
     columns = list(dict.fromkeys(term.name for formula in terms.values() for term in formula))
     files = []
     for grid in grids:
         if (arranged := arrange(grid, columns, only_area)).entries:
             files.append(arranged)
-            _doubt_ages(arranged, terms)
+            _check_ages(arranged, terms)
         else:
             grid.notes.append("No series uses this file.")
     return files
@@ -84,7 +86,7 @@ def require_counts(grids: Sequence[Grid], terms: Terms) -> None:
 
 
 def areas_without_ages(formula: Sequence[Term]) -> list[str]:
-    """The keys of the areas that have rows of these events, but none of the series' ages."""
+    """Return the keys of the areas that have rows of these events, but none of the series' ages."""
     if not formula[0].series.age_column or formula[0].series.kind == "stock":
         return []
     present = {
@@ -101,18 +103,23 @@ def _headers(grids: Sequence[Grid]) -> str:
 
 
 def _check_dates(file: Arranged, observed: Sequence[Term]) -> None:
-    """Only observed series set a study's span. An input may well have a row here and there."""
+    """Mend the dates around New Year, and look for stray dates among the observed series.
+
+    Inputs are not examined for stray dates, since they do not set a study's span and may be sparse.
+    """
     mend_new_year(file)
     if observed:
         fills_zeros = any(
             term.absent_in(file) == "zero" and term.series.kind not in ("total", "since_last")
             for term in observed
         )
-        Strays(file, {term.name: term.series.kind for term in observed}, fills_zeros).leave_out()
+        StrayDates(
+            file, {term.name: term.series.kind for term in observed}, fills_zeros
+        ).leave_out()
 
 
-def _doubt_ages(file: Arranged, terms: Terms) -> None:
-    """Look once at each column that is split by age, in the rows of all its ages."""
+def _check_ages(file: Arranged, terms: Terms) -> None:
+    """Warn of events without a readable age, once for each column that is split by age."""
     seen = []
     for term in (term for formula in terms.values() for term in formula):
         heading = term.series.age_column
@@ -122,4 +129,6 @@ def _doubt_ages(file: Arranged, terms: Terms) -> None:
             entries = file.entries[term.name]
             among = {row for _, _, (row, _) in entries}
             rows = set(matching_rows(file.grid, where, term.location, among))
-            doubt_ageless(file.grid, heading, term.name, [e for e in entries if e[2][0] in rows])
+            warn_of_missing_ages(
+                file.grid, heading, term.name, [e for e in entries if e[2][0] in rows]
+            )

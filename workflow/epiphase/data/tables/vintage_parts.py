@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 from epiphase.data.formats.grid import Grid
 
-# The rows of each vintage of one area and date, in the order of time.
+# A history holds the rows of each vintage of one area and date, in the order of time.
 History = Sequence[Sequence[int]]
 # A column that tells rows apart in no more than this share of the vintages may name no parts.
 RARELY_NEEDED = 0.2
 
 
 def lasting_parts(grid: Grid, histories: Sequence[History], values: set[int]) -> list[int]:
-    """The columns that tell the rows of each vintage apart, with none that can be spared.
+    """Return the columns that tell the rows of each vintage apart, with none that can be spared.
 
     Of two columns that do so equally well, the one is kept whose labels last from one vintage to
     the next. The columns of `values` are never among them.
@@ -49,7 +49,7 @@ def lasting_parts(grid: Grid, histories: Sequence[History], values: set[int]) ->
 
 
 def _count_changes(histories: Sequence[History], labels: dict[int, str]) -> int:
-    """How many labels first appear in a later vintage of their area and date."""
+    """Return how many labels first appear in a later vintage of their area and date."""
     return sum(
         len({labels[row] for rows in later for row in rows} - {labels[row] for row in first})
         for first, *later in histories

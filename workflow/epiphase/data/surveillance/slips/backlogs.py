@@ -1,4 +1,4 @@
-"""Single reports that hold far more, or far fewer, events than the days around them can explain."""
+"""Find single reports that hold far more, or far fewer, events than the days around can explain."""
 
 from dataclasses import dataclass
 
@@ -10,29 +10,31 @@ from epiphase.base.arrays import Array
 from epiphase.data.surveillance.slips.daily_rates import EventsByDay
 from epiphase.settings.priors import WEEK
 
-# A backlog is at least so many times the usual count of its day, and so many standard deviations
-# of the series' own noise above it.
+# A backlog is at least LEAST_RATIO times the usual count of its day, and LEAST_DEVIATIONS standard
+# deviations of the series' own noise above it.
 LEAST_RATIO, LEAST_DEVIATIONS = 2, 5
-# Its excess is at least so many events, and at least an average day's events.
+# Its excess is at least this many events, and at least an average day's events.
 LEAST_EXCESS_EVENTS = 20
-# It exceeds all but one of the reports of the two weeks before it and the week after, by so much.
+# It exceeds all but one of the reports of the two weeks before it and the week after by this
+# factor.
 LEAST_LEAD = 1.25
 # Large counts that come on fewer days of a week than this are as good as weekly ones.
 LEAST_REPORTING_DAYS = 2.5
-# The growth from week to week is the median of so many reports, and its noise that of so many.
+# The weekly growth is a median over GROWTH_REPORTS reports, and the noise one over NOISE_REPORTS.
 GROWTH_REPORTS, NOISE_REPORTS = 7, 43
 # This many events are added to each count, so that zeros have a logarithm.
 OFFSET = 2
-# The median of a normal variable's size, in standard deviations.
-MEDIAN_SIZE = 0.674
+# This is the median absolute value of a standard normal variable.
+NORMAL_MEDIAN_DEVIATION = 0.674
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each report against the same weekday of other weeks. Growth and departures are logarithms.
+    """Each report compared with the same weekday of other weeks. All arrays are by report.
 
-    A departure is the least of those from one and two weeks before and from a week after, since
-    any one of these days may be a slip itself. `noise` is their usual standard deviation.
+    The growth and the departures are on the log scale. A report's departure is the smallest of
+    those from one week before, two weeks before and one week after, since any one of these days may
+    be a slip itself. `noise` is the usual standard deviation of the departures from a week before.
     """
 
     values: Array
@@ -58,16 +60,20 @@ class Comparison:
             ]
         )
         least = np.where(np.isnan(each), np.inf, np.abs(each)).argmin(axis=0)
-        noise = _moving_median(np.abs(each[0]), NOISE_REPORTS) / MEDIAN_SIZE
+        noise = _moving_median(np.abs(each[0]), NOISE_REPORTS) / NORMAL_MEDIAN_DEVIATION
         return cls(values, growth, each[least, np.arange(len(values))], noise)
 
     @property
     def usual(self) -> Array:
+        """Return the count that each report would have had without its departure."""
         return (np.exp(_logarithm(self.values) - self.departures) - OFFSET).clip(0)
 
 
 def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
-    """Their last days. Among weekly counts, a backlog cannot be told from a real rise."""
+    """Return the last day of each backlog.
+
+    None is found among weekly counts, where a backlog cannot be told from a real rise.
+    """
     if not _are_daily(reports):
         return reports.index[:0]
     events = EventsByDay(reports)
@@ -84,7 +90,7 @@ def find_backlogs(reports: pd.DataFrame) -> pd.DatetimeIndex:
 
 
 def find_revisions(reports: pd.DataFrame) -> pd.DatetimeIndex:
-    """The negative reports that take back older events, and not an excess of the days around."""
+    """Return the days of negative reports that take back old events, not a nearby excess."""
     is_negative = reports["value"] < 0
     if not is_negative.any() or not _are_daily(reports):
         return reports.index[:0]
@@ -102,17 +108,20 @@ def find_revisions(reports: pd.DataFrame) -> pd.DatetimeIndex:
 
 
 def _are_daily(reports: pd.DataFrame) -> bool:
-    """And enough of them to compare each with the same weekday of another week."""
+    """Return whether the reports are about daily, and enough to compare one week with another."""
     return len(reports) >= 2 * WEEK and reports["days"].median() < WEEK / 2
 
 
 def _stands_out(events: EventsByDay, comparison: Comparison, index: int) -> bool:
-    """A report that makes up for the days around it, or that begins a lasting rise, does not."""
+    """Return whether a high report is isolated, and far above those around it.
+
+    One that makes up for the days around it, or that begins a lasting rise, does not stand out.
+    """
     days_away = events.ends - events.ends[index]
     excesses = np.nan_to_num(comparison.values - comparison.usual)
     is_near = (days_away != 0) & (np.abs(days_away) < WEEK)
     net_excess = excesses[index] + min(excesses[is_near].sum(), 0)
-    # The other reports as they would be on this report's day, had the growth stayed as it is.
+    # Project the other reports to this report's day, at this day's rate of growth.
     rates = comparison.values / (events.ends - events.begins)
     is_compared = (days_away != 0) & (days_away >= -2 * WEEK) & (days_away <= WEEK)
     growth = np.exp(-comparison.weekly_growth[index] * days_away[is_compared] / WEEK)
@@ -132,7 +141,7 @@ def _logarithm(counts: Array) -> Array:
 
 
 def _moving_median(values: Array, width: int) -> Array:
-    """Over the nearest `width` values that are known, so that the ends have full windows too."""
+    """Return the median of the nearest `width` known values, with full windows at the ends too."""
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
         return values

@@ -6,10 +6,11 @@ import pandas as pd
 from epiphase.data.surveillance.columns import TO_ESTIMATE
 from epiphase.data.surveillance.slips.steps import Steps, measure_steps
 
-# A factor is estimated from at most so many reports on each side of its change.
+# A factor is estimated from at most this many reports on each side of its change.
 REPORTS_ON_EACH_SIDE = 42
-# Its standard error is added to the counts of so many days before the change, or to the last count.
-DOUBTED_DAYS = 14
+# The factor's standard error is added to the CV of the counts within this many days of the last
+# count before the change.
+UNCERTAIN_DAYS = 14
 
 
 def allow_for_changes(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
@@ -27,14 +28,17 @@ def allow_for_changes(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame
                 continue
             factor = np.exp(step.log_factors[0])
             ages = (reports.index[is_kept & is_before][-1] - reports.index).days
-            is_doubted = is_before & (ages < DOUBTED_DAYS)
-            cvs[is_doubted] = np.hypot(cvs[is_doubted], step.standard_errors[0])
+            is_uncertain = is_before & (ages < UNCERTAIN_DAYS)
+            cvs[is_uncertain] = np.hypot(cvs[is_uncertain], step.standard_errors[0])
         levels[is_before] /= factor
     return reports.assign(level=levels, share=reports["share"] * levels, cv=cvs)
 
 
 def measure_change(reports: pd.DataFrame, changes: pd.DatetimeIndex, number: int) -> Steps | None:
-    """The step at one of the `changes`. It needs a report on each side, before any other change."""
+    """Measure the step at change `number`, from the reports between the changes on either side.
+
+    The result is None unless there is a report on each side of the step.
+    """
     periods = changes.searchsorted(reports.index, "right")
     before = np.flatnonzero(periods == number)[-REPORTS_ON_EACH_SIDE:]
     after = np.flatnonzero(periods == number + 1)[:REPORTS_ON_EACH_SIDE]

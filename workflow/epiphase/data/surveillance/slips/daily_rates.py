@@ -1,4 +1,4 @@
-"""Reports spread evenly over their days, so that any span can be compared with any other."""
+"""Spread reports evenly over their days, so that any span can be compared with any other."""
 
 import numpy as np
 import pandas as pd
@@ -6,14 +6,17 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.settings.priors import WEEK
 
-# The rhythm of the week is measured over so many weeks before a day, and so many after it.
+# The effect of the weekday is measured over these numbers of weeks before a day and after it.
 RHYTHM_WEEKS_BEFORE, RHYTHM_WEEKS_AFTER = 8, 4
-# So many imaginary events on each weekday draw the factors of small counts toward 1.
+# This many pseudo-events on each weekday shrink the factors of small counts toward 1.
 RHYTHM_PRIOR_EVENTS = 10
 
 
 def daily_rates(reports: pd.DataFrame, last: pd.Timestamp, days: int) -> Array:
-    """The completed count of each of the `days` up to `last`. It is NaN where there is none."""
+    """Return the count, divided by its reported share, of each of the `days` up to `last`.
+
+    A day that no report covers is NaN.
+    """
     lengths = np.maximum(reports["days"].to_numpy(int), 1)
     ages = (last - reports.index).days.to_numpy()
     ages = np.repeat(ages + lengths.cumsum() - 1, lengths) - np.arange(lengths.sum())
@@ -24,7 +27,7 @@ def daily_rates(reports: pd.DataFrame, last: pd.Timestamp, days: int) -> Array:
 
 
 def weekday_factors(reports: pd.DataFrame, day: pd.Timestamp) -> Array:
-    """How much is usually reported on the weekday of `day`, on the one before it, and so on back.
+    """Return seven factors of reporting: for the weekday of `day`, the one before it, and so on.
 
     Each factor compares its days with the means of the weeks around them. Their mean is 1.
     """
@@ -40,7 +43,7 @@ def weekday_factors(reports: pd.DataFrame, day: pd.Timestamp) -> Array:
 
 
 class EventsByDay:
-    """The events of any span of days. Day 0 is the eve of the first day that a report covers."""
+    """Counts the events of any span of days. Day 1 is the first day that a report covers."""
 
     def __init__(self, reports: pd.DataFrame) -> None:
         lengths = np.maximum(reports["days"].to_numpy(int), 1)
@@ -52,12 +55,12 @@ class EventsByDay:
         self._unknown_days = np.append(0, np.isnan(self.rates).cumsum())
 
     def between(self, begins: Array | int, ends: Array | int) -> Array:
-        """The events after `begins` up to `ends`, or NaN if any of those days has no report."""
+        """Return the events after `begins` up to `ends`, or NaN if any such day is unreported."""
         first, last = (np.clip(days, 0, self.ends[-1]) for days in (begins, ends))
         is_known = (first == begins) & (last == ends)
         is_known &= self._unknown_days[first] == self._unknown_days[last]
         return np.where(is_known, self._totals[last] - self._totals[first], np.nan)
 
     def weeks_away(self, weeks: int) -> Array:
-        """For each report, the events of the same weekdays so many weeks later, or earlier."""
+        """Return the events of each report's days, shifted by `weeks` (earlier if negative)."""
         return self.between(self.begins + weeks * WEEK, self.ends + weeks * WEEK)

@@ -1,4 +1,4 @@
-"""Runs of zeros where many events were due, as when a running total stops being updated."""
+"""Find runs of zeros where many events were expected, as when a running total is not updated."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,16 +11,16 @@ from epiphase.base.arrays import Array
 from epiphase.data.surveillance.slips.daily_rates import EventsByDay
 from epiphase.settings.priors import WEEK
 
-# A run of zeros is a lapse if at least so many events were due in it.
+# A run of zeros is a lapse if at least this many events were expected in it.
 LEAST_DUE_EVENTS = 30
 # Counts that fell below this share within a week may really have come to an end.
 COLLAPSE = 0.25
-# The collapse is also judged on so many days just before the run.
+# The collapse is also judged on this many days just before the run.
 LAST_DAYS = 3
 # A count that is less complete than this may be zero because its events are still to be reported.
 LEAST_SHARE = 0.9
-# A lapse goes on through reports of at most this share of the events per day of the week before
-# it, as long as they add up to no more than the second share of the events that were due.
+# A lapse continues through reports whose daily rate is at most TRICKLE times that of the week
+# before it, as long as they add up to no more than MOST_TRICKLED of the expected events.
 TRICKLE, MOST_TRICKLED = 0.02, 0.1
 # Reporting may catch up unseen on a lapse of fewer days than this, spread over the days after it.
 LONG_LAPSE_DAYS = 4
@@ -28,7 +28,10 @@ LONG_LAPSE_DAYS = 4
 
 @dataclass(frozen=True)
 class Lapse:
-    """The reports from `first` to `last` are nearly all zero. The next may make up for them."""
+    """A run of reports, from `first` to `last`, that are nearly all zero.
+
+    `made_up_on` is the day of the next report, if that one makes up for them.
+    """
 
     first: pd.Timestamp
     last: pd.Timestamp
@@ -37,7 +40,7 @@ class Lapse:
 
 
 def find_lapses(reports: pd.DataFrame) -> list[Lapse]:
-    """In the order of time. Zeros that come every week, as on Sundays, are no lapse."""
+    """Return the lapses in order. Zeros that come every week, as on Sundays, are no lapse."""
     values = reports["value"].to_numpy()
     if values.all():
         return []
@@ -57,7 +60,7 @@ def find_lapses(reports: pd.DataFrame) -> list[Lapse]:
 
 
 def _still_runs(events: EventsByDay, values: Array) -> Iterator[tuple[int, int]]:
-    """Each begins with a zero, and is given by that row and the row after its last."""
+    """Yield each run of nearly empty reports that begins with a zero, as the bounds of a slice."""
     weeks_before = np.nan_to_num(events.between(events.begins - WEEK, events.begins)).clip(0)
     rates, after = np.abs(values) / (events.ends - events.begins), 0
     for start in np.flatnonzero(values == 0).tolist():
@@ -68,7 +71,7 @@ def _still_runs(events: EventsByDay, values: Array) -> Iterator[tuple[int, int]]
 
 
 def join_lapses(reports: pd.DataFrame, lapses: Sequence[Lapse]) -> pd.DataFrame:
-    """Each lapse and the report that made up for it become one report, of all their days."""
+    """Merge each lapse with the report that made up for it, into one report of all their days."""
     joined, is_kept = reports.copy(), np.ones(len(reports), bool)
     for lapse in lapses:
         for column in ("days", "value"):
@@ -78,7 +81,11 @@ def join_lapses(reports: pd.DataFrame, lapses: Sequence[Lapse]) -> pd.DataFrame:
 
 
 def _events_due(events: EventsByDay, first: int, last: int) -> float:
-    """A cautious figure: the lesser of the two weeks before, carried on at any decline."""
+    """Return a cautious estimate of the events expected in the reports from `first` to `last`.
+
+    It is the lesser count of the two weeks before, reduced by any decline between them. It is 0 if
+    the counts were already collapsing.
+    """
     begin, days = events.begins[first], events.ends[last] - events.begins[first]
     length = events.ends[first] - begin
     period = WEEK * math.ceil(length / WEEK)
@@ -97,7 +104,7 @@ def _events_due(events: EventsByDay, first: int, last: int) -> float:
 
 
 def _makes_up(events: EventsByDay, first: int, after: int) -> bool:
-    """Whether the report `after` a lapse holds at least half of the lapse's events too."""
+    """Return whether the report `after` a lapse also holds at least half the lapse's events."""
     begin, resumed, end = events.begins[first], events.begins[after], events.ends[after]
     earlier = WEEK * math.ceil((end - begin) / WEEK)
     lacking = events.between(begin - earlier, resumed - earlier)

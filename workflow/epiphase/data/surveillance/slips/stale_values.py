@@ -1,4 +1,4 @@
-"""Values that stand in for missing ones: the last value carried forward, or a stock set to zero."""
+"""Find values that stand in for missing ones: a value carried forward, or a stock set to zero."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -8,22 +8,23 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 
-# Repeats are held against so many earlier changes of the series, and need the second number.
+# Repeats are judged by the last COMPARED_CHANGES changes of the series, of which there must be at
+# least FEWEST_CHANGES.
 COMPARED_CHANGES, FEWEST_CHANGES = 28, 5
-# A series may well come to rest if its values are below the first number, or if its changes are all
-# in one direction and their median has dwindled below the second.
+# A series may truly come to rest if its values are below LEAST_REPEATED_VALUE, or if its changes
+# are all in one direction and their median has dwindled below LEAST_STEADY_CHANGE.
 LEAST_REPEATED_VALUE, LEAST_STEADY_CHANGE = 20, 3
-# Repeats are stale if there are so many, and the chance of them all is below the second number.
+# Repeats are stale if there are at least FEWEST_REPEATS, with a joint chance below LARGEST_CHANCE.
 FEWEST_REPEATS, LARGEST_CHANCE = 2, 1e-4
-# A weekend or a holiday without an update does no harm, so repeats must also span so many days.
+# A weekend or a holiday without an update does no harm, so repeats must also span this many days.
 SHORTEST_DAYS = 4
-# A stock of so many people does not fall to zero by the next report, unless it is collapsing: that
-# is, unless it has fallen below this share of the report before.
+# A stock of LEAST_VANISHING_STOCK people does not fall to zero by the next report, unless it has
+# already fallen below the share COLLAPSE of the report before.
 LEAST_VANISHING_STOCK, COLLAPSE = 30, 0.5
 
 
 def find_repeats(values: pd.Series) -> pd.DatetimeIndex:
-    """The dates of the values that only repeat an earlier one, where the series used to change."""
+    """Return the dates whose values only repeat an earlier one, where the series used to change."""
     numbers, dates = values.to_numpy(), values.index
     rows = [
         row
@@ -38,7 +39,7 @@ def find_repeats(values: pd.Series) -> pd.DatetimeIndex:
 
 
 def find_sudden_zeros(stock: pd.Series) -> pd.DatetimeIndex:
-    """The dates on which a stock is zero, though it was large and steady just before."""
+    """Return the dates on which a stock is zero, though it was large and steady just before."""
     numbers = stock.to_numpy()
     rows = [
         row
@@ -52,14 +53,14 @@ def find_sudden_zeros(stock: pd.Series) -> pd.DatetimeIndex:
 
 
 def _equal_runs(numbers: Array) -> Iterator[tuple[int, int]]:
-    """The first and the last row of each run of equal numbers."""
+    """Yield the first and the last row of each run of equal numbers."""
     for _, run in groupby(range(len(numbers)), numbers.__getitem__):
         rows = list(run)
         yield rows[0], rows[-1]
 
 
 def _chance_of_a_repeat(earlier: Array) -> float:
-    """The chance that the next value equals the last, judged by the sizes of the recent changes.
+    """Return the chance that the next value equals the last, judged by the recent changes.
 
     A normal change whose median size is m rounds to zero with a chance of about 0.27 / m. Values
     that are rounded further, or are not updated at weekends, repeat as often as they have so far.

@@ -1,4 +1,4 @@
-"""Abrupt steps in a series, measured against a smooth trend.
+"""Measure abrupt steps in a series against a smooth trend.
 
 The logarithm of the events per day is a trend whose slope follows a random walk, plus an effect of
 the weekday, plus independent noise. A step adds a constant to some successive reports. All of this
@@ -21,10 +21,11 @@ from epiphase.data.surveillance.slips.backlogs import Comparison
 from epiphase.data.surveillance.slips.daily_rates import EventsByDay
 from epiphase.settings.priors import WEEK
 
-# Standard deviations: of the change of the weekly growth within a week, and of a report's noise.
+# These are the grids of two standard deviations: that of the change of the weekly growth within a
+# week, and that of a report's noise.
 BENDS = np.geomspace(0.04, 1.28, 6)
 NOISES = np.geomspace(0.01, 1.28, 8)
-# Prior standard deviations on the log scale. Those of the level and the weekly growth are vague.
+# These are prior standard deviations on the log scale. Those of the level and the growth are vague.
 STEP_SD, WEEKDAY_SD, LEVEL_SD, GROWTH_SD = 1.0, 0.5, 10.0, 2.0
 # A report that departs from its weekday by more standard deviations gets a variance of its own.
 OUTLIER_DEVIATIONS = 3
@@ -32,7 +33,7 @@ OUTLIER_DEVIATIONS = 3
 
 @dataclass(frozen=True)
 class Steps:
-    """For each step that was tried: the logarithm of its factor, and the evidence for it."""
+    """The log factor of each step that was tried, with its standard error and its evidence."""
 
     log_factors: Array
     standard_errors: Array
@@ -40,9 +41,9 @@ class Steps:
 
 
 def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timestamp] = ()) -> Steps:
-    """`steps` says by [report, step] how much of a step applies. Each is tried on its own.
+    """Measure each step on its own. `steps` says by [report, step] how much of it applies.
 
-    On each of the `known` days, the series has a lasting step of any size besides.
+    On each of the `known` days, the series is also allowed a lasting step of unknown size.
     """
     values, days = reports["value"].to_numpy().clip(0), np.maximum(reports["days"].to_numpy(), 1)
     logarithms = np.log((values + 0.5) / reports["share"].to_numpy() / days)
@@ -79,9 +80,10 @@ def measure_steps(reports: pd.DataFrame, steps: Array, known: Iterable[pd.Timest
 
 
 def trend_covariances(weeks: Array) -> tuple[Array, Array]:
-    """The covariances of a trend's straight line, and of its bends if those have the size 1.
+    """Return the covariances of a trend's straight line, and of its bends if those have the size 1.
 
-    The bends are the integral of a Wiener process that starts in week 0.
+    Both are by [report, report]. The bends are the integral of a Wiener process that starts in week
+    0, so their covariance at the weeks s ≤ t is s² (3t − s) / 6.
     """
     earlier, later = np.minimum.outer(weeks, weeks), np.maximum.outer(weeks, weeks)
     straight = LEVEL_SD**2 + GROWTH_SD**2 * np.outer(weeks, weeks)
@@ -89,18 +91,21 @@ def trend_covariances(weeks: Array) -> tuple[Array, Array]:
 
 
 def is_stock(reports: pd.DataFrame) -> bool:
-    """A stock's reports cover no days."""
+    """Return whether the reports are those of a stock, which cover no days."""
     return not reports["days"].any()
 
 
 def usual_spacing(reports: pd.DataFrame) -> float:
-    """The days that a report of events usually covers, or that lie between those of a stock."""
+    """Return the median days that a report of events covers, or between a stock's reports."""
     days = reports.index.to_series().diff().dt.days if is_stock(reports) else reports["days"]
     return float(days.median())
 
 
 def _outlier_variances(reports: pd.DataFrame) -> Array:
-    """Single odd days would otherwise set the noise of all days, and hide a step."""
+    """Return an extra variance for each report, which is 0 except on isolated outliers.
+
+    Those would otherwise set the noise of all days, and hide a step.
+    """
     comparison = Comparison.of(EventsByDay(reports))
     departures = np.nan_to_num(comparison.departures)
     is_outlier = np.abs(departures) > OUTLIER_DEVIATIONS * comparison.noise
