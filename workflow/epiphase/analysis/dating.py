@@ -9,7 +9,7 @@ from epiphase.inference.study import Study
 
 
 def check_area_names(study: Study, known: Collection[str]) -> None:
-    """`known` are all areas of the data, so a config may date more than it fits."""
+    """Refuse an area that is not `known` in the data. It need not be one that the study fits."""
     keys = set(map(area_key, known))
     for place, name in _named_areas(study):
         if area_key(name) not in keys:
@@ -17,7 +17,7 @@ def check_area_names(study: Study, known: Collection[str]) -> None:
 
 
 def check_days(study: Study) -> None:
-    """In the study's area."""
+    """Refuse a measure or a survey that lies outside the modelled days of the study's area."""
     first, last = study.dates[1].date(), study.phases[-1].end
     for index, measure in enumerate(study.listed_measures):
         start = measure.start_in(study.place)

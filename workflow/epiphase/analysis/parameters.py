@@ -1,4 +1,4 @@
-"""The priors as a table, and each parameter's posterior beside its prior."""
+"""Tabulate the priors, and each parameter's posterior beside its prior."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -33,7 +33,7 @@ COMPARED = (
 
 
 def describe_priors(study: Study) -> pd.DataFrame:
-    """`lower` and `upper` hold 95 % of each."""
+    """Return a row for each prior, whose central 95 % lies between `lower` and `upper`."""
     table = pd.DataFrame(_priors(study))
     return table.assign(acted_on=table["parameter"].isin(study.acted_on))
 
@@ -41,7 +41,12 @@ def describe_priors(study: Study) -> pd.DataFrame:
 def compare_with_priors(
     posterior: Posterior, positions: Array, random: np.random.Generator
 ) -> pd.DataFrame:
-    """Columns in `z_` are in prior standard deviations."""
+    """Return each parameter's posterior beside its prior. `positions` is by [draw, unknown].
+
+    The columns that begin with `z_` give the posterior in prior standard deviations from the prior
+    mean, on the parameter's unbounded scale. `learned_percent` is 100 · (1 − posterior variance /
+    prior variance) on that scale, and at least 0.
+    """
     half = random.normal(size=(PRIOR_DRAWS // 2, positions.shape[1]))
     prior_positions = np.concatenate([half, -half])
     widths = posterior.walk_widths(posterior.scales.values(prior_positions[:, posterior.size :].T))
@@ -77,7 +82,7 @@ def _comparison(posterior: Posterior, before: Variable, after: Variable) -> dict
 
 
 def _start_name(compartment: str, priors: Priors) -> str:
-    """`R_0` for the people who start in R, or `R[0]` where a parameter is called `R_0`."""
+    """Return `R_0` for the people who start in R, or `R[0]` if a parameter is called `R_0`."""
     name = f"{compartment}_0"
     return f"{compartment}[0]" if name in priors.parameters else name
 

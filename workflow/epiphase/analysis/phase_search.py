@@ -15,7 +15,11 @@ from epiphase.settings.phases import SHORTEST_PHASE, Phase, phases_starting
 def search_phases(
     study: Study, table: pd.DataFrame, population: float, random: np.random.Generator
 ) -> list[Phase]:
-    """Starts from the study's own, evenly spaced phases, and lets each date roam."""
+    """Return the phases that fit best, starting from the study's evenly spaced ones.
+
+    Each phase's first day is estimated, and of several modes the one with the most evidence is
+    kept.
+    """
     if len(study.phases) == 1:
         return study.phases
     first, last = study.phases[0].start, study.phases[-1].end
@@ -37,6 +41,6 @@ def search_phases(
 
 
 def _spaced(days: Array, total: int) -> Array:
-    """The nearest days that leave every phase its shortest length."""
+    """Move the phases' first `days` so that no phase within `total` days is too short."""
     least = SHORTEST_PHASE * np.arange(1, len(days) + 1)
     return least + np.maximum.accumulate(days - least).clip(0, total - least[-1] - SHORTEST_PHASE)

@@ -1,1 +1,1 @@
-"""Hold each series against its config: refuse a contradiction, and warn of the odd."""
+"""Check each series against its config: refuse a contradiction, and warn of anything odd."""

@@ -22,7 +22,10 @@ _NAMES = {DECLARED: "declared slip", REVISION: "downward revision"}
 def list_slips(
     table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp
 ) -> Iterator[tuple[object, ...]]:
-    """Each run of days whose events are `left_out`, and each change with its `factor`."""
+    """Yield a row of SLIP_COLUMNS for each run of days left out, and each change of reporting.
+
+    `left_out` counts the events of a run, and `factor` is the size of a change.
+    """
     reports = screen_reports(table, name, series, since)
     reports = reports.assign(first=first_days(reports))
     for reason, run in runs_left_out(reports):

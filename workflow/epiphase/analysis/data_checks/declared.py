@@ -1,4 +1,4 @@
-"""Hold the holidays, backlogs and changes of reporting that a study declares against its counts."""
+"""Check a study's declared holidays, backlogs and changes of reporting against its counts."""
 
 from collections.abc import Collection, Iterator
 
@@ -15,9 +15,10 @@ from epiphase.data.surveillance.slips.changes import measure_change
 from epiphase.settings.reporting import DECLARING_KEYS
 from epiphase.settings.series import Series
 
-# A declared factor is doubted if the counts' own step differs from it by both of these.
-DOUBTED_RATIO, DOUBTED_STANDARD_ERRORS = 1.5, 4
-# A change that begins within so many days after the last count concerns a forecast.
+# A declared factor gets a warning if the counts' own step differs from it by more than this ratio,
+# and by more than this many standard errors.
+NOTABLE_RATIO, NOTABLE_STANDARD_ERRORS = 1.5, 4
+# A change that begins within this many days after the last count concerns a forecast.
 COMING_DAYS = 56
 # Holidays and backlogs rarely take up more of the last days than this.
 LONGEST_LAST_DAYS = 21
@@ -47,9 +48,9 @@ def check_declared(subject: Subject) -> Iterator[str]:
             "holidays" if subject.observed.holidays else "backlogs",
             "the declared holidays and backlogs cover every count, so nothing is left to fit.",
         )
-    yield from _doubt_last_days(reports, name)
+    yield from _check_last_days(reports, name)
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
-    yield from _doubt_factors(history[history["left_out"] == ""], changes, subject)
+    yield from _check_factors(history[history["left_out"] == ""], changes, subject)
     last = subject.table[name].last_valid_index()
     for change in subject.observed.reporting_changes:
         is_coming = 0 < (change.start - last.date()).days <= COMING_DAYS
@@ -60,7 +61,7 @@ def check_declared(subject: Subject) -> Iterator[str]:
             )
 
 
-def _doubt_last_days(reports: pd.DataFrame, name: str) -> Iterator[str]:
+def _check_last_days(reports: pd.DataFrame, name: str) -> Iterator[str]:
     declared = reports.loc[reports.index[reports["left_out"] != DECLARED][-1] :].iloc[1:]
     if len(declared) > 1 and (days := declared["days"].clip(lower=1).sum()) > LONGEST_LAST_DAYS:
         yield (
@@ -69,8 +70,11 @@ def _doubt_last_days(reports: pd.DataFrame, name: str) -> Iterator[str]:
         )
 
 
-def _doubt_factors(kept: pd.DataFrame, changes: pd.Series, subject: Subject) -> Iterator[str]:
-    """The `kept` reports allow for the factors, so a right one leaves no step in them."""
+def _check_factors(kept: pd.DataFrame, changes: pd.Series, subject: Subject) -> Iterator[str]:
+    """Warn of a factor that the counts contradict, or that cannot be estimated.
+
+    The `kept` reports already allow for the factors, so a right factor leaves no step in them.
+    """
     for number, (day, factor) in enumerate(changes.items()):
         if day <= subject.since:
             continue
@@ -85,7 +89,7 @@ def _doubt_factors(kept: pd.DataFrame, changes: pd.Series, subject: Subject) -> 
                     "wholly of the new kind, give the first of those days as the 'start'"
                 )
             continue
-        least = max(np.log(DOUBTED_RATIO), DOUBTED_STANDARD_ERRORS * step.standard_errors[0])
+        least = max(np.log(NOTABLE_RATIO), NOTABLE_STANDARD_ERRORS * step.standard_errors[0])
         if factor not in (TO_ESTIMATE, 1) and abs(step.log_factors[0]) > least:
             yield (
                 f"{change} is declared with the factor {factor:.3g}, but the counts suggest "

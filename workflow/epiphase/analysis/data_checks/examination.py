@@ -1,4 +1,4 @@
-"""All the checks of an area's fitted series."""
+"""Run all the data checks on an area's fitted series."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 from epiphase.analysis.data_checks.declared import check_declared, check_declared_areas
 from epiphase.analysis.data_checks.shapes import check_shape
-from epiphase.analysis.data_checks.spacing import check_spacing, doubt_mondays
+from epiphase.analysis.data_checks.spacing import check_spacing, warning_about_mondays
 from epiphase.analysis.data_checks.subject import Subject
 from epiphase.analysis.data_checks.suspects import check_slips
 from epiphase.base.names import SIMULATED_AREA
@@ -24,9 +24,11 @@ LONGEST_SPAN_DAYS = 365
 def examine(
     area: Area, observed: Mapping[str, Observed], data: Tables, *, is_published: bool = True
 ) -> list[str]:
-    """Raise for what no fit could make sense of, and return warnings. `data` are the reader's.
+    """Return the warnings about an area's data, and refuse what no fit could make sense of.
 
-    Weeks that end on a Monday are rare in what `is_published`, but pandas makes them readily.
+    `data` holds the reader's tables. Weekly counts that would be taken to end on a Monday are
+    refused if the data `is_published`. Otherwise they only get a warning, since pandas readily
+    makes such weeks.
     """
     table, settled = by_date(data["observations"], area.name), data["settled"].set_index("series")
     blanks, read = rows_of(data["blanks"], area.name), data["warnings"]
@@ -49,7 +51,7 @@ def examine(
             check_declared_areas(name, series, data["observations"]["area"].unique())
         warnings += [*check_spacing(subject), *check_shape(subject), *check_declared(subject)]
         warnings += check_slips(subject.known, name, series, subject.since)
-        if complaint := doubt_mondays(subject):
+        if complaint := warning_about_mondays(subject):
             if is_published:
                 raise subject.refusal("dated", f"{complaint}.")
             warnings.append(complaint)
@@ -60,7 +62,10 @@ def examine(
 def _require_counts(
     area: Area, table: pd.DataFrame, fitted: Mapping[str, Observed], warnings: list[str]
 ) -> None:
-    """An area whose counts are mostly left out as slips is still fitted, if any is left."""
+    """Refuse an area that has too few counts to fit.
+
+    An area whose counts are mostly left out as slips is still fitted, if any count is left.
+    """
     first, last = area.observations.index[[0, -1]]
     # A count on the first day may cover days before it.
     eve = first - pd.Timedelta(days=LONGEST_SPAN_DAYS)
@@ -84,6 +89,7 @@ def _require_counts(
 
 
 def _check_values(subject: Subject) -> None:
+    """Refuse a stock above the population, and fractions under a likelihood for whole counts."""
     area, observed, values = subject.area, subject.observed, subject.values
     if observed.kind == "stock" and values.max() > area.population:
         raise ConfigError(

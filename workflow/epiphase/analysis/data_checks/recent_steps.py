@@ -12,25 +12,25 @@ from epiphase.data.surveillance.reports import first_days
 from epiphase.data.surveillance.slips.steps import is_stock, measure_steps, usual_spacing
 from epiphase.settings.priors import WEEK
 
-# Steps are sought in the last so many days, and judged against at most so many reports.
+# Steps are sought in the last RECENT_DAYS, and judged against at most MOST_REPORTS reports.
 RECENT_DAYS, MOST_REPORTS = 28, 84
-# A step needs so many reports before it, which also span so many days.
+# A step needs at least this many reports before it, which must span this many days.
 FEWEST_REPORTS_BEFORE, FEWEST_DAYS_BEFORE = 4, 14
-# A step that is taken back again, such as a holiday, lasts at most so many days.
+# A step that is taken back again, such as a holiday, lasts at most this many days.
 LONGEST_PASSING_DAYS = 21
-# Counts that are still coming in fade toward the end, over at most so many days.
+# Counts that are still coming in fade toward the end, over at most this many days.
 LONGEST_FADING_DAYS = 7
-# The least logarithm of a step's Bayes factor. There are far more ways to place a passing step.
+# A step's log Bayes factor must reach this. There are far more ways to place a passing step.
 LEAST_EVIDENCE = {"lasting": 4.5, "fading": 4.5, "passing": 6.5}
-# Weekly counts offer fewer places for a step than daily ones, and need this much less.
+# Weekly counts offer fewer places for a step than daily ones, and need this much less evidence.
 WEEKLY_ALLOWANCE = 1.5
-# A step that was over, or complete, so many days ago hardly moves the latest R. It needs this much
-# more evidence, and if it passed, it must have lasted for so many days.
+# A step that was over, or complete, OLD_DAYS ago hardly moves the latest R. It needs OLD_PENALTY
+# more evidence, and if it passed, it must have lasted for SHORTEST_OLD_DAYS.
 OLD_DAYS, OLD_PENALTY, SHORTEST_OLD_DAYS = 14, 3, 5
-# A fall that begins from 22 December to 1 January needs this much less evidence instead.
+# A fall that begins from 22 December to 1 January gets this allowance instead of the weekly one.
 YEAR_END_ALLOWANCE = 3
-# A step must change a stock, or a week's events, by this factor. In a week's events, one that goes
-# on counts its days twice.
+# A step must change a stock, or a week's events, by this factor. In a week's events, the days of a
+# step that is still going on count twice.
 LEAST_FACTOR = 1.2
 
 Shape = Literal["lasting", "fading", "passing"]
@@ -51,7 +51,10 @@ class Step:
 
 
 def find_recent_step(reports: pd.DataFrame, declared: pd.DatetimeIndex) -> Step | None:
-    """The series may step freely on the days of the `declared` changes of reporting."""
+    """Return the recent step with the most evidence, or None if it is too weak or too small.
+
+    The series may step freely on the days of the `declared` changes of reporting.
+    """
     reports = reports.iloc[-MOST_REPORTS:]
     if not (candidates := list(_candidates(reports))):
         return None
@@ -83,7 +86,7 @@ def _is_year_end(days: pd.DatetimeIndex) -> Array:
 
 
 def _candidates(reports: pd.DataFrame) -> Iterator[tuple[Shape, int, int]]:
-    """Each with the row of its first report, and the row after its last."""
+    """Yield each possible step's shape, the row of its first report, and the row after its last."""
     count, last = len(reports), reports.index[-1]
     begun, ended = ((last - days).days.to_numpy() for days in (first_days(reports), reports.index))
     for start in range(FEWEST_REPORTS_BEFORE, count):
@@ -101,7 +104,10 @@ def _candidates(reports: pd.DataFrame) -> Iterator[tuple[Shape, int, int]]:
 
 
 def _profiles(count: int, starts: Array, stops: Array, is_fading: Array) -> Array:
-    """By [report, step]: how much of the step's logarithm applies. A fading one grows to 1."""
+    """Return how much of each step's logarithm applies to each report, by [report, step].
+
+    A fading step's share grows quadratically to 1.
+    """
     rows = np.arange(count)[:, None]
     depths = np.where(is_fading, ((rows - starts + 1) / (stops - starts)) ** 2, 1)
     return depths * ((rows >= starts) & (rows < stops))

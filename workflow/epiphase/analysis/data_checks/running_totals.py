@@ -1,4 +1,4 @@
-"""Whether values that never fall are a running total, or new counts that keep rising.
+"""Judge whether values that never fall are a running total, or new counts that keep rising.
 
 Either the values or their increments are counts, whose logarithms scatter independently about a
 smooth trend. The two readings are compared by their marginal likelihoods.
@@ -13,16 +13,17 @@ from scipy.special import logsumexp
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.slips.steps import trend_covariances
 
-# Standard deviations: of the change of the weekly growth within a week, and of a count's noise.
-# They reach lower than in the search for steps, since counts that never fall are very regular.
+# These are the grids of two standard deviations: that of the change of the weekly growth within a
+# week, and that of a count's noise. They reach lower than in the search for steps, since counts
+# that never fall are very regular.
 BENDS = np.geomspace(0.005, 1.28, 9)
 NOISES = np.geomspace(0.0025, 1.28, 10)
-# Only the last so many values are compared.
+# Only this many of the last values are compared.
 MOST_VALUES = 84
 
 
 def log_odds_of_a_total(values: Array, weeks_apart: float) -> float:
-    """The logarithm of the Bayes factor of a running total against new counts.
+    """Return the log Bayes factor of a running total against new counts.
 
     A total may have begun with the first value, which is then a count too, or at any earlier time.
     """
@@ -35,7 +36,7 @@ def log_odds_of_a_total(values: Array, weeks_apart: float) -> float:
 
 
 def _log_evidence(counts: Array, weeks_apart: float) -> float:
-    """The density of the counts, up to a constant that depends only on how many they are."""
+    """Return the counts' log density, up to a constant that depends only on their number."""
     counts = counts.clip(0) + 0.5
     logarithms = np.log(counts)
     straight, bending = trend_covariances(weeks_apart * np.arange(len(counts)))

@@ -1,4 +1,4 @@
-"""Whether the values of a series behave as those of its kind do."""
+"""Check whether the values of a series behave as those of its kind should."""
 
 import re
 from collections.abc import Iterator
@@ -16,13 +16,14 @@ from epiphase.settings.priors import WEEK
 from epiphase.settings.series import ROLLING_KINDS
 
 FEWEST_STEPS = 7
-# Shares of the steps that fall: a real total has a few corrections.
+# These are shares of the steps in which a total falls: as a few corrections explain, as gets a
+# warning, and as is refused.
 TOTAL_FALLS, ODD_FALLS, ABSURD_FALLS = 0.03, 0.1, 0.25
-# Counts that should have fallen so often have a chance of about 1 in 10,000 never to do so.
+# Counts that should have fallen this often have a chance of about 1 in 10,000 never to do so.
 CONCLUSIVE_FALLS = 9
 # Otherwise they get a warning only if the logarithm of the Bayes factor of a total reaches this.
 LEAST_LOG_ODDS_OF_A_TOTAL = 4
-# So many events for each person within so many days are more than reinfection can explain.
+# This many events for each person within this many days are more than reinfection can explain.
 CROWDED_EVENTS_PER_PERSON, CROWDED_DAYS = 3, 91
 NAMES_A_RATE = re.compile(
     r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
@@ -36,8 +37,8 @@ def check_shape(subject: Subject) -> Iterator[str]:
             f"'{name}' is {subject.values[date]:,.0f} on {date.date()}, which takes back much of "
             "all before it. That fall is left out of the fit as a bad row"
         )
-    yield from _doubt_units(subject)
-    yield from _doubt_population(subject)
+    yield from _check_units(subject)
+    yield from _check_population(subject)
     values = np.trim_zeros(subject.exact.to_numpy(float), "f")
     if len(values) <= FEWEST_STEPS or observed.kind == "stock":
         return
@@ -50,12 +51,14 @@ def check_shape(subject: Subject) -> Iterator[str]:
 
 
 def never_falls(values: Array, fewest_steps: int) -> bool:
+    """Return whether the values often rise and hardly ever fall, over at least `fewest_steps`."""
     steps = np.diff(values)
     is_long = len(steps) >= fewest_steps and (steps > 0).sum() >= FEWEST_STEPS
     return bool(is_long and (steps < 0).mean() <= TOTAL_FALLS)
 
 
 def _check_rising(subject: Subject, values: Array) -> Iterator[str]:
+    """Refuse or warn of new counts that look like a running total."""
     steps = np.diff(values)
     if roughness(steps) < SMOOTH:
         # Its steps are no counts either. It is a formula's curve.
@@ -104,7 +107,7 @@ def _check_smoothness(subject: Subject) -> Iterator[str]:
         )
 
 
-def _doubt_units(subject: Subject) -> Iterator[str]:
+def _check_units(subject: Subject) -> Iterator[str]:
     observed, values = subject.observed, subject.exact
     if observed.per or values.empty:
         return
@@ -118,7 +121,7 @@ def _doubt_units(subject: Subject) -> Iterator[str]:
         )
 
 
-def _doubt_population(subject: Subject) -> Iterator[str]:
+def _check_population(subject: Subject) -> Iterator[str]:
     if subject.observed.kind == "stock":
         return
     reports = read_reports(subject.area.observations, subject.name, subject.observed)

@@ -1,4 +1,4 @@
-"""How noisy a series is, and how long its noise lasts.
+"""Measure how noisy a series is, and how long its noise lasts.
 
 Independent counts vary at least as Poisson counts do, and their noise is new each day. A rolling
 sum shares most of its events with the day before, so it is smoother and its noise persists.
@@ -11,19 +11,20 @@ from epiphase.base.arrays import Array
 from epiphase.settings.priors import WEEK
 
 FEWEST_DIFFERENCES, FEWEST_DAYS, TREND_DAYS = 5, 21, 29
-# Variances against Poisson's. A weekly sum has 0.08, a weekly mean 0.012, and a formula none.
+# These are limits of `roughness`, which is 0.08 for a weekly sum, 0.012 for a weekly mean, and 0
+# for a formula.
 SMOOTH, NOISELESS = 0.25, 0.004
 ROUNDING_VARIANCE = 0.3
-# How much further the noise moves in a week than in a day: 1 for daily counts, 2.5 for their sums.
+# These are limits of `_persistence`, which is 1 for daily counts and 2.5 for their weekly sums.
 PERSISTENT, FLEETING = 1.6, 1.3
 # An event enters a weekly sum and leaves it a week later, which gives a correlation of −0.5.
 ECHO, CLEAR_ECHO = -0.15, -0.3
-# The median of a normal variable's square, against its variance.
+# This is the median of the square of a standard normal variable.
 _MEDIAN_SQUARE = 0.455
 
 
 def roughness(values: Array) -> float:
-    """The variance of the values about any smooth trend, over that of Poisson counts."""
+    """Return the values' variance about a smooth trend, divided by that of Poisson counts."""
     noise, level = _noise(values), np.convolve(values, np.ones(5) / 5, "valid")
     is_usable = np.isfinite(noise) & (level >= 2)
     if is_usable.sum() < FEWEST_DIFFERENCES:
@@ -32,7 +33,7 @@ def roughness(values: Array) -> float:
 
 
 def is_smooth(values: Array) -> bool:
-    """Whether values by day, with NaN in any gaps, look like sums or means of several days."""
+    """Return whether daily values, with NaN in any gaps, look like rolling sums or means."""
     if np.isfinite(values).sum() < FEWEST_DAYS or not _has_noise(values):
         return False
     # A sharp turn of large, exact counts persists too, but has no echo.
@@ -43,17 +44,17 @@ def is_smooth(values: Array) -> bool:
 
 
 def is_jagged(values: Array) -> bool:
-    """Whether they look like the counts of single days."""
+    """Return whether daily values look like the counts of single days."""
     return roughness(values) > 2 * SMOOTH and _persistence(values) < FLEETING
 
 
 def _noise(values: Array) -> Array:
-    """Fourth differences, which no cubic trend enters, scaled to the variance of one value."""
+    """Return the fourth differences, which remove a cubic trend, scaled to one value's variance."""
     return np.diff(values, 4) / np.sqrt(70)
 
 
 def _has_noise(values: Array) -> bool:
-    """More than a formula has, when it is rounded."""
+    """Return whether the values have more noise than the rounded curve of a formula would."""
     if not roughness(values) > NOISELESS:
         return False
     rounding = ROUNDING_VARIANCE * (np.nan_to_num(values) % 1 == 0).all()
@@ -61,7 +62,11 @@ def _has_noise(values: Array) -> bool:
 
 
 def _persistence(values: Array) -> float:
-    """Of the square roots, about local parabolas: the filter of Savitzky and Golay."""
+    """Return how much further the noise moves in a week than in a day.
+
+    The noise is that of the values' square roots about local parabolas, which is the filter of
+    Savitzky and Golay.
+    """
     roots = np.sqrt(np.trim_zeros(values[np.isfinite(values)]).clip(0))
     if len(roots) < TREND_DAYS:
         return np.nan
@@ -77,6 +82,9 @@ def _persistence(values: Array) -> float:
 
 
 def _echo(values: Array) -> float:
-    """The rank correlation of second differences that lie a week, or two, apart."""
+    """Return the rank correlation of second differences a week or two apart, if it is negative.
+
+    The lower of the two is taken, after that of two weeks has been raised by −ECHO.
+    """
     bends = pd.Series(np.diff(np.sqrt(values.clip(0)), 2)).rank()
     return float(np.nanmin([0, bends.autocorr(WEEK), bends.autocorr(2 * WEEK) - ECHO]))

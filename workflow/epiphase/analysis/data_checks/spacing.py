@@ -1,4 +1,4 @@
-"""Whether the dates of a series suit its kind, and what the days without a count mean."""
+"""Check whether a series' dates suit its kind, and what the days without a count mean."""
 
 from collections.abc import Iterator
 
@@ -50,8 +50,11 @@ def check_spacing(subject: Subject) -> Iterator[str]:
         yield from _check_absent(subject)
 
 
-def doubt_mondays(subject: Subject) -> str | None:
-    """Surveillance weeks begin on a Monday far more often than they end on one."""
+def warning_about_mondays(subject: Subject) -> str | None:
+    """Return a warning if every week would be taken to end on a Monday.
+
+    Surveillance weeks begin on a Monday far more often than they end on one.
+    """
     observed, dates = subject.observed, subject.values.index
     if observed.kind not in ("weekly", "fortnightly") or observed.dated or dates.empty:
         return None
@@ -64,7 +67,7 @@ def doubt_mondays(subject: Subject) -> str | None:
 
 
 def _is_regular(gaps: Array) -> bool:
-    """Rare events are some days apart too, but not always the same number."""
+    """Return whether most gaps are alike, which those between rare events are not."""
     return bool((np.abs(gaps - np.median(gaps)) <= np.median(gaps) // 10).mean() > 0.5)
 
 
@@ -84,6 +87,7 @@ def _too_close(subject: Subject, gaps: Array, date: pd.Timestamp) -> str:
 
 
 def _unless_chosen(subject: Subject, key: str, complaint: str) -> Iterator[str]:
+    """Refuse the series unless it sets `absent`, in which case the complaint is only a warning."""
     if not subject.observed.absent:
         advice = "Or else say what the other days had: 'absent: zero' or 'absent: missing'."
         raise subject.refusal(key, f"{complaint}. {advice}")
@@ -91,7 +95,7 @@ def _unless_chosen(subject: Subject, key: str, complaint: str) -> Iterator[str]:
 
 
 def _catching_up(values: pd.Series, periods: Array) -> pd.Timestamp | None:
-    """A day that follows a gap, if such days are nearer to holding the gap's events than not."""
+    """Return a day after a gap as an example, if such days seem to hold the gaps' events too."""
     later = values.iloc[1:]
     ordinary = later[periods == 1].rolling(NEIGHBOURS, center=True, min_periods=1).mean()
     if (periods > 1).sum() < FEWEST_GAPS or ordinary.empty:

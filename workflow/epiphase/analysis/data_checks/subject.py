@@ -1,4 +1,4 @@
-"""One series of one area, as the checks see it."""
+"""Hold one series of one area for the data checks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,11 @@ from epiphase.settings.estimate import Observed
 
 @dataclass(frozen=True)
 class Subject:
-    """`table` has the area's rows, also outside the study. `blanks` are days of empty cells."""
+    """The series `name` of an `area`, with all that the checks need to know about it.
+
+    `table` has the area's rows, also those outside the study. `blanks` are the days on which the
+    series has an empty cell.
+    """
 
     area: Area
     name: str
@@ -23,24 +27,24 @@ class Subject:
 
     @cached_property
     def values(self) -> pd.Series:
-        """Within the study's days."""
+        """Return the series' values within the study's days."""
         return self.area.observations[self.name].dropna()
 
     @cached_property
     def exact(self) -> pd.Series:
-        """On all days, but for counts that are suppressed or incomplete."""
+        """Return the values of all days, except counts that are suppressed or incomplete."""
         is_whole = column_beside(self.table, self.name, SHARE, 1.0) == 1
         is_shown = column_beside(self.table, self.name, LOWER, float("nan")).isna()
         return self.table[self.name][is_whole & is_shown].dropna()
 
     @property
     def since(self) -> pd.Timestamp:
-        """The study's first day."""
+        """Return the study's first day."""
         return self.area.observations.index[0]
 
     @property
     def known(self) -> pd.DataFrame:
-        """The area's rows up to the study's last day."""
+        """Return the area's rows up to the study's last day."""
         return self.table.loc[: self.area.observations.index[-1]]
 
     def refusal(self, key: str, complaint: str) -> ConfigError:

@@ -1,4 +1,4 @@
-"""Counts near the end of a series that look like a slip of reporting, and that R may hang on."""
+"""Find counts near the end of a series that look like a slip of reporting, and may sway R."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from epiphase.data.surveillance.slips.lapses import find_lapses
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
 
-# A delay can explain a fall that has lasted for up to so many days.
+# A delay can explain a fall that has lasted for up to this many days.
 LONGEST_LATE_DAYS = 3
 _LEFT_OUT_WARNINGS = {
     BACKLOG: (
@@ -59,7 +59,7 @@ _LEFT_OUT_WARNINGS = {
 
 @dataclass(frozen=True)
 class Suspect:
-    """The counts of a `series` from the day `first` to the day `last`, and the warning of them.
+    """Suspect counts of a `series`, from the day `first` to the day `last`, with their warning.
 
     A step that `is_lasting` reaches the end of the series, and is long enough to be measured.
     """
@@ -78,7 +78,7 @@ def describe_days(first: pd.Timestamp, last: pd.Timestamp) -> str:
 def check_slips(
     table: pd.DataFrame, name: str, observed: Observed, since: pd.Timestamp | None = None
 ) -> Iterator[str]:
-    """The warnings of recent slips, whether left out or fitted. `table` ends with the study."""
+    """Yield a warning for each recent slip, left out or fitted. `table` ends with the study."""
     reports = screen_reports(table, name, observed, since)
     for reason, run in runs_left_out(reports):
         if reason in _LEFT_OUT_WARNINGS and (reports.index[-1] - run.index[-1]).days < RECENT_DAYS:
@@ -91,7 +91,7 @@ def check_slips(
 def find_suspects(
     table: pd.DataFrame, name: str, observed: Observed, since: pd.Timestamp | None = None
 ) -> list[Suspect]:
-    """Those that are fitted all the same, since only the user can know what they are.
+    """Return the suspect counts that are still fitted, since only the user can know what they are.
 
     The study begins on the day `since`, and the table ends with it.
     """
@@ -124,7 +124,7 @@ def _suspect_step(step: Step, name: str, observed: Observed) -> Iterator[Suspect
 
 
 def _off_schedule(dates: pd.DatetimeIndex, name: str, observed: Observed) -> Iterator[Suspect]:
-    """A weekly row that comes ten days after the one before may well hold ten days' events."""
+    """Yield recent weekly counts that come off schedule, and so may cover more or fewer days."""
     if observed.kind not in ("weekly", "fortnightly") or observed.absent == "missing":
         return
     for before, date in pairwise(dates):
@@ -138,6 +138,7 @@ def _off_schedule(dates: pd.DatetimeIndex, name: str, observed: Observed) -> Ite
 
 
 def _lost_days(reports: pd.DataFrame, name: str, observed: Observed) -> Iterator[Suspect]:
+    """Yield the recent lapses that are still fitted as days without events."""
     for lapse in find_lapses(reports):
         first = first_days(reports.loc[lapse.first :])[0]
         is_skipped = observed.skip_outages and (lapse.last - first).days + 1 >= WEEK

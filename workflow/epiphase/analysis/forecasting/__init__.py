@@ -1,1 +1,1 @@
-"""Forecasts and scenarios of a study, and the backtest of those forecasts."""
+"""Make a study's forecasts and scenarios, and backtest those forecasts."""

@@ -1,4 +1,4 @@
-"""Join the model's forecasts with the trend of all areas, and say what they come to."""
+"""Combine the model's forecasts with the trend of all areas, and summarise the result."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -33,9 +33,10 @@ def combine(
     observed: Mapping[str, Series],
     weight: float,
 ) -> pd.DataFrame:
-    """The quantiles of one origin, with those of the `model` and the `trend` beside each `value`.
+    """Return one origin's quantiles as `value`, with those of the `model` and `trend` beside it.
 
-    Each is a weighted mean on the log scale, in whole people. Without a trend it is the model's.
+    log(1 + value) = (1 − weight) · log(1 + model) + weight · log(1 + trend), and the value is
+    rounded to whole people. Where there is no trend, it is the model's.
     """
     members = model.rename(columns={"value": "model"})
     if weight and len(model):
@@ -75,12 +76,12 @@ def _trends(
 
 
 def by_target(quantiles: pd.DataFrame, column: str = "value") -> Array:
-    """By [target, level]. Each target's rows lie together."""
+    """Return a column of quantiles by [target, level]. Each target's rows must lie together."""
     return quantiles[column].to_numpy(float).reshape(-1, len(LEVELS))
 
 
 def intervals(members: pd.DataFrame) -> pd.DataFrame:
-    """A row for each target, with its median and its 95 % and 50 % prediction intervals."""
+    """Return a row for each target, with its median and its 95 % and 50 % prediction intervals."""
     values, targets = by_target(members), members[:: len(LEVELS)].reset_index(drop=True)
     quartiles = np.searchsorted(LEVELS, [0.25, 0.75])
     names = ["lower", "median", "upper", "lower_quartile", "upper_quartile"]
@@ -95,7 +96,10 @@ def chances(
     observed: Mapping[str, Series],
     settings: Forecast,
 ) -> pd.DataFrame:
-    """That each target lies above the `latest` week, and above its series' `capacity`."""
+    """Return each target's intervals, with its chances of exceeding `latest` and `capacity`.
+
+    `latest` is the series' value in the last known week. The chances are in per cent.
+    """
     targets, rows = intervals(members), []
     for target, quantiles in zip(targets.to_dict("records"), by_target(members), strict=True):
         area, name = target["area"], target["series"]

@@ -1,4 +1,4 @@
-"""A series' past weeks as a forecast takes them: completed, and without slips of reporting."""
+"""Prepare a series' past weeks for a forecast: completed, and without slips of reporting."""
 
 from datetime import date
 
@@ -12,14 +12,15 @@ from epiphase.data.surveillance.slips.daily_rates import daily_rates, weekday_fa
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-# A day is a dump if it exceeds every other of its week, and of the two before, by so much.
+# A day is a dump of old events if it exceeds DUMP_FACTOR times every other day of its week and of
+# the two weeks before, plus DUMP_EVENTS.
 DUMP_FACTOR, DUMP_EVENTS = 3, 10
 
 
 def weekly_history(
     table: pd.DataFrame, name: str, series: Series, origin: date, weeks: int
 ) -> Array:
-    """A stock, or a week's events, for each of the weeks up to `origin`. NaN where unknown."""
+    """Return a stock, or a week's events, for each of the `weeks` up to `origin`, or else NaN."""
     last = pd.Timestamp(origin)
     reports = screen_reports(table.loc[:last], name, series)
     is_kept = reports["left_out"] == ""
@@ -38,14 +39,17 @@ def weekly_history(
 
 
 def _completed(days: Array, is_left_out: Array, factors: Array) -> Array:
-    """The rest of a week stands in for the days left out, if it usually holds half the events."""
+    """Fill a week's left-out days from its other days, if those usually hold half its events."""
     if (weight := factors[~is_left_out].sum()) < WEEK / 2:
         return days
     return np.where(is_left_out, factors * days[~is_left_out].sum() / weight, days)
 
 
 def _sums(days: Array) -> Array:
-    """A dump or a negative day belongs to earlier weeks, and the other days stand in for it."""
+    """Return each week's events, from counts by [week, day].
+
+    A dump or a negative day belongs to earlier weeks, so the mean of the other days replaces it.
+    """
     ordered = np.sort(np.nan_to_num(days), axis=1)
     largest = np.append([0, 0], ordered[:, -1])
     usual = np.max([ordered[:, -2], largest[1:-1], largest[:-2]], axis=0)

@@ -1,4 +1,4 @@
-"""A forecast as a hubverse hub takes it: one file a round, in a folder named after the model."""
+"""Format a forecast for a hubverse hub: one file a round, in a folder named after the model."""
 
 import pandas as pd
 
@@ -7,7 +7,7 @@ from epiphase.settings.priors import WEEK
 
 
 def submission(quantiles: pd.DataFrame, hub: Hub) -> pd.DataFrame:
-    """A `horizon` counts the weeks from the round's date to a target's end, rounded up."""
+    """Return the hub's table. `horizon` is the weeks from the round to the target, rounded up."""
     dated = quantiles["origin"] + pd.Timedelta(days=hub.days_after_origin)
     columns = {
         hub.date_column: dated,

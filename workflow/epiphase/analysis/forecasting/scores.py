@@ -1,19 +1,20 @@
-"""The hubs' quantiles, a no-change baseline, and the score that compares forecasts."""
+"""Define the hubs' quantiles, a no-change baseline, and the score that compares forecasts."""
 
 import numpy as np
 
 from epiphase.base.arrays import Array
 
-# The forecast hubs' 23 quantiles.
+# These are the 23 levels at which the forecast hubs ask for quantiles.
 LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 LOWER, MEDIAN, UPPER = 1, 11, 21
 PATHS = 4000
 
 
 def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
-    """The last value, spread by sums of past weekly changes taken with either sign.
+    """Return the quantiles of a no-change forecast that looks `steps` weeks ahead.
 
-    `history` holds one value a week, with NaN where there is none.
+    It is the last value, spread by sums of past weekly changes taken with either sign. `history`
+    holds one value a week, with NaN where there is none.
     """
     changes = np.diff(history)
     changes = changes[np.isfinite(changes)]
@@ -26,18 +27,21 @@ def baseline(history: Array, steps: int, random: np.random.Generator) -> Array:
 
 
 def weighted_interval_score(quantiles: Array, truth: Array | float) -> Array:
-    """That of Bracher and others (2021), as twice the mean quantile loss over the last axis."""
+    """Return the weighted interval score of Bracher and others (2021).
+
+    It equals twice the mean quantile loss over the levels, which are the last axis of `quantiles`.
+    """
     errors = quantiles - np.asarray(truth)[..., None]
     return 2 * np.mean(((errors > 0) - LEVELS) * errors, axis=-1)
 
 
 def chance_above(quantiles: Array, limit: float) -> float:
-    """That a whole count exceeds the limit, no further out than the outermost quantiles say."""
+    """Return the chance that a whole count exceeds the limit, kept within 1 % and 99 %."""
     return float(1 - np.interp(np.floor(limit) + 0.5, quantiles, LEVELS))
 
 
 def share_below(quantiles: Array, truths: Array) -> Array:
-    """By [target, level]: how far the truth counts as lying below that quantile.
+    """Return the share of each truth that lies below each quantile, by [target, level].
 
     A whole count is spread evenly over the levels that it spans. Otherwise a true forecast of small
     counts would seem too high.

@@ -1,4 +1,4 @@
-"""Past forecasts beside what was reported in the end."""
+"""Score past forecasts against what was reported in the end."""
 
 from collections.abc import Mapping
 
@@ -20,7 +20,7 @@ COVERAGES = {"coverage_95": "covered", "coverage_50": "covered_50"}
 def judge(
     members: pd.DataFrame, tables: Mapping[str, pd.DataFrame], observed: Mapping[str, Series]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each target whose outcome is known, with its scores; and the calibration of each series."""
+    """Return the scores of each target whose outcome is known, and each series' calibration."""
     targets = intervals(members).assign(truth=np.nan)
     for (area, name), rows in targets.groupby(["area", "series"]):
         table = tables[str(area)]
@@ -48,14 +48,17 @@ def judge(
 def _is_reported_alike(
     table: pd.DataFrame, name: str, origins: pd.Series, dates: pd.Series
 ) -> Array:
-    """A forecast is of the reporting at its origin, and is not scored across a declared change."""
+    """Return whether no declared change of reporting lies between each origin and its target.
+
+    A forecast is of the counts as they were reported at its origin, so it is scored only then.
+    """
     changes = table.index[column_beside(table, name, CHANGE, 1.0) != 1]
     before, by_then = (changes.searchsorted(pd.to_datetime(d), "right") for d in (origins, dates))
     return before == by_then
 
 
 def score_forecasts(forecasts: pd.DataFrame) -> Tables:
-    """Scores by area, and their means, in which every area and series counts alike."""
+    """Return the scores by area, and their means, in which every area and series counts alike."""
     scores = _score(forecasts, ["area", "series", "horizon_days"])
     measures = dict.fromkeys([*RELATIVE, *COVERAGES], "mean") | {"forecasts": "sum"}
     pooled = scores.groupby(["series", "horizon_days"], sort=False, as_index=False).agg(measures)

@@ -1,4 +1,4 @@
-"""How growth has gone on in the past, learnt from all areas at once: a robust autoregression.
+"""Forecast growth from its own past, by a robust autoregression on all areas at once.
 
 Arrays are by [week, area], and end with the origin's week. docs/forecasts.md has the formulas.
 """
@@ -18,17 +18,22 @@ LAGS, LARGEST_GROWTH = 3, 0.7
 # A weekly count of this size has a growth that is half signal, half noise.
 HALF_RELIABLE = 100
 LEAST_WEIGHT, RIDGE, LEVEL_UNIT = 0.3, 0.3, 0.3
-# In weeks: of the weights of past errors, and of an area's recent volatility.
+# These half-lives are in weeks: that of the weights of past errors, and that of an area's recent
+# volatility.
 HALF_LIFE, VOLATILITY_HALF_LIFE = 104, 4
 # Huber's threshold grows with the horizon, as errors do.
 HUBER, HUBER_POWER, REWEIGHTINGS = 0.1, 0.7, 4
 USUAL_ERROR, LARGEST_ERROR = 0.3, 2.0
-# The outermost quantiles need so many past errors. An area may lag the origin by so many weeks.
+# The outermost quantiles need FEWEST_ERRORS past errors. An area's last count may lag the origin by
+# LONGEST_GAP weeks.
 FEWEST_ERRORS, LONGEST_GAP = 100, 2
 
 
 def project(counts: Mapping[str, Array], name: str, populations: Array, weeks: int) -> Array:
-    """Quantiles by [area, week ahead, level]. NaN where too little is known."""
+    """Return the quantiles of the series `name` by [area, week ahead, level].
+
+    They are NaN where too little is known. The other series in `counts` serve as predictors.
+    """
     signals = {each: _Signals.of(values) for each, values in counts.items()}
     own = signals.pop(name)
     regression = _Regression(own, _predictors(own, list(signals.values()), populations))
@@ -48,7 +53,12 @@ def project(counts: Mapping[str, Array], name: str, populations: Array, weeks: i
 
 @dataclass(frozen=True)
 class _Signals:
-    """`level` is log(1 + count), and `smooth` the same of a three-week mean."""
+    """What the regression uses of one series, with each array by [week, area].
+
+    `level` is log(1 + count), and `smooth` is log(1 + m), where m is the mean of three weeks.
+    `reliability` is m / (m + HALF_RELIABLE). `growths` holds the weekly change of the level at each
+    lag.
+    """
 
     counts: Array
     level: Array
@@ -68,24 +78,27 @@ class _Signals:
 
 
 def _predictors(own: _Signals, others: list[_Signals], populations: Array) -> Array:
-    """By [week, area, predictor]. There is no constant: without a signal, nothing changes."""
-    sure, unsure = own.reliability, 1 - own.reliability
-    voices = sure * np.isfinite(own.counts)
-    common = [_across(growth, voices) for growth in own.growths[:2]]
+    """Return the predictors by [week, area, predictor].
+
+    There is no constant among them, so that without a signal the forecast is of no change.
+    """
+    reliable, unreliable = own.reliability, 1 - own.reliability
+    area_weights = reliable * np.isfinite(own.counts)
+    common = [_mean_over_areas(growth, area_weights) for growth in own.growths[:2]]
     rate = own.level - np.log(populations)
     predictors = [
-        *(weight * each for weight in (sure, unsure) for each in own.growths),
-        *(weight * (own.smooth - own.level) for weight in (sure, unsure)),
+        *(weight * each for weight in (reliable, unreliable) for each in own.growths),
+        *(weight * (own.smooth - own.level) for weight in (reliable, unreliable)),
         *common,
-        unsure * common[0],
-        LEVEL_UNIT * (rate - _across(rate, np.isfinite(rate))),
+        unreliable * common[0],
+        LEVEL_UNIT * (rate - _mean_over_areas(rate, np.isfinite(rate))),
         *(other.reliability * growth for other in others for growth in other.growths),
     ]
     return np.nan_to_num(np.stack(predictors, axis=-1))
 
 
 class _Regression:
-    """Its fits must come in the order of their horizons, from 1."""
+    """The regression of growth on the predictors. Horizons must be fitted in order, from 1."""
 
     def __init__(self, own: _Signals, predictors: Array) -> None:
         self._own, self._predictors = own, predictors
@@ -93,7 +106,11 @@ class _Regression:
         self._recency, self._volatility = 0.5 ** (ages / HALF_LIFE), np.zeros(0)
 
     def fit(self, horizon: int) -> tuple[Array, Array, Array] | None:
-        """The centre and the scale of log(1 + count), and the quantiles of the scaled errors."""
+        """Return the centre and scale of the future log(1 + count), and quantiles of the errors.
+
+        The first two are by [week, area], and the errors are divided by their scale. The result is
+        None if there are too few past errors.
+        """
         own = self._own
         change = np.log1p(_earlier(own.counts, -horizon)) - np.log1p(own.counts)
         seen = np.isfinite(change) & (own.smooth > 0)
@@ -114,7 +131,7 @@ class _Regression:
         return centres, scales, np.quantile(both, LEVELS, weights=weights, method="inverted_cdf")
 
     def _scales(self, centres: Array, growth: Array, errors: Array, seen: Array) -> Array:
-        """Errors are larger for small counts, after large ones, and when things move fast."""
+        """Predict the errors' size, which grows with small counts, volatility and fast growth."""
         volatility = self._volatility
         everywhere = np.median(volatility, axis=1, keepdims=True)
         causes = [1, np.exp(-centres.clip(0) / 2), volatility, everywhere, abs(growth)]
@@ -126,7 +143,7 @@ class _Regression:
 
 
 def _huber(predictors: Array, outcomes: Array, weights: Array, threshold: float) -> Array:
-    """Ridge regression with Huber's loss, by iteratively reweighted least squares."""
+    """Fit a ridge regression with Huber's loss, by iteratively reweighted least squares."""
     current, ridge = weights, RIDGE * np.eye(predictors.shape[1])
     for _ in range(REWEIGHTINGS):
         weighted = predictors.T * current
@@ -135,8 +152,8 @@ def _huber(predictors: Array, outcomes: Array, weights: Array, threshold: float)
     return coefficients
 
 
-def _across(values: Array, weights: Array) -> Array:
-    """The weighted mean of all areas, in each area's place."""
+def _mean_over_areas(values: Array, weights: Array) -> Array:
+    """Return each week's weighted mean over all areas, repeated for each area."""
     total = np.nansum(values * weights, axis=1, keepdims=True)
     return total / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9) + np.zeros_like(values)
 

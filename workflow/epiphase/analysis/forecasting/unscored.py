@@ -14,9 +14,9 @@ from epiphase.settings.forecast import Backtest
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-# From some origins to the observations of all areas as they stood at each.
+# Such a function takes origins, and gives the observations of all areas as they stood at each.
 Vintages = Callable[[list[date]], Iterable[pd.DataFrame]]
-# Each vintage costs `check` another reading of the files, and a habit of publishing shows in few.
+# Each vintage costs `check` another reading of the files, and a few show a habit of publishing.
 EXAMINED_ORIGINS = 5
 # Nearly every daily count is published on the day after its date, which needs no warning.
 NOTABLE_LAG_DAYS = 2
@@ -32,7 +32,7 @@ def review_backtest(
     vintages: Vintages | None = None,
     scored: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """A table of `area` and `warning`, which is empty for a sound backtest.
+    """Return a table of `area` and `warning`, which is empty for a sound backtest.
 
     After the run, the `scored` forecasts also reveal the gaps that the dates did not foretell.
     """
@@ -59,14 +59,18 @@ def review_backtest(
 
 
 def _spread_evenly(origins: list[date]) -> list[date]:
-    places = np.linspace(0, len(origins) - 1, min(len(origins), EXAMINED_ORIGINS))
-    return [origins[round(place)] for place in places]
+    positions = np.linspace(0, len(origins) - 1, min(len(origins), EXAMINED_ORIGINS))
+    return [origins[round(place)] for place in positions]
 
 
 def _unscorable(
     settings: Backtest, origins: list[date], name: str, weeks: set[date]
 ) -> Iterator[str]:
-    """A score needs the target's week, and for the baseline a week on the origin's weekday."""
+    """Yield a warning for the horizons at which the dates leave nothing to score.
+
+    A score needs the target's week, and the baseline needs a week that ends on the origin's
+    weekday.
+    """
     opening, first = f"the backtest can score nothing for '{name}'", settings.first
     weekdays = {day.weekday() for day in weeks}
     if not weeks:
@@ -111,7 +115,7 @@ def _unscored(settings: Backtest, name: str, scored: pd.DataFrame) -> Iterator[s
 
 
 def _lag(final: pd.Series, known: pd.DataFrame, origin: date) -> int:
-    """By how many days the counts that were out at an origin fall short of those dated by then."""
+    """Return the days from the last count published by an origin to the last one dated by then."""
     due = final[: pd.Timestamp(origin)].dropna().index
     seen = known.reindex(columns=[final.name]).dropna().index
     seen = seen[seen <= pd.Timestamp(origin)]
@@ -134,7 +138,7 @@ def _late_vintages(settings: Backtest, name: str, lags: list[int]) -> Iterator[s
 def _uncorrected_delays(
     final: pd.DataFrame, known: Mapping[date, pd.DataFrame], name: str
 ) -> Iterator[str]:
-    """At early origins, a file has too few vintages to show the delay that it shows in the end."""
+    """Warn of early origins that have too few vintages to reveal the series' delay."""
     if not column_beside(final, name, SHARE, 1.0).min() < NOTABLE_SHARE:
         return
     origins = []
