@@ -1,1 +1,1 @@
-"""Errors, files and job plumbing that every floor uses."""
+"""Provide the errors, names and file handling that every other package uses."""

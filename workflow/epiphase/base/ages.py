@@ -1,4 +1,4 @@
-"""Bands of age, as files and configs spell them."""
+"""Read bands of age as files and configs spell them."""
 
 import math
 import re
@@ -28,7 +28,7 @@ _SINGLE = re.compile(r"\d{1,3}", re.ASCII)
 
 
 class Band(NamedTuple):
-    """From the birthday `first` up to the birthday `end`, which is infinite for the oldest."""
+    """The ages from birthday `first` up to birthday `end`, which is infinite if open-ended."""
 
     first: int
     end: float
@@ -38,7 +38,7 @@ class Band(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Fit to be part of a parameter's."""
+        """Return the band as it is written in a parameter's name, such as 5to9 or 85plus."""
         return str(self).replace("+", "plus").replace("–", "to")
 
     @property
@@ -62,7 +62,7 @@ def is_single_age(label: str) -> bool:
 
 
 def read_band(label: str) -> Band | None:
-    """None for a label that is no age, such as NA or Total."""
+    """Return the band that a label names, or None if it is no age, such as NA or Total."""
     text, band = _bare(label), None
     if _SINGLE.fullmatch(text):
         band = Band(int(text), int(text) + 1)
@@ -84,7 +84,7 @@ def read_band(label: str) -> Band | None:
 
 
 def read_bands(labels: Iterable[str]) -> dict[str, Band]:
-    """The bands of those labels that are ages, each read in the light of the others."""
+    """Return the band of each label that is an age, reading each in the light of the others."""
     bands = {label: band for label in labels if (band := read_band(label))}
     above = {label: band for label, band in bands.items() if _ABOVE.fullmatch(_bare(label))}
     others = _without_shared_ends({n: band for n, band in bands.items() if n not in above})
@@ -92,7 +92,7 @@ def read_bands(labels: Iterable[str]) -> dict[str, Band]:
 
 
 def _without_shared_ends(bands: dict[str, Band]) -> dict[str, Band]:
-    """Beside 5-10, the label 0-5 ends before the fifth birthday."""
+    """Shorten ranges that share their ends: beside 5-10, the label 0-5 means 0 to 4."""
     spans = {label: band for label, band in bands.items() if band.end - band.first > 1}
     firsts = {band.first for band in spans.values()}
     last_end = max((band.end for band in spans.values()), default=0)
@@ -105,7 +105,7 @@ def _without_shared_ends(bands: dict[str, Band]) -> dict[str, Band]:
 
 
 def _joined_to(others: dict[str, Band], above: Band) -> Band:
-    """The label >80 begins at 81 beside 71-80, but people also write it beside 70-79."""
+    """Return the band of a label such as >80: from 81 beside 71-80, but from 80 beside 70-79."""
     age = above.first - 1
     closed = {band for band in others.values() if not band.is_open}
     if any(band.first <= age < band.end for band in closed):

@@ -1,4 +1,4 @@
-"""The array type of the numerical code."""
+"""Define the array type of the numerical code, and allocate aligned arrays."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ CACHE_LINE_BYTES = 64
 
 
 def aligned_zeros(*shape: int) -> Array:
-    """Zeros in which no vector straddles two cache lines."""
+    """Return zeros that begin on a cache line, so that no SIMD vector straddles two."""
     size = math.prod(shape)
     space = np.zeros(size + CACHE_LINE_BYTES // 8)
     first = -space.ctypes.data % CACHE_LINE_BYTES // space.itemsize

@@ -1,4 +1,4 @@
-"""The one error that users are meant to read."""
+"""Define the errors that users are meant to read, and help to word them."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,11 @@ OUT_OF_MEMORY = (
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or argument, the place and the cause."""
+    """Raised for bad input. The message names the file or argument, the place and the cause."""
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:
-    """A sentence that offers the nearest choice, or lists the choices if none is near."""
+    """Return a sentence that offers the nearest choice, or lists the choices if none is near."""
     names = {str(choice).casefold(): str(choice) for choice in choices}
     nearest = get_close_matches(str(word).casefold(), names, n=1)
     if nearest:
@@ -29,7 +29,7 @@ def suggest(word: object, choices: Iterable[object]) -> str:
 
 @contextmanager
 def prefaced(opening: str) -> Iterator[None]:
-    """Say where a fault lies that is found by code which does not know."""
+    """Put `opening` before the message of any InputError, to say where the fault lies."""
     try:
         yield
     except InputError as error:

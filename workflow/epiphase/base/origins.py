@@ -21,7 +21,7 @@ _VARIABLE = "EPIPHASE_CONFIG_ORIGINS"
 
 @dataclass(frozen=True)
 class Origins:
-    """Files that users can edit, then the arguments of --config. Later ones override earlier."""
+    """The sources of a config: files, then arguments of --config. Later ones override earlier."""
 
     files: Sequence[str] = field(default_factory=list)
     arguments: Sequence[str] = field(default_factory=list)
@@ -35,7 +35,7 @@ class Origins:
         os.environ[_VARIABLE] = json.dumps(asdict(self))
 
     def locate(self, location: Location) -> str:
-        """The place that decides a key, followed by the key itself."""
+        """Return the file and line, or the argument, that sets a key, and then the key itself."""
         keys = " > ".join(f"item {key + 1}" if isinstance(key, int) else key for key in location)
         return ", ".join(filter(None, [self._place(location), keys]))
 
@@ -62,7 +62,7 @@ class Origins:
 
 
 class ConfigError(InputError):
-    """A fault of the config that shows only beside the data or the model."""
+    """Raised for a fault of the config that shows only beside the data or the model."""
 
     def __init__(self, location: Location, message: str) -> None:
         super().__init__(f"{Origins.of_config().locate(location)}: {message}")
@@ -70,7 +70,7 @@ class ConfigError(InputError):
 
 @contextmanager
 def blamed_on(location: Location, opening: str) -> Iterator[None]:
-    """Name the key behind a fault that is found by code which knows no config."""
+    """Turn any InputError into a ConfigError at `location`, whose message begins with `opening`."""
     try:
         yield
     except InputError as error:
@@ -78,7 +78,7 @@ def blamed_on(location: Location, opening: str) -> Iterator[None]:
 
 
 def read_argument(argument: str) -> dict[str, Any]:
-    """One `key=value` of --config, read as a line of a config file would be."""
+    """Read one `key=value` of --config as a line of a config file would be read."""
     return construct(_compose_argument(argument), _ARGUMENT)
 
 

@@ -19,13 +19,13 @@ _REMEDIES = {
     errno.EACCES: _ALLOW_WRITING,
     errno.EPERM: _ALLOW_WRITING,
 }
-# Room for Snakemake's own files, since it meets a failure to write those with a traceback.
+# The trial leaves room for Snakemake's own files, since failing to write those gives a traceback.
 _TRIAL_BYTES = 64 * 1024
 
 
 @contextmanager
 def writing_to(place: Path | str) -> Iterator[None]:
-    """Raise InputError if the disk refuses. It names `place` where the system names no file."""
+    """Raise an InputError if the disk refuses. It names `place` if the system names no file."""
     try:
         yield
     except OSError as error:
@@ -47,7 +47,7 @@ def require_writable(folders: Iterable[Path]) -> None:
 
 
 def blames_the_disk(message: str) -> bool:
-    """Whether a message, as read from a job's log, is one of this module's."""
+    """Return whether a message, as read from a job's log, is one of this module's."""
     return message.endswith(tuple(_REMEDIES.values()))
 
 

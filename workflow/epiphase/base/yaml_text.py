@@ -28,10 +28,13 @@ _WORDS = {
 
 
 class Unquoted(str):
-    """A value as it was typed."""
+    """An unquoted YAML value, as it was typed."""
 
     def meaning(self) -> Any:
-        """What it is where no text is expected. A leading zero makes no octal number."""
+        """Return the value as a number, date, boolean or None, if it spells one, or else as text.
+
+        A leading zero does not make a number octal.
+        """
         if self.lower() in _WORDS:
             return _WORDS[self.lower()]
         digits = self.replace("_", "")
@@ -59,7 +62,7 @@ _Loader.add_constructor(_UNQUOTED_TAG, lambda _, node: Unquoted(node.value))
 
 
 def read_yaml(path: Path) -> Any:
-    """A file's content, with its unquoted values as `Unquoted`."""
+    """Return a file's content, with its unquoted values as `Unquoted`."""
     root = compose_file(path)
     return {} if root is None else construct(root, str(path))
 
@@ -87,7 +90,7 @@ def as_declared(value: Any, annotation: Any) -> Any:
 
 
 def compose_file(path: Path) -> yaml.Node | None:
-    """The file's tree of nodes, which know their lines."""
+    """Return the file's tree of YAML nodes, which know their lines."""
     try:
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: larger than the limit of {MOST_BYTES:,} bytes.")
@@ -114,7 +117,7 @@ def construct(root: yaml.Node, origin: str) -> Any:
 
 
 def children(node: yaml.Node | None) -> dict[str, tuple[int, yaml.Node]]:
-    """A node's entries by key or index, each with its line."""
+    """Return a node's entries by key or index, each with its line."""
     if isinstance(node, yaml.MappingNode):
         return {
             key.value: (key.start_mark.line + 1, value)
@@ -129,7 +132,7 @@ def children(node: yaml.Node | None) -> dict[str, tuple[int, yaml.Node]]:
 
 
 def alternatives(annotation: Any) -> list[Any]:
-    """The types that an annotation allows, without their constraints."""
+    """Return the types that an annotation allows, without their constraints."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return alternatives(arguments[0])
@@ -161,7 +164,7 @@ def _check_tree(origin: str, root: yaml.Node) -> None:
 
 
 def _check_keys(origin: str, mapping: yaml.MappingNode) -> None:
-    """Each key must be a single name, and appear once, since YAML drops repeats silently."""
+    """Refuse a key that is no single name, or that repeats, since YAML drops repeats silently."""
     seen = set()
     for key, value in mapping.value:
         if not isinstance(key, yaml.ScalarNode):

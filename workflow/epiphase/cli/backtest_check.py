@@ -1,4 +1,4 @@
-"""What `epiphase check` can tell of a backtest before any fit."""
+"""Find what `epiphase check` can tell about a backtest before any fit."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -12,7 +12,7 @@ from epiphase.settings.project import Project
 
 
 def backtest_warnings(project: Project, reading: Reading) -> pd.DataFrame:
-    """The `area` and `warning` of each. A vintage that cannot be read raises InputError."""
+    """Return a table of `area` and `warning`. An unreadable vintage raises an InputError."""
     config = project.config
 
     def vintages(origins: list[date]) -> Iterator[pd.DataFrame]:

@@ -103,7 +103,10 @@ def _draft(folder: Path, file: Path) -> int:
 
 
 def _write_all_or_none(folder: Path, contents: dict[str, bytes]) -> None:
-    """Half a config could pass for a whole one, and would make the next `init` refuse."""
+    """Write all the files, or none if one of them fails.
+
+    Half a config could pass for a whole one, and would make the next `init` refuse.
+    """
     with writing_to(folder), ExitStack() as undo:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():

@@ -1,4 +1,4 @@
-"""A series in a few lines of a terminal, in which a doubling or a wrong kind shows at once."""
+"""Show a series in a few lines of a terminal, so that a doubling or a wrong kind stands out."""
 
 import sys
 from collections.abc import Iterator
@@ -40,7 +40,7 @@ def portray(table: pd.DataFrame, name: str, series: Series) -> Iterator[str]:
 
 
 def describe_slips(slips: pd.DataFrame) -> Iterator[str]:
-    """From a series' rows of the study's table of slips. Only the latest few are named."""
+    """Yield a line for each of the latest slips, from one series' rows of the table of slips."""
     if len(slips) > SHOWN_SLIPS:
         yield f"{len(slips)} slips of reporting, of which the latest are these:"
     for row in slips.sort_values("date").tail(SHOWN_SLIPS).itertuples():
@@ -60,7 +60,7 @@ def _number(value: float) -> str:
 
 
 def _sketch(reports: pd.DataFrame, series: Series) -> str:
-    """A stock, or events a day, with a blank where nothing is known."""
+    """Return a sparkline of a stock, or of events a day, with a blank where nothing is known."""
     lengths = reports["days"].clip(lower=1).to_numpy()
     ends = (reports.index - reports.index[0]).days.to_numpy() + lengths[0]
     daily = np.full(ends[-1], np.nan)
@@ -75,4 +75,5 @@ def _sketch(reports: pd.DataFrame, series: Series) -> str:
     top = max(levels.max(), 0)
     steps = (levels.clip(lower=0) / (top or 1) * (len(bars) - 1)).round()
     curve = "".join(" " if np.isnan(step) else bars[int(step)] for step in steps)
-    return f"{curve}  up to {_number(top)}{' a day' * (series.kind != 'stock')}"
+    unit = "" if series.kind == "stock" else " a day"
+    return f"{curve}  up to {_number(top)}{unit}"

@@ -1,4 +1,4 @@
-"""Run Snakemake in the working directory, and boil its output down to progress."""
+"""Run Snakemake in the working directory, and reduce its output to lines of progress."""
 
 import argparse
 import os
@@ -33,7 +33,10 @@ FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}
 
 
 def run(further: list[str], unfiltered: bool = False) -> int:
-    """`further` goes to Snakemake, whose own output is shown if `unfiltered`."""
+    """Run Snakemake with the `further` arguments, and return its exit status.
+
+    Its own output is shown only if `unfiltered`.
+    """
     _check_config_options(further)
     _check_scratch_folders()
     # Of a repeated option Snakemake takes the last, so the user's own override these.
@@ -57,7 +60,10 @@ def run(further: list[str], unfiltered: bool = False) -> int:
 
 @contextmanager
 def _passing_on_signals(process: subprocess.Popen[str]) -> Iterator[list[int]]:
-    """Outlive Snakemake, so that the folder is free when the command ends. Lists the signals."""
+    """Pass SIGINT and SIGTERM on to Snakemake, and yield the list of the signals received.
+
+    This process thereby outlives Snakemake, so that the folder is free when the command ends.
+    """
     received: list[int] = []
 
     def pass_on(number: int, _: object) -> None:
@@ -89,13 +95,13 @@ def _show_progress(lines: Iterable[str]) -> None:
 
 
 def _show(line: str) -> None:
-    """A terminal that has gone, or a log on a full disk, is no reason to abandon the run."""
+    """Print a line if possible. A lost terminal or a full disk is no reason to abandon the run."""
     with suppress(OSError):
         print(line, file=sys.stderr)
 
 
 def _check_scratch_folders() -> None:
-    """Snakemake uses these before the workflow can, and meets their faults with a traceback."""
+    """Check Snakemake's cache and temporary folder, whose faults would give a traceback."""
     if sys.platform == "linux":
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "snakemake")
         nearest = next(filter(Path.is_dir, [cache, *cache.parents]))
@@ -111,7 +117,7 @@ def _check_scratch_folders() -> None:
 
 
 def _check_config_options(further: list[str]) -> None:
-    """Snakemake reads these before the workflow can, and meets their faults with a traceback."""
+    """Check --config and --configfile, whose faults Snakemake would meet with a traceback."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
     parser.add_argument("--config", "-C", nargs="*", default=[])
@@ -135,7 +141,7 @@ def _check_config_options(further: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    # For `make`, in a checkout, which has no config.yaml of its own.
+    # This serves `make` in a checkout, which has no config.yaml of its own.
     with exit_on_bad_input():
         try:
             sys.exit(run(sys.argv[1:]))

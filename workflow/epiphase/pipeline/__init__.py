@@ -1,1 +1,1 @@
-"""What keeps a Snakemake run sound: its lock, its reruns, and the frame around each job."""
+"""Keep a Snakemake run sound: its lock, its reruns, and the frame around each job."""

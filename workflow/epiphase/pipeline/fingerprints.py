@@ -19,9 +19,9 @@ _seen: dict[str, str] = {}
 
 
 def settings(**values: Any) -> Param:
-    """A job's slice of the config. A value may be a function of the wildcards.
+    """Return a job's slice of the config as a param. A value may be a function of the wildcards.
 
-    They form one param, because Snakemake compares params without their names.
+    The values form one param, because Snakemake compares params without their names.
     """
     return lambda wildcards: {
         name: value(wildcards) if callable(value) else value for name, value in values.items()
@@ -29,17 +29,20 @@ def settings(**values: Any) -> Param:
 
 
 def sample_size(count: int) -> dict[str, int]:
-    """How many simulations a job runs. A result from more or fewer of them is not out of date."""
+    """Return a job's number of simulations as a param whose change makes no result out of date."""
     return {"size": count}
 
 
 def is_sample_size(recorded_param: str) -> bool:
-    """Whether `sample_size` made this param, which Snakemake has recorded as its `repr`."""
+    """Return whether `sample_size` made this param, which Snakemake has recorded as its `repr`."""
     return recorded_param.startswith("{'size': ")
 
 
 def files(**paths: Any) -> Param:
-    """Files that no rule makes: under each name a path, or a list or mapping of paths."""
+    """Return a param with the paths and checksums of files that no rule makes.
+
+    Each keyword holds a path, or a list or mapping of paths.
+    """
 
     def param(wildcards: Any) -> dict[str, Any]:
         named = settings(**paths)(wildcards)
@@ -49,12 +52,15 @@ def files(**paths: Any) -> Param:
 
 
 def code(*names: str) -> dict[str, Any]:
-    """Files of workflow/, all of the package that they import, and the libraries' versions."""
+    """Return a param that changes with a job's code or with the libraries' versions.
+
+    It covers the named files of workflow/, and all of the package that they import.
+    """
     return {"modules": names, "sha256": _digest(names, _first_checksum), **package_versions()}
 
 
 def checksum(path: Path | str) -> str:
-    """A file's SHA-256, or nothing if it cannot be read: the job that needs it will say why."""
+    """Return a file's SHA-256, or "" if it is unreadable. The job that needs it will say why."""
     try:
         with Path(path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -63,20 +69,24 @@ def checksum(path: Path | str) -> str:
 
 
 def require_unchanged(checksums: Mapping[str, str] = _seen) -> None:
-    """By default, all files that this run has looked at."""
+    """Raise an InputError if a file has changed. By default, all that this run saw are checked."""
     for path, before in checksums.items():
         if checksum(path) != before:
             raise InputError(f"{path} changed during the run. Run again.")
 
 
 def require_as_declared(params: Any) -> None:
-    """A job's results are recorded under its params, so it must have read just what they say."""
+    """Raise an InputError if a job's files or code are no longer those that its params name.
+
+    The job's results are recorded under its params, so it must have read just what they say.
+    """
     require_unchanged(params.get("files", {"sha256": {}})["sha256"])
     if _digest(params.code["modules"], checksum) != params.code["sha256"]:
         raise InputError("the code changed during the run. Run again.")
 
 
 def _first_checksum(path: str) -> str:
+    """Return the checksum that a file had when this run first looked at it."""
     if path not in _seen:
         _seen[path] = checksum(path)
     return _seen[path]

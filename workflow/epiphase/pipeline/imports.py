@@ -10,7 +10,7 @@ _IMPORT = re.compile(r"^\s*from epiphase([\w.]*) import (\([^)]*\)|.*)", re.MULT
 
 
 def modules_used_by(*files: Path) -> list[Path]:
-    """The files themselves and all of the package that they import, directly or not."""
+    """Return the files themselves and all of the package that they import, directly or not."""
     modules: set[Path] = set()
     waiting = list(files)
     while waiting:

@@ -1,4 +1,4 @@
-"""What every Snakemake script does around its work."""
+"""Provide the frame that every Snakemake script puts around its work."""
 
 import gc
 import sys
@@ -56,6 +56,6 @@ def _logging_to(log: Path) -> Iterator[None]:
 
 
 def _end_log(log: Path, text: str) -> None:
-    """The disk may be full, and the terminal gets the cause in any case."""
+    """Append to the log if possible. The disk may be full, and the terminal gets the cause too."""
     with suppress(OSError), log.open("a", encoding="utf-8", errors="replace") as file:
         file.write(text)

@@ -1,4 +1,4 @@
-"""One run at a time in a folder, and a killed run's lock gives way to the next.
+"""Allow one run at a time in a folder, and let the next run take over a killed run's lock.
 
 A lock is removed only if its owner is known to be dead. The owner holds an `flock`, which the
 kernel drops however the process ends; but that proves nothing to another host of a network file
@@ -22,7 +22,7 @@ REFUSAL = "this folder cannot be locked:"
 
 @contextmanager
 def exclusive_run() -> Iterator[None]:
-    """Hold the folder, or raise InputError. Snakemake's own locks go with a dead owner's."""
+    """Lock the folder, or raise an InputError. A dead run's Snakemake locks are removed too."""
     STATE.mkdir(exist_ok=True)
     with RUN_LOCK.open("a") as run_lock, JOBS_LOCK.open("a") as jobs_lock:
         try:
@@ -49,7 +49,10 @@ def exclusive_run() -> Iterator[None]:
 
 @contextmanager
 def job_at_work() -> Iterator[None]:
-    """A job outlives a killed Snakemake, and would write over the next run's results."""
+    """Hold a shared lock while a job works, so that no new run can start.
+
+    A job outlives a killed Snakemake, and would write over the next run's results.
+    """
     STATE.mkdir(exist_ok=True)
     with JOBS_LOCK.open("a+") as lock:
         with suppress(OSError):

@@ -15,7 +15,7 @@ IsOutput = Callable[[str], bool]
 
 
 def remove_incomplete() -> None:
-    """Behind a checkpoint, Snakemake takes a killed job's half-written outputs for whole."""
+    """Remove the outputs of killed jobs, which Snakemake takes for whole behind a checkpoint."""
     # A lock that is left belongs to a run that is not known to be dead.
     if not any(STATE.glob("locks/*.lock")):
         for path, marker in _records("incomplete").items():
@@ -29,12 +29,12 @@ def remove_incomplete() -> None:
 
 
 def recorded_results() -> list[Path]:
-    """The results that exist and that a job is known to have made."""
+    """Return the results that exist and that a job is known to have made."""
     return [path for path in _records("metadata") if path.exists()]
 
 
 def unrecorded_results(is_output: IsOutput) -> list[Path]:
-    """Those whose origin is unknown, as in a folder that was copied without .snakemake."""
+    """Return the results of unknown origin, as in a folder that was copied without .snakemake."""
     recorded = {*_records("metadata"), *_records("incomplete")}
 
     def unrecorded(path: Path) -> Iterator[Path]:
@@ -74,7 +74,7 @@ def _is_whole(record: Path) -> bool:
 
 
 def _records(kind: str) -> dict[Path, Path]:
-    """Snakemake names a record by its output, in base 64."""
+    """Return Snakemake's records of one kind, by their output, which their names encode."""
     records = {}
     for record in filter(Path.is_file, STATE.glob(f"{kind}/*")):
         with suppress(ValueError):

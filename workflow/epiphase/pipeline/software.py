@@ -1,4 +1,4 @@
-"""What a run is made with."""
+"""Report the versions of the software that a run uses, and check Snakemake's."""
 
 import platform
 import re

@@ -8,12 +8,12 @@ from epiphase.pipeline.fingerprints import is_sample_size
 
 
 def is_up_to_date(dag: Any, rule: str) -> bool:
-    """Whether this run has made a rule's results, or has found that they need no making."""
+    """Return whether this run has made a rule's results, or has found them to be current."""
     return any(job.rule.name == rule and _is_vouched_for(dag, job) for job in dag.jobs)
 
 
 def find_stale(workflow: Any, results: list[Path], gates: Collection[str]) -> list[Path]:
-    """The results whose settings, files, code or inputs have changed, and all that rest on them.
+    """Return the results whose settings, files, code or inputs changed, and all that rest on them.
 
     `gates` are inputs that jobs merely wait for, and that pass nothing on to them.
     """
@@ -44,11 +44,12 @@ async def _find_stale(workflow: Any, results: list[Path], gates: Collection[str]
 
 
 def _is_vouched_for(dag: Any, job: Any) -> bool:
+    """Return whether this run has finished the job, or has found that it need not run."""
     return job in dag.jobs and (dag.finished(job) or not dag.needrun(job))
 
 
 async def _has_changed(persistence: Any, job: Any, inputs: list[Any]) -> bool:
-    """The reasons for which Snakemake would run the job again, except a new sample size."""
+    """Return whether Snakemake would rerun the job, for any reason but a new sample size."""
     if not persistence.has_metadata(job):
         return True
     change = persistence.params_changed(job)

@@ -20,7 +20,7 @@ from snakemake.scheduling.job_scheduler import JobScheduler
 
 
 class Stop:
-    """Whether SIGTERM has come."""
+    """A flag that records whether SIGTERM has come."""
 
     is_requested = False
 
@@ -43,7 +43,7 @@ def survive_lost_output() -> None:
 
 @contextmanager
 def stoppable() -> Iterator[Stop]:
-    """After SIGTERM, Snakemake starts no further job, and waits only for the running ones."""
+    """Make Snakemake start no further job after SIGTERM, and wait only for the running ones."""
     stop = Stop()
     exit_gracefully, select_jobs = JobScheduler.exit_gracefully, JobScheduler.job_selector
 

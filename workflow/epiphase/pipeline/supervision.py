@@ -1,4 +1,4 @@
-"""What happens before and after Snakemake runs the jobs.
+"""Supervise a run, before and after Snakemake executes the jobs.
 
 Its own hooks do not serve: `onstart` comes after the locks and the choice of jobs, and neither it
 nor `onsuccess` is called when there seems to be nothing to do. So `execute` itself is wrapped.
@@ -32,15 +32,15 @@ LARGEST_COMPARED_BYTES = 500_000_000
 
 @dataclass(frozen=True)
 class StudyRules:
-    """What only the rules know of a study.
+    """What the supervision needs to know about a study, which only the rules can tell it.
 
     Attributes:
         area_names: Each area's name, by its wildcard.
-        failures: Filled during the run. The rules leave these areas out of what they gather.
+        failures: The areas that fail during the run, which the rules leave out when they gather.
         has_areas_left: Whether the failures have left anything to gather.
         gates: The inputs that jobs merely wait for.
-        obsolete: From the outputs that a run has made, to the results that no longer belong.
-        notices: What to say at the end, given the test of whether a rule's results are current.
+        obsolete: Given the outputs that a run has made, returns the results that no longer belong.
+        notices: Given a test of whether a rule is up to date, returns the closing messages.
     """
 
     area_names: Mapping[str, str]
@@ -118,7 +118,7 @@ class _Run:
             settings.forceall = True
 
     def _execute_without_failed_areas(self, stop: Stop) -> None:
-        """Each pass runs all that it can. The next gathers the areas that have not failed."""
+        """Execute the workflow repeatedly, leaving out failed areas, until no job is waiting."""
         self.workflow.execution_settings.keep_going = True
         while True:
             self.study.failures.share()
@@ -129,7 +129,7 @@ class _Run:
             settings.forceall, settings.forcetargets, settings.forcerun = False, False, frozenset()
 
     def _execute_once(self, stop: Stop) -> bool:
-        """Whether jobs are left that waited for an area which has failed."""
+        """Execute the workflow, and return whether jobs are left that waited for a failed area."""
         earlier = self.workflow.scheduler
         try:
             self.execute()
@@ -158,7 +158,10 @@ class _Run:
         return Failure(area, job.rule.name, read_cause(Path(log)), log)
 
     def _not_tried_again(self, earlier: list[Failure]) -> list[Failure]:
-        """The last report left these areas out, and a run of another target changes nothing."""
+        """Return the `earlier` failures that still hold, as this run did not try them again.
+
+        There are none if this run has left the report up to date.
+        """
         dag, names = self.workflow.dag, self.study.area_names
         if is_up_to_date(dag, "build_report"):
             return []
@@ -190,7 +193,10 @@ class _Run:
 
 
 def _only_areas_failed(scheduler: Any) -> bool:
-    """An interrupted scheduler still has jobs that are running or ready to run."""
+    """Return whether the run came to its end, and every failed job was that of a single area.
+
+    An interrupted scheduler still has jobs that are running or ready to run.
+    """
     if scheduler.running or scheduler.open_jobs or not scheduler.failed:
         return False
     return all(not job.is_group() and job.rule.name in STEPS for job in scheduler.failed)

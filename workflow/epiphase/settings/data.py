@@ -1,4 +1,4 @@
-"""Which files hold a study's counts and populations, and how to read them."""
+"""Define the settings that say which files hold a study's data, and how to read them."""
 
 import datetime
 import re
@@ -30,7 +30,7 @@ _IDLE_KEYS = {
 }
 # Agencies hide counts under 3 to 100, to protect people's privacy.
 LARGEST_SUPPRESSED = 1000
-# A matrix for the setting ALL holds all others. What it has besides them is the setting REST.
+# A matrix for ALL_SETTINGS includes all the others. What it has besides them is the setting REST.
 ALL_SETTINGS, REST = "all", "rest"
 COLUMN_PER_AGE = (
     "If each band of age has a column of its own, set 'layout: column_per_age', and also "
@@ -51,7 +51,7 @@ def refuse_repeated_areas(key: str, names: Iterable[str]) -> None:
 
 
 class DataFile(Document):
-    """A user's file has a `path` or a `url`, and `source` names an entry of the ledger."""
+    """A data file and how to read it. It has a `path`, a `url`, or a `source` in the ledger."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -99,7 +99,7 @@ class DataFile(Document):
 
     @property
     def source_name(self) -> str | None:
-        """Under which it is downloaded."""
+        """Return the name under which the file is downloaded, or None if it is a local file."""
         return self.own_source.file if self.own_source else self.source
 
     @property
@@ -171,10 +171,10 @@ class DataFile(Document):
 
 
 class PopulationFile(DataFile):
-    """`column` is summed over the rows of each `area`, or of each code in the column `key`.
+    """A file of populations, whose `column` is summed for each `area`, or for each code in `key`.
 
-    With `layout: column_per_age`, the columns that are headed by ages take its place. Each number
-    stands for `unit` people.
+    With `layout: column_per_age`, the columns that are headed by ages take the place of `column`.
+    Each number stands for `unit` people.
     """
 
     layout: Literal["column_per_series", "column_per_age"] = "column_per_series"  # type: ignore[assignment]
@@ -214,11 +214,12 @@ Setting = Annotated[str, AfterValidator(_check_setting)]
 
 
 class ContactFile(DataFile):
-    """A square matrix: the contacts that one person of a row's age has with a column's.
+    """A file of the contacts that one person of a row's age has with people of a column's age.
 
-    `bands` gives their width or their first ages. Without `area_name`, it serves every area.
-    A `per_capita` matrix has those contacts divided by the number of people of the column's age.
-    In a file with a row for each pair of ages, `where` selects rows and `values` names a column.
+    `bands` gives the ages' width or their first ages. Without `area_name`, the matrix serves every
+    area. A `per_capita` matrix has those contacts divided by the number of people of the column's
+    age. In a file with a row for each pair of ages, `where` selects rows and `values` names a
+    column.
     """
 
     setting: Setting = ALL_SETTINGS
@@ -235,10 +236,12 @@ class ContactFile(DataFile):
 
 
 def settings_of(given: Iterable[str]) -> list[str]:
-    """Those that the model knows, which do not overlap."""
+    """Return the model's settings of contact, which do not overlap, from the matrices' settings."""
     names = list(dict.fromkeys(given))
     parts = [name for name in names if name != ALL_SETTINGS]
-    return parts + [REST] * (ALL_SETTINGS in names) if parts else [ALL_SETTINGS]
+    if not parts:
+        return [ALL_SETTINGS]
+    return [*parts, REST] if ALL_SETTINGS in names else parts
 
 
 class Data(Document):
@@ -251,7 +254,7 @@ class Data(Document):
 
     @property
     def named_areas(self) -> list[str]:
-        """Those whose population is given under their name."""
+        """Return the areas whose population is given under their name."""
         only = self.population_file and self.population_file.area_name
         return list(self.populations) or ([only] if only else [])
 

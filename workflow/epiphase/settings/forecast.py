@@ -1,4 +1,4 @@
-"""What is to be forecast and how, and the past origins from which that is tested."""
+"""Define what is to be forecast and how, and the past origins from which that is tested."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
@@ -19,7 +19,10 @@ MOST_WEEKS, MOST_TREND_WEEKS = 52, 8
 
 
 class Hub(Document):
-    """A hubverse hub's words. Its round is dated `days_after_origin`, in the `date_column`."""
+    """The names that a hubverse hub uses for the model, the targets and the round's date.
+
+    The round is dated `days_after_origin` days after the origin, in the `date_column`.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -30,7 +33,7 @@ class Hub(Document):
 
 
 class Forecast(Document):
-    """`trend_weight` is that of the trend of all areas, beside the model's forecast."""
+    """A forecast's settings. The trend of all areas gets `trend_weight`, and the model the rest."""
 
     weeks: int = Field(4, ge=1, le=MOST_WEEKS)
     series: list[str] = []
@@ -49,6 +52,7 @@ class Forecast(Document):
         return entry_for(area, given, None) if isinstance(given, dict) else given
 
     def filled(self, observed: Mapping[str, Observed], is_tested: bool = False) -> Self:
+        """Return these settings with the default `series` and `posterior` filled in."""
         series = list(dict.fromkeys(self.series)) or [
             n for n, own in observed.items() if own.model and has_weeks(own)
         ]
@@ -83,7 +87,10 @@ class Forecast(Document):
 
 
 class Backtest(Document):
-    """An origin has the vintages that were out `publication_days` after it."""
+    """A backtest with an origin every week from `first` to `last`.
+
+    Each origin sees the vintages that were published up to `publication_days` after it.
+    """
 
     first: date
     last: date
@@ -100,7 +107,7 @@ class Backtest(Document):
         return [self.first + timedelta(days=day) for day in range(0, days + 1, WEEK)]
 
     def method(self, forecast: Forecast | None) -> Forecast:
-        """That of the study's own forecast, for the series to be tested."""
+        """Return the study's own forecast settings, applied to the series that are to be tested."""
         given = forecast or Forecast(posterior="approximate")
         return given.model_copy(update={"series": list(dict.fromkeys(self.series))})
 
@@ -115,6 +122,7 @@ class Backtest(Document):
 
 
 def has_weeks(series: Observed) -> bool:
+    """Return whether the series has a value for each single week, which a forecast needs."""
     return series.kind != "monthly" and series.days in (None, 1, WEEK)
 
 

@@ -1,4 +1,4 @@
-"""Dated measures, which may come on different days in different areas."""
+"""Define dated measures, which may come on different days in different areas."""
 
 from datetime import date
 from typing import Annotated, Self
@@ -11,11 +11,12 @@ from epiphase.settings.phases import MOST_PHASES, Phase, Tag, check_lifts
 
 
 class Measure(Document):
-    """It takes effect on `start`, or on an area's own day. With neither, it never comes there.
+    """A measure, which takes effect on `start`, or on an area's own day under `areas`.
 
-    An easing `lifts` earlier measures, and does not happen in a counterfactual without them.
-    `change` takes the place of a parameter's own for this step. With a `setting`, it acts on the
-    contacts there alone; and with `multiply`, by that known factor until it is lifted.
+    It never comes to an area that has no day. An easing `lifts` earlier measures, and does not
+    happen in a counterfactual without them. `change` replaces a parameter's own `change` for this
+    step. With a `setting`, the measure acts on the contacts there alone; and with `multiply`, it
+    multiplies them by that known factor until it is lifted.
     """
 
     name: str = Field(min_length=1)
@@ -64,7 +65,7 @@ Measures = Annotated[list[Measure], Field(max_length=MOST_PHASES), AfterValidato
 
 
 def check_beside_phases(measures: list[Measure], phases: list[Phase]) -> None:
-    """Beside a list of measures, phases are mere periods."""
+    """Refuse phases that act as measures, or share a measure's tag, if `measures` are listed."""
     for index, phase in enumerate(phases if measures else []):
         if phase.measure or phase.lifts:
             raise PlacedError(
@@ -76,7 +77,10 @@ def check_beside_phases(measures: list[Measure], phases: list[Phase]) -> None:
 
 
 def measures_of(phases: list[Phase]) -> dict[int, Measure]:
-    """Those that begin later phases. Measure 0 begins phase 2, and periods leave gaps."""
+    """Return the measures that begin the later phases, keyed so that measure 0 begins phase 2.
+
+    A phase with `measure: false` has no entry.
+    """
     return {
         index: Measure(
             name=phase.name or f"Phase {index + 2}", start=phase.start, lifts=phase.lifts

@@ -1,4 +1,4 @@
-"""The names that a study's series may not have, because a result would be overwritten."""
+"""Refuse the names that a study's series may not have, because a result would be overwritten."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,11 +9,11 @@ from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.measures import Measure
 from epiphase.settings.phases import Phase
 
-# The columns beside the series in the table of observations.
+# These columns stand beside the series in the table of observations.
 KEY_COLUMNS = {"area", "date"}
-# The curves that are tabulated beside those of the series.
+# These curves are tabulated beside those of the series.
 CURVES = ("new_infections", "attack_rate_percent")
-# The quantities of a summary, in which a series of events has a row under its own name.
+# A summary has these quantities, and a row for each series of events under its own name.
 QUANTITIES = r"infections|r_initial|r_latest|r_phase_\d+|survey_percent(_\d+)?"
 TAKEN_BY_RESULT = "this name is taken by a result; choose another."
 
@@ -24,7 +24,11 @@ def check_names(
     ages: Ages | None,
     tagged: Iterable[Phase | Measure],
 ) -> None:
-    """A sum that series are `part_of` is a series too. A stock's row is called `peak_NAME`."""
+    """Refuse a series or an input whose name a result already has.
+
+    A sum that series are `part_of` counts as a series too. A stock's row in a summary is called
+    `peak_NAME`.
+    """
     quantities = {f"r_{each.tag}" for each in tagged if each.tag}
     quantities |= {f"attack_rate_percent_{group}" for group in (ages.groups if ages else [])}
     fitted = [

@@ -1,4 +1,4 @@
-"""The phases of an outbreak: consecutive spans of days, both ends included."""
+"""Define the phases of an outbreak: consecutive spans of days, both ends included."""
 
 from datetime import date, timedelta
 from itertools import pairwise
@@ -17,7 +17,7 @@ Tag = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
 
 
 class Phase(Document):
-    """A later phase begins with a measure, unless `measure` is false: then it is a mere period."""
+    """A named span of days. Each but the first begins with a measure, unless `measure` is false."""
 
     name: str
     start: date
@@ -82,9 +82,10 @@ def check_within_data(phases: list[Phase], area: str, first: date, last: date) -
 
 
 class Period(Document):
-    """The days of a study without phases. An end that is left out is that of the counts.
+    """The days of a study without phases. An omitted `start` or `end` is that of the counts.
 
-    With `last_days`, it keeps so many before its end, and so does each origin of a backtest.
+    With `last_days`, the study keeps that many days up to its end, and so does each origin of a
+    backtest.
     """
 
     start: date | None = None

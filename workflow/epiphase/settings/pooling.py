@@ -1,4 +1,4 @@
-"""What the areas of a study learn from one another."""
+"""Define what the areas of a study learn from one another."""
 
 from typing import Any, Self
 
@@ -9,9 +9,10 @@ from epiphase.settings.priors import Scale
 
 
 class Pool(Document):
-    """One value `shared` by all areas, or values that differ by the standard deviation `sd`.
+    """How a quantity is pooled: `shared` by all areas, or differing by the standard deviation `sd`.
 
-    The words `shared` and `partial` stand for the first, and for the second with a default prior.
+    In a config, the word `shared` stands for the first, and `partial` for the second with a default
+    prior.
     """
 
     shared: bool = False
@@ -36,9 +37,10 @@ class Pool(Document):
 
 
 class Pooling(Document):
-    """Of parameters' levels, the measures' steps, and the coefficients of inputs.
+    """The pooling of parameters' levels, of the measures' steps, and of inputs' coefficients.
 
-    An area to `exclude`, such as the sum of the others, learns from them and teaches them nothing.
+    An area to `exclude`, such as the sum of the others, learns from the rest but does not inform
+    them.
     """
 
     parameters: dict[str, Pool] = {}

@@ -1,4 +1,4 @@
-"""What is assumed before the data: distributions, and how a parameter may move through time."""
+"""Define what is assumed before the data: priors, and how a parameter may move through time."""
 
 import re
 from typing import Annotated, Any, Self
@@ -16,7 +16,7 @@ from epiphase.base.documents import Document, PlacedError
 
 WEEK = 7
 NORMAL_95 = 1.959964
-# Each with its arguments, in Stan's order.
+# Each family is listed with its arguments, in Stan's order.
 FAMILIES = {
     "normal": "[mean, sd]",
     "lognormal": "[meanlog, sdlog]",
@@ -40,7 +40,7 @@ Name = Annotated[str, AfterValidator(_check_name)]
 
 
 class Distribution(Document):
-    """Of a positive number: log-normal with 95 % in `range`, a named one, or a fixed `value`."""
+    """A positive number's prior: log-normal with 95 % in `range`, a family, or a fixed `value`."""
 
     range: tuple[PositiveFloat, PositiveFloat] | None = None
     value: NonNegativeFloat | None = None
@@ -62,7 +62,7 @@ class Distribution(Document):
 
     @property
     def is_signed(self) -> bool:
-        """Whether the number may be negative, and so has no logarithm to move on."""
+        """Return whether the number may be negative, and so cannot move on the log scale."""
         return False
 
     @property
@@ -76,7 +76,7 @@ class Distribution(Document):
 
     @property
     def named(self) -> str:
-        """As in "gamma(2, 1)", or else empty."""
+        """Return the family and its arguments, as in "gamma(2, 1)", or "" if there is no family."""
         return (
             f"{self.family}({', '.join(f'{n:g}' for n in self.arguments)})" if self.family else ""
         )
@@ -95,7 +95,7 @@ class Distribution(Document):
 
 
 class Scale(Distribution):
-    """Of an amount of variation, which enters by its logarithm."""
+    """The prior of an amount of variation, which cannot be 0 because its logarithm is used."""
 
     @model_validator(mode="after")
     def _check_scale(self) -> Self:
@@ -105,20 +105,23 @@ class Scale(Distribution):
 
 
 class Walk(Document):
-    """A random walk that takes a step every so many `days`, with the standard deviation `sd`."""
+    """A random walk that takes a step every `days` days, with the standard deviation `sd`."""
 
     days: int = Field(WEEK, ge=1, le=365)
     sd: Scale | None = None
 
     @property
     def sd_prior(self) -> Scale:
-        """By default, a week brings a change of 2 to 50 %, however many steps it holds."""
+        """Return the prior of `sd`. By default it comes to 0.02 to 0.5 over a week's steps."""
         weeks = self.days / WEEK
         return self.sd or Scale(range=(0.02 * weeks**0.5, 0.5 * weeks**0.5), source="Vague.")
 
 
 class Effect(Document):
-    """An input's coefficient: normal with 95 % in `range`. At `reference` it does nothing."""
+    """The prior of an input's coefficient, which is normal with 95 % in `range`.
+
+    The input has no effect when it equals `reference`.
+    """
 
     range: tuple[float, float]
     reference: float = 0
@@ -132,9 +135,10 @@ class Effect(Document):
 
 
 class Prior(Distribution):
-    """A parameter's first level, and the parts that move it on its log or logit scale.
+    """The prior of a parameter's first level, and the terms that move it on its log or logit scale.
 
-    One that may be negative moves on its own scale, and its `range` is that of a normal prior.
+    A parameter that may be negative moves on its own scale, and its `range` is that of a normal
+    prior.
     """
 
     range: tuple[float, float] | None = None
@@ -165,7 +169,7 @@ class Prior(Distribution):
 
     @property
     def drifts(self) -> bool:
-        """Whether it moves within a phase too."""
+        """Return whether the parameter also moves within a phase, by a walk or an input."""
         return bool(self.walk or self.effects)
 
     @field_validator("walk", mode="wrap")

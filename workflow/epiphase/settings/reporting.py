@@ -1,4 +1,4 @@
-"""What a study declares about the reporting of a series: holidays, backlogs and lasting changes."""
+"""Define what a study may declare about reporting: holidays, backlogs and lasting changes."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -14,7 +14,7 @@ DECLARING_KEYS = ("holidays", "backlogs", "reporting_changes")
 
 
 class Declaration(Document):
-    """Something that befell the reporting from the day `start`, in some `areas` or in all."""
+    """Something that affected the reporting from the day `start`, in some `areas` or in all."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -42,7 +42,10 @@ class Interruption(Declaration):
 
 
 class ReportingChange(Declaration):
-    """From `start` on, `factor` times as many events are reported. If omitted, it is estimated."""
+    """A lasting change: from `start` on, `factor` times as many events are reported.
+
+    If the factor is omitted, it is estimated.
+    """
 
     factor: float | None = Field(None, ge=0.001, le=1000)
 
@@ -57,7 +60,7 @@ def _expand_bare_dates(entries: Any) -> Any:
 
 
 def _refuse_repeats(changes: list[ReportingChange]) -> list[ReportingChange]:
-    """The factors of a change that is listed twice would multiply."""
+    """Refuse a change that is listed twice, since its factors would multiply."""
     for (_, earlier), (index, later) in combinations(enumerate(changes), 2):
         if earlier.start == later.start and (
             not later.areas or any(map(earlier.holds_in, later.areas))

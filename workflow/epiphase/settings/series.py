@@ -1,4 +1,4 @@
-"""How a series is read: which rows hold it, and what span of days each value covers."""
+"""Define how a series is read: which rows hold it, and what span of days each value covers."""
 
 from typing import Annotated, Literal, Self, get_args
 
@@ -30,7 +30,7 @@ AgeBands = Annotated[list[str], Field(min_length=1)] | str
 
 
 class Delay(Document):
-    """From event to report: a gamma distribution, or the share `reported` of each last count.
+    """The delay from event to report: a gamma distribution, or the shares `reported` so far.
 
     Those shares begin with the very last count, and go back from there.
     """
@@ -49,7 +49,7 @@ class Delay(Document):
 
 
 class Series(Document):
-    """The keys that decide how a series is read. `column` is its name by default."""
+    """The keys that decide how a series is read. `column` is the series' own name by default."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -71,17 +71,17 @@ class Series(Document):
 
     @property
     def days(self) -> int | None:
-        """How many days a value covers, if that is always the same."""
+        """Return how many days a value covers, or None for a stock and where that varies."""
         return self.window_days or _DAYS.get(self.kind)
 
     @property
     def counts_new_events(self) -> bool:
-        """Whether each event is in one value alone."""
+        """Return whether each event is counted in one value alone."""
         return self.kind in ("daily", "since_last", *PERIOD_KINDS)
 
     @property
     def reading(self) -> "Series":
-        """Without the keys that a subclass adds."""
+        """Return a plain `Series`, without the keys that a subclass adds."""
         return Series(**{key: getattr(self, key) for key in Series.model_fields})
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""The ledger of outside data, and how to download it."""
+"""Define the ledger of outside data, and the settings for downloading it."""
 
 import re
 from pathlib import PurePosixPath
@@ -28,7 +28,7 @@ class Source(Document):
 
 
 class OwnSource(Source):
-    """A user's file at an address. Agencies reuse names, so it is kept under its checksum too."""
+    """A user's file at an address. Its name includes its checksum, since agencies reuse names."""
 
     title: str = "The study's own file"
     url: str

@@ -1,4 +1,4 @@
-"""Write the draft, with a guess for what each series is."""
+"""Write a draft config, with a guess at what each series is."""
 
 import math
 import os
@@ -24,7 +24,8 @@ from epiphase.settings.data import Data, DataFile
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-# What a heading suggests, first match first: the series' name, and what it is in `covid`.
+# Each series' name maps to what it measures in the model `covid`, and to the pattern of headings
+# that suggest it. The first match wins.
 _MEANINGS = {
     "deaths": ("D", r"death|dead|died|dece[da]|deces|décès|tod|umrti|muert"),
     "admissions": ("admissions", r"admis|hospitalisierung|new.?(hosp|in$)|hosp.*(new|incr|cumul)"),
@@ -38,7 +39,10 @@ MOST_LISTED = 12
 
 
 def draft_config(file: Path, folder: Path) -> str:
-    """The file stays where it is, since it may hold personal details."""
+    """Return the text of a config for `folder` that reads `file`.
+
+    The file is not copied, since it may hold personal details.
+    """
     if not file.is_file():
         raise InputError(f"there is no file '{file}'.")
     layout = guess_layout(load_grid(file, DataFile(path=str(file)), (), [], []))
@@ -150,17 +154,19 @@ def _guess(key: str, value: Any, reason: str) -> str:
 
 
 def _remark(opening: str, names: list[str]) -> list[str]:
-    listed = _printable(", ".join(names[:MOST_LISTED])) + ", …" * (len(names) > MOST_LISTED)
+    listed = _printable(", ".join(names[:MOST_LISTED]))
+    if len(names) > MOST_LISTED:
+        listed += ", …"
     return [f"{opening}: {listed}"] if names else []
 
 
 def _printable(text: str) -> str:
-    """Nothing from the file may end a comment."""
+    """Replace unprintable letters by spaces, so that nothing from the file can end a comment."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _yaml(value: Any) -> str:
-    """On one line, and quoted as it must be in brackets."""
+    """Return a value as YAML on one line, quoted as it would have to be inside brackets."""
     style = '"' if isinstance(value, str) and not value.isprintable() else None
     options: dict[str, Any] = {"allow_unicode": True, "width": math.inf, "sort_keys": False}
     return yaml.safe_dump([value], default_flow_style=True, default_style=style, **options)[1:-2]

@@ -35,7 +35,11 @@ _HEADINGS = {
 
 @dataclass
 class Layout:
-    """`keys` are those of the file, each with the reason for it. `columns` may hold a series."""
+    """A guess at a file's layout.
+
+    `keys` holds the file's config keys, each with its value and the reason for it. `columns` are
+    those that may hold a series.
+    """
 
     keys: dict[str, tuple[Any, str]] = field(default_factory=dict)
     columns: list[str] = field(default_factory=list)
@@ -114,6 +118,7 @@ class _Guesser:
         return [i for i in columns if re.search(_HEADINGS[what], self.names[i], re.IGNORECASE)]
 
     def _take(self, key: str, columns: list[int]) -> bool:
+        """Set `key` to the first of the columns without a role, and return whether it did."""
         columns = list(dict.fromkeys(index for index in columns if index not in self.roles))
         if columns:
             others = ", ".join(self.names[index] for index in columns[1:6])
