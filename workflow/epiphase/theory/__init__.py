@@ -1,1 +1,1 @@
-"""Results that need no data: final sizes, branching and renewal processes, tests for chaos."""
+"""Compute results that need no data: final sizes, branching and renewal processes, and chaos."""

@@ -1,4 +1,4 @@
-"""The start of an epidemic as a branching process, on a network or among well-mixed people."""
+"""Model an epidemic's start as a branching process, on a network or among well-mixed people."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Distribution:
 
     @classmethod
     def poisson(cls, mean: float) -> "Distribution":
-        """Cut off where the rest is lost in rounding."""
+        """Return a Poisson distribution, cut off where its tail is lost in rounding."""
         counts = np.arange(int(mean + 9 * np.sqrt(mean) + 15))
         chances = np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))
         return cls(chances / chances.sum())
@@ -42,17 +42,20 @@ class Distribution:
         return float(np.arange(len(self.chances)) @ self.chances)
 
     def excess(self) -> "Distribution":
-        """The other contacts of a person who is reached along a contact: G1 from G0."""
+        """Return the distribution of the other contacts of a person who is reached along a contact.
+
+        Its generating function is G₁(z) = G₀′(z) / G₀′(1).
+        """
         return Distribution((np.arange(len(self.chances)) * self.chances)[1:] / self.mean)
 
     def thinned(self, transmissibility: float) -> "Distribution":
-        """New cases, if each contact transmits with this chance, independently of the others."""
+        """Return the distribution of new cases, if each contact transmits with this chance."""
         counts = np.arange(len(self.chances))
         at_most = bdtr(np.minimum.outer(counts, counts), counts, transmissibility)
         return Distribution(np.diff(at_most, axis=0, prepend=0) @ self.chances)
 
     def extinction(self) -> float:
-        """The least root of z = G(z): the chance that a chain with these offspring dies out."""
+        """Return the chance that a chain of these offspring dies out: G(z) = z's least root."""
         if self.chances[0] == 0:
             return 0.0
         # Dividing out the root at 1 leaves a rising function, which has one root at most.
@@ -64,14 +67,14 @@ class Distribution:
         return 0.0 if beyond(0) >= 1 else brentq(lambda z: beyond(z) - 1, 0, 1, xtol=1e-14)
 
     def extinct_by(self, generations: int) -> Array:
-        """The chance that the chain has died out after 0, 1, 2, … generations."""
+        """Return the chance that the chain has died out after 0, 1, 2, … generations."""
         chances = [0.0]
         for _ in range(generations):
             chances.append(self.generating(chances[-1]))
         return np.array(chances)
 
     def draw_totals(self, people: Array, random: np.random.Generator) -> Array:
-        """For each entry, the sum of that many independent draws."""
+        """Return, for each number of `people`, the sum of that many independent draws."""
         counts = np.flatnonzero(self.chances)
         return random.multinomial(people, self.chances[counts]) @ counts
 
@@ -81,13 +84,19 @@ def critical_transmissibility(contacts: Distribution) -> float:
 
 
 def epidemic_chance(contacts: Distribution, transmissibility: float) -> float:
-    """From one random case. It is also the share of a large network that an epidemic reaches."""
+    """Return the chance that one random case starts an epidemic.
+
+    It is also the share of a large network that an epidemic reaches.
+    """
     dies_out = contacts.excess().thinned(transmissibility).extinction()
     return 0.0 if dies_out == 1 else 1 - contacts.thinned(transmissibility).generating(dies_out)
 
 
 def well_mixed_extinction(reproduction: float, cases: int) -> float:
-    """With exponential infectious periods, offspring are geometric and the root is 1/R."""
+    """Return the chance that the chains of all `cases` die out, which is min(1, 1/R)^cases.
+
+    This holds for exponential infectious periods, whose offspring are geometric.
+    """
     return min(1.0, 1 / reproduction) ** cases
 
 
@@ -106,7 +115,7 @@ def count_epidemics(
 
 
 def simulated_share(count: int, runs: int, level: float) -> dict[str, float]:
-    """A share of runs, with Clopper and Pearson's exact interval."""
+    """Return the share count / runs, with Clopper and Pearson's exact interval."""
     tail = (1 - level) / 2
     return {
         "simulated": count / runs,

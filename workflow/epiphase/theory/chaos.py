@@ -1,4 +1,4 @@
-"""Two independent tests for chaos: the 0–1 test and the largest Lyapunov exponent.
+"""Test for chaos in two independent ways: the 0–1 test and the largest Lyapunov exponent.
 
 The 0–1 test is that of Gottwald and Melbourne (2009).
 """
@@ -9,17 +9,21 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 
-# From (number of the step, state, a small displacement) to both of them one step later.
+# Such a function takes a step's number, a state and a small displacement of it, and returns the
+# state and the displacement one step later.
 Step = Callable[[int, Array, Array], tuple[Array, Array]]
 
 
 def translation(series: Array, angle: float) -> Array:
-    """The path p + iq of the 0–1 test: bounded for a regular series, diffusive for chaos."""
+    """Return the 0–1 test's path p + iq, which is bounded if regular and diffusive if chaotic."""
     return np.cumsum(series * np.exp(1j * angle * np.arange(1, len(series) + 1)))
 
 
 def k_statistic(series: Array, angle: float) -> float:
-    """The correlation of the path's mean square displacement with time: 0 regular, 1 chaotic."""
+    """Return K, the correlation of the path's mean square displacement with time.
+
+    It is near 0 for a regular series, and near 1 for a chaotic one.
+    """
     # Removing the mean removes the term that oscillates with the angle alone.
     path, size = translation(series - series.mean(), angle), len(series)
     lags = np.arange(1, size // 10)
@@ -32,7 +36,7 @@ def k_statistic(series: Array, angle: float) -> float:
 def lyapunov_exponent(
     step: Step, state: Array, displacement: Array, skip: int, steps: int
 ) -> float:
-    """The mean growth of log |displacement| in a step, after `skip` steps to settle."""
+    """Return the mean growth of log |displacement| in a step, after `skip` steps to settle."""
     growth = []
     for number in range(skip + steps):
         state, displacement = step(number, state, displacement / np.linalg.norm(displacement))

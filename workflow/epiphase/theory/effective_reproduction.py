@@ -1,4 +1,4 @@
-"""Two estimates of the reproduction number over time, from daily case counts."""
+"""Estimate the reproduction number over time from daily case counts, in two ways."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from epiphase.base.arrays import Array
 
 
 def ratio_of_sums(cases: Array, window: int = 7, lag: int = 5) -> Array:
-    """The cases of a window, over those of the same window `lag` days earlier."""
+    """Return the cases of each window, divided by those of the window `lag` days earlier."""
     sums = pd.Series(cases, dtype=float).rolling(window).sum()
     return (sums / sums.shift(lag).where(lambda earlier: earlier > 0)).to_numpy()
 
@@ -20,7 +20,7 @@ def cori(
     prior_mean: float = 5,
     prior_sd: float = 5,
 ) -> pd.DataFrame:
-    """The gamma posterior of Cori's R for the window that ends on each day.
+    """Return the gamma posterior of Cori's R for the window that ends on each day.
 
     `serial_interval[k]` is the chance of a gap of k days. The first day's cases count as imported.
     """
@@ -34,7 +34,7 @@ def cori(
 
 
 def gamma_interval(shape: float, rate: float, days: int = 40) -> Array:
-    """A gamma distribution rounded to whole days, of which the first is day 1."""
+    """Return the chances of 0 to `days` days, from a gamma distribution rounded to whole days."""
     # Day 0 gets nothing, day 1 all up to 1.5, and each later day the unit interval around it.
     edges = np.concatenate([[0, 0], np.arange(1.5, days + 1)])
     chances = np.diff(gammainc(shape, rate * edges))
@@ -44,7 +44,7 @@ def gamma_interval(shape: float, rate: float, days: int = 40) -> Array:
 def renewal_cases(
     reproduction: Array, serial_interval: Array, first: float, random: np.random.Generator
 ) -> Array:
-    """Poisson cases of an outbreak whose reproduction number on each day is known."""
+    """Simulate the Poisson cases of an outbreak whose reproduction number on each day is known."""
     cases = np.zeros(len(reproduction))
     cases[0] = first
     for day in range(1, len(cases)):

@@ -1,7 +1,7 @@
-"""How large an epidemic grows in a closed, evenly mixed population whose immunity lasts.
+"""Compute how large an epidemic grows in a closed, evenly mixed population with lasting immunity.
 
-People are counted as shares of the population. `susceptible` and `infectious` are the shares at
-the start, and the rest are immune. All arguments may be arrays.
+People are counted as shares of the population. `susceptible` and `infectious` are the shares at the
+start, and the rest are immune. All arguments may be arrays.
 """
 
 from typing import Any
@@ -16,7 +16,7 @@ _BRANCH_POINT = np.nextafter(-np.exp(-1), 0)
 
 
 def final_size(r0: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
-    """The share ever infected, with the first cases. It holds for any sojourn times.
+    """Return the share ever infected, including the first cases, for any sojourn times.
 
     With no one infectious, this is the limit of a vanishingly small introduction.
     """
@@ -28,19 +28,19 @@ def final_size(r0: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
 
 
 def orbit(remaining: Any, r0: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
-    """The SIR model's infectious share when the share `remaining` is still susceptible."""
+    """Return the SIR model's infectious share when the share `remaining` is still susceptible."""
     return infectious + susceptible - remaining + np.log(remaining / susceptible) / r0
 
 
 def peak_share(r0: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
-    """The SIR model's largest infectious share, which below the threshold is the first one."""
+    """Return the SIR model's largest infectious share, the initial one if below the threshold."""
     r0, susceptible, infectious = _checked(r0, susceptible, infectious)
     effective = np.maximum(r0 * susceptible, 1)
     return infectious + susceptible * (1 - (1 + np.log(effective)) / effective)
 
 
 def r0_from_final_size(remaining: Any, susceptible: Any = 1.0, infectious: Any = 0.0) -> Any:
-    """R0 from the share that is still susceptible when the epidemic is over."""
+    """Return R0, given the share that is still susceptible when the epidemic is over."""
     if not np.all((remaining > 0) & (remaining < susceptible)):
         raise InputError("the susceptible share must end above 0 and below its starting value.")
     return np.log(susceptible / remaining) / (susceptible + infectious - remaining)

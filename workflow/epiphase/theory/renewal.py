@@ -1,4 +1,4 @@
-"""Epidemics with any sojourn times, solved as Kermack and McKendrick's integral equation.
+"""Solve epidemics with any sojourn times, by Kermack and McKendrick's integral equation.
 
 With A(s) the infectivity at the age of infection s, and B its integral, the equation is
 
@@ -24,7 +24,7 @@ NEWTON_STEPS = 4
 
 @dataclass(frozen=True)
 class Profile:
-    """A function of the age of infection: its values at 0, step, 2·step…, and its means between."""
+    """A function of the age of infection: its `values` at 0, step, 2·step…, and `means` between."""
 
     step: float
     values: Array
@@ -42,11 +42,11 @@ class Profile:
 
     @property
     def area(self) -> float:
-        """The mean sojourn time, if the profile is a survival function."""
+        """Return the integral, which for a survival function is the mean sojourn time."""
         return float(self.step * self.means.sum())
 
     def after(self, wait: "Profile") -> "Profile":
-        """The profile that starts after a sojourn whose survival function is `wait`."""
+        """Return this profile delayed by a sojourn whose survival function is `wait`."""
         values = self.accumulate(0, -np.diff(wait.values))
         return Profile(self.step, values, _midway(values))
 
@@ -54,13 +54,16 @@ class Profile:
         return Profile(self.step, self.values * other.values, self.means * other.means)
 
     def accumulate(self, first: float, entrants: Array) -> Array:
-        """The sum over all who have entered: `first` at time 0, and `entrants` in each step."""
+        """Return the profile summed over all who have entered, at each time.
+
+        `first` people enter at time 0, and `entrants` in each step.
+        """
         later = np.convolve(entrants, self.means)[: len(entrants)]
         return first * self.values + np.concatenate([[0], later])
 
 
 def new_infections(infectivity: Profile, beta: float, population: float, first: float) -> Array:
-    """People infected in each step, after `first` of the population are infected at time 0."""
+    """Return the people infected in each step, after `first` people are infected at time 0."""
     integral = beta / population * infectivity.step * np.cumsum(np.append(0, infectivity.means))
     weights = _midway(integral)
     if weights[0] * population > 0.5:
@@ -81,12 +84,15 @@ def new_infections(infectivity: Profile, beta: float, population: float, first: 
 
 
 def r0_from_growth(infectivity: Profile, growth: float) -> float:
-    """The R0 at which new cases grow as exp(growth · t): ∫A(s) ds ÷ ∫A(s) exp(-growth · s) ds."""
+    """Return the R0 at which new cases grow as exp(growth · t).
+
+    It is ∫A(s) ds / ∫A(s) exp(−growth · s) ds.
+    """
     return math.exp(_log_r0(infectivity, growth))
 
 
 def growth_rate(infectivity: Profile, r0: float) -> float:
-    """The inverse of `r0_from_growth`."""
+    """Return the growth rate that goes with an R0, by inverting `r0_from_growth`."""
     if not r0 > 0:
         raise InputError("a growth rate needs an R0 above 0.")
     # No generation is shorter than half a step, which bounds the rate.

@@ -1,4 +1,4 @@
-"""Distributions of the time spent in a compartment, each given by its mean and its shape."""
+"""Define distributions of the time spent in a compartment, by their mean and their shape."""
 
 from typing import Literal
 
@@ -11,14 +11,17 @@ from epiphase.base.documents import Document
 
 
 class SojournTime(Document):
-    """`shape` is the usual one of a gamma or Weibull law, and σ of a lognormal law's logarithm."""
+    """A sojourn time's distribution.
+
+    `shape` is the usual shape of a gamma or Weibull law, or the σ of a lognormal law's logarithm.
+    """
 
     law: Literal["gamma", "weibull", "lognormal", "fixed"] = "gamma"
     mean: PositiveFloat
     shape: float = Field(default=1, ge=0.1, le=100)
 
     def survival(self, age: Array) -> Array:
-        """The probability of a sojourn longer than `age`."""
+        """Return the probability of a sojourn longer than `age`."""
         scaled = age / self.mean
         with np.errstate(divide="ignore", over="ignore"):
             match self.law:

@@ -1,4 +1,4 @@
-"""The files in data/claims: what a paper prints, and which result decides it."""
+"""Read the files in data/claims, which say what a paper prints and which result decides it."""
 
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
@@ -12,7 +12,7 @@ from epiphase.base.errors import InputError
 from epiphase.base.origins import Origins
 from epiphase.base.tables import read_table
 
-# The source of our own results, which are compared with their record.
+# This is the source of the project's own results, which are compared with their record.
 PROJECT = "epiphase"
 
 
@@ -29,7 +29,7 @@ class Range(Document):
     at_most: float | None = None
 
     def excess(self, value: float) -> float:
-        """How far outside the range a value lies; negative inside it."""
+        """Return how far outside the range a value lies. The result is negative inside it."""
         below = [] if self.at_least is None else [self.at_least - value]
         return max(below + ([] if self.at_most is None else [value - self.at_most]))
 
@@ -58,14 +58,20 @@ class Result(Document):
 
 
 class Tolerance(Margin):
-    """With `when`, it is a column of yes and no that decides, in place of the margin."""
+    """A margin within which a claim counts as approximately reproduced, with the reason for it.
+
+    With `when`, a claim is also admitted if that column of yes and no says yes in every row.
+    """
 
     reason: str
     when: Result | None = None
 
 
 class Cells(Document):
-    """Makes one claim of each row of a table. `special` overrides keys of single rows' claims."""
+    """A printed table, each of whose rows makes one claim.
+
+    `special` overrides keys of the claims of single rows.
+    """
 
     file: str
     keys: list[str]
@@ -78,7 +84,7 @@ class Claim(Document):
     id: str
     location: str
     statement: str
-    # Strict, so that an unquoted 0.50 cannot lose its last digit unnoticed.
+    # These are strict strings, so that an unquoted 0.50 cannot lose its last digit unnoticed.
     printed: StrictStr | None = None
     expected: StrictStr | None = None
     corrected: str = ""
@@ -106,7 +112,7 @@ class Claim(Document):
 
     @property
     def target(self) -> str | None:
-        """The number to reproduce: one that follows from the text, or else the printed one."""
+        """Return the number to reproduce: one that follows from the text, or else that printed."""
         return self.expected or self.printed
 
 
@@ -116,12 +122,12 @@ class ClaimFile(Document):
 
 
 def read_claims(path: Path) -> tuple[str, list[Claim]]:
-    """The paper's name, and its claims with tables spread into cells."""
+    """Return the paper's name and its claims, with one claim for each cell of a printed table."""
     file = ClaimFile.read(path)
-    return file.source, [single for claim in file.claims for single in _spread(claim, path)]
+    return file.source, [single for claim in file.claims for single in _claim_per_cell(claim, path)]
 
 
-def _spread(claim: Claim, path: Path) -> Iterator[Claim]:
+def _claim_per_cell(claim: Claim, path: Path) -> Iterator[Claim]:
     cells = claim.cells
     if cells is None or claim.result is None:
         yield claim

@@ -1,4 +1,4 @@
-"""Where each numbered table, figure and example of the papers is in the report."""
+"""Read where each numbered table, figure and example of the papers is in the report."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from epiphase.base.tables import read_table
 
 
 def read_coverage(paths: Iterable[Path]) -> pd.DataFrame:
-    """All entries, by paper and in the order of their numbers."""
+    """Return all entries, by paper and in the order of their numbers."""
     rows = []
     for path in paths:
         for line, row in enumerate(read_table(path, as_text=True).to_dict("records"), start=2):

@@ -1,4 +1,4 @@
-"""The files in data/findings: the causes of discrepancies, and each paper's conclusions."""
+"""Read data/findings, which holds the causes of discrepancies and each paper's conclusions."""
 
 from collections.abc import Iterable
 from fnmatch import filter as matching
@@ -18,7 +18,7 @@ FINDING_COLUMNS = ["id", "source", "kind", "matters", "location", "title", "caus
 
 
 class Finding(Document):
-    """One cause, however many claims it touches. It `matters` if a result or conclusion changes."""
+    """One cause of differing claims. It `matters` if it changes a result or a conclusion."""
 
     id: str
     kind: Kind
@@ -28,7 +28,7 @@ class Finding(Document):
 
 
 class Conclusion(Document):
-    """`claims` are the ids that decide it, in which `*` stands for anything."""
+    """A paper's conclusion, with the ids of the `claims` that decide it. `*` matches anything."""
 
     statement: str
     claims: list[str]
@@ -53,11 +53,11 @@ def read_findings(paths: Iterable[Path]) -> list[FindingFile]:
 
 
 def list_findings(claims: pd.DataFrame, findings: dict[str, Finding]) -> pd.DataFrame:
-    """The findings behind the claims that differ, those that matter first.
+    """Return the findings behind the claims that differ, with those that matter first.
 
-    A claim that names no finding is one by itself.
+    A claim that names no finding is a finding by itself.
     """
-    rows, order = [], {name: place for place, name in enumerate(findings)}
+    rows, order = [], {name: position for position, name in enumerate(findings)}
     groups = select(claims, verdict=DIFFERING).groupby("finding", sort=False)
     for name, group in sorted(groups, key=lambda pair: order.get(pair[0], len(order))):
         first = group.iloc[0]
@@ -67,8 +67,8 @@ def list_findings(claims: pd.DataFrame, findings: dict[str, Finding]) -> pd.Data
             title=first["statement"],
             cause=first["note"],
         )
-        places = "; ".join(group["location"].unique())
-        labels = {"source": first["source"], "location": places, "claims": len(group)}
+        locations = "; ".join(group["location"].unique())
+        labels = {"source": first["source"], "location": locations, "claims": len(group)}
         rows.append(finding.plain() | labels)
     table = pd.DataFrame(rows, columns=FINDING_COLUMNS)
     return table.sort_values("matters", ascending=False, kind="stable")
@@ -87,13 +87,16 @@ def judge_conclusions(claims: pd.DataFrame, files: list[FindingFile]) -> pd.Data
 
 
 def _judge(conclusion: Conclusion, claims: pd.DataFrame) -> tuple[str, str, int]:
-    """It stands if all its claims exist and have a result, some are tests, and none differs."""
+    """Return a conclusion's status, its note, and how many of its claims were checked.
+
+    It stands if all its claims exist and have a result, some are tests, and none differs.
+    """
     matches = {pattern: matching(claims["id"], pattern) for pattern in conclusion.claims}
     deciding = select(claims, id=[name for names in matches.values() for name in names])
     checked = int((deciding["verdict"] != "not-checkable").sum())
     if deciding["verdict"].isin(DIFFERING).any():
         return "not supported", conclusion.note, checked
-    # No error, since a user's own copy of the claims may be older than this conclusion.
+    # This is no error, since a user's own copy of the claims may be older than this conclusion.
     if absent := [pattern for pattern, names in matches.items() if not names]:
         return "not checked", f"data/claims has no '{absent[0]}'.", checked
     stands = checked and deciding["computed"].notna().all()

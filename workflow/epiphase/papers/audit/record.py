@@ -101,7 +101,8 @@ def _judge_row(
 ) -> dict[str, Any]:
     computed = look_up(claim, results)
     if not (claim.target or claim.holds or claim.no_test) and computed is not None:
-        # One of the project's own results: what stands in for print is its record.
+        # This is one of the project's own results, so its record takes the place of a printed
+        # value.
         same = before is not None and claim.drift.admits(computed, before["computed"])
         verdict, note = "reproduced" if same else "not-reproduced", claim.note
         expected = f"{before['computed']:.6g}" if before else ""

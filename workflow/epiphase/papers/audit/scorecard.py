@@ -1,4 +1,4 @@
-"""Counts for each paper: of its conclusions, of findings, and of claims."""
+"""Count each paper's conclusions, findings and claims."""
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from epiphase.papers.audit.verdicts import VERDICTS
 def scorecard(
     claims: pd.DataFrame, findings: pd.DataFrame, conclusions: pd.DataFrame
 ) -> pd.DataFrame:
-    """The last row, `papers`, counts all but the project's own results."""
+    """Return a row for each source, and a last one, `papers`, for all but the project's own."""
     sources = {source: [source] for source in claims["source"].unique()}
     sources["papers"] = [source for source in sources if source != PROJECT]
     rows = []

@@ -13,7 +13,10 @@ VERDICTS = ["reproduced", "approximate", "erratum", "not-reproduced", "not-check
 
 
 def look_up(claim: Claim, results: Results) -> float | None:
-    """The computed value, or None if it is missing. Of many, a range is judged by the worst."""
+    """Return a claim's computed value, or None if it is missing.
+
+    If many values must lie in a range, the one that lies furthest out is returned.
+    """
     if claim.result is None or (values := _values(claim.result, results)) is None:
         return None
     if claim.tolerance and claim.tolerance.when and _values(claim.tolerance.when, results) is None:
@@ -26,7 +29,7 @@ def look_up(claim: Claim, results: Results) -> float | None:
 
 
 def is_admitted(claim: Claim, results: Results) -> bool:
-    """Whether the result that its tolerance names says yes, in every row."""
+    """Return whether the result that the claim's tolerance names says yes in every row."""
     when = claim.tolerance and claim.tolerance.when
     values = _values(when, results) if when else None
     return values is not None and bool(values.all())
@@ -35,7 +38,7 @@ def is_admitted(claim: Claim, results: Results) -> bool:
 def judge(
     claim: Claim, computed: float | None, finding: Finding | None = None, admitted: bool = False
 ) -> tuple[str, str]:
-    """The verdict and its explanation."""
+    """Return the verdict on a claim, and its explanation."""
     if claim.result is None:
         return "not-checkable", claim.note
     if computed is None:

@@ -1,1 +1,1 @@
-"""Chapter 2 of the thesis: illustrations of caution, unequal activity, lockdowns and age."""
+"""Illustrate chapter 2 of the Italy thesis: caution, unequal activity, lockdowns and age."""

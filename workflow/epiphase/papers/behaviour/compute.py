@@ -1,4 +1,4 @@
-"""The tables of results/behaviour."""
+"""Compute the tables of results/behaviour."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Illustrations of the thesis's chapter 2, among them its Figure 2.2."""
+"""Draw the illustrations of the thesis's chapter 2, among them its Figure 2.2."""
 
 import math
 

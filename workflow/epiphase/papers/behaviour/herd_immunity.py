@@ -1,4 +1,4 @@
-"""Herd immunity when those who catch an infection most easily also pass it on most."""
+"""Compute herd immunity when those who catch an infection most easily also pass it on most."""
 
 from typing import Any
 
@@ -10,12 +10,15 @@ NODES = 150
 
 
 def threshold(r0: Any, shape: float) -> Any:
-    """The share infected when R falls to 1, for gamma-distributed activity; equal if infinite."""
+    """Return the share infected when R falls to 1, which is 1 − R0^(−1 / (1 + 2 / shape)).
+
+    Activity has a gamma distribution of this shape. An infinite shape makes everyone alike.
+    """
     return 1 - np.maximum(r0, 1) ** (-1 / (1 + 2 / shape))
 
 
 def threshold_by_classes(r0: float, shape: float) -> float:
-    """The same without the closed form, by depleting many classes of activity one by one."""
+    """Return `threshold` without the closed form, by depleting many classes of activity."""
     activity, weights = roots_genlaguerre(NODES, shape - 1)
     people, spreading = weights / weights.sum(), weights * activity**2
 

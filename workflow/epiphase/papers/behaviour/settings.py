@@ -1,4 +1,4 @@
-"""The keys of config/examples/behaviour.yaml."""
+"""Define the keys of config/examples/behaviour.yaml."""
 
 from collections.abc import Iterator
 from typing import Self

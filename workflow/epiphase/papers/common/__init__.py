@@ -1,1 +1,1 @@
-"""What the chapters share."""
+"""Provide what the chapters share."""

@@ -1,4 +1,4 @@
-"""What all files in config/examples have in common."""
+"""Define and read what all files in config/examples have in common."""
 
 from pathlib import Path
 
@@ -9,13 +9,13 @@ from epiphase.base.yaml_text import read_yaml
 
 
 class Chapter(Document):
-    """`needs` names what the chapter reads: sources, result tables, or files in data/printed."""
+    """A chapter's settings. `needs` names the sources, results and printed files that it reads."""
 
     needs: list[str] = []
 
 
 def read_needs(path: str) -> list[str]:
-    """Only `needs`, which shapes the graph of jobs. The chapter's own job checks the rest."""
+    """Return a chapter's `needs`, which shape the graph of jobs. Its own job checks the rest."""
     chapters = sorted(file.parent.name for file in Path(__file__).parents[1].glob("*/compute.py"))
     if Path(path).stem not in chapters:
         raise InputError(f"{path}: there is no such chapter. {suggest(Path(path).stem, chapters)}")

@@ -1,4 +1,4 @@
-"""Keys that the examples on control and behaviour share."""
+"""Define the keys that the examples on control and behaviour share."""
 
 from typing import Annotated
 

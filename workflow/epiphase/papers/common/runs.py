@@ -1,4 +1,4 @@
-"""Checks and records that the examples on control and behaviour share."""
+"""Provide the checks and tables that the examples on control and behaviour share."""
 
 from collections.abc import Mapping
 
@@ -10,14 +10,14 @@ from epiphase.model.system import Model
 
 
 def require(model: Model, *names: str) -> Model:
-    """The model, if it has the outputs and parameters that an example reads."""
+    """Return the model, after checking that it has these outputs and parameters."""
     if missing := [name for name in names if name not in [*model.outputs, *model.parameters]]:
         raise InputError(f"{model.origin}: this example needs a model with {', '.join(missing)}.")
     return model
 
 
 def require_ended(model: Model, table: pd.DataFrame) -> None:
-    """A final size is only final once no one is infected and the number is not growing."""
+    """Refuse a run in which someone is still infected at the end, or their number is growing."""
     before, last = table[model.infected].sum(axis=1).iloc[-2:]
     if last >= 0.5 or last > before:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a chapter of examples is given to work with."""
+"""Give a chapter its models, its files and its random numbers."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,7 @@ from epiphase.model.system import Model, load_model
 
 @dataclass
 class Workbench:
-    """`files` holds only the outside data that the chapter needs and that could be had."""
+    """What a chapter works with. `files` holds the outside data that it needs, if available."""
 
     models: dict[str, Path]
     files: dict[str, Path]

@@ -1,1 +1,1 @@
-"""Sections 1.4 and 1.7 of the thesis: quarantine, a pulse of vaccination, and Mexico in 2009."""
+"""Reproduce sections 1.4 and 1.7 of the Italy thesis: quarantine, vaccination, Mexico in 2009."""

@@ -1,4 +1,4 @@
-"""The tables of results/control."""
+"""Compute the tables of results/control."""
 
 from epiphase.base.documents import Document
 from epiphase.base.tables import Tables

@@ -1,4 +1,4 @@
-"""The thesis's Figures 1.5 to 1.7, and the vaccination pulse for every day of arrival."""
+"""Draw the thesis's Figures 1.5 to 1.7, and the vaccination pulse for every day of arrival."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -73,7 +73,8 @@ def _arrival(results: Results) -> Figure:
         axes.plot(
             worse["start_day"], worse["with_pulse"], "o", color=BLACK, label="Pulse does harm"
         )
-        axes.set(title=f"{stages} stage{'s' * (stages > 1)}", xlabel="Day of the first case")
+        title = f"{stages} stages" if stages > 1 else f"{stages} stage"
+        axes.set(title=title, xlabel="Day of the first case")
     all_axes[0].set(ylabel="Final size (%)", ylim=(0, 100))
     legend(figure)
     return figure
@@ -81,7 +82,7 @@ def _arrival(results: Results) -> Figure:
 
 def _mexico(results: Results) -> Figure:
     has_cases = results.has("control/mexico_national")
-    figure, all_axes = panels(1, 1 + has_cases, height=3)
+    figure, all_axes = panels(1, 2 if has_cases else 1, height=3)
     first, last = (
         results.value("control/parameters", example="mexico", parameter=name)
         for name in ("first_day", "last_day")

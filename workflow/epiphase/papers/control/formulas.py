@@ -1,11 +1,11 @@
-"""Closed forms of the control reproduction number of the SEQIHR model."""
+"""Give closed forms of the control reproduction number of the SEQIHR model."""
 
 from collections.abc import Mapping
 from typing import Any
 
 
 def routes(rate: Mapping[str, float]) -> dict[str, float]:
-    """The five terms of the thesis's equation 1.32, by the path on which they infect."""
+    """Return the five terms of the thesis's equation 1.32, by the path on which they infect."""
     exposed = 1 / (rate["psi"] + rate["kappa_e"])
     quarantined = rate["psi"] * exposed
     infectious = rate["kappa_e"] * exposed / (rate["phi"] + rate["alpha_i"])
@@ -21,7 +21,7 @@ def routes(rate: Mapping[str, float]) -> dict[str, float]:
 
 
 def staged_reproduction_number(rate: Mapping[str, Any], latent: int, infectious: int) -> Any:
-    """Equation 1.57 without its leading 1/n. It needs epsilon_e = 0 and alpha_h = alpha_i."""
+    """Return equation 1.57 without its leading 1/n, for epsilon_e = 0 and alpha_h = alpha_i."""
     kappa, alpha = latent * rate["kappa_e"], infectious * rate["alpha_i"]
     missed = (kappa / (kappa + rate["psi"])) ** latent
     stages_reached = sum((alpha / (alpha + rate["phi"])) ** j for j in range(infectious))

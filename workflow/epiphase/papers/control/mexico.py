@@ -1,4 +1,4 @@
-"""H1N1 in Mexico City, 2009: R0 from the early growth, and three models without a fit."""
+"""Study H1N1 in Mexico City, 2009: R0 from the early growth, and three models without a fit."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from epiphase.papers.control.mexico_data import read_mexico
 from epiphase.papers.control.settings import Mexico
 from epiphase.solvers.simulation import simulate
 
-# Quarantine and isolation, which R0 leaves out.
+# These are the rates of isolation and of quarantine, which R0 leaves out.
 CONTROLS = {"phi", "psi"}
 
 
@@ -59,7 +59,7 @@ def study_mexico(settings: Mexico, workbench: Workbench) -> Tables:
 
 
 def beta_for_growth(model: Model, rates: Rates, growth: float) -> float:
-    """The beta at which F − V grows at this rate, which is when F (V + r)⁻¹ has radius 1."""
+    """Return the beta at which F − V grows at the rate r: F (V + r)⁻¹ then has radius 1."""
     new, moving = linearise(model, model.state_vector({"S": 1}), model.parameter_vector(rates))
     discounted = new @ np.linalg.inv(moving + growth * np.eye(len(moving)))
     return rates["beta"] / np.abs(np.linalg.eigvals(discounted)).max()

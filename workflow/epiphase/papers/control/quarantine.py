@@ -1,4 +1,4 @@
-"""Quarantine and isolation in the SEQIHR model, with exponential and with gamma sojourn times."""
+"""Study quarantine and isolation in the SEQIHR model, with exponential and gamma sojourn times."""
 
 import numpy as np
 import pandas as pd
@@ -76,7 +76,10 @@ def _final_size(model: Model, rates: dict[str, float], settings: Quarantine) -> 
 
 
 def _lost_percent(model: Model, settings: Quarantine) -> float:
-    """Those whom the printed system loses are parked in R, so that N stays what it was."""
+    """Return the per cent of people that the printed system of equations loses.
+
+    They are moved to R here, so that N stays what it was.
+    """
     data = model.declaration.plain()
     data["flows"].append({"from": "S", "to": "R", "rate": settings.leak, "counts": ["lost"]})
     leaky = Model(validate(Declaration, data), model.path)

@@ -1,4 +1,4 @@
-"""One pulse of vaccination under seasonal transmission."""
+"""Study one pulse of vaccination under seasonal transmission."""
 
 from itertools import product
 from typing import Any
@@ -14,7 +14,7 @@ from epiphase.papers.common.runs import require, require_ended
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.control.settings import Seasons
 
-# A peak counts as a wave from this share of the tallest; an outbreak from this many infections.
+# A peak counts as a wave from WAVE_SHARE of the tallest. An outbreak begins at OUTBREAK infections.
 WAVE_SHARE, OUTBREAK = 0.005, 1000
 
 
@@ -51,12 +51,13 @@ def study_seasons(settings: Seasons, workbench: Workbench) -> Tables:
 
 
 def _run(model: Model, rates: Rates, settings: Seasons, start: int, pulse: bool) -> pd.DataFrame:
-    """The seasons follow the calendar, whichever day the infection arrives."""
+    """Simulate an outbreak that arrives on day `start`. The seasons follow the calendar."""
     move = {"from": "S", "to": "R", "share": settings.pulse.share}
     day = start + settings.pulse.delay_days
     event = Event.model_validate({"at": day, "move": move})
     days = start + np.arange(settings.days + 1)
-    table, firings = simulate_with_firings(model, rates, settings.initial, days, [event] * pulse)
+    events = [event] if pulse else []
+    table, firings = simulate_with_firings(model, rates, settings.initial, days, events)
     require_ended(model, table[:: settings.days // 2])
     vaccinated = firings["moved"].sum() * (days >= day)
     infected = table["S"].iloc[0] + vaccinated[0] - table["S"] - vaccinated
@@ -84,7 +85,7 @@ def _outcome(curve: pd.DataFrame) -> dict[str, Any]:
 
 
 def _statements(rows: pd.DataFrame, early: int, late: int) -> pd.DataFrame:
-    """A number for each thing that the thesis says of its Figure 1.6."""
+    """Return a number for each thing that the thesis says of its Figure 1.6."""
     wide = rows.pivot(index=["pulse", "start_day"], columns="model")
     size, onset = wide["final_percent"], wide["outbreak_day"]
     free, pulsed = size.loc[False], size.loc[True]

@@ -1,4 +1,4 @@
-"""The keys of config/examples/control.yaml."""
+"""Define the keys of config/examples/control.yaml."""
 
 from typing import Self
 

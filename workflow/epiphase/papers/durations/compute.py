@@ -1,4 +1,4 @@
-"""The tables of results/durations."""
+"""Compute the tables of results/durations."""
 
 import numpy as np
 import pandas as pd

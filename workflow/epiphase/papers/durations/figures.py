@@ -1,4 +1,4 @@
-"""The distribution of an illness's length, and its hazard."""
+"""Draw the distribution of an illness's length, and its hazard."""
 
 from epiphase.base.tables import Results
 from epiphase.report.style import BLACK, Figures, legend, panels

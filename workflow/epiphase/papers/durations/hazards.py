@@ -1,4 +1,4 @@
-"""The hazard of an illness ending: its density among those who are still ill."""
+"""Compute the hazard of an illness ending, which is its density among those still ill."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from epiphase.base.arrays import Array
 
 
 def empirical_hazard(durations: Array, days: Array) -> pd.DataFrame:
-    """The distribution function on `days`, its slope since the day before, and their hazard."""
+    """Return the empirical distribution F on `days`, its slope f, and the hazard f / (1 − F)."""
     ended = np.searchsorted(np.sort(durations), days, side="right") / len(durations)
     slope = np.diff(ended, prepend=0) / np.diff(days, prepend=0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -18,7 +18,7 @@ def empirical_hazard(durations: Array, days: Array) -> pd.DataFrame:
 
 
 def fit_distributions(durations: Array) -> dict[str, Any]:
-    """The exponential and normal by their moments, the Weibull by maximum likelihood."""
+    """Fit an exponential and a normal by their moments, and a Weibull by maximum likelihood."""
     shape, _, scale = stats.weibull_min.fit(durations, floc=0)
     return {
         "exponential": stats.expon(scale=durations.mean()),

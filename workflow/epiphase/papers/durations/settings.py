@@ -1,4 +1,4 @@
-"""The keys of config/examples/durations.yaml."""
+"""Define the keys of config/examples/durations.yaml."""
 
 from pydantic import Field, PositiveFloat, field_validator
 

@@ -1,1 +1,1 @@
-"""Section 3.1 of the thesis: what R0 depends on, and whether forcing makes model 3.1 chaotic."""
+"""Reproduce section 3.1 of the Italy thesis: what R0 depends on, and whether there is chaos."""

@@ -1,4 +1,4 @@
-"""The tables of results/dynamics."""
+"""Compute the tables of results/dynamics."""
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ def run(settings: Settings, workbench: Workbench) -> Tables:
 
 
 def printed_reproduction_number(rate: dict[str, float], stages: int) -> float:
-    """Formula 3.6 as the thesis prints it, with its hospital term written for two stages."""
+    """Return formula 3.6 as the thesis prints it, with its hospital term written for two stages."""
     onward = stages * rate["alpha"]
     leaving = onward + rate["theta_h"]
     at_home = rate["beta_i"] / leaving * sum((onward / leaving) ** j for j in range(stages))

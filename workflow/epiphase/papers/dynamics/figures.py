@@ -1,4 +1,4 @@
-"""The thesis's Figure 3.2: tests for chaos, and the elasticities of R0."""
+"""Draw the thesis's Figure 3.2: tests for chaos, and the elasticities of R0."""
 
 from matplotlib.figure import Figure
 

@@ -1,4 +1,4 @@
-"""The keys of config/examples/dynamics.yaml."""
+"""Define the keys of config/examples/dynamics.yaml."""
 
 from pydantic import Field, PositiveInt
 

@@ -1,4 +1,4 @@
-"""Exact solutions of the SI, SIS and linear SIS models, and limits on their Euler steps.
+"""Give exact solutions of the SI, SIS and linear SIS models, and limits on their Euler steps.
 
 Infection is by mass action: `infection` is the rate within one pair of people.
 """
@@ -14,7 +14,10 @@ from epiphase.base.arrays import Array
 
 @dataclass(frozen=True)
 class Logistic:
-    """The SIS model. It is SI without recovery, and SI with births if that is the birth rate."""
+    """The SIS model, I' = infection · (population − I) · I − recovery · I.
+
+    It is the SI model if `recovery` is 0, and SI with births if `recovery` is the birth rate.
+    """
 
     population: float
     initial: float
@@ -23,17 +26,21 @@ class Logistic:
 
     @property
     def growth(self) -> float:
-        """The growth rate of a rare infection."""
+        """Return the growth rate of a rare infection."""
         return self.infection * self.population - self.recovery
 
     @property
     def limit(self) -> float:
-        """The number infected in the long run."""
+        """Return the number infected in the long run."""
         return max(self.growth, 0) / self.infection
 
     @property
     def case(self) -> str:
-        """a rises, b is level, c falls to a level; d dies out like 1/t, and e exponentially."""
+        """Return the letter of the curve's shape.
+
+        It rises in case a, is level in b, and falls to a level in c. It dies out like 1/t in case
+        d, and exponentially in e.
+        """
         if math.isclose(self.infection * self.population, self.recovery):
             return "d"
         if self.growth < 0:
@@ -44,19 +51,22 @@ class Logistic:
 
     @property
     def steepest_time(self) -> float:
-        """When a rising curve is steepest: at half its limit, or at once if it starts higher."""
+        """Return when a rising curve is steepest: at half its limit, or 0 if it starts higher."""
         if 2 * self.initial >= self.limit:
             return 0.0
         return math.log(self.limit / self.initial - 1) / self.growth
 
     @property
     def step_limit(self) -> float:
-        """The longest τ with τγ ≤ 1 and τβN ≤ (1 + √(τγ))², which is 1/βN without recovery."""
+        """Return the longest Euler step τ with τγ ≤ 1 and τβN ≤ (1 + √(τγ))².
+
+        Without recovery this is 1 / (βN).
+        """
         excess = math.sqrt(self.infection * self.population) - math.sqrt(self.recovery)
         return 1 / max(self.recovery, max(excess, 0) ** 2)
 
     def infected(self, times: Array) -> Array:
-        """One form for all five cases, which neither overflows nor divides by a zero growth."""
+        """Return I at these times, by a form for all five cases that cannot overflow."""
         rising, falling = max(self.growth, 0), min(self.growth, 0)
         crowding = self.infection * self.initial * times * exprel(-abs(self.growth) * times)
         return self.initial * np.exp(falling * times) / (np.exp(-rising * times) + crowding)
@@ -77,7 +87,7 @@ class Relaxation:
 
     @property
     def step_limit(self) -> float:
-        """The longest step that does not overshoot the limit. Twice that is unstable."""
+        """Return the longest Euler step that does not overshoot. Twice that is unstable."""
         return 1 / (self.infection + self.recovery)
 
     def infected(self, times: Array) -> Array:
@@ -86,5 +96,5 @@ class Relaxation:
 
 
 def sir_step_limit(population: float, infection: float, recovery: float) -> float:
-    """The longest Euler step that keeps the SIR model from going negative, from any start."""
+    """Return the longest Euler step that keeps the SIR model from going negative from any start."""
     return 1 / max(recovery, infection * population)

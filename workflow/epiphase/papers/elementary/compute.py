@@ -1,4 +1,4 @@
-"""The tables of results/elementary."""
+"""Compute the tables of results/elementary."""
 
 import numpy as np
 import pandas as pd

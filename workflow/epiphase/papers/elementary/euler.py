@@ -1,4 +1,4 @@
-"""Euler's method, and the longest step with which it keeps compartments from going negative."""
+"""Implement Euler's method, and find the longest step that keeps compartments nonnegative."""
 
 import itertools
 from collections.abc import Callable, Mapping
@@ -22,7 +22,7 @@ def euler_steps(
     end: float,
     bound: float = 1e100,
 ) -> tuple[Array, Array]:
-    """Times, and states by [time, state], from time 0 until `end` is reached or passed.
+    """Return the times, and the states by [time, state], from 0 until `end` is reached or passed.
 
     A run that blows up ends early, with its first state beyond `bound`.
     """
@@ -47,7 +47,7 @@ def euler(
     end: float,
     bound: float = 1e100,
 ) -> pd.DataFrame:
-    """A table like `simulate`'s, with a row for each step."""
+    """Run a model by Euler's method, and return a table like `simulate`'s with a row a step."""
     values = model.parameter_vector(parameters)
 
     def slope(time: float, state: Array) -> Array:
@@ -57,9 +57,9 @@ def euler(
 
 
 def longest_safe_step(model: Model, parameters: Mapping[str, float], population: float) -> float:
-    """The longest step that makes nothing negative, however the population is divided at time 0.
+    """Return the longest step that makes nothing negative, however the population is divided.
 
-    The divisions are searched on a grid, so the result can be a little too long.
+    The divisions at time 0 are searched on a grid, so the result can be a little too long.
     """
     size = len(model.states)
     if not 2 <= size <= 4 or model.declaration.counters:

@@ -1,4 +1,4 @@
-"""How accurate Euler's method is, and what happens when its step is too long."""
+"""Measure how accurate Euler's method is, and what happens when its step is too long."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,12 @@ from epiphase.papers.elementary.euler import euler_steps, longest_safe_step
 from epiphase.papers.elementary.examples import Example
 from epiphase.papers.elementary.settings import Problem
 
-# Long steps are followed until their fate shows, and no further than can be drawn.
+# Long steps are followed until their outcome shows, and no further than can be drawn.
 FEWEST_STEPS, MOST_STEPS = 16, 30
 
 
 def convergence(problem: Problem) -> Tables:
-    """Euler's method on x' = t x, whose solution is exp(t²/2)."""
+    """Measure the errors of Euler's method on x' = t x, whose solution is exp(t²/2)."""
     steps = sorted(set(problem.steps), reverse=True)
     errors = pd.concat(labelled(_errors(step, problem.end), step=step) for step in steps)
     side_by_side = errors.pivot(index=["time", "exact"], columns="step", values="error")
@@ -34,7 +34,7 @@ def convergence(problem: Problem) -> Tables:
 
 
 def long_steps(example: Example, multiples: list[float]) -> Tables:
-    """Runs with multiples of the printed limit, and that limit beside the one found by search."""
+    """Run with multiples of the printed step limit, and compare it with one found by search."""
     limit, people = example.step_limit, example.numbers.population
     days = float(np.clip(example.numbers.days, FEWEST_STEPS * limit, MOST_STEPS * limit))
     runs = pd.concat(

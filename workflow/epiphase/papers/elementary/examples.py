@@ -1,4 +1,4 @@
-"""One invented example of the elementary models: its settings, and the model that runs it."""
+"""Hold one invented example of the elementary models: its settings, and the model that runs it."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ RUNAWAY = 3
 
 @dataclass(frozen=True)
 class Example:
-    """`kind` is the name of the model's file."""
+    """An example's model and numbers. `kind` is the name of the model's file."""
 
     kind: str
     model: Model
@@ -56,7 +56,7 @@ class Example:
         return simulate(self.model, self.parameters, self.initial, times)
 
     def exact(self, times: Array) -> pd.DataFrame:
-        """The closed form, or the solver's answer where there is none."""
+        """Return the closed form's values, or the solver's where there is no closed form."""
         if (form := self.closed_form) is None:
             return self.solve(times)
         infected = form.infected(times)

@@ -1,4 +1,4 @@
-"""Figures 2.1 and 3.1 to 3.16 of Prousková's thesis."""
+"""Draw Figures 2.1 and 3.1 to 3.16 of Prousková's thesis."""
 
 import math
 
@@ -29,7 +29,7 @@ COMPARTMENTS = {
     "R": ("Removed, R", GREEN),
 }
 MODELS = {"si": "SI", "sis": "SIS", "sis_linear": "Linear SIS", "sir": "SIR"}
-# For curves that stand for no one compartment, so that they are not taken for S, I or R.
+# These colours are for curves of no one compartment, so that they are not taken for S, I or R.
 VARIANTS = [PURPLE, ORANGE, SKY, BLACK, GREY, GREEN, BLUE]
 DAYS, MOST_DOTS = "Time (days)", 75
 
@@ -45,7 +45,7 @@ def draw(results: Results) -> Figures:
 
 
 def _course(axes: Axes, results: Results, example: str, title: str, dots: int = MOST_DOTS) -> None:
-    """The exact curves, with at most `dots` of the Euler steps."""
+    """Draw the exact curves, with at most `dots` of the Euler steps."""
     curve = results.table("elementary/curves", example=example).dropna(axis=1, how="all")
     steps = results.table("elementary/euler", example=example)
     for name, (label, colour) in COMPARTMENTS.items():

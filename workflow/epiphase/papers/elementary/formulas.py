@@ -1,4 +1,4 @@
-"""The formulas of Prousková's chapter 3 as printed, for the audit to set against the solver."""
+"""Give the formulas of Prousková's chapter 3 as printed, for the audit to test with the solver."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from epiphase.papers.elementary.settings import Numbers
 
 
 def printed_solution(example: Example, times: Array) -> Array:
-    """S and I by [time, compartment]."""
+    """Return S and I as the printed formulas give them, by [time, compartment]."""
     given, form = example.numbers, example.closed_form
     if not isinstance(form, Logistic):
         solution = _linear
@@ -30,19 +30,19 @@ def printed_sir_peak(given: Numbers) -> float:
 
 
 def printed_dying_limit(given: Numbers) -> float:
-    """The limit of the expression for I in case e, whose exponential vanishes as printed."""
+    """Return the limit of the printed expression for I in case e, whose exponential vanishes."""
     return given.population - given.recovery / given.infection
 
 
 def printed_linear_start(given: Numbers) -> float:
-    """I(0) from the general solution of the linear model, with C1 and the first form of C2."""
+    """Return I(0) from the linear model's general solution, with C1 and the first form of C2."""
     first = given.population / (given.recovery + given.infection)
     second = given.infected - first * given.infection
     return first * given.infection - second
 
 
 def _si(given: Numbers, times: Array) -> tuple[Array, Array]:
-    """Equations 3.5 and 3.4."""
+    """Return S and I by equations 3.5 and 3.4."""
     people = given.population
     exponent = given.infection * people * times
     return (
@@ -52,7 +52,7 @@ def _si(given: Numbers, times: Array) -> tuple[Array, Array]:
 
 
 def _sis(given: Numbers, times: Array) -> tuple[Array, Array]:
-    """Equations 3.15 and 3.14."""
+    """Return S and I by equations 3.15 and 3.14."""
     people, beta, gamma = given.population, given.infection, given.recovery
     growth, level = np.exp((beta * people - gamma) * times), people - gamma / beta
     excess = beta * given.susceptible - gamma
@@ -64,7 +64,7 @@ def _sis(given: Numbers, times: Array) -> tuple[Array, Array]:
 
 
 def _threshold(given: Numbers, times: Array) -> tuple[Array, Array]:
-    """Equations 3.17 and 3.16."""
+    """Return S and I by equations 3.17 and 3.16."""
     scaled = given.infection * given.infected * times
     return (
         (given.population * scaled + given.susceptible) / (1 + scaled),
@@ -73,7 +73,7 @@ def _threshold(given: Numbers, times: Array) -> tuple[Array, Array]:
 
 
 def _linear(given: Numbers, times: Array) -> tuple[Array, Array]:
-    """Equations 3.25 and 3.26."""
+    """Return S and I by equations 3.25 and 3.26."""
     total = given.infection + given.recovery
     flow = given.infection * given.susceptible - given.recovery * given.infected
     transient = flow / total * np.exp(-total * times)

@@ -51,7 +51,7 @@ def _with_flows(example: Example, curve: pd.DataFrame) -> pd.DataFrame:
 
 
 def _measure(example: Example) -> dict[str, Any]:
-    """Features of the solver's curve, and how far the formulas are from them."""
+    """Return features of the solver's curve, and how far the formulas are from them."""
     given, form = example.numbers, example.closed_form
     times = np.linspace(0, given.days, SEARCHED_POINTS)
     curve = _with_flows(example, example.solve(times))

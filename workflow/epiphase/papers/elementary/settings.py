@@ -1,4 +1,4 @@
-"""The keys of config/examples/elementary.yaml."""
+"""Define the keys of config/examples/elementary.yaml."""
 
 from typing import Annotated, Self
 

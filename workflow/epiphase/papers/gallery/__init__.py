@@ -1,1 +1,1 @@
-"""Plain examples: any model file, run from a start. Adding one needs no Python."""
+"""Run any model file from a given start, as a plain example. Adding one needs no Python."""

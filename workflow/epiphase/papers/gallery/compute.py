@@ -1,4 +1,4 @@
-"""The tables of results/gallery."""
+"""Compute the tables of results/gallery."""
 
 import numpy as np
 import pandas as pd

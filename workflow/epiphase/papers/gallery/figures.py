@@ -1,4 +1,4 @@
-"""One figure for each plain example."""
+"""Draw one figure for each plain example."""
 
 from epiphase.base.tables import Results
 from epiphase.report.style import Figures, panels

@@ -1,4 +1,4 @@
-"""The keys of config/examples/gallery.yaml."""
+"""Define the keys of config/examples/gallery.yaml."""
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 

@@ -1,1 +1,1 @@
-"""Půlpán's sections 2 and 3: growth in generations, curves through early counts, stability."""
+"""Reproduce Půlpán's sections 2 and 3: generations, curves through early counts, stability."""

@@ -1,4 +1,4 @@
-"""The tables of results/growth."""
+"""Compute the tables of results/growth."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -85,6 +85,7 @@ def _curves(settings: Settings) -> Tables:
 
 
 def _nudge(counts: Three, factor: float) -> float:
+    """Return the logistic curve's limit if the third count is multiplied by `factor`."""
     try:
         return logistic_through(counts[0], counts[1], counts[2] * factor).limit
     except InputError:
@@ -92,7 +93,7 @@ def _nudge(counts: Three, factor: float) -> float:
 
 
 def _quadratic(counts: Three) -> dict[str, float]:
-    """Example 4's equation for k, squared without rounding on the way."""
+    """Return the coefficients and larger root of Example 4's equation for k, without rounding."""
     second, third = counts[1] / counts[0], counts[2] / counts[0]
     line = np.polynomial.Polynomial([1, second - 1])
     equation = third * line**2 - second**2 * np.polynomial.Polynomial([1, third - 1])
@@ -106,7 +107,10 @@ def _quadratic(counts: Three) -> dict[str, float]:
 
 
 def _stability(model: Model, settings: Stability) -> Tables:
-    """The share infected in SIS obeys the logistic equation 6, or decays like equation 5."""
+    """Tabulate the phase lines, courses and equilibria of the SIS model.
+
+    Its share infected obeys the logistic equation 6, or decays like equation 5.
+    """
     lines, courses, equilibria = [], [], []
     for r0 in settings.reproduction_numbers:
         rates = {"beta": r0 * settings.recovery_rate, "alpha": settings.recovery_rate}

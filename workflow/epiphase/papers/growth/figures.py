@@ -1,4 +1,4 @@
-"""Growth in generations, curves through early counts, and the stability of equilibria."""
+"""Draw the curves through early counts, and the stability of equilibria."""
 
 from matplotlib.figure import Figure
 

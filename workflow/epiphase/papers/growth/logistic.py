@@ -1,4 +1,4 @@
-"""Growth curves through a few early counts: the cubic that fails, and the logistic."""
+"""Fit growth curves through a few early counts: the cubic that fails, and the logistic."""
 
 from dataclasses import astuple, dataclass
 
@@ -22,13 +22,16 @@ class Logistic:
 
 
 def cubic_through(first: float, second: float, third: float) -> tuple[float, float]:
-    """a and b of n' = a t − b t², from n at times 0, 1 and 2."""
+    """Return a and b of n' = a t − b t², given n at times 0, 1 and 2."""
     a, b = np.linalg.solve([[1 / 2, -1 / 3], [2, -8 / 3]], [second - first, third - first])
     return float(a), float(b)
 
 
 def logistic_through(first: float, second: float, third: float) -> Logistic:
-    """Exact for counts at times 0, 1 and 2: 1/n falls to 1/limit geometrically."""
+    """Return the logistic curve through counts at times 0, 1 and 2.
+
+    It is found exactly, since 1/n falls to 1/limit geometrically.
+    """
     early, late = 1 / first - 1 / second, 1 / second - 1 / third
     if not (0 < late < early and (inverse := 1 / first - early**2 / (early - late)) > 0):
         raise InputError(f"no rising logistic curve passes through {first}, {second} and {third}.")
@@ -36,7 +39,7 @@ def logistic_through(first: float, second: float, third: float) -> Logistic:
 
 
 def logistic_by_least_squares(counts: Array) -> Logistic:
-    """The curve nearest to the logarithms of counts at times 0, 1, 2 and so on."""
+    """Return the curve nearest, on the log scale, to counts at times 0, 1, 2 and so on."""
     guess = np.log([counts[0], max(np.log(counts[2] / counts[0]) / 2, 0.01), counts.max()])
     with np.errstate(all="ignore"):
         result = least_squares(_errors, guess, args=(counts,), xtol=1e-14, ftol=1e-14, gtol=1e-14)

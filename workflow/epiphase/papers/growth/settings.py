@@ -1,4 +1,4 @@
-"""The keys of config/examples/growth.yaml."""
+"""Define the keys of config/examples/growth.yaml."""
 
 from pydantic import Field, PositiveFloat, PositiveInt
 

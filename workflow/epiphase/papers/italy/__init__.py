@@ -1,1 +1,1 @@
-"""Chapter 3 of the Italy thesis: its calibration and its counterfactuals."""
+"""Reproduce chapter 3 of the Italy thesis: its calibration and its counterfactuals."""

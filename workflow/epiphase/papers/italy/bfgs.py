@@ -1,7 +1,7 @@
-"""The thesis's optimiser: BFGS from an identity matrix, with a Wolfe line search.
+"""Implement the thesis's optimiser: BFGS from an identity matrix, with a Wolfe line search.
 
-On J itself its first step overflows, as J starts near 10⁹. So it runs on log J over the logarithms
-of the rates, and no step changes a rate by more than a factor of e.
+On the objective J itself its first step overflows, as J starts near 10⁹. So it runs on log J over
+the logarithms of the rates, and no step changes a rate by more than a factor of e.
 """
 
 from collections.abc import Callable

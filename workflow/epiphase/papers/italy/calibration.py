@@ -41,7 +41,7 @@ def read_problems(
     phases: list[dict[str, Any]],
     calibration: dict[str, Any],
 ) -> list[Restarts]:
-    """One problem an area, from a job's inputs and params."""
+    """Return the fitting problem of each area, from a job's inputs and params."""
     settings, spans = Calibration(**calibration), [Phase(**phase) for phase in phases]
     model = tie_transmission(load_model(model_file), settings.stages)
     observations, populations = map(read_table, data_files)
@@ -52,7 +52,7 @@ def read_problems(
 
 
 def published_point(problem: Restarts, table: pd.DataFrame, prose: pd.DataFrame) -> Array | None:
-    """The rates that the thesis prints, if it covers this area with as many phases."""
+    """Return the rates that the thesis prints, or None unless it has this area and these phases."""
     rows = select(table, area=problem.area.name)
     if len(rows) != len(problem.area.phases):
         return None
@@ -60,7 +60,7 @@ def published_point(problem: Restarts, table: pd.DataFrame, prose: pd.DataFrame)
 
 
 def calibrate(problem: Restarts, given: Mapping[str, Array], seed: int) -> Tables:
-    """Tables for the `given` parameter sets, then for `bfgs` and `optimum`."""
+    """Return the tables of the `given` parameter sets, then of the fits `bfgs` and `optimum`."""
     arguments = (problem.residuals, problem.start, problem.lower, problem.upper)
     starts = fit_from_starts(*arguments, problem.settings.starts, seed)
     fits = {"bfgs": bfgs(*arguments, problem.settings.bfgs_iterations), "optimum": best_of(starts)}
@@ -87,7 +87,7 @@ def read_point(problem: Restarts, unknowns: pd.DataFrame, method: str) -> Array:
 
 
 def unknowns_table(problem: Restarts) -> pd.DataFrame:
-    """Phase 0 marks a rate that all phases share."""
+    """Return each unknown's parameter and phase. Phase 0 marks a rate that all phases share."""
     return pd.DataFrame(problem.unknowns, columns=["parameter", "phase"])
 
 
@@ -124,7 +124,7 @@ def _rename(trajectory: pd.DataFrame) -> pd.DataFrame:
 
 
 def _probabilities(rates: pd.DataFrame, stages: int) -> pd.DataFrame:
-    """The chances of section 3.4, in per cent, and the mean times to recovery."""
+    """Return the chances of section 3.4, in per cent, and the mean days to recovery."""
     alpha, theta_h = rates["alpha"], rates["theta_h"]
     chances = pd.DataFrame(
         {

@@ -1,4 +1,4 @@
-"""The thesis's Table 3.2 and Figure 3.7: the epidemic with only the first interventions kept."""
+"""Compute the thesis's Table 3.2 and Figure 3.7, which keep only the first interventions."""
 
 import pandas as pd
 

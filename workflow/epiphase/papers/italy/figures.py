@@ -1,4 +1,4 @@
-"""The thesis's Figures 3.3 to 3.7, and the checks on its calibration."""
+"""Draw the thesis's Figures 3.3 to 3.7, and the checks on its calibration."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -92,8 +92,8 @@ def _recovery(results: Results) -> Figure:
     figure, all_axes = panels(1, 3, height=2.9, sharey=True)
     for axes, (experiment, title) in zip(all_axes, EXPERIMENTS.items(), strict=True):
         rows = results.table("simulated/recovery", experiment=experiment)
-        places, names = pd.factorize(rows["parameter"])
-        axes.plot(rows["error_percent"].clip(0.01, 1000), places, "o")
+        positions, names = pd.factorize(rows["parameter"])
+        axes.plot(rows["error_percent"].clip(0.01, 1000), positions, "o")
         axes.set_yticks(range(len(names)), list(map(rate_name, names)), parse_math=True, size=11)
         limit = results.value("simulated/summary", "within_percent", experiment=experiment)
         axes.axvline(limit, color=GREY, linestyle="--", linewidth=1)

@@ -1,4 +1,4 @@
-"""The thesis's counterfactual: from some phase on, nothing changes any more."""
+"""Run the thesis's counterfactual, in which nothing changes any more from some phase on."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from epiphase.solvers.kernel import Grid, integrate
 
 @dataclass(frozen=True)
 class Course:
-    """Compartments on each day from the first phase's start, until the epidemic is over."""
+    """The compartments on each day from the first phase's start, until the epidemic is over."""
 
     table: pd.DataFrame
     reached_horizon: bool

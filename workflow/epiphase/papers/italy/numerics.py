@@ -1,4 +1,4 @@
-"""How much the calibration owes to two numerical choices: the stage count and the step."""
+"""Measure how much the calibration owes to two numerical choices: the stage count and the step."""
 
 import pandas as pd
 
@@ -14,7 +14,11 @@ THESIS_TRIAL_STAGES = 3
 
 
 def compare_stage_counts(problems: list[Restarts], unknowns: pd.DataFrame) -> Tables:
-    """`held` is the thesis's way: fit with three stages, then vary m alone. `refitted` is fair."""
+    """Score each number of stages m in two ways.
+
+    `held` is the thesis's way: it fits the rates with three stages, then varies m alone. `refitted`
+    fits them again for each m, which makes the comparison fair.
+    """
     models = {count: problems[0].model.with_stages(m=count) for count in STAGE_COUNTS}
     rows = []
     for fitted in problems:
@@ -37,7 +41,7 @@ def compare_stage_counts(problems: list[Restarts], unknowns: pd.DataFrame) -> Ta
 def halve_step(
     problems: list[Restarts], unknowns: pd.DataFrame, settings: Counterfactuals
 ) -> pd.DataFrame:
-    """The largest relative change of each reported quantity when the step is halved."""
+    """Return the largest relative change of each reported quantity when the step is halved."""
 
     def report(refinement: int) -> pd.DataFrame:
         parts = []

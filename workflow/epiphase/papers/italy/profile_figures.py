@@ -1,4 +1,4 @@
-"""Profiles of the thesis's objective."""
+"""Draw the profiles of the thesis's objective."""
 
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results

@@ -13,12 +13,15 @@ FACTORS = np.array([1.25, 2, 4])
 # A rate at zero has no factors, so it is tried at these values.
 FROM_ZERO = np.array([0.003, 0.03, 0.3])
 # Beyond this rise the profile is off the chart, and need not be followed further.
-HOPELESS = 30
+LARGEST_FOLLOWED_RISE = 30
 PRINTED_COLUMNS = ["parameter", "phase", "printed", "optimum", "rise", "inside", "inside_widened"]
 
 
 class Profiler:
-    """A rise is that of J in units of its dispersion, J ÷ (counts − unknowns)."""
+    """Refits the objective J with one unknown held fixed.
+
+    A rise is (J − least J) / dispersion, where the dispersion is least J / (counts − unknowns).
+    """
 
     def __init__(self, problem: Restarts, best: Array) -> None:
         self.problem, self.best = problem, best
@@ -56,7 +59,7 @@ def profile(problem: Restarts, best: Array, printed: Array | None = None) -> Tab
                 point = fit.point
                 rises.append(profiler.rise(fit))
                 rows.append((name, phase, value, rises[-1]))
-                if rises[-1] > HOPELESS:
+                if rises[-1] > LARGEST_FOLLOWED_RISE:
                     break
             excluded.append(max(rises[:2], default=0) > CHI_SQUARED_95)
         verdicts.append("at zero" if is_zero else "determined" if all(excluded) else "undetermined")
@@ -75,9 +78,10 @@ def profile(problem: Restarts, best: Array, printed: Array | None = None) -> Tab
 
 
 def _compare(profiler: Profiler, printed: Array) -> list[tuple[object, ...]]:
-    """Is each printed rate inside its 95 % profile interval? A shared one is listed in phase 1.
+    """Return a row of PRINTED_COLUMNS for each rate: is it inside its 95 % profile interval?
 
-    A refit can only overstate the rise, so it is tried from the optimum and from the printed rates.
+    A shared rate is listed in phase 1. A refit can only overstate the rise, so it is tried from the
+    optimum and from the printed rates.
     """
     rows: list[tuple[object, ...]] = []
     for index, (name, phase) in enumerate(profiler.problem.unknowns):

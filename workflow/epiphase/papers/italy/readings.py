@@ -1,4 +1,4 @@
-"""Other readings of the thesis, which might explain why its tables do not follow from its rates.
+"""Try other readings of the thesis, to explain why its tables do not follow from its rates.
 
 The text states none of them. Each was inferred from the printed numbers that it is compared with.
 """
@@ -28,7 +28,10 @@ def compare_readings(
     printed: Tables,
     settings: Counterfactuals,
 ) -> Tables:
-    """Nothing, unless the run has all the thesis's areas. `model` is as its file has it."""
+    """Return the tables of the other readings, or none unless the run has the thesis's areas.
+
+    `model` is as its file declares it, without tied transmission.
+    """
     published = select(unknowns, method="published")
     if set(published["area"]) != set(printed["rates"]["area"]):
         return {}
@@ -46,14 +49,17 @@ def compare_readings(
 
 
 def with_all_positives(area: Area) -> Area:
-    """The area with everyone who is positive in place of those at home."""
+    """Return the area with everyone who is positive counted in place of those at home."""
     counts = area.observations
     positives = counts["isolated"] + counts["ward"] + counts["icu"]
     return replace(area, observations=counts.assign(isolated=positives))
 
 
 def reproduction_numbers(rates: pd.DataFrame) -> pd.DataFrame:
-    """βP ÷ (κ + α), with the α that the printed R0 implies in all phases but the last."""
+    """Compare the printed R0 with βP / (κ + α).
+
+    In all phases but the last, α is the one common value that the printed R0 implies.
+    """
     is_early = rates["phase"] < rates["phase"].max()
     leaving = rates["beta_p"] / rates["r0"]
     common = round((leaving - rates["kappa"])[is_early].median(), 4)
@@ -68,9 +74,10 @@ def reproduction_numbers(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def implied_rates(area: Area, rates: pd.DataFrame) -> pd.DataFrame:
-    """Printed rates over those that balance the counts' own flows. This needs no fit.
+    """Return each printed rate divided by the rate that balances the counts' own flows.
 
-    Over a phase, the deaths give γ. The change of K then gives θK, and that of H the admissions.
+    This needs no fit. Over a phase, the deaths give γ. The change of K then gives θK, and that of H
+    the admissions.
     """
     rows = []
     for phase, printed in zip(area.phases, rates.to_dict("records"), strict=True):
@@ -93,7 +100,10 @@ def implied_rates(area: Area, rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def _errors(problem: Restarts, unknowns: pd.DataFrame, printed: Array) -> pd.DataFrame:
-    """Mean absolute errors by phase. All readings but the first divide by the study's days."""
+    """Return each reading's mean absolute error by phase, and its ratio to the printed one.
+
+    All readings but the first divide a phase's errors by the whole study's days.
+    """
     point, optimum = (read_point(problem, unknowns, name) for name in ("published", "optimum"))
     area, settings = with_all_positives(problem.area), problem.settings
     positives = Restarts(problem.model, area, settings)
@@ -118,7 +128,7 @@ def _errors(problem: Restarts, unknowns: pd.DataFrame, printed: Array) -> pd.Dat
 
 
 def _least_errors(problem: Restarts, point: Array) -> Array:
-    """Each phase's error if its first number of undetected people is chosen to make it least."""
+    """Return each phase's mean absolute error with the best initial number of undetected."""
     searches = (
         minimize_scalar(
             lambda ratio, phase=phase: np.abs(problem.phase_errors(point, phase, ratio)).mean(),
@@ -137,7 +147,7 @@ def _attack_rates(
     printed: pd.DataFrame,
     settings: Counterfactuals,
 ) -> pd.DataFrame:
-    """Table 3.2's misses in percentage points, also if the printed cP is βI itself."""
+    """Return how far Table 3.2 is missed, in percentage points, also if the printed cP is βI."""
     model = model.with_stages(m=problem.settings.stages).with_definitions(beta_i="c_p")
     untied = Restarts(model, problem.area, problem.settings)
     misses = {

@@ -1,4 +1,4 @@
-"""The thesis's protocol: model 3.1 restarts from the reported counts in every phase."""
+"""Implement the thesis's protocol: model 3.1 restarts from the reported counts in every phase."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ FEWEST_DETECTED = 1e-6
 
 
 def tie_transmission(model: Model, stages: int) -> Model:
-    """Model 3.1 as it is fitted: the detected transmit a fixed share of what the undetected do."""
+    """Return model 3.1 as it is fitted: the detected transmit c_p times what the undetected do."""
     return model.with_stages(m=stages).with_definitions(beta_i="c_p * beta_p")
 
 
@@ -30,7 +30,7 @@ def restart_state(
 
 
 def mean_ratio(model: Model, outputs: Array, otherwise: float) -> tuple[float, Array]:
-    """The mean of the daily P / I, and its derivatives by [day, output]."""
+    """Return the mean of the daily P / I, and its derivatives by [day, output]."""
     hidden, seen = (model.outputs.index(name) for name in "PI")
     days = outputs[:, seen] > FEWEST_DETECTED
     derivatives = np.zeros_like(outputs)
@@ -43,8 +43,12 @@ def mean_ratio(model: Model, outputs: Array, otherwise: float) -> tuple[float, A
 
 
 @dataclass(frozen=True)
-class _Stretch:
-    """What is fixed about one phase. Its first state and its parameters are linear functions."""
+class _PhaseSetup:
+    """What is fixed about one phase.
+
+    Its first state is `state` + ratio · `state_per_ratio`, where the ratio is that of undetected to
+    detected people. `selection` picks its parameters from the unknowns, by [parameter, unknown].
+    """
 
     grid: Grid
     reported: Array
@@ -54,7 +58,10 @@ class _Stretch:
 
 
 class Restarts:
-    """The objective J of one area. Unknowns are the shared rates, then each phase's own."""
+    """The objective J of one area: the sum of (model − report)² / max(report, 1).
+
+    A `point` holds the unknowns, which are the shared rates and then each phase's own.
+    """
 
     def __init__(self, model: Model, area: Area, settings: Calibration) -> None:
         self.model, self.area, self.settings = model, area, settings
@@ -64,24 +71,24 @@ class Restarts:
         self.lower, self.upper = np.transpose([settings.bounds_of(n) for n, _ in self.unknowns])
         self._fixed = settings.waning_rate * (np.array(model.parameters) == "mu")
         self._observed = [model.outputs.index(name) for name in OBSERVED.values()]
-        self._stretches = [self._stretch(number) for number in numbers]
-        self._reported = np.concatenate([stretch.reported for stretch in self._stretches])
+        self._setups = [self._set_up(number) for number in numbers]
+        self._reported = np.concatenate([setup.reported for setup in self._setups])
         self._phases = np.repeat(numbers, [phase.days for phase in area.phases])
         self._weights = 1 / np.sqrt(np.maximum(self._reported, 1))
 
     def parameters(self, point: Array) -> list[dict[str, float]]:
-        """The model's parameters in each phase."""
-        vectors = (stretch.selection @ point + self._fixed for stretch in self._stretches)
+        """Return the model's parameters in each phase."""
+        vectors = (setup.selection @ point + self._fixed for setup in self._setups)
         return [dict(zip(self.model.parameters, vector, strict=True)) for vector in vectors]
 
     def point(self, parameters: list[dict[str, float]]) -> Array:
         return np.array([parameters[max(phase - 1, 0)][name] for name, phase in self.unknowns])
 
     def states(self, point: Array) -> Iterator[Array]:
-        """For each phase, the model's states by [day, state]."""
+        """Yield each phase's states by [day, state]."""
         ratio = self.settings.undetected_ratio
-        for stretch in self._stretches:
-            states = self._solve(stretch, point, ratio)
+        for setup in self._setups:
+            states = self._solve(setup, point, ratio)
             ratio, _ = mean_ratio(self.model, states @ self.model.totals.T, ratio)
             yield states
 
@@ -93,21 +100,21 @@ class Restarts:
         return table.assign(phase=self._phases)
 
     def errors(self, point: Array) -> Array:
-        """Model less report, by [day, series]."""
+        """Return the model's values minus the reported ones, by [day, series]."""
         return self.outputs(point)[:, self._observed] - self._reported
 
     def phase_errors(self, point: Array, number: int, ratio: float) -> Array:
-        """The same for one phase that starts with `ratio` undetected for each detected person."""
-        stretch = self._stretches[number - 1]
-        outputs = self._solve(stretch, point, ratio) @ self.model.totals.T
-        return outputs[:, self._observed] - stretch.reported
+        """Return the errors of a phase that starts with `ratio` undetected per detected person."""
+        setup = self._setups[number - 1]
+        outputs = self._solve(setup, point, ratio) @ self.model.totals.T
+        return outputs[:, self._observed] - setup.reported
 
     def score(self, point: Array) -> dict[str, float]:
-        """J and the mean absolute error over all phases."""
+        """Return J and the mean absolute error over all phases."""
         return self._score(self.errors(point), slice(None))
 
     def goodness(self, point: Array) -> pd.DataFrame:
-        """Each phase's part of J, and its mean absolute error."""
+        """Return each phase's part of J, and its mean absolute error."""
         errors = self.errors(point)
         return pd.DataFrame(
             {"phase": phase, **self._score(errors, self._phases == phase)}
@@ -119,17 +126,17 @@ class Restarts:
         return {"objective": objective, "mae": np.abs(errors[days]).mean()}
 
     def residuals(self, point: Array) -> tuple[Array, Array]:
-        """The terms whose squares sum to J, with derivatives carried across phases."""
+        """Return the terms whose squares sum to J, and their derivatives by [term, unknown]."""
         ratio, ratio_derivatives = self.settings.undetected_ratio, np.zeros(len(point))
         values, derivatives = [], []
-        for stretch in self._stretches:
+        for setup in self._setups:
             states, tangents = integrate_with_derivatives(
                 self.model,
-                stretch.grid,
-                stretch.state + ratio * stretch.state_per_ratio,
-                stretch.selection @ point + self._fixed,
-                np.outer(stretch.state_per_ratio, ratio_derivatives),
-                stretch.selection,
+                setup.grid,
+                setup.state + ratio * setup.state_per_ratio,
+                setup.selection @ point + self._fixed,
+                np.outer(setup.state_per_ratio, ratio_derivatives),
+                setup.selection,
             )
             outputs, tangents = states @ self.model.totals.T, self.model.totals @ tangents
             values.append(outputs[:, self._observed])
@@ -141,11 +148,11 @@ class Restarts:
         jacobian = np.concatenate(derivatives) * self._weights[..., None]
         return errors.ravel(), jacobian.reshape(-1, len(point))
 
-    def _solve(self, stretch: _Stretch, point: Array, ratio: float) -> Array:
-        first = stretch.state + ratio * stretch.state_per_ratio
-        return integrate(self.model, stretch.grid, first, stretch.selection @ point + self._fixed)
+    def _solve(self, setup: _PhaseSetup, point: Array, ratio: float) -> Array:
+        first = setup.state + ratio * setup.state_per_ratio
+        return integrate(self.model, setup.grid, first, setup.selection @ point + self._fixed)
 
-    def _stretch(self, number: int) -> _Stretch:
+    def _set_up(self, number: int) -> _PhaseSetup:
         reported = self.area.during(self.area.phases[number - 1])
         without, with_one = (
             restart_state(self.model, self.area.population, reported.iloc[0], ratio)
@@ -155,7 +162,7 @@ class Restarts:
             [name == parameter and phase in (0, number) for name, phase in self.unknowns]
             for parameter in self.model.parameters
         ]
-        return _Stretch(
+        return _PhaseSetup(
             Grid.of(np.arange(len(reported)), 1 / self.settings.steps_per_day),
             reported[list(OBSERVED)].to_numpy(float),
             without,

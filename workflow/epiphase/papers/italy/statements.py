@@ -1,17 +1,18 @@
-"""Numbers that decide the statements of the thesis's sections 3.2 to 3.4."""
+"""Compute the numbers that decide the statements of the thesis's sections 3.2 to 3.4."""
 
 import pandas as pd
 
 from epiphase.base.tables import Results, Tables, quantities
 
 NATION = "Italy"
-# Its printed κ disagrees with its printed R0, so statements on κ are checked with what R0 implies.
+# This area's printed κ disagrees with its printed R0, so statements on κ are checked with what R0
+# implies.
 MISPRINTED = "Lombardia"
 FIGURE_ITERATIONS = 50
-# Rates that the table prints, as against those of the prose.
+# The table prints these rates. The others appear only in the prose.
 TABULATED = ["beta_p", "kappa", "gamma", "theta_h", "theta_k", "alpha", "alpha_h", "alpha_k"]
 CLOSE_PERCENT = 5
-# Four decimals of three rates leave R0 open by about this much.
+# Rounding three rates to four decimals leaves R0 uncertain by about this much.
 R0_ROUNDING = 0.0003
 
 
@@ -45,7 +46,7 @@ def measure_statements(results: Results, printed: Tables) -> Tables:
     )
     populations = results.table("protocol/areas").set_index("area")["population"].drop(NATION)
     probabilities = results.table("calibration/probabilities", method="published")
-    # What the printed R0 leaves for the detected, as a multiple of their share at βI = βP.
+    # `left_over / days_detected` is the ratio βI / βP that the printed R0 implies.
     rows = printed["rates"]
     days_detected = rows["kappa"] / (rows["alpha"] + rows["theta_h"])
     left_over = rows["r0"] * (rows["kappa"] + rows["alpha"]) / rows["beta_p"] - 1
@@ -85,14 +86,14 @@ def measure_statements(results: Results, printed: Tables) -> Tables:
 
 
 def _error_ratios(errors: pd.DataFrame) -> pd.DataFrame:
-    """Computed over printed errors under each reading: medians in each phase, and in all."""
+    """Return each reading's median ratio of computed to printed errors, by phase and overall."""
     by_phase = errors.pivot_table("ratio", "reading", "phase", "median", sort=False)
     ratios = errors.groupby("reading")["ratio"]
     return by_phase.add_prefix("phase_").assign(median=ratios.median()).reset_index()
 
 
 def _agreement(compatible: pd.DataFrame) -> pd.DataFrame:
-    """For each rate, how many of its printed values agree with the refit in each sense."""
+    """Return how many of each rate's printed values agree with the refit, in each sense."""
     miss = (compatible["optimum"] / compatible["printed"] - 1).abs()
     counts = compatible.assign(cells=1, close=100 * miss <= CLOSE_PERCENT).groupby("parameter")
     return counts[["cells", "close", "inside", "inside_widened"]].sum().loc[TABULATED].reset_index()

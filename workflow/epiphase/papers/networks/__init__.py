@@ -1,1 +1,1 @@
-"""Section 1.6 of the Italy thesis: the start of an epidemic on a network of contacts."""
+"""Reproduce section 1.6 of the Italy thesis: an epidemic's start on a network of contacts."""

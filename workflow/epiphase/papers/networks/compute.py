@@ -1,4 +1,4 @@
-"""The tables of results/networks."""
+"""Compute the tables of results/networks."""
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,7 @@ def run(settings: Settings, workbench: Workbench) -> Tables:
 
 
 def on_network(model: Model, contacts: Distribution) -> Model:
-    """The edge-based model with the generating functions of these contacts put in."""
+    """Return the edge-based model with the generating functions of these contacts put in."""
 
     def at_theta(coefficients: np.ndarray) -> str:
         terms = [f"{c:.15g} * (1 - phi_t)^{k}" for k, c in enumerate(coefficients) if c]
@@ -82,7 +82,8 @@ def _summary(contacts: Distribution) -> dict[str, float]:
 
 def _statements(example: Distribution) -> dict[str, float]:
     later, counts = example.excess(), np.arange(len(example.chances))
-    # Equation 1.47 at z = 1 and T = 1/2, as printed: each of its k + 1 terms lacks its binomial.
+    # `printed_total` is equation 1.47 at z = 1 and T = 1/2, as printed: each of its k + 1 terms
+    # lacks its binomial coefficient.
     return {
         "without_contacts_in_ten": 10 * example.chances[0],
         "g1_at_zero": later.generating(0),

@@ -1,4 +1,4 @@
-"""The thesis's Figure 1.4, the threshold of transmissibility, and the edge-based model's limit."""
+"""Draw the thesis's Figure 1.4, the epidemic threshold, and the edge-based model's limit."""
 
 from matplotlib.figure import Figure
 

@@ -1,4 +1,4 @@
-"""The keys of config/examples/networks.yaml."""
+"""Define the keys of config/examples/networks.yaml."""
 
 from typing import Annotated, Self
 

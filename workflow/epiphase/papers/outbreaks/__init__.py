@@ -1,1 +1,1 @@
-"""Section 3.5 of the elementary models: plague in Eyam and Bombay, and influenza in a school."""
+"""Reproduce section 3.5 of Prousková's thesis: plague in Eyam and Bombay, and flu in a school."""

@@ -1,4 +1,4 @@
-"""The range of outbreaks that chance alone makes of one set of SIR parameters."""
+"""Simulate the range of outbreaks that chance alone makes of one set of SIR parameters."""
 
 import math
 
@@ -22,7 +22,10 @@ def study_chance(
     level: float,
     random: np.random.Generator,
 ) -> Tables:
-    """`infectious` holds the recorded counts by day. The band is that of runs that took off."""
+    """Return the band of simulated runs, their chance of dying out, and their final sizes.
+
+    `infectious` holds the recorded counts by day. The band is that of the runs that took off.
+    """
     days = np.union1d(np.linspace(0, outbreak.days, 61), infectious.index)
     times = np.append(days, np.inf)
     runs = simulate_runs(model, outbreak.rates, outbreak.initial, times, chance.runs, random)
@@ -40,7 +43,7 @@ def study_chance(
         "observations": len(infectious),
         "in_band": infectious.between(beside["lower"], beside["upper"]).sum(),
     }
-    # Bins of a whole number of people, so that each holds equally many possible sizes.
+    # Each bin spans a whole number of people, so that all hold equally many possible sizes.
     width = math.ceil(outbreak.population / BINS)
     counts = np.bincount(sizes.astype(int) // width)
     histogram = {"from": width * np.arange(len(counts)), "width": width}

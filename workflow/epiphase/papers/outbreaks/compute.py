@@ -1,4 +1,4 @@
-"""The tables of results/outbreaks."""
+"""Compute the tables of results/outbreaks."""
 
 import numpy as np
 import pandas as pd
@@ -71,14 +71,14 @@ def _check_eyam(eyam: pd.DataFrame) -> pd.DataFrame:
 
 
 def _eyam_estimates(eyam: pd.DataFrame, outbreak: Outbreak) -> dict[str, float]:
-    """The paper's route to β: the final-size relation gives the threshold ρ = γ/β."""
+    """Estimate β as the paper does: the final-size relation gives the threshold ρ = γ/β."""
     first, last = eyam.iloc[0], eyam.iloc[-1]
     threshold = (last["R"] - first["R"]) / np.log(first["S"] / last["S"])
     return {"eyam_threshold": threshold, "eyam_beta": outbreak.gamma / threshold}
 
 
 def _bombay_units(weeks: pd.DataFrame, printed: pd.DataFrame) -> dict[str, float]:
-    """How the printed model's deaths a day, in mid-week, agree with the deaths of a whole week."""
+    """Measure how well the printed model's deaths a day, in mid-week, match a whole week's."""
     daily = np.interp(weeks.index - 3.5, printed["day"], printed["removals_a_day"])
     return {
         "bombay_deaths": weeks["R"].sum(),

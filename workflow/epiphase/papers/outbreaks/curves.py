@@ -75,7 +75,7 @@ class Curves:
         return self.guess / WIDEST_FACTOR, self.guess * WIDEST_FACTOR
 
     def predict(self, point: Array) -> tuple[Array, Array]:
-        """The model's values by [time, series], and their derivatives along a last axis."""
+        """Return the values by [time, series], and derivatives by [time, series, unknown]."""
         grid, state, by_state, rates, by_rate, readout = self._layout
         states, tangents = integrate_with_derivatives(
             self.model, grid, state + by_state @ point, rates + by_rate @ point, by_state, by_rate
@@ -95,7 +95,11 @@ class Curves:
 
     @cached_property
     def _layout(self) -> tuple[Grid, Array, Array, Array, Array, Array]:
-        """The start and the parameters are each a fixed part plus a matrix times the unknowns."""
+        """Return the time grid, the start and the parameters, and the matrix that reads outputs.
+
+        The start and the parameters each come as two arrays: a fixed part, and a matrix that
+        multiplies the unknowns.
+        """
         model, times = self.model, np.append(0.0, self.observed.index.to_numpy(float))
         moves = [
             {model.compartments[0]: -1.0, name: 1.0} if name in model.compartments else {}
@@ -115,7 +119,7 @@ class Curves:
 
 
 def fit_curves(curves: Curves) -> tuple[Curves, Array]:
-    """The best unknowns, and the problem with a step so fine that a finer one changes nothing."""
+    """Return the problem with a step so fine that a finer changes nothing, and its best fit."""
     point = curves.guess
     while curves.steps <= MOST_STEPS:
         fit, finer = (

@@ -1,4 +1,4 @@
-"""Three recorded outbreaks: printed and refitted curves, profiles, and the spread of chance."""
+"""Draw three recorded outbreaks: printed and refitted curves, profiles, and chance variation."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""One recorded outbreak under the SIR model, with its printed parameters and refitted."""
+"""Run the SIR model on one recorded outbreak, with its printed parameters and refitted."""
 
 from dataclasses import dataclass
 
@@ -20,14 +20,18 @@ LONG_RUN = 30
 
 @dataclass(frozen=True)
 class Record:
-    """Observations by day; see `Curves`."""
+    """An outbreak's observations by day, with the same meaning as those of `Curves`."""
 
     observed: pd.DataFrame
     increments: tuple[str, ...] = ()
 
 
 class Fitter:
-    """A profile needs its quantity among the unknowns, so the model comes in two forms."""
+    """Fits and profiles an SIR model.
+
+    A profile needs its quantity among the unknowns, so the model is kept in two forms: one with R0
+    as a parameter, and one with the rate of infection within a pair of people.
+    """
 
     def __init__(self, model: Model, level: float, euler_steps: int) -> None:
         if not {"S", "I", "R"} <= set(model.compartments):
@@ -49,7 +53,7 @@ class Fitter:
         return tables | stack_by("version", runs)
 
     def euler_gap(self, outbreak: Outbreak) -> float:
-        """The largest error of Euler's steps in I, in per cent of its peak."""
+        """Return the largest error of Euler's steps in I, in per cent of its peak."""
         model, steps = self.model, self.euler_steps
         exact = simulate(model, outbreak.rates, outbreak.initial, np.arange(outbreak.days + 1))["I"]
         rates = model.parameter_vector(outbreak.rates)
@@ -133,7 +137,7 @@ class Fitter:
 
 
 def agreement(model: pd.DataFrame, observed: pd.DataFrame) -> dict[str, float]:
-    """The root mean square error, and the share explained of the variance about each mean."""
+    """Return the root mean square error, and the share of the variance that is explained."""
     error = np.nanmean((model.to_numpy() - observed.to_numpy()) ** 2)
     variance = np.nanmean((observed - observed.mean()) ** 2)
     return {"error": np.sqrt(error), "explained": 1 - error / variance}

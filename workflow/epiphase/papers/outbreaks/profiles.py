@@ -1,7 +1,7 @@
-"""Profile-likelihood intervals for the positive unknowns of a least-squares fit.
+"""Find profile-likelihood intervals for the positive unknowns of a least-squares fit.
 
-They assume that the model is right, and that residuals are independent and normal, with one
-unknown variance. The cut-off is Student's, which is exact for a linear model.
+They assume that the model is right, and that residuals are independent and normal, with one unknown
+variance. The cut-off is Student's, which is exact for a linear model.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,11 @@ OPEN_FACTOR = 1000.0
 
 @dataclass(frozen=True)
 class Profile:
-    """`rises` is the growth of the least sum of squares at `values`, in residual variances."""
+    """An unknown's interval, from `lower` to `upper`, and its profile.
+
+    `rises` is the growth of the least sum of squares at each of the `values`, in residual
+    variances.
+    """
 
     lower: float
     upper: float

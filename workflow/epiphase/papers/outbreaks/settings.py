@@ -1,4 +1,4 @@
-"""The keys of config/examples/outbreaks.yaml."""
+"""Define the keys of config/examples/outbreaks.yaml."""
 
 from typing import Literal, Self
 
@@ -23,7 +23,7 @@ class Outbreak(Document):
 
     @property
     def rates(self) -> dict[str, float]:
-        """For a model whose infections are beta * S * I / N."""
+        """Return the parameters for a model whose infections are beta * S * I / N."""
         return {"beta": self.beta * self.population, "alpha": self.gamma}
 
     @model_validator(mode="after")

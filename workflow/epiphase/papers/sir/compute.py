@@ -1,4 +1,4 @@
-"""The tables of results/sir."""
+"""Compute the tables of results/sir."""
 
 import numpy as np
 import pandas as pd

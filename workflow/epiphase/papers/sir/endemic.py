@@ -1,4 +1,4 @@
-"""Infections that persist, because immunity is absent (SIS) or wanes (SIRS)."""
+"""Study infections that persist, because immunity is absent (SIS) or wanes (SIRS)."""
 
 from itertools import product
 
@@ -22,7 +22,7 @@ def _sis(model: Model, settings: NoImmunity, r0: float, first: float) -> Tables:
     rates = {"beta": r0 * alpha, "alpha": alpha}
     course = simulate(model, rates, {"S": people - first, "I": first}, times)
     growth, capacity = alpha * (r0 - 1), people * (1 - 1 / r0)
-    # The thesis's 1.3, rearranged so that it also holds at R0 = 1.
+    # This is the thesis's equation 1.3, rearranged so that it also holds at R0 = 1.
     elapsed = -np.expm1(-growth * times) / growth if growth else times
     formula = first / (np.exp(-growth * times) + first * r0 * alpha / people * elapsed)
     level = max(capacity, 0)
@@ -71,7 +71,7 @@ def waning(model: Model, settings: Waning) -> Tables:
 
 
 def _dulac_divergence(model: Model, rates: dict[str, float], people: float, point: Array) -> float:
-    """The divergence of (S', I') / I in the plane where R = N - S - I, by central differences."""
+    """Return the divergence of (S', I') / I where R = N − S − I, by central differences."""
 
     def field(position: Array) -> Array:
         state = model.state_vector(

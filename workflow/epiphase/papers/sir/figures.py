@@ -1,4 +1,4 @@
-"""The thesis's Figure 1.1, the notes' Figure 3, and the SIR model's near relatives."""
+"""Draw the thesis's Figure 1.1, the notes' Figure 3, and the SIR model's near relatives."""
 
 from itertools import cycle
 

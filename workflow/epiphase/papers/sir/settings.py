@@ -1,4 +1,4 @@
-"""The keys of config/examples/sir.yaml."""
+"""Define the keys of config/examples/sir.yaml."""
 
 from typing import Annotated, Self
 

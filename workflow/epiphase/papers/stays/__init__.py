@@ -1,1 +1,1 @@
-"""What the distribution of sojourn times changes: renewal equations and Erlang stages."""
+"""Study what the distribution of sojourn times changes, by renewal equations and Erlang stages."""

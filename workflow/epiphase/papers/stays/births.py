@@ -1,4 +1,4 @@
-"""Figure 1.3 of the thesis: Erlang sojourn times, and the waves of an SEIR model with births."""
+"""Compute the thesis's Figure 1.3: Erlang sojourn times, and the waves of SEIR with births."""
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,10 @@ def births(model: Model, settings: Births) -> Tables:
 
 
 def endemic_state(model: Model, rates: dict[str, float]) -> Array:
-    """Shares at rest. One in R0 is susceptible, and births less their deaths are the new cases."""
+    """Return the share of people in each state at the endemic equilibrium.
+
+    There S = 1 / R0, and new cases arise at the rate μ (1 − S).
+    """
     susceptible = 1 / reproduction_number(model, rates)
     state = model.state_vector({"S": susceptible})
     _, moving = linearise(model, state, model.parameter_vector(rates))
@@ -59,7 +62,7 @@ def _newly_infectious(model: Model, share: float) -> Array:
 
 
 def _erlang(model: Model) -> Tables:
-    """A cohort that passes through the stages of I, with a mean sojourn time of 1."""
+    """Follow a cohort through the stages of I, with a mean sojourn time of 1."""
     times, stages = np.arange(2001) / 100, len(model.stages["I"])
     parameters = model.parameter_vector({"beta": 0, "kappa": 1, "alpha": 1, "mu": 0})
     states = solve(model, times, _newly_infectious(model, 1), parameters)

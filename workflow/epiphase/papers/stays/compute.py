@@ -1,4 +1,4 @@
-"""The tables of results/stays."""
+"""Compute the tables of results/stays."""
 
 import numpy as np
 import pandas as pd

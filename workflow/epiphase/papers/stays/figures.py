@@ -1,4 +1,4 @@
-"""Epidemics with other sojourn times than the exponential, and the thesis's Figure 1.3."""
+"""Draw epidemics with other sojourn times than the exponential, and the thesis's Figure 1.3."""
 
 from matplotlib.figure import Figure
 

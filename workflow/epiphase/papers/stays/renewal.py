@@ -1,4 +1,4 @@
-"""Equations 1.13 to 1.29 of the thesis: one R0, many distributions of sojourn times."""
+"""Solve the thesis's equations 1.13 to 1.29 for one R0 and many distributions of sojourn times."""
 
 from dataclasses import dataclass
 
@@ -115,7 +115,7 @@ def _against_stages(model: Model, settings: Renewal, name: str) -> Tables:
 
 
 def _readings(model: Model, settings: Renewal, solution: Solution) -> pd.DataFrame:
-    """What the thesis's equations give if read to the letter, in the first staged example."""
+    """Return what the thesis's equations give if read literally, in the first staged example."""
     example, course, step = settings.examples[settings.staged[0]], solution.course, settings.step
     model, rates = _staged(model, example, settings.r0)
     peak = int(solution.new.argmax())

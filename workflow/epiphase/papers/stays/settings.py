@@ -1,4 +1,4 @@
-"""The keys of config/examples/stays.yaml."""
+"""Define the keys of config/examples/stays.yaml."""
 
 from typing import Annotated, Self
 

@@ -1,1 +1,1 @@
-"""The reproduction number day by day: the ratio of 7-day sums, beside Cori's estimate."""
+"""Estimate the reproduction number day by day, by a ratio of sums and by Cori's method."""

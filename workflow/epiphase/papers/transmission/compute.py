@@ -1,4 +1,4 @@
-"""The tables of results/transmission."""
+"""Compute the tables of results/transmission."""
 
 import numpy as np
 import pandas as pd

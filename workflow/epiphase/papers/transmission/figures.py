@@ -1,4 +1,4 @@
-"""The reproduction number day by day."""
+"""Draw the reproduction number day by day."""
 
 import pandas as pd
 from matplotlib.axes import Axes

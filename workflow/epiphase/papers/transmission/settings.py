@@ -1,4 +1,4 @@
-"""The keys of config/examples/transmission.yaml."""
+"""Define the keys of config/examples/transmission.yaml."""
 
 from pydantic import Field, PositiveFloat, PositiveInt
 

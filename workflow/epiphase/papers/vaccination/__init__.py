@@ -1,1 +1,1 @@
-"""Čížek's chapter 4: the cheapest constant coverage, and the cheapest schedule."""
+"""Reproduce Čížek's chapter 4: the cheapest constant coverage, and the cheapest schedule."""

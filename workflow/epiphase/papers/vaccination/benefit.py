@@ -1,4 +1,4 @@
-"""Čížek's chapter 3: where the vaccinated epidemic ends, and whether vaccination always helps."""
+"""Check Čížek's chapter 3: where a vaccinated epidemic ends, and whether vaccination helps."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ MOST_SPANS = 10_000
 
 
 def final_state(model: Model, parameters: dict[str, float], epidemic: Epidemic) -> dict[str, float]:
-    """The compartments once the infection has died out for good."""
+    """Return the compartments once the infection has died out for good."""
     state = model.state_vector(
         {model.compartments[0]: epidemic.susceptible, "I": epidemic.infectious}
     )
@@ -30,7 +30,10 @@ def final_state(model: Model, parameters: dict[str, float], epidemic: Epidemic) 
 def spared(
     model: Model, alternative: Model, epidemic: Epidemic, coverage: float, efficacy: float
 ) -> dict[str, float]:
-    """S_min, and what stands for R1,max in each model. Whoever is left is vaccinated in the end."""
+    """Return the people spared: S_min without vaccination, and R1,max in each model with it.
+
+    Whoever is still susceptible when the infection dies out is vaccinated in the end.
+    """
     rates, share = epidemic.rates, coverage * efficacy
     ends = final_state(model, rates | {"nu": coverage, "mu": efficacy}, epidemic)
     lowered = {"sigma": (1 - share) * epidemic.infection_rate, "nu": 0, "mu": 0}

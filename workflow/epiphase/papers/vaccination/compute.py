@@ -1,4 +1,4 @@
-"""The tables of results/vaccination."""
+"""Compute the tables of results/vaccination."""
 
 import numpy as np
 import pandas as pd
@@ -68,7 +68,7 @@ def _solve(capped: Model, settings: Settings, scenario: Scenario) -> Tables:
 
 
 def _slope_error(problem: ControlProblem) -> float:
-    """How far dM/dν is from central differences, as a share of its largest value."""
+    """Return how far dM/dν is from central differences, as a share of its largest value."""
     slopes, below, above = (
         [problem.cost(np.array([level + shift])) for level in SCAN] for shift in (0, -1e-6, 1e-6)
     )

@@ -1,4 +1,4 @@
-"""Čížek's cost M as a control problem: up to his horizon, or until the epidemic is over."""
+"""Pose Čížek's cost M as a control problem, up to his horizon or until the epidemic is over."""
 
 from dataclasses import replace
 
@@ -17,15 +17,18 @@ STEPS_A_TIME_SCALE = 5
 
 
 def with_cap(model: Model) -> Model:
-    """The control becomes the share of capacity used, which keeps the model linear in it."""
+    """Return the model controlled by `effort`, the share of capacity used. It is linear in that."""
     return model.with_definitions(nu="effort * cap / max(S, cap)")
 
 
 def control_problem(
     capped: Model, settings: Settings, scenario: Scenario, epidemic: Epidemic
 ) -> ControlProblem:
-    """M is a sum over the final state: ∫ νS dt = R1 / μ, and ∫ I dt = R2 / ρ."""
-    # One step for all grids, so that a schedule costs the same on a finer one.
+    """Return the problem of minimising M for one scenario.
+
+    M is a weighted sum of the final state, since ∫ νS dt = R1 / μ and ∫ I dt = R2 / ρ.
+    """
+    # All grids share one step, so that a schedule costs the same on a finer one.
     halves = 2 * settings.intervals * 2**settings.refinements
     fastest = epidemic.infection_rate * epidemic.population + epidemic.recovery_rate + 1
     steps = halves * int(np.ceil(STEPS_A_TIME_SCALE * fastest * settings.horizon_days / halves))
@@ -50,7 +53,7 @@ def control_problem(
 
 
 def with_aftermath(problem: ControlProblem) -> ControlProblem:
-    """Vaccination ends at the horizon, but all the illness that follows is paid for too."""
+    """Return the problem with the cost of all illness after the horizon, when vaccination ends."""
     susceptible, infectious, recovered = map(problem.model.outputs.index, ("S", "I", "R_2"))
     threshold = problem.parameters["rho"] / problem.parameters["sigma"]
     price = problem.weights[recovered]
@@ -59,7 +62,8 @@ def with_aftermath(problem: ControlProblem) -> ControlProblem:
         people = state[susceptible] + state[infectious]
         shares = state[[susceptible, infectious]] / people
         infected = people * float(final_size(people / threshold, *shares))
-        # The final-size relation differentiated, with `escaped` the share of S that is left.
+        # The gradient comes from differentiating the final-size relation. `escaped` is the share of
+        # S that is left.
         escaped = np.exp(-infected / threshold)
         by_first_case = 1 / max(1 - escaped * state[susceptible] / threshold, 1e-9)
         gradient = np.zeros(len(state))
@@ -70,7 +74,10 @@ def with_aftermath(problem: ControlProblem) -> ControlProblem:
 
 
 def lasting_cost(problem: ControlProblem, level: float, epidemic: Epidemic) -> float:
-    """M of a constant that is never stopped. Any but 0 vaccinates all who escape infection."""
+    """Return M for a constant control that is never stopped.
+
+    Any level but 0 in the end vaccinates all who escape infection.
+    """
     ends = final_state(problem.model, problem.parameters | {problem.control: level}, epidemic)
     vaccinated = epidemic.population - ends["R_2"] if level else 0
     return float(
@@ -79,7 +86,7 @@ def lasting_cost(problem: ControlProblem, level: float, epidemic: Epidemic) -> f
 
 
 def break_even_ratio(model: Model, epidemic: Epidemic, efficacy: float) -> float:
-    """The α ÷ β below which ν = 1 for ever costs less than no vaccination."""
+    """Return the ratio α / β below which ν = 1 for ever costs less than no vaccination."""
     without, full = (
         final_state(model, epidemic.rates | {"nu": nu, "mu": efficacy}, epidemic)["R_2"]
         for nu in (0, 1)

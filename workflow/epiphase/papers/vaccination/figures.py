@@ -1,4 +1,4 @@
-"""Phase planes, the people whom vaccination spares, and its cheapest use."""
+"""Draw the phase planes, the people whom vaccination spares, and its cheapest use."""
 
 import math
 

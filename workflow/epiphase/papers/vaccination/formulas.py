@@ -26,12 +26,12 @@ def check_formulas(model: Model, settings: Settings) -> dict[str, float]:
         np.array([[name == "nu"] for name in model.parameters]),
     )
     (s, i), (u, v) = states[:, :2].T, tangents[:, :2, 0].T
-    # Section 4.3: the sensitivity equations (*), and U from V through dS/dI.
+    # Section 4.3 gives the sensitivity equations (*), and gets U from V through dS/dI.
     exchange = contact * (u * i + s * v) - sigma * mu * s * i
     printed = np.array([-mu * s - nu * mu * u - exchange, exchange - rho * v])
     true = np.gradient([u, v], times, axis=1, edge_order=2)
     u_from_v = (nu * mu + contact * i) * s / ((rho - contact * s) * i) * v
-    # The text's dS/dI also has the wrong sign, so the shortcut gets the better of both.
+    # The text's dS/dI also has the wrong sign, so the shortcut is judged with the better sign.
     shortcut_error = min(np.median(np.abs(sign * u_from_v[1:] / u[1:] - 1)) for sign in (1, -1))
     plain = simulate(model, rates | {"nu": 0}, start, times[::30])
     first_integral = plain["I"] + plain["S"] - rho / sigma * np.log(plain["S"])

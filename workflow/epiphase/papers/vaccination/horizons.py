@@ -1,4 +1,4 @@
-"""How the cheapest vaccination depends on the day on which the counting of costs stops."""
+"""Find how the cheapest vaccination depends on the day on which the counting of costs stops."""
 
 from dataclasses import replace
 
@@ -11,13 +11,13 @@ from epiphase.papers.vaccination.costs import break_even_ratio, control_problem,
 from epiphase.papers.vaccination.optimal_control import SCAN, ControlProblem, constant_minima
 from epiphase.papers.vaccination.settings import Scenario, Settings
 
-# Multiples of the configured horizon.
+# These are multiples of the configured horizon.
 HORIZONS = np.arange(2, 19) / 6
 LONGER = 2
 
 
 def constant_costs(problem: ControlProblem, settings: Settings) -> Tables:
-    """M against a constant control, and its least value, for each horizon. ∞ is no horizon."""
+    """Return M against a constant control, and its least value for each horizon, up to ∞."""
     curves, best = [], []
     for multiple in HORIZONS:
         within = replace(problem, horizon=multiple * problem.horizon)
@@ -40,7 +40,10 @@ def constant_costs(problem: ControlProblem, settings: Settings) -> Tables:
 
 
 def price_map(model: Model, capped: Model, settings: Settings) -> Tables:
-    """The best constant within the horizon over prices and R0, and the threshold without one."""
+    """Return the best constant control for each ratio of prices and each R0.
+
+    The table `break_even` holds the ratio at which vaccination pays if there is no horizon.
+    """
     base, rows, edge, levels = settings.epidemic, [], [], np.linspace(0, 1, 161) ** 2
     ratios = np.linspace(*settings.map.cost_ratios, 40)
     for r0 in np.linspace(*settings.map.reproduction_numbers, 29):

@@ -1,4 +1,4 @@
-"""The cheapest use of one control between 0 and 1, held constant or varied in time.
+"""Find the cheapest use of one control between 0 and 1, held constant or varied in time.
 
 The cost is a function of the final state, so running costs belong in compartments or counters.
 """
@@ -14,16 +14,19 @@ from epiphase.model.system import Model
 from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
 from epiphase.solvers.simulation import slopes
 
-# Denser near zero, where a little of the control changes most.
+# The levels are denser near zero, where a little of the control changes most.
 SCAN = np.linspace(0, 1, 81) ** 2
 MOST_RESTARTS = 20
-# From the final state to a cost, and its derivative by that state.
+# Such a function takes the final state, and returns a cost and its derivative by that state.
 TerminalCost = Callable[[Array], tuple[float, Array]]
 
 
 @dataclass(frozen=True)
 class ControlProblem:
-    """A schedule is the control's values on equal intervals. The model must be linear in it."""
+    """A model, which must be linear in its parameter `control`, and the cost of its final state.
+
+    A schedule holds the control's values on equal intervals up to the `horizon`.
+    """
 
     model: Model
     control: str
@@ -35,12 +38,12 @@ class ControlProblem:
     aftermath: TerminalCost | None = None
 
     def terminal_cost(self, state: Array) -> tuple[float, Array]:
-        """The state at the prices in `weights`, and what comes after the horizon."""
+        """Return the final state's cost, including any `aftermath`, and that cost's gradient."""
         later, gradient = self.aftermath(state) if self.aftermath else (0.0, np.zeros(len(state)))
         return float(self.weights @ state) + later, self.weights + gradient
 
     def cost(self, schedule: Array) -> tuple[float, Array]:
-        """The cost, and its derivative by each value of the schedule."""
+        """Return a schedule's cost, and its derivative by each value of the schedule."""
         count = len(schedule)
         directions = np.zeros((count, len(self.model.parameters), count))
         directions[:, self.model.parameters.index(self.control)] = np.eye(count)
@@ -52,13 +55,14 @@ class ControlProblem:
         return cost, gradient @ tangents[-1]
 
     def states(self, schedule: Array) -> Array:
-        """At both ends of every interval."""
+        """Return the states at the ends of all intervals, from time 0, by [time, state]."""
         return integrate(self.model, self._grid(len(schedule)), self.state, self._rows(schedule))
 
     def switching(self, schedule: Array) -> Array:
-        """Pontryagin's ∂H/∂control in the middle of each interval. Negative calls for 1.
+        """Return Pontryagin's ∂H/∂control in the middle of each interval.
 
-        The costate is the cost's derivative by the state, chained back from the horizon.
+        Where it is negative, the control should be 1. The costate is the cost's derivative by the
+        state, chained back from the horizon.
         """
         halves = np.repeat(schedule, 2)
         grid, rows, states = self._grid(len(halves)), self._rows(halves), self.states(halves)
@@ -83,7 +87,7 @@ class ControlProblem:
 
 
 def constant_minima(problem: ControlProblem) -> list[tuple[float, float]]:
-    """Every local minimum over constant controls, as (cost, level), the least first."""
+    """Return every local minimum over constant controls, as (cost, level), the least first."""
 
     def slope(level: float) -> float:
         return float(problem.cost(np.array([level]))[1][0])
@@ -93,12 +97,15 @@ def constant_minima(problem: ControlProblem) -> list[tuple[float, float]]:
         brentq(slope, *SCAN[index : index + 2])
         for index in np.flatnonzero(~rising[:-1] & rising[1:])
     ]
-    levels += [0.0] * bool(rising[0]) + [1.0] * bool(not rising[-1])
+    if rising[0]:
+        levels.append(0.0)
+    if not rising[-1]:
+        levels.append(1.0)
     return sorted((problem.cost(np.array([level]))[0], level) for level in levels)
 
 
 def best_schedules(problem: ControlProblem, intervals: int, refinements: int) -> list[Array]:
-    """The best schedule found on each grid. The cost is not convex, so there are many starts."""
+    """Return the best schedule found on each grid, from many starts as the cost is not convex."""
     middles = (np.arange(intervals) + 0.5) / intervals
     levels = {0.0, 1.0, *(level for _, level in constant_minima(problem))}
     starts = [np.full(intervals, level) for level in sorted(levels)]
@@ -116,7 +123,10 @@ def best_schedules(problem: ControlProblem, intervals: int, refinements: int) ->
 
 
 def pontryagin_gap(schedule: Array, switching: Array, horizon: float) -> float:
-    """What obeying the switching function would still save, to first order. Zero at an optimum."""
+    """Return what obeying the switching function would still save, to first order.
+
+    This is zero at an optimum.
+    """
     return float(horizon * np.mean(switching * schedule - np.minimum(switching, 0)))
 
 

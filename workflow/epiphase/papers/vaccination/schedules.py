@@ -1,4 +1,4 @@
-"""The best schedule ν(t): for Čížek's cost, and once the rest of the epidemic is counted."""
+"""Find the best schedule ν(t), for Čížek's cost and with the rest of the epidemic counted."""
 
 import itertools
 from dataclasses import replace
@@ -22,7 +22,10 @@ SHOWN_HORIZONS = 3
 
 
 def solve_schedules(problem: ControlProblem, settings: Settings) -> Tables:
-    """`plan` is `horizon` for the best within the horizon, and `whole` for the whole epidemic."""
+    """Return the tables of three plans: `none`, and the best for the `horizon` and the `whole`.
+
+    The last also counts the cost of the epidemic after the horizon.
+    """
     whole, parts = with_aftermath(problem), []
     for plan, posed in (("horizon", problem), ("whole", whole)):
         schedules = best_schedules(posed, settings.intervals, settings.refinements)

@@ -1,4 +1,4 @@
-"""The keys of config/examples/vaccination.yaml."""
+"""Define the keys of config/examples/vaccination.yaml."""
 
 from typing import Annotated
 
