@@ -24,7 +24,7 @@ def test_file_names_are_safe_and_distinct(text):
 
 def test_imports_are_followed_to_the_bottom_and_no_further():
     used = modules_used_by(PACKAGE / "papers/italy/restarts.py")
-    assert PACKAGE / "model/machine_code.py" in used
+    assert PACKAGE / "solvers/machine_code.py" in used
     assert PACKAGE / "papers/italy/bfgs.py" not in used
 
 
