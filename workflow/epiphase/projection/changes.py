@@ -1,9 +1,10 @@
-"""A scenario's changes: on which days each is in force in each draw, and what it does there.
+"""Check the `changes` that a user writes against a study, and turn them into interventions."""
 
-Arrays are by [day ahead, draw].
-"""
-
+import math
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -15,137 +16,144 @@ from epiphase.base.origins import ConfigError, Location
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study
+from epiphase.interventions.doses import Doses, Reorder
+from epiphase.interventions.measures import Impose, Lift, Repeat, Status
+from epiphase.interventions.operations import Follow, Multiply, Operation, Set
+from epiphase.interventions.scenario import Intervention, Scenario
+from epiphase.interventions.schedules import Schedule, Threshold
+from epiphase.interventions.targets import Input, Parameter
 from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
-from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.readings import Reader
-from epiphase.parameters.courses import LEAST_FACTOR, Scenario
-from epiphase.parameters.inputs import check_effect, daily_values
-from epiphase.parameters.marginals import inverse_link, link
-from epiphase.parameters.unknowns import indices
+from epiphase.parameters.inputs import check_effect, daily_values, running_total
+from epiphase.projection.counterfactuals import measures_in
+from epiphase.settings import scenarios as keys
 from epiphase.settings.priors import WEEK
-from epiphase.settings.scenarios import Change, Threshold
+from epiphase.settings.scenarios import Change
 from epiphase.settings.vaccination import check_order
 
 
-class Changes:
-    """Checked against a study whose `epidemic` runs ahead. `place` is where they were given."""
+def past_scenario(
+    changes: Sequence[Change], place: Location, study: Study, table: pd.DataFrame, epidemic: Epidemic
+) -> Scenario:
+    """Changes that begin on the study's first day by default. `place` is where they were written.
 
-    def __init__(
-        self,
-        given: Sequence[Change],
-        place: Location,
-        study: Study,
-        table: pd.DataFrame,
-        epidemic: Epidemic,
-    ) -> None:
-        self.place, self._study, self._epidemic = place, study, epidemic
-        timeline = epidemic.timeline
-        self._dates = pd.date_range(timeline.date_of(timeline.origin), periods=timeline.ahead)
-        self._readers: dict[tuple[str, int], Reader] = {}
-        # As published, before any lag or mean.
-        self._inputs = {
-            name: daily_values(
-                table[name].loc[: pd.Timestamp(study.phases[-1].end)],
-                settings.model_copy(update={"lag_days": 0, "mean_days": 1}),
-                self._dates,
-            )[:, None]
-            for name, settings in study.inputs.items()
-        }
-        self._shares = share_names(study)
-        self.given = []
-        for index, change in enumerate(given):
+    They may begin in the lead days, unless these only stand in for the waves before a window.
+    """
+    timeline = epidemic.timeline
+    earliest = timeline.first_day if timeline.is_window else 0
+    span = _Span("the days that are run", earliest, timeline.first_day, Impose())
+    return _Translator(study, table, epidemic, span).scenario(changes, place)
+
+
+def future_scenario(
+    changes: Sequence[Change], place: Location, study: Study, table: pd.DataFrame, epidemic: Epidemic
+) -> Scenario:
+    """Changes on the days that the `epidemic` runs ahead. `place` is where they were written."""
+    origin = epidemic.timeline.origin
+    span = _Span("the forecast", origin, origin, Repeat())
+    return _Translator(study, table, epidemic, span).scenario(changes, place)
+
+
+@dataclass(frozen=True)
+class _Span:
+    """The days on which changes may begin, and what it means to `impose` a measure on them."""
+
+    name: str
+    earliest: int
+    default_start: int
+    impose: Operation[Status]
+
+
+@dataclass(frozen=True)
+class _Translator:
+    study: Study
+    table: pd.DataFrame
+    epidemic: Epidemic
+    span: _Span
+
+    def scenario(self, changes: Sequence[Change], place: Location) -> Scenario:
+        interventions = []
+        for index, change in enumerate(changes):
             for part in self._by_age(change):
                 self._check(part, (*place, index))
-                self.given.append(part)
+                interventions.append(self._intervention(part))
+        return Scenario(interventions, place, self._efficacy_floors())
 
-    @property
-    def watches_series(self) -> bool:
-        return any(change.when or change.until for change in self.given)
+    @cached_property
+    def _shares(self) -> set[str]:
+        return share_names(self.study)
 
-    def first_days(self, draws: int) -> Array:
-        """By [change, draw]. One that waits for a threshold has none yet."""
-        days = [np.inf if c.when else self._start(c) + c.delay_days for c in self.given]
-        return np.outer(days, np.ones(draws))
+    def _intervention(self, change: Change) -> Intervention:
+        study, schedule = self.study, self._schedule(change)
+        if name := change.parameter:
+            target = Parameter(name, name in self._shares)
+            return Intervention(target, self._amount(change), schedule)
+        if name := change.input:
+            return Intervention(self._input(name), self._amount(change), schedule)
+        if change.order is not None:
+            # An order applies to the doses that are given while it is in force.
+            doses = Doses(study.inputs[study.dose_series[0]].lag_days)
+            return Intervention(doses, Reorder(change.order), schedule)
+        names = change.lift or change.impose
+        measures = measures_in(study, [i for i, m in study.measures.items() if m.name in names])
+        return Intervention(measures, Lift() if change.lift else self.span.impose, schedule)
 
-    def switch(self, firsts: Array, day: int, states: Array, parameter_values: Array) -> None:
-        """Move the first days as the thresholds ask. States are by [day and state, draw]."""
-        for change, first in zip(self.given, firsts, strict=True):
-            is_waiting = np.isinf(first)
-            if change.until:
-                first[(first < day) & self._is_met(change.until, day, states, parameter_values)] = (
-                    np.inf
-                )
-            if change.when and day >= self._start(change):
-                is_met = self._is_met(change.when, day, states, parameter_values)
-                first[is_waiting & is_met] = day + change.delay_days
+    def _schedule(self, change: Change) -> Schedule:
+        when, until = (self._threshold(each) for each in (change.when, change.until))
+        start = self._start(change)
+        # An estimated date may lie in the lead days, and a plain lift must undo all of its step.
+        is_plain = not (change.start or when or until or change.delay_days or change.days)
+        if change.lift and is_plain and start < self.epidemic.timeline.origin:
+            start = 0
+        return Schedule(start, when, change.delay_days, change.days or math.inf, until)
 
-    def in_force(self, firsts: Array, days: Array) -> Array:
-        """By [change, day, draw]."""
-        lengths = np.array([change.days or np.inf for change in self.given])[:, None, None]
-        since = days[:, None] - firsts[:, None]
-        return (since >= 0) & (since < lengths)
+    def _start(self, change: Change) -> int:
+        start = change.start or min(change.course, default=None)
+        return self._day(start) if start else self.span.default_start
 
-    def apply(self, parameter_values: Array, values: Array, in_force: Array) -> Array:
-        """Inputs come first, so that a parameter that is set stays so."""
-        unchanged, parameter_values, inputs = (
-            parameter_values,
-            parameter_values.copy(),
-            dict(self._inputs),
-        )
-        for change, is_on in zip(self.given, in_force, strict=True):
-            if name := change.input:
-                inputs[name] = np.where(is_on, self._altered(change, inputs[name]), inputs[name])
-        for name in dict.fromkeys(change.input for change in self.given if change.input):
-            self._follow_input(parameter_values, values, name, inputs[name] - self._inputs[name])
-        self._follow_doses(parameter_values, in_force)
-        for change, is_on in zip(self.given, in_force, strict=True):
-            if name := change.parameter:
-                rows = self._epidemic.indices_ahead(name)
-                most = np.maximum(parameter_values[rows], 1) if name in self._shares else np.inf
-                altered = np.minimum(self._altered(change, parameter_values[rows]), most)
-                parameter_values[rows] = np.where(is_on, altered, parameter_values[rows])
-            for step in self._steps(change):
-                shift = (-1 if change.lift else 1) * values[step] * is_on
-                shift_course(
-                    self._epidemic, parameter_values, self._epidemic.unknowns[step].name, shift
-                )
-            for name, known in self._known_steps(change).items():
-                shift_course(self._epidemic, parameter_values, name, known * is_on)
-        self._follow_efficacy(parameter_values, unchanged)
-        return parameter_values
+    def _day(self, when: date) -> int:
+        """The day of the run that ends with this date's counts."""
+        return self.study.day(when) - 1
 
-    def _follow_efficacy(self, parameter_values: Array, unchanged: Array) -> None:
-        """Raise the efficacy against severe illness to one against infection that overtakes it.
+    def _threshold(self, given: keys.Threshold | None) -> Threshold | None:
+        if given is None:
+            return None
+        limit = given.below if given.above is None else given.above
+        scale = self.epidemic.population / given.per if given.per else 1
+        return Threshold(given.series, scale * (limit or 0), is_upper=given.above is not None)
 
-        It includes the infections that are prevented. Left behind, it would make the vaccinated
-        who are already infected fall severely ill far more often than the unvaccinated.
-        """
-        study, ahead = self._study, self._epidemic.indices_ahead
-        model = study.model
-        if not (study.vaccination and study.vaccination.severe):
-            return
-        against_infection: dict[str, list[Array]] = {}
-        for group in model.mixing.groups:
-            severe, infection = (
-                model.name_in(name, group) for name in (AGAINST_SEVERE, AGAINST_INFECTION)
-            )
-            against_infection.setdefault(severe, []).append(ahead(infection))
-        for severe, rows in against_infection.items():
-            least, before = (
-                each[np.array(rows)].min(axis=0) for each in (parameter_values, unchanged)
-            )
-            floor = np.where(least > before, least, 0)
-            parameter_values[ahead(severe)] = np.maximum(parameter_values[ahead(severe)], floor)
+    def _amount(self, change: Change) -> Operation[Array]:
+        if change.multiply is not None:
+            return Multiply(change.multiply)
+        is_weekly = change.input and self.study.inputs[change.input].kind == "weekly"
+        days_each = WEEK if is_weekly else 1
+        if change.set is not None:
+            return Set(change.set / days_each)
+        dates = sorted(change.course)
+        return Follow([*map(self._day, dates)], [change.course[d] / days_each for d in dates])
+
+    def _input(self, name: str) -> Input:
+        """The input without its lag and mean. On the days ahead, no later value is known."""
+        study, timeline, settings = self.study, self.epidemic.timeline, self.study.inputs[name]
+        plain = settings.model_copy(update={"lag_days": 0, "mean_days": 1})
+        dates = pd.date_range(timeline.date_of(0), periods=timeline.days)
+        series = self.table[name]
+        known = study.known(self.table)[name] if timeline.ahead else series
+        if name in study.dose_series:
+            published = np.diff(running_total(known, plain, dates))
+        else:
+            published = daily_values(known, plain, dates)
+            published[: timeline.origin] = daily_values(series, plain, dates[: timeline.origin])
+        return Input(name, published, settings.lag_days, settings.mean_days)
 
     def _by_age(self, change: Change) -> list[Change]:
-        """One for each part of what it names. Events that it sets are shared out by size."""
-        study, sizes = self._study, self._epidemic.group_sizes
+        """One change for each part of what it names. Events that it sets are shared out by size."""
+        study, sizes = self.study, self.epidemic.group_sizes
         if change.parameter:
             names = study.model.variants(change.parameter)
             return [change.model_copy(update={"parameter": name}) for name in names]
         parts = {
-            n: part
-            for n, part in study.inputs.items()
+            name: part
+            for name, part in study.inputs.items()
             if change.input and part.part_of == change.input
         }
         people = {
@@ -158,126 +166,54 @@ class Changes:
         for name, part in parts.items():
             share = people[name] / sum(people.values()) if part.counts_events else 1
             amounts = {
-                "set": change.set and share * change.set,
+                "set": None if change.set is None else share * change.set,
                 "course": {day: share * value for day, value in change.course.items()},
             }
             changes.append(change.model_copy(update={"input": name, **amounts}))
         return changes or [change]
 
-    def _follow_doses(self, parameter_values: Array, in_force: Array) -> None:
-        """An order applies to the doses that are given while it is in force."""
-        epidemic, rollout = self._epidemic, self._epidemic.timeline.rollout
-        if not (
-            rollout and any(c.order is not None or c.input in rollout.turns for c in self.given)
-        ):
-            return
-        origin, places = epidemic.timeline.origin, epidemic.courses.indices
-        doses = {
-            name: parameter_values[places[:, epidemic.names.index(name)]] for name in rollout.turns
-        }
-        before = origin + self._study.inputs[next(iter(doses))].lag_days
-        orders = [
-            (change.order, np.pad(is_on, [(before, 0), (0, 0)])[: len(places)])
-            for change, is_on in zip(self.given, in_force, strict=True)
-            if change.order is not None
-        ]
-        for name, rates in rollout.rates(doses, orders).items():
-            parameter_values[epidemic.indices_ahead(name)] = rates[origin:]
+    def _efficacy_floors(self) -> dict[str, list[str]]:
+        """The efficacy against severe illness must keep up with those against infection.
 
-    def _known_steps(self, change: Change) -> dict[str, float]:
-        """How far its measures' known factors move the logarithm of each setting's contacts."""
-        timeline, chosen = self._epidemic.timeline, self._measures(change)
-        shifts: dict[str, float] = {}
-        for scaling in timeline.scalings if chosen else ():
-            name, factor = str(scaling.step.scales), max(scaling.step.factor or 0, LEAST_FACTOR)
-            if change.lift:
-                without, actual = (
-                    s.log_factor(name, timeline) for s in (Scenario(chosen), Scenario())
-                )
-                shifts[name] = (without - actual)[-1]
-            elif scaling.step.measure in chosen:
-                shifts[name] = shifts.get(name, 0) + np.log(factor)
-        return shifts
-
-    def _measures(self, change: Change) -> tuple[int, ...]:
-        """Those that came in this area. An easing goes with what it had lifted in part."""
-        study, names = self._study, change.lift or change.impose
-        measures = [
-            index
-            for index, measure in study.measures.items()
-            if measure.name in names and measure.start_in(study.place)
-        ]
-        return study.with_easings(measures) if change.lift else tuple(measures)
-
-    def _altered(self, change: Change, before: Array) -> Array:
-        if change.multiply is not None:
-            return change.multiply * before
-        course = dict(sorted(change.course.items())) or {self._dates[0]: change.set or 0}
-        given = (pd.to_datetime(list(course)) - self._dates[0]).days
-        values = np.interp(np.arange(len(self._dates)), given, list(course.values()))[:, None]
-        is_weekly = change.input and self._study.inputs[change.input].kind == "weekly"
-        return values / WEEK if is_weekly else values
-
-    def _follow_input(
-        self, parameter_values: Array, values: Array, name: str, difference: Array
-    ) -> None:
-        epidemic, settings = self._epidemic, self._study.inputs[name]
-        days = np.arange(len(difference))
-        ages = days[:, None] - days - settings.lag_days
-        felt = ((ages >= 0) & (ages < settings.mean_days)) @ difference / settings.mean_days
-        parameter_values[epidemic.indices_ahead(name)] += felt
-        for index in indices(epidemic.unknowns, "effect"):
-            if (unknown := epidemic.unknowns[index]).part == name:
-                shift_course(epidemic, parameter_values, unknown.name, values[index] * felt)
-
-    def _steps(self, change: Change) -> list[int]:
-        """The unknowns of its measures."""
-        chosen = self._measures(change)
-        return [
-            index
-            for index, unknown in enumerate(self._epidemic.unknowns)
-            if unknown.step
-            and unknown.step.measure in chosen
-            and unknown.kind != "date"
-            and unknown.name in self._study.acted_on
-        ]
-
-    def _start(self, change: Change) -> int:
-        start = change.start or min(change.course, default=self._dates[0])
-        return (pd.Timestamp(start) - self._dates[0]).days
-
-    def _is_met(
-        self, threshold: Threshold, day: int, states: Array, parameter_values: Array
-    ) -> Array:
-        epidemic, key = self._epidemic, (threshold.series, day)
-        if key not in self._readers:
-            reading, end = epidemic.readings[threshold.series], epidemic.timeline.origin + day
-            counts = Counts.weeks(reading.is_stock, np.array([end]))
-            self._readers[key] = Reader([(reading, counts)], epidemic.courses)
-        level = self._readers[key].expected(states, parameter_values)[0]
-        level *= threshold.per / epidemic.population if threshold.per else 1
-        return level > threshold.above if threshold.above is not None else level < threshold.below
+        It includes the infections that are prevented. Left behind, it would make the vaccinated
+        who are already infected fall severely ill far more often than the unvaccinated.
+        """
+        model, vaccination = self.study.model, self.study.vaccination
+        floors: dict[str, list[str]] = {}
+        if vaccination and vaccination.severe:
+            for group in model.mixing.groups:
+                severe = model.name_in(AGAINST_SEVERE, group)
+                floors.setdefault(severe, []).append(model.name_in(AGAINST_INFECTION, group))
+        return floors
 
     def _check(self, change: Change, place: Location) -> None:
-        study, days = self._study, len(self._dates)
-        if not 0 <= self._start(change) < days - change.delay_days:
+        timeline, span = self.epidemic.timeline, self.span
+        if not span.earliest <= self._start(change) < timeline.days - change.delay_days:
             raise ConfigError(
                 (*place, "course" if change.course else "start" if change.start else "delay_days"),
-                f"a change must begin within the forecast, from {self._dates[0].date()} to "
-                f"{self._dates[-1].date()}.",
+                f"a change must begin within {span.name}, from {timeline.date_of(span.earliest)} "
+                f"to {timeline.date_of(timeline.days - 1)}.",
             )
+        self._check_names(change, place)
+        self._check_amounts(change, place)
+        if change.order is not None:
+            if not self.study.vaccination:
+                raise ConfigError((*place, "order"), "the study has no 'vaccination'.")
+            try:
+                check_order((*place, "order"), change.order, self.study.ages)
+            except PlacedError as error:
+                raise ConfigError(error.location, str(error)) from None
+
+    def _check_names(self, change: Change, place: Location) -> None:
+        study = self.study
         measure_days = study.timeline().measure_days if study.has_counterfactuals else {}
         estimated = [study.measures[index].name for index in measure_days]
         # Where a measure never came there is nothing to lift, but its effect there is unknown.
         absent = [each.name for each in study.measures.values() if not each.start_in(study.place)]
         listed = [each.name for each in study.listed_measures]
+        parameters = study.priors.parameters
         wanted: list[tuple[Location, str | None, Collection[str], str]] = [
-            (
-                ("parameter",),
-                change.parameter,
-                study.priors.parameters,
-                "the model has no parameter",
-            ),
+            (("parameter",), change.parameter, parameters, "the model has no parameter"),
             (("input",), change.input, study.inputs, "under 'inputs' there is no series"),
             *(
                 ((key, "series"), threshold.series, study.series, "there is no fitted series")
@@ -290,26 +226,20 @@ class Changes:
                 for name in getattr(change, key)
             ),
         ]
-        for keys, name, known, fault in wanted:
-            if name and name not in known:
+        for location, name, known, fault in wanted:
+            if name is not None and name not in known:
                 hint = suggest(name, known) if known else ""
-                if keys[0] in ("lift", "impose") and name in listed:
+                if location[0] in ("lift", "impose") and name in listed:
                     hint = (
                         "Its effect is known only where it begins within the study's days, "
                         "which 'period' sets. Otherwise change the 'parameter' that it acts on."
                     )
-                raise ConfigError((*place, *keys), f"{fault} '{name}'. {hint}")
-        self._check_amounts(change, (*place, "course" if change.course else "set"))
-        if change.order is not None:
-            if not study.vaccination:
-                raise ConfigError((*place, "order"), "the study has no 'vaccination'.")
-            try:
-                check_order((*place, "order"), change.order, study.ages)
-            except PlacedError as error:
-                raise ConfigError(error.location, str(error)) from None
+                raise ConfigError((*place, *location), f"{fault} '{name}'. {hint}")
 
     def _check_amounts(self, change: Change, place: Location) -> None:
-        study = self._study
+        study = self.study
+        key = "course" if change.course else "set" if change.multiply is None else "multiply"
+        place = (*place, key)
         amounts = np.array([change.set] if change.set is not None else [*change.course.values()])
         is_level = change.input and not study.inputs[change.input].counts_events
         is_signed = change.parameter and study.priors.parameters[change.parameter].is_signed
@@ -321,12 +251,7 @@ class Changes:
             )
         for prior in study.priors.parameters.values():
             if change.input and (effect := prior.effects.get(change.input)):
-                course = self._altered(change, self._inputs[change.input])[:, 0]
-                check_effect(place, effect, course, "this scenario")
-
-
-@np.errstate(all="ignore")
-def shift_course(epidemic: Epidemic, parameter_values: Array, name: str, shift: Array) -> None:
-    """Add to a parameter on the days ahead, on its log or logit scale."""
-    rows, prior = epidemic.indices_ahead(name), epidemic.priors.parameters[name]
-    parameter_values[rows] = inverse_link(link(parameter_values[rows], prior) + shift, prior)
+                days = np.arange(self._start(change), self.epidemic.timeline.days)
+                before = self._input(change.input).published[days, None]
+                after = self._amount(change)(before, Schedule().in_force(days, {}))
+                check_effect(place, effect, after[:, 0], "this scenario")
