@@ -20,12 +20,10 @@ from epiphase.model.system import load_model
 from epiphase.papers.common.workbench import Workbench
 from epiphase.papers.doses import compute, truth
 from epiphase.papers.doses.settings import Settings
-from epiphase.parameters.courses import Scenario
 from epiphase.parameters.doses import Rollout
-from epiphase.projection.changes import Changes
 from epiphase.settings.ages import ByAge
 from epiphase.settings.phases import Phase
-from epiphase.settings.scenarios import Change
+from projected import counterfactual_run, values_ahead
 from studies import assemble
 from support import ROOT, finite_differences
 
@@ -88,13 +86,13 @@ def test_the_chapter_s_model_follows_equations_that_are_written_by_hand():
     table = pd.DataFrame(np.diff(given).T, study.days, study.dose_series)
     epidemic = study.epidemic(table, 1e6)
     for scenario, doses in (
-        (Scenario(), given),
-        (Scenario(doses=False), 0 * given),
-        (Scenario(order=["young", "adults"]), truth.doses_by(settings, days, [0, 1, 2])),
-        (Scenario(order=[]), truth.doses_by(settings, days, None)),
+        ({}, given),
+        ({"doses": False}, 0 * given),
+        ({"order": ["young", "adults"]}, truth.doses_by(settings, days, [0, 1, 2])),
+        ({"order": []}, truth.doses_by(settings, days, None)),
     ):
         found, true = (
-            outcomes(epidemic.run(np.zeros((1, 1)), scenario)),
+            outcomes(counterfactual_run(study, epidemic, np.zeros((1, 1)), **scenario)),
             truth.outbreak(settings, doses),
         )
         assert found["deaths"][0] == pytest.approx(true["deaths"][:, -1].sum(), rel=1e-3)
@@ -115,7 +113,7 @@ def test_doses_from_before_the_run_stay_and_give_the_efficacies_of_a_trial(ages)
     study = study_of(doses={"kind": "total"}, ages=ages, initial={"E": {"value": 1e-4}})
     table = pd.DataFrame({"doses": 4e4}, pd.date_range("2020-10-01", "2021-03-01"))
     epidemic = study.epidemic(table, PEOPLE)
-    run = epidemic.run(np.zeros((1, 1)), Scenario(doses=False))
+    run = counterfactual_run(study, epidemic, np.zeros((1, 1)), doses=False)
     group = "_old" * bool(ages)
     treated, control = (people_in(run, f"E{group}_{s}")[-1] for s in ("vaccinated", "unvaccinated"))
     assert (treated / 0.4) / (control / 0.6) == pytest.approx(0.5, rel=1e-3)
@@ -148,27 +146,26 @@ def test_a_flood_of_doses_takes_no_compartment_below_zero():
 
 
 def test_a_known_factor_holds_until_it_is_lifted():
-    epidemic = study_of(measures=[CLOSED, OPENED]).epidemic(table_of(), PEOPLE)
+    study = study_of(measures=[CLOSED, OPENED])
+    epidemic = study.epidemic(table_of(), PEOPLE)
 
-    def school(scenario):
-        return epidemic.run(epidemic.centre[None], scenario).course("contacts_school")[
-            0, [9, 10, 29, 30]
-        ]
+    def school(*removed, **arguments):
+        run = counterfactual_run(study, epidemic, epidemic.centre[None], removed, **arguments)
+        return run.course("contacts_school")[0, [9, 10, 29, 30]]
 
-    assert school(None) == pytest.approx([1, 0, 0, 0.5], abs=1e-8)
-    assert school(Scenario((0, 1))) == pytest.approx([1, 1, 1, 1])
-    assert school(Scenario((1,))) == pytest.approx([1, 0, 0, 0], abs=1e-8)
-    assert school(Scenario((0, 1), unprompted=0.4)) == pytest.approx([1, 0.6, 0.6, 0.8])
-    assert school(Scenario(shift=1)) == pytest.approx([1, 1, 0, 0], abs=1e-8)
+    assert school() == pytest.approx([1, 0, 0, 0.5], abs=1e-8)
+    assert school(0, 1) == pytest.approx([1, 1, 1, 1])
+    assert school(1) == pytest.approx([1, 0, 0, 0], abs=1e-8)
+    assert school(0, 1, unprompted=0.4) == pytest.approx([1, 0.6, 0.6, 0.8])
+    assert school(shift=1) == pytest.approx([1, 1, 0, 0], abs=1e-8)
     assert [unknown.label for unknown in epidemic.unknowns] == ["E.initial[1]", "r"]
 
 
 def test_a_known_factor_from_the_first_day_is_in_force_throughout():
     study = study_of(measures=[CLOSED | {"start": "2021-01-01", "multiply": 0.3}])
     epidemic = study.epidemic(table_of(), PEOPLE)
-    assert epidemic.run(epidemic.centre[None], Scenario((0,))).course(
-        "contacts_school"
-    ) == pytest.approx(0.3)
+    run = counterfactual_run(study, epidemic, epidemic.centre[None], [0])
+    assert run.course("contacts_school") == pytest.approx(0.3)
 
 
 def test_the_gradient_holds_with_groups_settings_and_doses():
@@ -194,11 +191,7 @@ def test_the_gradient_holds_with_groups_settings_and_doses():
 
 def ahead(study, table, name, *changes):
     epidemic = study.epidemic(table, PEOPLE, 14)
-    changes = Changes([Change(**change) for change in changes], (), study, table, epidemic)
-    values = epidemic.values(epidemic.centre[None])
-    in_force = changes.in_force(changes.first_days(1), np.arange(14))
-    cells = changes.apply(epidemic.courses.at(values).parameter_values, values, in_force)
-    return cells[epidemic.indices_ahead(name), 0]
+    return values_ahead(study, table, epidemic, epidemic.centre, name, changes)
 
 
 def test_scenarios_stop_or_redirect_the_doses_once_the_delay_is_over():

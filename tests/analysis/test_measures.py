@@ -10,9 +10,9 @@ import epiphase
 from epiphase.analysis.measures import separable_groups
 from epiphase.analysis.misfits import worst_run
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.parameters.courses import Scenario
 from epiphase.settings.phases import Phase
 from known_effects import recover
+from projected import counterfactual_run
 from studies import assemble
 from support import ROOT
 
@@ -112,9 +112,10 @@ def test_each_area_has_its_own_days_and_a_forecast_knows_no_later_one(config):
         timeline = study.in_area(area).until(date(2020, 3, 11)).timeline()
         assert [f"{timeline.date_of(day):%m-%d}" for day in timeline.measure_days.values()] == days
 
-    epidemic = study.in_area("Lombardia").epidemic(pd.DataFrame(), 1e7)
+    study = study.in_area("Lombardia")
+    epidemic = study.epidemic(pd.DataFrame(), 1e7)
     draws = np.random.default_rng(2).normal(size=(2, len(epidemic.unknowns)))
-    frozen = epidemic.run(draws, Scenario(tuple(range(6)), walks=False))
+    frozen = counterfactual_run(study, epidemic, draws, range(6), walks=False)
     first = epidemic.phase_parameters(draws)[:, :, epidemic.names.index("r")]
     np.testing.assert_allclose(frozen.course("r"), first + np.zeros(epidemic.timeline.days))
     np.testing.assert_array_equal(frozen.course("p_i"), epidemic.run(draws).course("p_i"))

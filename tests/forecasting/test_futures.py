@@ -11,7 +11,7 @@ import epiphase
 from epiphase.analysis.forecasting.model import Outlook
 from epiphase.observations.likelihoods.correlated import CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.projection.changes import Changes
+from epiphase.projection.changes import future_scenario
 from epiphase.projection.reports import _carrying_errors
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.scenarios import Change
@@ -64,13 +64,13 @@ def futures(result, changes=(), **settings):
         28, fitted.positions
     )
     given = [Change(**change) for change in changes]
-    return ahead.collect(
+    scenario = future_scenario(given, (), fitted.study, fitted.table, ahead.epidemic)
+    return ahead.under(scenario).collect(
         lambda run, _: {
             "states": run.outputs[:, 42:, :3],
             "ill": run.series["ill"][:, 42:],
             "beta": run.course("beta")[:, 41:],
         },
-        Changes(given, (), fitted.study, fitted.table, ahead.epidemic) if given else None,
     )
 
 
@@ -227,6 +227,7 @@ def test_carried_errors_are_those_of_the_conditional_normal():
         ({"parameter": "bet", "set": 1}, "parameter: the model has no parameter 'bet'.*beta"),
         ({"parameter": "beta"}, "exactly one of 'multiply', 'set' and 'course'"),
         ({"parameter": "beta", "set": -1}, "set: this cannot be negative"),
+        ({"parameter": "beta", "multiply": -1}, "multiply: a factor cannot be negative"),
         ({"parameter": "beta", "set": 1e9}, "scenarios.*some runs of the model blow up"),
         ({"input": "heat", "set": 1}, "there is no series 'heat'"),
         ({"lift": ["Closd"]}, "no estimated measure 'Closd'.*Closed"),

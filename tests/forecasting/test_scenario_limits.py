@@ -17,13 +17,12 @@ from epiphase.inference.study import NoCountsError
 from epiphase.model.mixing import Mixing
 from epiphase.model.reproduction import effective_number
 from epiphase.parameters.inputs import daily_values
-from epiphase.projection.changes import Changes
 from epiphase.projection.fading import Fading, fading_parameters
 from epiphase.settings.ages import ByAge
 from epiphase.settings.estimate import Input
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.phases import Phase
-from epiphase.settings.scenarios import Change
+from projected import values_ahead
 from studies import assemble
 
 MODEL = """
@@ -58,11 +57,9 @@ def study_of(model, ages=None, inputs=None, observed="cases", **keys):
 def ahead(study, name, *changes, table=TABLE):
     """A parameter or input on each day of the forecast."""
     epidemic = study.epidemic(table, PEOPLE, AHEAD)
-    changes = Changes([Change(**change) for change in changes], (), study, table, epidemic)
-    values = epidemic.values(np.full((1, len(epidemic.unknowns)), -0.5))
-    in_force = changes.in_force(changes.first_days(1), np.arange(AHEAD))
-    cells = changes.apply(epidemic.courses.at(values).parameter_values, values, in_force)
-    return cells[epidemic.indices_ahead(name), 0]
+    return values_ahead(
+        study, table, epidemic, np.full(len(epidemic.unknowns), -0.5), name, changes
+    )
 
 
 @pytest.mark.parametrize("ages", [None, AGES | {"separate": ["efficacy_infection", "f"]}])

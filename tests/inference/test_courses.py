@@ -14,13 +14,13 @@ from epiphase.base.errors import InputError
 from epiphase.inference.quantities import daily_reproduction, headlines
 from epiphase.inference.variables import WEEKDAYS, variables
 from epiphase.model.system import load_model
-from epiphase.parameters.courses import Scenario
 from epiphase.parameters.inputs import check_cover, daily_values
 from epiphase.settings.estimate import Input
 from epiphase.settings.phases import Phase
 from epiphase.settings.priors import Priors, Walk
 from epiphase.solvers.simulation import slopes
 from moving_study import POPULATION, SETTINGS
+from projected import counterfactual_run
 from studies import assemble
 from support import ROOT
 
@@ -83,10 +83,11 @@ def test_a_run_follows_the_documented_sum(declare):
 
 
 def test_a_scenario_changes_the_steps_and_nothing_else(declare):
-    epidemic = moving_study.study(declare, interventions=["beta"]).epidemic(TABLE, POPULATION)
+    study = moving_study.study(declare, interventions=["beta"])
+    epidemic = study.epidemic(TABLE, POPULATION)
     draws = np.random.default_rng(4).normal(size=(2, len(epidemic.unknowns)))
     kept = [(unknown.kind, unknown.name) != ("change", "beta") for unknown in epidemic.unknowns]
-    without, expected = epidemic.run(draws, Scenario((0,))), epidemic.run(draws * kept)
+    without, expected = counterfactual_run(study, epidemic, draws, [0]), epidemic.run(draws * kept)
     np.testing.assert_allclose(without.series["cases"], expected.series["cases"])
 
 

@@ -18,9 +18,9 @@ from epiphase.model.system import load_model
 from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM
 from epiphase.observations.likelihoods.correlated import CorrelatedErrors, colour, whiten
 from epiphase.observations.likelihoods.counts import read_counts
-from epiphase.parameters.courses import Scenario
 from epiphase.settings.estimate import Observed
 from epiphase.solvers.simulation import simulate
+from projected import counterfactual_run
 from studies import assemble
 from support import ROOT
 
@@ -72,12 +72,14 @@ def test_scenarios_equal_studies_with_other_phases(study, outbreak):
     epidemic = study.epidemic(table, PEOPLE)
     unchanged = point * [item.part == 1 for item in epidemic.unknowns]
     np.testing.assert_allclose(
-        epidemic.run(point[None], Scenario((0,))).states, epidemic.run(unchanged[None]).states
+        counterfactual_run(study, epidemic, point[None], [0]).states,
+        epidemic.run(unchanged[None]).states,
     )
     sooner = [p.model_copy(update={"start": p.start - timedelta(5)}) for p in study.phases[1:]]
     other = replace(study, phases=[study.phases[0], *sooner]).epidemic(table, PEOPLE)
     np.testing.assert_allclose(
-        epidemic.run(point[None], Scenario(shift=-5)).states, other.run(point[None]).states
+        counterfactual_run(study, epidemic, point[None], shift=-5).states,
+        other.run(point[None]).states,
     )
 
 

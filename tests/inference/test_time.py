@@ -12,8 +12,8 @@ from epiphase.base.errors import InputError
 from epiphase.inference.quantities import daily_reproduction
 from epiphase.model.description import describe
 from epiphase.model.mixing import Mixing
-from epiphase.parameters.courses import Scenario
 from epiphase.settings.phases import Phase
+from projected import counterfactual_run
 from studies import assemble
 
 MODEL = """
@@ -80,8 +80,9 @@ def test_a_season_keeps_its_dates_whatever_days_are_run(declare, keys):
     for study in (usual, usual.with_settings(lead_days=0), window.until(date(2021, 4, 20))):
         epidemic = study.epidemic(TABLE, PEOPLE, 28)
         assert not doubts(epidemic)
-        for scenario in (None, Scenario(removed=(0,))):
-            numbers = daily_reproduction(epidemic.run(epidemic.centre[None], scenario))[0]
+        for removed in ([], [0]):
+            run = counterfactual_run(study, epidemic, epidemic.centre[None], removed)
+            numbers = daily_reproduction(run)[0]
             dates = pd.date_range(study.days[0], periods=len(numbers))
             season = 1 + 0.3 * np.cos(2 * np.pi * (dates.day_of_year.to_numpy() - 1) / 365)
             assert numbers == pytest.approx(0.9 * season, abs=0.005)

@@ -1,17 +1,48 @@
 """Counterfactuals of the continuous estimate, each paired with its baseline draw by draw."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
-from epiphase.inference.quantities import curve, interval, outcomes, summarise
+from epiphase.inference.quantities import INTERVAL, curve, interval, outcomes, summarise
 from epiphase.inference.study import Study
-from epiphase.parameters.courses import Scenario
+from epiphase.interventions.scenario import Scenario
+from epiphase.projection.changes import past_scenario
+from epiphase.projection.counterfactuals import counterfactual_scenario
+from epiphase.projection.initial_state import Fit
+from epiphase.projection.project import project
+from epiphase.projection.runs import Projection
+from epiphase.settings.scenarios import BASELINE, Future
+
+AVERTED = [f"averted_{key}" for key in INTERVAL]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What one counterfactual gives.
+
+    Attributes:
+        outcomes: Each quantity's value in each draw.
+        curve: The median and interval of one series on each of the study's days, if one is shown.
+        begun_percent: The share of draws in which an intervention that waits for a threshold came
+            into force. If none waits, it is the share in which any did.
+    """
+
+    outcomes: dict[str, Array]
+    curve: pd.DataFrame
+    begun_percent: float
 
 
 def standard_scenarios(study: Study, groups: list[list[int]]) -> dict[tuple[str, int], Scenario]:
-    """By (kind, number). `groups` are the measures that can be told apart, in the order of time.
+    """The counterfactuals of every study, by (kind, number).
+
+    `groups` are the measures that can be told apart, in the order of time.
 
     | Kind | What happens | Number |
     |---|---|---|
@@ -25,16 +56,16 @@ def standard_scenarios(study: Study, groups: list[list[int]]) -> dict[tuple[str,
     scenarios, settings = {("actual", 0): Scenario()}, study.settings
     if not (order := tuple(index for group in groups for index in group)):
         return scenarios
-    scenarios["unchanged", 0] = Scenario(order, walks=False)
-    scenarios["unprompted", 0] = Scenario(order, unprompted=settings.unprompted_share)
+    without = partial(counterfactual_scenario, study)
+    scenarios["unchanged", 0] = without(order, walks=False)
+    scenarios["unprompted", 0] = without(order, unprompted=settings.unprompted_share)
     for group in groups:
         kept = order.index(group[0])
-        scenarios["kept", kept] = Scenario(order[kept:])
-    scenarios |= {
-        ("removed", group[0] + 1): Scenario(study.with_easings(group)) for group in groups
-    }
-    shifts = range(-settings.shift_days, settings.shift_days + 1)
-    return scenarios | {("shifted", days): Scenario(shift=days) for days in shifts}
+        scenarios["kept", kept] = without(order[kept:])
+    scenarios |= {("removed", group[0] + 1): without(group) for group in groups}
+    for days in range(-settings.shift_days, settings.shift_days + 1):
+        scenarios["shifted", days] = counterfactual_scenario(study, shift=days)
+    return scenarios
 
 
 def compare(
@@ -45,28 +76,84 @@ def compare(
     return summarise(altered).join(averted.drop(columns="quantity").add_prefix(prefix))
 
 
-def with_curve(
-    study: Study, epidemic: Epidemic, draws: Array, scenario: Scenario, shown: str
-) -> tuple[dict[str, Array], pd.DataFrame]:
-    """A scenario's outcomes in each draw, and the course of the series `shown`."""
+def outcomes_and_curve(study: Study, projection: Projection, shown: str | None = None) -> Result:
+    """Solve a projection of the study's days, with the course of the series `shown`."""
+    waits = np.array([bool(each.schedule.when) for each in projection.scenario.interventions], bool)
 
-    def read(run: Run) -> dict[str, Array]:
-        return outcomes(run) | {"the curve": curve(shown, run)[:, study.settings.lead_days + 1 :]}
+    def read(run: Run, has_begun: Array) -> dict[str, Array]:
+        amounts = outcomes(run)
+        amounts["has begun"] = (has_begun[:, waits] if waits.any() else has_begun).sum(axis=1) > 0
+        if shown:
+            amounts["the curve"] = curve(shown, run)[:, study.settings.lead_days + 1 :]
+        return amounts
 
-    altered = epidemic.collect(read, draws, scenario)
-    course = pd.DataFrame(interval(altered.pop("the curve"))).round(1)
-    return altered, labelled(course, series=shown, date=study.days)
+    amounts, course = projection.collect(read), pd.DataFrame()
+    if shown:
+        course = pd.DataFrame(interval(amounts.pop("the curve"))).round(1)
+        course = labelled(course, series=shown, date=study.days)
+    begun_percent = 100 * amounts.pop("has begun").mean()
+    return Result(amounts, course, begun_percent)
 
 
 def run_scenarios(
     study: Study, epidemic: Epidemic, draws: Array, groups: list[list[int]], shown: str
 ) -> Tables:
-    """Outcomes of every standard scenario, and the course of the series `shown`."""
-    actual, parts = epidemic.collect(outcomes, draws), []
+    """The outcomes of every standard scenario, and the course of the series `shown`."""
+    projection, parts = Projection(epidemic, draws), []
+    actual = outcomes_and_curve(study, projection, shown)
     for (kind, number), scenario in standard_scenarios(study, groups).items():
-        altered, course = with_curve(study, epidemic, draws, scenario, shown)
-        tables = {"scenarios": compare(altered, actual), "scenario_curves": course}
+        result = actual
+        if scenario.interventions:
+            result = outcomes_and_curve(study, projection.under(scenario), shown)
+        tables = {
+            "scenarios": compare(result.outcomes, actual.outcomes),
+            "scenario_curves": result.curve,
+        }
         parts.append(
-            {n: labelled(table, scenario=kind, number=number) for n, table in tables.items()}
+            {n: labelled(each, scenario=kind, number=number) for n, each in tables.items()}
         )
     return stack(parts)
+
+
+def check_past_scenarios(
+    study: Study, table: pd.DataFrame, population: float, scenarios: Sequence[Future]
+) -> None:
+    """Raise ConfigError for a change that does not suit the study. This needs no fit."""
+    if scenarios:
+        _past_scenarios(study, table, study.epidemic(table, population), scenarios)
+
+
+def run_past_scenarios(fitted: Fit, scenarios: Sequence[Future], shown: str) -> Tables:
+    """The outcomes of the user's own counterfactuals, and the course of the series `shown`.
+
+    Unless there are none, the fitted course comes first, under the name "Baseline".
+    """
+    if not scenarios:
+        columns = ["name", "quantity", *INTERVAL, *AVERTED, "begun_percent"]
+        return {
+            "past_scenarios": pd.DataFrame(columns=columns),
+            "past_scenario_curves": pd.DataFrame(columns=["name", "series", "date", *INTERVAL]),
+        }
+    study, projection, parts = fitted.study, project(fitted), []
+    results = {BASELINE: outcomes_and_curve(study, projection, shown)}
+    for name, each in _past_scenarios(study, fitted.table, projection.epidemic, scenarios).items():
+        results[name] = outcomes_and_curve(study, projection.under(each), shown)
+    for name, result in results.items():
+        table = compare(result.outcomes, results[BASELINE].outcomes)
+        tables = {
+            "past_scenarios": table.assign(begun_percent=result.begun_percent),
+            "past_scenario_curves": result.curve,
+        }
+        parts.append({key: labelled(rows, name=name) for key, rows in tables.items()})
+    return stack(parts)
+
+
+def _past_scenarios(
+    study: Study, table: pd.DataFrame, epidemic: Epidemic, scenarios: Sequence[Future]
+) -> dict[str, Scenario]:
+    return {
+        each.name: past_scenario(
+            each.changes, ("past_scenarios", index, "changes"), study, table, epidemic
+        )
+        for index, each in enumerate(scenarios)
+    }

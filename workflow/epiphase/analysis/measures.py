@@ -1,5 +1,6 @@
 """What each measure did to R, which ones the data cannot separate, and what made R fall."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -8,11 +9,10 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.quantities import INTERVAL, interval
 from epiphase.inference.study import Study
 from epiphase.model.reproduction import effective_number
-from epiphase.parameters.courses import Scenario
+from epiphase.projection.counterfactuals import counterfactual_scenario, parameters_under
 
 # Neighbours are joined if what the data say of them correlates by more than this, and the 95 %
 # interval of one spans more than this factor. Steps between three known levels have 0.5.
@@ -25,7 +25,7 @@ EFFECT_COLUMNS = ["name", "date", "last_date", "is_easing", "is_assumed", *INTER
 
 
 def date_measures(study: Study, areas: list[str]) -> pd.DataFrame:
-    """`date` is empty where a measure never came."""
+    """The date of each measure in each area, which is empty where it never came."""
     rows = [
         (area, index + 1, each.name, each.start_in(local.place), each.tag, bool(each.lifts))
         for area, local in zip(areas, map(study.in_area, areas), strict=True)
@@ -110,16 +110,15 @@ def attribute_fall(fitted: Fitted, reproduction: pd.DataFrame) -> pd.DataFrame:
     first = timeline.first_day
     lowest = first + int(reproduction["median"][:before].argmin())
     states, removed = _states(fitted, [first, lowest]), tuple(timeline.measure_days)
-    epidemic, without = fitted.posterior.epidemic, Scenario(removed)
     draws, still = fitted.points, fitted.points.copy()
-    for walk in epidemic.courses.walks.values():
+    for walk in fitted.posterior.epidemic.courses.walks.values():
         still[:, walk] = 0
     levels = [
-        _log_r(epidemic, draws, lowest, states[lowest]),
-        _log_r(epidemic, draws, lowest, states[lowest], without),
-        _log_r(epidemic, still, lowest, states[lowest], without),
-        _log_r(epidemic, still, lowest, states[first], without),
-        _log_r(epidemic, draws, first, states[first]),
+        _log_r(fitted, draws, lowest, states[lowest]),
+        _log_r(fitted, draws, lowest, states[lowest], removed),
+        _log_r(fitted, still, lowest, states[lowest], removed),
+        _log_r(fitted, still, lowest, states[first], removed),
+        _log_r(fitted, draws, first, states[first]),
     ]
     parts = dict(
         zip(["measures", "walk", "immunity", "other"], -np.diff(levels, axis=0), strict=True)
@@ -162,8 +161,8 @@ def _log_effects(fitted: Fitted, samples: list[Array]) -> list[dict[int, Array]]
     states = _states(fitted, list(days.values()))
     return [
         {
-            index: _log_r(epidemic, draws, day, states[day])
-            - _log_r(epidemic, draws, day, states[day], Scenario((index,)))
+            index: _log_r(fitted, draws, day, states[day])
+            - _log_r(fitted, draws, day, states[day], [index])
             for index, day in days.items()
         }
         for draws in samples
@@ -171,7 +170,9 @@ def _log_effects(fitted: Fitted, samples: list[Array]) -> list[dict[int, Array]]
 
 
 def _log_r(
-    epidemic: Epidemic, draws: Array, day: int, states: Array, scenario: Scenario | None = None
+    fitted: Fitted, draws: Array, day: int, states: Array, removed: Iterable[int] = ()
 ) -> Array:
-    rates = epidemic.parameters_on(draws, [day], scenario)[:, 0, : len(epidemic.model.parameters)]
+    """The logarithm of R in these states, at one day's rates without the `removed` measures."""
+    epidemic, scenario = fitted.posterior.epidemic, counterfactual_scenario(fitted.study, removed)
+    rates = parameters_under(epidemic, draws, day, scenario)
     return np.log(np.maximum(effective_number(epidemic.model, states, rates, day), TINY))

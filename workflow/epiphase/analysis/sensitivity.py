@@ -11,10 +11,11 @@ from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
 from epiphase.inference.posterior import Conditional, Posterior
-from epiphase.inference.quantities import headlines, outcomes_without
+from epiphase.inference.quantities import headlines
 from epiphase.inference.study import Study
 from epiphase.parameters.marginals import inverse_link
 from epiphase.parameters.unknowns import indices
+from epiphase.projection.counterfactuals import outcomes_without
 from epiphase.settings.priors import NORMAL_95
 
 PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
@@ -103,7 +104,7 @@ def _other_mode(posterior: Posterior, fitted: Fitted, random: np.random.Generato
 
 
 def _at_mode(study: Study, posterior: Posterior, point: Array) -> list[dict[str, object]]:
-    """`averted` is against the course without any measure."""
+    """The headlines at a point. `averted` is against the course without any measure."""
     epidemic = posterior.epidemic
     without = outcomes_without(epidemic, point[None])
     return [

@@ -1,27 +1,32 @@
 """Ask what would have happened otherwise in the days that were fitted."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 from pydantic import StrictBool, model_validator
 
-from epiphase.analysis.counterfactuals import compare
+from epiphase.analysis.counterfactuals import compare, outcomes_and_curve
 from epiphase.api.results import Fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError
-from epiphase.inference.quantities import outcomes
-from epiphase.parameters.courses import Scenario
+from epiphase.inference.study import Study
+from epiphase.projection.changes import past_scenario
+from epiphase.projection.counterfactuals import counterfactual_scenario
+from epiphase.projection.project import project
 from epiphase.settings.ages import Ages
+from epiphase.settings.scenarios import Changes
 from epiphase.settings.vaccination import Order, check_order
 
 
-class _Doses(Document):
+class _Request(Document):
     ages: Ages | None
     doses: StrictBool
     order: Order | None
+    changes: Changes
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,11 +43,12 @@ def counterfactual(
     *,
     doses: bool = True,
     order: Sequence[str | Sequence[str]] | None = None,
+    changes: Sequence[Mapping[str, Any]] = (),
 ) -> pd.DataFrame:
-    """Run each posterior draw again, with measures removed or moved, or with other doses.
+    """Run each posterior draw again, with measures removed or moved, other doses, or any changes.
 
     Args:
-        result: From `fit`, with `measures`, two or more phases, or `vaccination`.
+        result: From `fit`. Without `changes`, it needs `measures`, two phases, or `vaccination`.
         remove: The measures that never happen, counted from 1 as they are listed. Without such a
             list, measure 1 begins phase 2, and so on. An easing goes with what it lifts.
         shift_days: How much later the others come; negative for sooner. With fixed dates it is
@@ -52,41 +58,77 @@ def counterfactual(
         doses: False takes away all that took effect during the run.
         order: Gives the same doses to the age groups in this order. Those in an inner list share
             a turn, and those that are left out share the last.
+        changes: As in a scenario of `forecast`, but from the fit's first day by default, and on top
+            of the other arguments. `[{"input": "mobility", "set": 0}]` holds an input at 0, and
+            `[{"lift": ["Lockdown"]}, {"impose": ["Lockdown"], "when": {"series": "icu", "above":
+            500}}]` moves a measure to a threshold. docs/counterfactuals.md has the rules.
 
     Returns:
         A row for each `quantity`: `attack_rate_percent`, `infections`, and each series' total or
         peak. `median`, `lower` and `upper` are the scenario's posterior median and 95 % credible
         interval. The same under `averted_` are the scenario less the baseline, draw by draw.
+        With `changes` there is also `begun_percent`: the share of draws in which a change that
+        waits for a threshold came into force, or 100 if none waits.
 
     Raises:
         InputError: If the fit has no measures or not those in `remove`, if `shift_days` is
-            not a finite number, or if the solver's step is too long for the scenario.
+            not a finite number, if a change is faulty or begins outside the days that are run,
+            or if the model blows up or empties a compartment in the scenario.
     """
+    if not isinstance(result, Fit):
+        raise InputError("result must come from fit.")
     if not isinstance(remove, Iterable):
         raise InputError(f"remove: give a list, such as [{remove}].")
-    fitted, removed = result._fitted, list(remove)
-    study, epidemic = fitted.study, fitted.posterior.epidemic
-    given = validate(_Doses, {"ages": study.ages, "doses": doses, "order": order})
+    fitted, study, numbers = result._fitted, result._fitted.study, list(remove)
+    arguments = {"ages": study.ages, "doses": doses, "order": order, "changes": changes}
+    given = validate(_Request, arguments)
     alters_doses = not doses or order is not None
     if alters_doses and not study.vaccination:
         raise InputError("'doses' and 'order' need a fit with 'vaccination'.")
-    if not study.has_counterfactuals and (removed or shift_days or not alters_doses):
+    if not study.has_counterfactuals and (numbers or shift_days or not (alters_doses or changes)):
         raise InputError(
             "a counterfactual needs two phases or a measure that begins within the fit's days in "
-            "its area, and a prior with a 'change'."
+            "its area, and a prior with a 'change'. Otherwise give 'changes'."
         )
-    count = len(study.listed_measures) or len(study.phases) - 1
-    if not set(removed) <= set(range(1, count + 1)):
-        raise InputError(f"remove: interventions are numbered from 1 to {count}.")
-    for number in removed:
-        if number - 1 not in epidemic.timeline.measure_days:
-            raise InputError(
-                f"remove: {number} is a mere period, or a measure that never came here."
-            )
+    removed = _removed(study, numbers)
     if not (isinstance(unprompted, Real) and 0 <= float(unprompted) <= 1):
         raise InputError(f"unprompted must be a share from 0 to 1, not {unprompted!r}.")
     if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
         raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
-    gone = study.with_easings(number - 1 for number in removed)
-    scenario = Scenario(gone, shift_days, unprompted, doses=doses, order=given.order)
-    return compare(*(epidemic.collect(outcomes, fitted.points, each) for each in (scenario, None)))
+    scenario = counterfactual_scenario(
+        study, removed, shift=shift_days, unprompted=unprompted, doses=doses, order=given.order
+    )
+    if given.changes:
+        if not doses:
+            _refuse_changes_of_doses(study, given.changes)
+        epidemic = fitted.posterior.epidemic
+        own = past_scenario(given.changes, ("changes",), study, fitted.table, epidemic)
+        scenario = replace(own, interventions=[*scenario.interventions, *own.interventions])
+    altered, actual = (
+        outcomes_and_curve(study, project(fitted, None, each)) for each in (scenario, None)
+    )
+    table = compare(altered.outcomes, actual.outcomes)
+    return table.assign(begun_percent=altered.begun_percent) if given.changes else table
+
+
+def _removed(study: Study, numbers: list[int]) -> list[int]:
+    """The indices of the measures that a user counts from 1."""
+    count = len(study.listed_measures) or len(study.phases) - 1
+    if not set(numbers) <= set(range(1, count + 1)):
+        raise InputError(f"remove: interventions are numbered from 1 to {count}.")
+    for number in numbers:
+        if number - 1 not in study.timeline().measure_days:
+            raise InputError(
+                f"remove: {number} is a mere period, or a measure that never came here."
+            )
+    return [number - 1 for number in numbers]
+
+
+def _refuse_changes_of_doses(study: Study, changes: Changes) -> None:
+    series = {*study.dose_series, *(study.inputs[name].part_of for name in study.dose_series)}
+    for change in changes:
+        if change.input and change.input in series:
+            raise InputError(
+                f"doses=False withholds every dose, so a change of '{change.input}' could do "
+                "nothing. Give one or the other."
+            )

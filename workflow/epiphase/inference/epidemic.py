@@ -11,14 +11,15 @@ from typing import TypeVar
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.base.origins import ConfigError
+from epiphase.inference.soundness import MOST_OVERDRAWN_SHARE as MOST_OVERDRAWN_SHARE
+from epiphase.inference.soundness import Soundness
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once
 from epiphase.model.system import Model
 from epiphase.observations.assembly import Observations
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.readings import Reader, Reading
-from epiphase.parameters.courses import Courses, Scenario, is_new
+from epiphase.parameters.courses import Courses, is_new
 from epiphase.parameters.marginals import Marginals
 from epiphase.parameters.unknowns import Timeline, indices, list_unknowns
 from epiphase.settings.priors import Priors
@@ -32,13 +33,14 @@ ROUNDING = 1e-11
 HARMLESS_DIP = 0.02
 # One that has held at least so many people is also overdrawn beyond this share of its own most.
 FILLED_PEOPLE, HARMLESS_OWN_DIP = 10, 0.1
-# Fewer draws than this cannot reach into a 95 % interval.
-MOST_OVERDRAWN_SHARE = 0.025
 Key = TypeVar("Key")
 
 
 class Epidemic:
-    """Draws are by [draw, unknown]. `values`, the unknowns on their own scales, are the reverse."""
+    """A model with the courses of its parameters, which can be run for any draws of the unknowns.
+
+    Draws are by [draw, unknown]. Their `values`, on their own scales, are by [unknown, draw].
+    """
 
     def __init__(
         self,
@@ -56,8 +58,8 @@ class Epidemic:
         self.names = list(dict.fromkeys(names))
         self.unknowns = list_unknowns(priors, timeline, weekdays)
         self.marginals = Marginals([unknown.prior for unknown in self.unknowns])
-        self.actual = Schedule(self, Scenario())
-        self.courses = self.actual.courses
+        self.courses = Courses(self.names, priors, self.unknowns, timeline)
+        self.actual = Layout(self, self.courses)
         # Those who start in a compartment are taken from the first. Their unknowns come first.
         seeded = [self.unknowns[index].name for index in indices(self.unknowns, "initial")]
         self.seeded = slice(len(seeded))
@@ -80,7 +82,7 @@ class Epidemic:
 
     @property
     def group_sizes(self) -> dict[str, float]:
-        """Of the age groups, if there are any."""
+        """The people in each age group, if there are any."""
         return {name: self.population * share for name, share in self.model.age_shares.items()}
 
     @property
@@ -101,94 +103,73 @@ class Epidemic:
         return self.marginals.values(draws.T)
 
     def first_states(self, values: Array) -> Array:
-        """By [state, draw]."""
+        """The states on day 0, by [state, draw]."""
         return self.unseeded[:, None] + self.seeds @ np.exp(values[self.seeded])
 
     def phase_parameters(self, draws: Array) -> Array:
-        """On each phase's first day, by [draw, phase, name]."""
+        """The parameters on each phase's first day, by [draw, phase, name]."""
         return self.parameters_on(draws, self.timeline.phase_days)
 
-    def parameters_on(
-        self, draws: Array, days: list[int], scenario: Scenario | None = None
-    ) -> Array:
-        """By [draw, day, name]. A step counts as complete from its given day."""
-        courses = self.courses
-        if scenario or self.timeline.date_sd:
-            sudden = replace(self.timeline, date_sd=None)
-            courses = Courses(
-                self.names, self.priors, self.unknowns, sudden, scenario or Scenario()
-            )
-        places, batches = courses.indices[days], self.batches(draws)
-        return np.concatenate(
-            [
-                np.moveaxis(courses.at(self.values(batch)).parameter_values[places], -1, 0)
-                for batch in batches
-            ]
-        )
+    @cached_property
+    def sudden_courses(self) -> Courses:
+        """The courses in which a step is complete on its given day, even if dates are estimated."""
+        if not self.timeline.date_sd:
+            return self.courses
+        return Courses(self.names, self.priors, self.unknowns, replace(self.timeline, date_sd=None))
 
-    def indices_ahead(self, name: str) -> Array:
-        """Those of a parameter or an input on each day past the counts."""
-        return self.courses.indices[self.timeline.origin :, self.names.index(name)]
+    def parameters_on(self, draws: Array, days: list[int]) -> Array:
+        """The parameters by [draw, day, name]. A step counts as complete from its given day."""
+        courses = self.sudden_courses
+        batches = (courses.at(self.values(batch)).parameter_values for batch in self.batches(draws))
+        return np.concatenate([np.moveaxis(each[courses.indices[days]], -1, 0) for each in batches])
 
-    def run(self, draws: Array, scenario: Scenario | None = None) -> "Run":
-        """All the draws at once, whether or not they come out sound."""
-        return self._schedule(scenario).run(draws)
+    def run(self, draws: Array) -> "Run":
+        """Solve all the draws at once, whether or not they come out sound."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = self.values(draws)
+            parameter_values = self.courses.at(values).parameter_values
+            starts = self.first_states(values).T
+        states = self.actual.solve(starts, parameter_values, np.arange(self.timeline.days))
+        return Run(self.actual, draws, parameter_values, states)
 
-    def collect(
-        self,
-        read: Callable[["Run"], dict[str, Array]],
-        draws: Array,
-        scenario: Scenario | None = None,
-    ) -> dict[str, Array]:
+    def collect(self, read: Callable[["Run"], dict[str, Array]], draws: Array) -> dict[str, Array]:
         """What `read` takes from each draw's run. Runs come in batches, to bound the memory."""
-        schedule, first = self._schedule(scenario), 0
-        collected: dict[str, Array] = {}
-        overdrawn: list[str] = []
-        for batch in self.batches(draws):
-            run = schedule.run(batch)
-            if not np.isfinite(run.outputs).all() or run.infects_too_many:
-                raise ConfigError(
-                    ("estimate", "steps_per_day"),
-                    f"with {self.steps_per_day} step(s) a day, some runs of the model blow up or "
-                    "infect more people than there are. Raise this, or narrow the priors.",
-                )
-            overdrawn += run.overdrawn()
-            if len(overdrawn) > MOST_OVERDRAWN_SHARE * len(draws):
-                where = " in a counterfactual" if scenario else ""
-                raise ConfigError(
-                    ("model",),
-                    f"with the fitted rates, {overdrawn[0]}{where}. "
-                    "Look for a 'total' that takes more people than there are, and give a 'rate' "
-                    "for each person instead. Or raise estimate.steps_per_day.",
-                )
-            for name, part in read(run).items():
-                if name not in collected:
-                    collected[name] = np.empty((len(draws), *part.shape[1:]))
-                collected[name][first : first + len(batch)] = part
-            first += len(batch)
-        return collected
+        soundness = Soundness(len(draws))
+
+        def read_batch(batch: Array) -> dict[str, Array]:
+            soundness.check(run := self.run(batch))
+            return read(run)
+
+        return gather(map(read_batch, self.batches(draws)), len(draws))
 
     def by_day(self, read: Callable[["Run"], Array], draws: Array) -> Array:
-        """The same for one array. Several by [draw, day] at once could fill the memory."""
+        """Collect one array. Several by [draw, day] at once could fill the memory."""
         return self.collect(lambda run: {"": read(run)}, draws)[""]
-
-    def _schedule(self, scenario: Scenario | None) -> "Schedule":
-        return self.actual if scenario is None else Schedule(self, scenario)
 
     def batches(self, draws: Array) -> list[Array]:
         size = max(BATCH_ENTRIES // (self.timeline.days * len(self.model.states)), 1)
         return [draws[first : first + size] for first in range(0, len(draws), size)]
 
 
-class Schedule:
-    """A scenario laid out for the solver. It changes only what interventions act on."""
+def gather(batches: Iterable[dict[str, Array]], draws: int) -> dict[str, Array]:
+    """Join each name's arrays along their first axis, without holding them twice."""
+    gathered: dict[str, Array] = {}
+    filled: dict[str, int] = {}
+    for batch in batches:
+        for name, part in batch.items():
+            if name not in gathered:
+                gathered[name], filled[name] = np.empty((draws, *part.shape[1:])), 0
+            gathered[name][filled[name] : filled[name] + len(part)] = part
+            filled[name] += len(part)
+    return gathered
 
-    def __init__(self, epidemic: Epidemic, scenario: Scenario) -> None:
-        self.epidemic, timeline = epidemic, epidemic.timeline
-        self.courses = Courses(
-            epidemic.names, epidemic.priors, epidemic.unknowns, timeline, scenario
-        )
-        # The cells of the model's parameters by day, and by each run of days that share them.
+
+class Layout:
+    """Where the solver and the series find each day's parameters among the parameter values."""
+
+    def __init__(self, epidemic: Epidemic, courses: Courses) -> None:
+        self.epidemic, self.courses, timeline = epidemic, courses, epidemic.timeline
+        # The rows of the model's parameters by day, and by each run of days that share them.
         self.daily_indices = self.courses.indices[:, : len(epidemic.model.parameters)]
         is_first = is_new(self.daily_indices)
         self.indices = self.daily_indices[is_first]
@@ -197,43 +178,40 @@ class Schedule:
 
     @cached_property
     def reader(self) -> Reader:
-        """Of every series."""
+        """The reader of every series."""
         return self.reader_of(self.epidemic.readings.values())
 
     def reader_of(self, readings: Iterable[Reading]) -> Reader:
-        """On every day."""
+        """A reader of these readings on every day."""
         days = self.epidemic.timeline.days
         return Reader([(r, Counts.every_day(r.is_stock, days)) for r in readings], self.courses)
 
-    def run(self, draws: Array) -> "Run":
-        epidemic = self.epidemic
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = epidemic.values(draws)
-            parameter_values, starts = (
-                self.courses.at(values).parameter_values,
-                epidemic.first_states(values).T,
-            )
-        parameters = parameter_values.T[:, self.indices]
-        return Run(
-            self,
-            draws,
-            parameter_values,
-            integrate_each(epidemic.model, self.grid, starts, parameters),
-        )
+    def solve(
+        self, starts: Array, parameter_values: Array, days: Array, halvings: int = 0
+    ) -> Array:
+        """The states by [draw, day, state], before and after each of some consecutive `days`.
+
+        The solver takes the fit's own steps, halved so many times.
+        """
+        epidemic, rows = self.epidemic, self.grid.rows[days]
+        step = 1 / (epidemic.steps_per_day * 2**halvings)
+        grid = Grid.of(np.append(days, days[-1] + 1), step, rows - rows[0])
+        parameters = parameter_values.T[:, self.indices[rows[0] : rows[-1] + 1]]
+        return integrate_each(epidemic.model, grid, starts, parameters)
 
 
 @dataclass
 class Run:
-    """Some draws, solved. All but `cells` is by [draw, day, ...]."""
+    """Some draws, solved. All arrays but the `parameter_values` are by [draw, day, ...]."""
 
-    schedule: Schedule
+    layout: Layout
     draws: Array
     parameter_values: Array
     states: Array
 
     @property
     def epidemic(self) -> Epidemic:
-        return self.schedule.epidemic
+        return self.layout.epidemic
 
     @cached_property
     def outputs(self) -> Array:
@@ -242,10 +220,10 @@ class Run:
 
     @cached_property
     def series(self) -> dict[str, Array]:
-        return self.read(self.schedule.reader, self.epidemic.readings)
+        return self.read(self.layout.reader, self.epidemic.readings)
 
     def read(self, reader: Reader, readings: Mapping[Key, Reading]) -> dict[Key, Array]:
-        """Each one's stock, or its running total of events."""
+        """Each reading's stock, or its running total of events."""
         draws = len(self.states)
         with np.errstate(all="ignore"):
             daily = reader.expected(self.states.reshape(draws, -1).T, self.parameter_values)
@@ -254,18 +232,18 @@ class Run:
 
     @property
     def ever_infected(self) -> Array:
-        """The first cases count too."""
+        """The running total of infections, with the first cases."""
         seeded = self.outputs[:, :1, self.epidemic.first_infected].sum(axis=-1)
         return seeded + self.outputs[..., self.epidemic.model.outputs.index(INFECTIONS)]
 
     @property
     def infections(self) -> Array:
-        """Those that results count. The lead of a window only stands in for earlier waves."""
+        """The infections that results count. A window's lead only stands in for earlier waves."""
         timeline, infected = self.epidemic.timeline, self.ever_infected
         return infected - infected[:, [timeline.first_day]] if timeline.is_window else infected
 
     def infections_in(self, group: str) -> Array:
-        """The same for one age group."""
+        """The infections that results count in one age group."""
         epidemic, model = self.epidemic, self.epidemic.model
         own = model.outputs_of(group)
         first = [index for index in epidemic.first_infected if model.outputs[index] in own]
@@ -308,9 +286,9 @@ class Run:
         return rates.min(axis=1) < -ROUNDING
 
     def parameters(self, days: Array) -> Array:
-        """The model's, in force from each of these days to the next."""
-        return self.parameter_values.T[:, self.schedule.daily_indices[days]]
+        """The model's parameters that are in force from each of these days to the next."""
+        return self.parameter_values.T[:, self.layout.daily_indices[days]]
 
     def course(self, name: str) -> Array:
-        courses = self.schedule.courses
+        courses = self.layout.courses
         return self.parameter_values[courses.indices[:, courses.names.index(name)]].T

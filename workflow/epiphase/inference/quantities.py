@@ -10,7 +10,6 @@ from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.study import Study
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
-from epiphase.parameters.courses import Scenario
 from epiphase.parameters.unknowns import Timeline
 from epiphase.settings.priors import WEEK
 
@@ -31,7 +30,7 @@ def curve_names(study: Study) -> list[str]:
 
 
 def curve(name: str, run: Run) -> Array:
-    """By [draw, day]: a stock as it is, and events as the sum of the week up to that day."""
+    """A series by [draw, day]: a stock as it is, and events as the sum of the past week."""
     if name == "attack_rate_percent":
         return 100 * run.infections / run.epidemic.population
     if name == "new_infections":
@@ -61,8 +60,10 @@ def series_outcomes(epidemic: Epidemic, by_name: dict[str, Array]) -> dict[str, 
 
 
 def outcomes_without(epidemic: Epidemic, draws: Array) -> dict[str, Array]:
-    """Had there been no measure."""
-    return epidemic.collect(outcomes, draws, Scenario(tuple(epidemic.timeline.measure_days)))
+    """This has moved. It stays only until analysis/interval_coverage.py imports it from there."""
+    from epiphase.projection.counterfactuals import outcomes_without as moved
+
+    return moved(epidemic, draws)
 
 
 def outcome_name(series: str, kind: str) -> str:
@@ -98,7 +99,7 @@ def _headlines(study: Study, run: Run) -> dict[str, Array]:
 
 
 def _named_days(study: Study, timeline: Timeline) -> dict[str, int]:
-    """Those whose R is a headline. In a study without phases, each measure begins one."""
+    """The days whose R is a headline. In a study without phases, each measure begins one."""
     phases, measures = dict(enumerate(timeline.phase_days, start=1)), timeline.measure_days
     tagged = {study.phases[number - 1].tag: day for number, day in phases.items()}
     tagged |= {study.measures[index].tag: day for index, day in measures.items()}

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from epiphase.inference.epidemic import Run
 
 # Fewer draws than this cannot reach into a 95 % interval.
-MOST_UNSOUND_SHARE = 0.025
+MOST_OVERDRAWN_SHARE = 0.025
 
 
 class Soundness:
@@ -22,7 +22,7 @@ class Soundness:
     """
 
     def __init__(self, draws: int, subject: str = "", place: Location | None = None) -> None:
-        self._most, self._subject, self._place = MOST_UNSOUND_SHARE * draws, subject, place
+        self._most, self._subject, self._place = MOST_OVERDRAWN_SHARE * draws, subject, place
         self._overdrawn: list[str] = []
         self._backward: Array | int = 0
 
@@ -39,7 +39,7 @@ class Soundness:
             raise self._overdraft(self._overdrawn[0])
 
     def check_flows(self, run: "Run", unchanged: "Run", days: Array) -> None:
-        """Only a few runs may have a flow that is negative on these days, unless it is so anyway."""
+        """Only a few runs may have a negative flow on these days, unless it is so anyway."""
         if (is_backward := run.runs_backward(days)).any():
             is_backward &= ~unchanged.runs_backward(days)
         self._backward = counts = self._backward + is_backward.sum(axis=0)

@@ -1,4 +1,4 @@
-"""Interventions on a rollout of doses: withhold them, or give them to the groups in another order."""
+"""Interventions on doses: withhold them, or give them to the groups in another order."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ from epiphase.settings.vaccination import Order
 
 @dataclass(frozen=True)
 class Allocation:
-    """Whether the doses that take effect on a day are given at all, and the orders that they follow.
+    """Whether the doses that take effect on a day are given at all, and in which orders.
 
     Its arrays are by [day of the run, draw].
     """

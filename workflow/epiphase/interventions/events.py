@@ -1,4 +1,8 @@
-"""The YAML description of an event, and what it means for one model."""
+"""The events of `simulate`: interventions on a model that runs in continuous time.
+
+They share thresholds and operations with the interventions on a fit. Their schedules are their own,
+since an event acts at an instant and for good, and its threshold must be crossed and not just met.
+"""
 
 from typing import Any, Literal, Self
 
@@ -8,6 +12,8 @@ from pydantic import Field, PositiveFloat, model_validator
 from epiphase.base.arrays import Array
 from epiphase.base.documents import Document
 from epiphase.base.errors import InputError, suggest
+from epiphase.interventions.operations import Multiply, Set
+from epiphase.interventions.schedules import InForce, Threshold
 from epiphase.model.declaration import TIME, Expression
 from epiphase.model.evaluation import Evaluator, evaluator
 from epiphase.model.expressions import parse
@@ -25,7 +31,7 @@ class Move(Document):
 
 
 class Event(Document):
-    """Fires `at` a time (and `every` so often after it), or `when` an expression crosses zero."""
+    """An event fires `at` a time and `every` so often, or `when` an expression crosses 0."""
 
     name: str = ""
     at: float | None = None
@@ -63,23 +69,24 @@ class Trigger:
                 if name not in known:
                     raise self.error(f"no {kind} '{name}'. {suggest(name, known)}")
         self.schedule = self._schedule(start, end)
+        self._threshold = Threshold(event.when or "", 0, is_upper=event.direction == "rising")
         self._condition = self._function([] if event.when is None else [event.when])
         self._changes = self._function(list(event.changes.values()))
 
     def is_past(self, time: Any, state: Array, values: Array) -> Array:
         """Whether the expression is beyond zero, in the event's direction."""
-        level = self._condition(time, state, values)[..., 0]
-        return level > 0 if self.event.direction == "rising" else level < 0
+        return self._threshold.is_passed(self._condition(time, state, values)[..., 0])
 
     def apply(self, time: float, state: Array, values: Array) -> tuple[Array, Array, float]:
         """The state and parameters afterwards, and the people moved. `set` sees the old ones."""
         after, changed, moved = state.copy(), values.copy(), 0.0
+        now = InForce(np.array(time), np.array(True))
         columns = [self.model.parameters.index(name) for name in self.event.changes]
-        changed[columns] = self._changes(time, state, values)
+        changed[columns] = Set(self._changes(time, state, values))(values[columns], now)
         if move := self.event.move:
             sources = [self.model.states.index(stage) for stage in self.model.stages[move.source]]
             moved = move.share * state[sources].sum()
-            after[sources] *= 1 - move.share
+            after[sources] = Multiply(1 - move.share)(state[sources], now)
             after[self.model.states.index(self.model.stages[move.target][0])] += moved
         return after, changed, moved
 

@@ -122,9 +122,9 @@ class Measures(Target[Status]):
 
     def _known_shifts(self, draft: Draft, statuses: dict[int, Status]) -> dict[str, Array]:
         """The same for steps by a known factor, which are sudden even if dates are estimated."""
-        scalings = draft.courses.timeline.scalings
-        shares, shifts = _Shares(draft, statuses, self.easings, has_come), {}
-        for scaling in scalings:
+        shares = _Shares(draft, statuses, self.easings, has_come)
+        shifts: dict[str, Array] = {}
+        for scaling in draft.courses.timeline.scalings:
             name, factor = str(scaling.step.scales), max(scaling.step.factor or 0, LEAST_FACTOR)
             shifts[name] = shifts.get(name, 0) + (
                 known_log_factor(scaling, shares.of)

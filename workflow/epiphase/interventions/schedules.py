@@ -71,7 +71,7 @@ class Schedule:
     def _first_days(self, days: Array, passed: Mapping[Threshold, Array]) -> Array:
         """The first day of the spell that is under way or announced, and otherwise infinity."""
         first_days = np.empty(passed[self.thresholds[0]].shape)
-        first = np.full(first_days.shape[1], np.inf if self.when else self.start + self.delay, float)
+        first = np.full(len(first_days[0]), np.inf if self.when else self.start + self.delay, float)
         for row, day in enumerate(days):
             is_waiting = np.isinf(first)
             if self.until:

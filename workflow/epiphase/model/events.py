@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.interventions.events import MOST_FIRINGS, Event, Trigger
 from epiphase.model.system import Model
-from epiphase.model.triggers import MOST_FIRINGS, Event, Trigger
 from epiphase.solvers.simulation import checked_times, solve, tabulate
 
 __all__ = ["Event", "simulate_with_events", "simulate_with_firings"]

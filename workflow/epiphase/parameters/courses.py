@@ -1,12 +1,14 @@
 """Each parameter's course through time, and its derivatives in both directions.
 
 On its log or logit scale a course is a sum: a level, steps at measures and changes of phase, a
-random walk, and coefficients times inputs. It is kept as cells, one for each run of days with the
-same value. Arrays are by [unknown, draw] or [cell, draw].
+random walk, and coefficients times inputs. All courses are kept in one array of parameter values,
+with a row for each run of days that share a value. Arrays are by [unknown, draw] or [row, draw].
 """
 
+from collections.abc import Callable, Collection
+from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +16,8 @@ from scipy.linalg import helmert
 from scipy.special import expit
 
 from epiphase.base.arrays import Array
-from epiphase.parameters.unknowns import Step, Timeline, Unknown, indices
+from epiphase.parameters.unknowns import Scaling, Step, Timeline, Unknown, indices
 from epiphase.settings.priors import WEEK, Prior, Priors
-from epiphase.settings.vaccination import Order
 
 # An estimated change takes this long, which makes the fit a smooth function of its date.
 GRADUAL_DAYS = 4
@@ -29,194 +30,157 @@ LEAST_FACTOR = 1e-9
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """Measures, counted from 0, that never happen; and days by which all come later.
-
-    People bring about the share `unprompted` of the removed steps by themselves. Without `walks`,
-    these stand still. The run's `doses` may be withheld, or follow another `order` of the groups.
-    """
-
-    removed: tuple[int, ...] = ()
-    shift: float = 0
-    unprompted: float = 0
-    walks: bool = True
-    doses: bool = True
-    order: Order | None = None
-
-    def weight(self, step: Step) -> float:
-        return self.unprompted if step.measure in self.removed else 1
-
-    def delay(self, step: Step) -> float:
-        return 0 if step.measure is None else self.shift
-
-    def in_force(self, step: Step, days: int) -> Array:
-        """How much of a step is, on each day."""
-        return self.weight(step) * (np.arange(0.5, days) > step.day + self.delay(step))
-
-    def rollout_of(self, timeline: Timeline) -> tuple[dict[str, Array], list[tuple[Order, Array]]]:
-        """The doses and the orders, as `Rollout` takes them."""
-        names = timeline.rollout.turns if timeline.rollout else {}
-        doses = {name: self.doses * timeline.inputs[name][:, None] for name in names}
-        return doses, [] if self.order is None else [(self.order, np.array(True))]
-
-    def log_factor(self, name: str, timeline: Timeline) -> Array:
-        """Of all the known factors on a parameter, on each day."""
-        factor, days = np.zeros(timeline.days), timeline.days
-        for scaling in timeline.scalings:
-            if (step := scaling.step).scales == name:
-                lifted = np.max(
-                    [0 * factor, *(self.in_force(s, days) for s in scaling.liftings)], 0
-                )
-                share = (self.in_force(step, days) - lifted).clip(min=0)
-                factor += np.log(np.maximum(1 + share * ((step.factor or 0) - 1), LEAST_FACTOR))
-        return factor
-
-
-@dataclass(frozen=True)
 class _Gradual:
-    """One parameter's steps, when their dates are unknowns too."""
+    """The steps of one parameter, when their dates are unknowns too."""
 
-    parameter_values: slice
+    rows: slice
     steps: list[int]
     dates: tuple[int, ...]
-    delays: tuple[float, ...]
-    weights: Array
 
 
 class Courses:
-    """`places` says which cell is in force, by [day, name].
+    """The map from the unknowns' values to the parameter values.
 
-    Besides parameters and inputs, a name can be that of a series' effect of the weekday.
+    Attributes:
+        names: The parameters, the inputs, and the series' effects of the weekday.
+        indices: The row of parameter values that is in force, by [day, name].
+        size: The number of rows.
+        walks: The unknowns of each walking parameter's steps.
+        acted_on: The parameters that measures move.
+        measure_unknowns: For each of those, the unknown that is the size of each of its steps.
+        date_unknowns: The unknown that is the date of each step, if dates are estimated.
+        copied: The rows that are repeated at the end, for interventions to alter day by day.
     """
 
-    # The cells of parameters that may be negative. An older pickle has none.
-    signed = slice(0, 0)
-
     def __init__(
-        self,
-        names: list[str],
-        priors: Priors,
-        unknowns: list[Unknown],
-        timeline: Timeline,
-        scenario: Scenario,
+        self, names: list[str], priors: Priors, unknowns: list[Unknown], timeline: Timeline
     ) -> None:
-        self.names, self._unknowns, self._timeline = names, unknowns, timeline
+        self.names, self.priors, self.unknowns, self.timeline = names, priors, unknowns, timeline
         self.indices = np.zeros((timeline.days, len(names)), int)
         self.dates = indices(unknowns, "date")
         self.walks: dict[str, slice] = {}
         self.gradual: list[_Gradual] = []
         self.weekdays: list[slice] = []
-        self.size = 0
-        # Cells with one link lie together: signed values, logarithms, weekdays, logits, the known.
-        scaled = [step.scales for step in (*timeline.steps, *(s.step for s in timeline.scalings))]
+        self.size, self.copied = 0, np.zeros(0, int)
+        self.date_unknowns = {unknowns[i].step: i for i in self.dates if timeline.date_sd}
+        steps = [*timeline.steps, *(scaling.step for scaling in timeline.scalings)]
+        scaled = [step.scales for step in steps if step.scales]
+        self.acted_on = list(dict.fromkeys([*(priors.interventions or []), *scaled]))
+        self.measure_unknowns = {name: self._step_unknowns(name) for name in self.acted_on}
         free = {n: prior for n, prior in priors.parameters.items() if prior.is_free or n in scaled}
-        acted_on = dict.fromkeys([*(priors.interventions or []), *scaled], scenario)
-        # What is known of a logarithm, for the cells of settings that measures scale.
+        # What is known of a logarithm, for the rows of settings that measures scale.
         self.offsets: list[tuple[slice, Array]] = []
-        blocks = [
-            self._add_free(n, prior, Scenario()) for n, prior in free.items() if prior.is_signed
-        ]
+        # Rows with one link lie together: signed values, logarithms, weekdays, logits, the known.
+        blocks = [self._add_free(name, prior) for name, prior in free.items() if prior.is_signed]
         self.signed = slice(0, self.size)
         blocks += [
-            self._add_free(name, prior, acted_on.get(name, Scenario()))
+            self._add_free(name, prior)
             for name, prior in free.items()
             if not (prior.is_share or prior.is_signed)
         ]
         blocks += [self._add_weekdays(name) for name in names if indices(unknowns, "weekday", name)]
         first_share = self.size
-        blocks += [
-            self._add_free(name, prior, acted_on.get(name, Scenario()))
-            for name, prior in free.items()
-            if prior.is_share
-        ]
+        blocks += [self._add_free(name, prior) for name, prior in free.items() if prior.is_share]
         self.shares = slice(first_share, self.size)
         design = sparse.vstack(blocks, "csr")
         self.design, self.transposed_design = _quickest(design), _quickest(design.T.tocsr())
         known: dict[str, Any] = {n: p.value for n, p in priors.parameters.items() if n not in free}
-        known |= timeline.inputs | _uptake(timeline, scenario)
+        known |= timeline.inputs | _uptake(timeline)
         parameter_values = [self._add_known(*pair) for pair in known.items()]
         self.known = np.concatenate([[], *parameter_values])[:, None]
 
     def at(self, values: Array) -> "Course":
         return Course(self, values)
 
-    def _add_free(self, name: str, prior: Prior, scenario: Scenario) -> Any:
-        """The rows of the design matrix, which takes a walk's positions and not its steps."""
-        timeline = self._timeline
-        steps = {
-            index: unknown.step
-            for index, unknown in enumerate(self._unknowns)
+    def with_daily_values(self, names: Collection[str]) -> Self:
+        """The same courses, in which each of the named ones has a row of its own on every day."""
+        courses, origin = copy(self), self.timeline.origin
+        courses.indices = self.indices.copy()
+        for column, name in enumerate(self.names):
+            if name in names:
+                rows = self.indices[:origin, column]
+                days = np.flatnonzero(~is_new(rows[:, None]))
+                courses.indices[days, column] = courses.size + np.arange(len(days))
+                courses.copied = np.append(courses.copied, rows[days])
+                courses.size += len(days)
+        return courses
+
+    def _step_unknowns(self, name: str) -> dict[Step, int]:
+        return {
+            unknown.step: index
+            for index, unknown in enumerate(self.unknowns)
             if unknown.step and unknown.kind != "date" and unknown.name == name
         }
-        weights = dict.fromkeys(indices(self._unknowns, "level", name), np.ones(timeline.days))
-        for index in indices(self._unknowns, "effect", name):
-            series = str(self._unknowns[index].part)
+
+    def _add_free(self, name: str, prior: Prior) -> Any:
+        """The rows of the design matrix, which takes a walk's positions and not its steps."""
+        timeline, steps = self.timeline, self._step_unknowns(name)
+        every_day = np.arange(timeline.days)
+        weights = dict.fromkeys(indices(self.unknowns, "level", name), np.ones(timeline.days))
+        for index in indices(self.unknowns, "effect", name):
+            series = str(self.unknowns[index].part)
             weights[index] = timeline.inputs[series] - prior.effects[series].reference
         is_gradual = bool(steps and timeline.date_sd)
         if steps and not is_gradual:
-            weights |= {i: scenario.in_force(step, timeline.days) for i, step in steps.items()}
+            weights |= {index: has_come(step, every_day) for step, index in steps.items()}
         progress = (
             timeline.progress(prior.random_walk) if prior.random_walk else np.zeros(timeline.days)
         )
         table = np.reshape(list(weights.values()), (len(weights), timeline.days)).T
-        offset = scenario.log_factor(name, timeline)
-        offset += 0 if prior.value is None else np.log(max(prior.value, LEAST_FACTOR))
-        first_cell = self.size
-        days = self._add(
-            name, np.column_stack([table, progress, offset, np.arange(len(table)) * is_gradual])
-        )
-        if offset.any():
-            self.offsets.append((slice(first_cell, self.size), offset[days, None]))
+        offset = np.zeros(timeline.days)
+        for scaling in timeline.scalings:
+            if scaling.step.scales == name:
+                offset += known_log_factor(scaling, lambda step: has_come(step, every_day))
+        if prior.value is not None:
+            offset += np.log(max(prior.value, LEAST_FACTOR))
+        columns, first_row = [table, progress, offset], self.size
         if is_gradual:
-            dates = {self._unknowns[index].step: index for index in self.dates}
-            self.gradual.append(
-                _Gradual(
-                    slice(first_cell, self.size),
-                    list(steps),
-                    tuple(dates[step] for step in steps.values()),
-                    tuple(map(scenario.delay, steps.values())),
-                    np.array([[scenario.weight(step)] for step in steps.values()]),
-                )
-            )
+            columns.append(every_day)
+        days = self._add(name, np.column_stack(columns))
+        if offset.any():
+            self.offsets.append((slice(first_row, self.size), offset[days, None]))
+        if is_gradual:
+            dates = tuple(self.date_unknowns[step] for step in steps)
+            self.gradual.append(_Gradual(slice(first_row, self.size), [*steps.values()], dates))
         rows = self._spread(table[days], list(weights))
-        if walk := indices(self._unknowns, "walk", name):
+        if walk := indices(self.unknowns, "walk", name):
             self.walks[name] = slice(walk[0], walk[-1] + 1)
-            rows += self._spread(_interpolation(progress[days], len(walk)), walk) * scenario.walks
+            rows += self._spread(_interpolation(progress[days], len(walk)), walk)
         return rows
 
     def _add_weekdays(self, name: str) -> Any:
-        weekdays = (self._timeline.date_of(0).weekday() + np.arange(self._timeline.days)) % WEEK
+        weekdays = (self.timeline.date_of(0).weekday() + np.arange(self.timeline.days)) % WEEK
         self.indices[:, self.names.index(name)] = self.size + weekdays
         self.weekdays.append(slice(self.size, self.size + WEEK))
         self.size += WEEK
-        return self._spread(WEEKDAY_CONTRASTS, indices(self._unknowns, "weekday", name))
+        return self._spread(WEEKDAY_CONTRASTS, indices(self.unknowns, "weekday", name))
 
     def _add_known(self, name: str, values: Any) -> Array:
-        by_day = np.broadcast_to(values, self._timeline.days)
+        by_day = np.broadcast_to(values, self.timeline.days)
         return by_day[self._add(name, by_day[:, None])]
 
     def _add(self, name: str, by_day: Array) -> Array:
-        """Give a cell to each day that differs from the one before, and return those days.
+        """Give a row to each day that differs from the one before, and return those days.
 
         Every day ahead gets one, which a scenario may alter by itself.
         """
         is_first = is_new(by_day)
-        is_first[self._timeline.origin :] = True
+        is_first[self.timeline.origin :] = True
         self.indices[:, self.names.index(name)] = self.size + is_first.cumsum() - 1
         self.size += int(is_first.sum())
         return np.flatnonzero(is_first)
 
     def _spread(self, weights: Any, columns: list[int]) -> Any:
-        picks = sparse.eye_array(len(self._unknowns), format="csr")[columns]
+        picks = sparse.eye_array(len(self.unknowns), format="csr")[columns]
         return sparse.csr_array(weights) @ picks
 
 
 class Course:
-    """The `cells` for some values of the unknowns, and the derivative there."""
+    """The `parameter_values` for some `values` of the unknowns, and their derivatives there."""
 
     def __init__(self, courses: Courses, values: Array) -> None:
-        self.courses, self._values = courses, values
-        self._progress: dict[object, tuple[Array, Array]] = {}
+        self.courses, self.values = courses, values
+        self._progress: dict[tuple[int, ...], tuple[Array, Array]] = {}
         levels, shares = self._levels(values), courses.shares
         for rows, offset in courses.offsets:
             levels[rows] += offset
@@ -225,21 +189,38 @@ class Course:
         parameter_values[courses.signed] = levels[courses.signed]
         np.exp(levels[logarithms], out=parameter_values[logarithms])
         expit(levels[shares], out=parameter_values[shares])
-        parameter_values[shares.stop :] = courses.known
+        first_copy = shares.stop + len(courses.known)
+        parameter_values[shares.stop : first_copy] = courses.known
         for week in courses.weekdays:
             parameter_values[week] /= parameter_values[week].mean(axis=0)
+        if len(courses.copied):
+            parameter_values[first_copy:] = parameter_values[courses.copied]
+
+    def progress(self, step: Step, days: Array) -> Array:
+        """How much of a step has come on the `days`, by [day, draw]. Its date may be estimated."""
+        if (date := self.courses.date_unknowns.get(step)) is None:
+            return has_come(step, days)
+        return _smoothstep(_elapsed_share(days + 0.5 - self.values[date]))
+
+    def walk(self, name: str) -> Array:
+        """Where a parameter's walk stands on its log or logit scale, by [day, draw]."""
+        walk, steps = self.courses.priors.parameters[name].random_walk, self.courses.walks[name]
+        progress = self.courses.timeline.progress(walk) if walk else np.zeros(0)
+        return _interpolation(progress, steps.stop - steps.start) @ self.values[steps].cumsum(
+            axis=0
+        )
 
     def push(self, directions: Array) -> Array:
-        """The cells' derivatives in each direction, for one draw."""
+        """The derivatives of the parameter values in each direction, for one draw."""
         levels = self._levels(directions)
         for part in self.courses.gradual:
-            by_date = self._in_force(part)[1][..., 0] * self._values[part.steps, 0]
-            levels[part.parameter_values] += by_date @ directions[list(part.dates)]
+            by_date = self._in_force(part)[1][..., 0] * self.values[part.steps, 0]
+            levels[part.rows] += by_date @ directions[list(part.dates)]
         known = np.zeros((len(self.courses.known), directions.shape[1]))
         return np.concatenate([self._through_links(levels), known])
 
     def pull(self, by_parameter_values: Array) -> Array:
-        """From a number's derivatives by the cells to those by the unknowns' values."""
+        """Turn a number's derivatives by the parameter values into those by the unknowns."""
         courses = self.courses
         by_levels = self._through_links(by_parameter_values[: courses.shares.stop])
         by_values = courses.transposed_design @ by_levels
@@ -247,11 +228,11 @@ class Course:
             by_values[walk] = by_values[walk][::-1].cumsum(axis=0)[::-1]
         for part in courses.gradual:
             by_steps, by_dates = (
-                np.einsum("dcn,dn->cn", weights, by_levels[part.parameter_values])
+                np.einsum("dcn,dn->cn", weights, by_levels[part.rows])
                 for weights in self._in_force(part)
             )
             by_values[part.steps] += by_steps
-            by_values[list(part.dates)] += by_dates * self._values[part.steps]
+            by_values[list(part.dates)] += by_dates * self.values[part.steps]
         return by_values
 
     def _levels(self, values: Array) -> Array:
@@ -261,7 +242,7 @@ class Course:
             values[walk].cumsum(axis=0, out=positions[walk])
         levels = courses.design @ positions
         for part in courses.gradual:
-            levels[part.parameter_values] += np.einsum(
+            levels[part.rows] += np.einsum(
                 "dc...,c...->d...", self._in_force(part)[0], values[part.steps]
             )
         return levels
@@ -278,18 +259,24 @@ class Course:
 
     def _in_force(self, part: _Gradual) -> tuple[Array, Array]:
         """How far each change has come by [day, change, draw], and its derivative by the date."""
-        if (key := (part.dates, part.delays)) not in self._progress:
+        if part.dates not in self._progress:
             days = np.arange(0.5, len(self.courses.indices))[:, None, None]
-            since = days - self._values[list(part.dates)] - np.array(part.delays)[:, None]
-            # The smoothstep polynomial.
-            done = (since / GRADUAL_DAYS + 0.5).clip(0, 1)
-            self._progress[key] = (
-                done**2 * (3 - 2 * done),
-                6 / GRADUAL_DAYS * done * (done - 1),
-            )
-        done, by_date = self._progress[key]
-        weights = part.weights
-        return (done, by_date) if (weights == 1).all() else (done * weights, by_date * weights)
+            done = _elapsed_share(days - self.values[list(part.dates)])
+            self._progress[part.dates] = _smoothstep(done), 6 / GRADUAL_DAYS * done * (done - 1)
+        return self._progress[part.dates]
+
+
+def has_come(step: Step, days: Array) -> Array:
+    """1 on the days whose middle lies after a step's given day, and 0 on the others."""
+    return (days + 0.5 > step.day).astype(float)
+
+
+def known_log_factor(scaling: Scaling, in_force: Callable[[Step], Array]) -> Array:
+    """The logarithm of a known factor, given the share of each step that is `in_force`."""
+    share = own = in_force(scaling.step)
+    for lifting in scaling.liftings:
+        share = np.minimum(share, own - in_force(lifting)).clip(min=0)
+    return np.log(np.maximum(1 + share * ((scaling.step.factor or 0) - 1), LEAST_FACTOR))
 
 
 def is_new(by_day: Array) -> Array:
@@ -297,10 +284,20 @@ def is_new(by_day: Array) -> Array:
     return np.append(True, (by_day[1:] != by_day[:-1]).any(axis=1))
 
 
-def _uptake(timeline: Timeline, scenario: Scenario) -> dict[str, Array]:
+def _elapsed_share(since: Array) -> Array:
+    """The share of a gradual step's days that has passed, so many days `since` their middle."""
+    return (since / GRADUAL_DAYS + 0.5).clip(0, 1)
+
+
+def _smoothstep(share: Array) -> Array:
+    return share**2 * (3 - 2 * share)
+
+
+def _uptake(timeline: Timeline) -> dict[str, Array]:
     if not (rollout := timeline.rollout):
         return {}
-    return {n: rates[:, 0] for n, rates in rollout.rates(*scenario.rollout_of(timeline)).items()}
+    doses = {name: timeline.inputs[name][:, None] for name in rollout.turns}
+    return {name: rates[:, 0] for name, rates in rollout.rates(doses).items()}
 
 
 def _interpolation(progress: Array, steps: int) -> Any:

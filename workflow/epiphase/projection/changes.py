@@ -32,7 +32,11 @@ from epiphase.settings.vaccination import check_order
 
 
 def past_scenario(
-    changes: Sequence[Change], place: Location, study: Study, table: pd.DataFrame, epidemic: Epidemic
+    changes: Sequence[Change],
+    place: Location,
+    study: Study,
+    table: pd.DataFrame,
+    epidemic: Epidemic,
 ) -> Scenario:
     """Changes that begin on the study's first day by default. `place` is where they were written.
 
@@ -45,7 +49,11 @@ def past_scenario(
 
 
 def future_scenario(
-    changes: Sequence[Change], place: Location, study: Study, table: pd.DataFrame, epidemic: Epidemic
+    changes: Sequence[Change],
+    place: Location,
+    study: Study,
+    table: pd.DataFrame,
+    epidemic: Epidemic,
 ) -> Scenario:
     """Changes on the days that the `epidemic` runs ahead. `place` is where they were written."""
     origin = epidemic.timeline.origin

@@ -54,7 +54,7 @@ def counterfactual_scenario(
 
 
 def measures_in(study: Study, chosen: Iterable[int]) -> Measures:
-    """Those of the `chosen` measures that begin within the study's days in its area, as a target."""
+    """The target of those `chosen` measures that begin within the study's days in its area."""
     begun = study.timeline().measure_days
     measures = {index: each for index, each in study.measures.items() if index in begun}
     easings = {

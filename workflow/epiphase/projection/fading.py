@@ -7,15 +7,14 @@ from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import Epidemic
 from epiphase.model.reproduction import effective_number
 from epiphase.parameters.marginals import inverse_link, link
-from epiphase.projection.changes import shift_course
 
 # An elasticity is the derivative of log R by parameters on their log or logit scale.
 NUDGE, LEAST_ELASTICITY = 1e-4, 0.1
 # Parameters with at least this elasticity carry all of R, and not only one route or group.
 WHOLE_ELASTICITY = 0.95
-# So that an epidemic that has died out is not revived.
+# A lower R fades toward 1 only as far as this one would, so that no ended epidemic is revived.
 LOWEST_R = 0.2
-# Of Newton's method, which finds the shift that takes R to 1. The error is that of log R.
+# Newton's method finds the shift that takes R to 1. Its tolerance is on log R.
 MOST_ROUNDS, TOLERANCE = 5, 1e-3
 
 
@@ -28,21 +27,22 @@ class Fading:
 
     @np.errstate(divide="ignore", invalid="ignore")
     def apply(self, parameter_values: Array, states: Array) -> None:
-        """Alter the `cells` of the days ahead, given the `states` at the origin."""
+        """Alter the parameter values of the days ahead, given the `states` at the origin."""
         epidemic, origin = self._epidemic, self._epidemic.timeline.origin
         at_origin = self._excess(
             states, parameter_values.T[:, epidemic.actual.daily_indices[origin - 1]]
         )
         for name in self._names:
             rows = epidemic.courses.indices[origin - 1 :, epidemic.names.index(name)]
-            levels = link(parameter_values[rows], epidemic.priors.parameters[name])
+            prior = epidemic.priors.parameters[name]
+            levels = link(parameter_values[rows], prior)
             # A parameter that is fixed at 0 has no logarithm, and stays where it is.
             steps = np.nan_to_num(np.diff(levels, axis=0))
             excess, faded = at_origin, np.empty_like(steps)
             for day, step in enumerate(steps):
                 faded[day] = excess * self._daily_share
                 excess = excess + step - faded[day]
-            shift_course(epidemic, parameter_values, name, -faded.cumsum(axis=0))
+            parameter_values[rows[1:]] = inverse_link(levels[1:] - faded.cumsum(axis=0), prior)
 
     def _excess(self, states: Array, parameters: Array) -> Array:
         """How far all the parameters must fall, on their log or logit scale, for R to be 1."""

@@ -2,33 +2,64 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
+from epiphase.inference.study import Study
 
 APPROXIMATE_DRAWS = 1000
-# Of the central differences, in posterior standard deviations.
+# The step of the central differences, in posterior standard deviations.
 SHIFT = 1e-3
 # Fewer people than this are rounding, and have no logarithm.
 NOBODY = 1e-30
 
 
+class Fit(Protocol):
+    """What a projection needs of a fit. `points` and `log_scales` are by [draw, ...]."""
+
+    @property
+    def study(self) -> Study: ...
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def posterior(self) -> Posterior: ...
+    @property
+    def points(self) -> Array: ...
+    @property
+    def log_scales(self) -> Array: ...
+
+
 @dataclass(frozen=True)
 class InitialState:
-    """Arrays are by [draw, ...]. `states` gives those of some draws, by [draw, day, state].
+    """A fit's draws up to the origin. `states` gives those of some rows, by [draw, day, state].
 
     The `expanded_totals` are states that count a series' events, and were not solved from the rest.
     """
 
+    study: Study
+    table: pd.DataFrame
     posterior: Posterior
     points: Array
     log_scales: Array
-    states: Callable[[Array], Array]
+    expansion: Callable[[Array], Array] | None = None
     expanded_totals: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, fit: Fit) -> "InitialState":
+        if isinstance(fit, cls):
+            return fit
+        return cls(fit.study, fit.table, fit.posterior, fit.points, fit.log_scales)
+
+    def states(self, rows: Array) -> Array:
+        if self.expansion:
+            return self.expansion(rows)
+        return self.posterior.epidemic.run(self.points[rows]).states
 
     def continued(self, longer: Epidemic, random: np.random.Generator) -> Array:
         """The unknowns of a `longer` epidemic, whose walks take further steps of their own size."""
@@ -42,15 +73,17 @@ class InitialState:
         return draws
 
 
-def sampled(posterior: Posterior, positions: Array) -> InitialState:
+def sampled(
+    study: Study, table: pd.DataFrame, posterior: Posterior, positions: Array
+) -> InitialState:
+    """The sampler's draws, from its `positions` by [draw, coordinate]."""
     points, scales = np.split(positions, [posterior.size], axis=1)
-    log_scales = posterior.scales.values(scales.T).T
-    return InitialState(
-        posterior, points, log_scales, lambda rows: posterior.epidemic.run(points[rows]).states
-    )
+    return InitialState(study, table, posterior, points, posterior.scales.values(scales.T).T)
 
 
-def approximate(posterior: Posterior, mode: Mode, random: np.random.Generator) -> InitialState:
+def approximate(
+    study: Study, table: pd.DataFrame, posterior: Posterior, mode: Mode, random: np.random.Generator
+) -> InitialState:
     """Laplace's approximation, with the scales held.
 
     Its draws leave the curved ridges of a posterior, and solved as they are would miss the counts
@@ -62,12 +95,21 @@ def approximate(posterior: Posterior, mode: Mode, random: np.random.Generator) -
     log_scales = np.tile(mode.log_scales, (len(points), 1))
     totals = tuple(state for state in posterior.epidemic.read_states if linear.is_sink[state])
     return InitialState(
-        posterior, points, log_scales, lambda rows: linear.states(offsets[rows]), totals
+        study,
+        table,
+        posterior,
+        points,
+        log_scales,
+        lambda rows: linear.states(offsets[rows]),
+        totals,
     )
 
 
 class _LogLinear:
-    """Of a state that nobody leaves, it is the daily increments that are expanded."""
+    """The states' logarithms, expanded to first order around the mode.
+
+    Of a state that nobody leaves, it is the daily increments that are expanded.
+    """
 
     def __init__(self, epidemic: Epidemic, mode: Mode) -> None:
         model, self._population = epidemic.model, epidemic.population

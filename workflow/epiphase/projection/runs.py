@@ -149,7 +149,9 @@ def _errors(coarse: Array, fine: Array) -> Array:
     return (np.abs(fine - coarse) / (np.abs(fine) + 1)).max(axis=2)
 
 
-def _settle(plan: Plan, course: Course, run_with: Callable[[Array], Run]) -> tuple[Run, list[InForce]]:
+def _settle(
+    plan: Plan, course: Course, run_with: Callable[[Array], Run]
+) -> tuple[Run, list[InForce]]:
     """Find the run in which every intervention is in force just when its thresholds say so.
 
     A run is right up to the first day on which its own series would switch something otherwise. So

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from epiphase.inference.sampling.sampler import sample
 from epiphase.inference.study import Study
 from epiphase.projection.continuation import Continuation
 from epiphase.projection.initial_state import approximate, sampled
+from epiphase.projection.project import project
 from epiphase.projection.reports import predict_reports
 from epiphase.settings.forecast import Forecast
 
@@ -37,25 +38,22 @@ class Outlook:
         return self.study.phases[-1].end
 
     def continuation(self, days: int, positions: Array | None = None) -> Continuation:
-        """Without the `positions` of an earlier fit, the study is fitted here."""
+        """Project so many days ahead. Without a fit's `positions`, the study is fitted here."""
         study, settings, random = self.study, self.settings, self._random("posterior")
         posterior = study.posterior(self.table, self.population)
         if settings.posterior == "sampled":
             if positions is None:
                 draws = sample(posterior, find_mode(posterior, random), study.settings, random)
                 positions = np.concatenate(draws.positions)
-            initial_state = sampled(posterior, positions)
+            fit = sampled(study, self.table, posterior, positions)
         else:
-            initial_state = approximate(
-                posterior, find_mode(posterior, random, 1, rounds=3), random
-            )
-        longer = study.epidemic(self.table, self.population, days)
-        return Continuation(
-            initial_state, longer, settings.growth_half_life_days, self._random("walks")
-        )
+            mode = find_mode(posterior, random, 1, rounds=3)
+            fit = approximate(study, self.table, posterior, mode, random)
+        until, half_life = self.origin + timedelta(days=days), settings.growth_half_life_days
+        return project(fit, until, half_life=half_life, random=self._random("walks"))
 
     def quantiles(self, continuation: Continuation, horizons: Sequence[int]) -> pd.DataFrame:
-        """Of each series that has had a count."""
+        """The quantiles of what will be reported, for each series that has had a count."""
         names = [
             n for n in self.settings.series if n in continuation.initial_state.posterior.series
         ]
@@ -71,7 +69,7 @@ class Outlook:
 def tabulate(
     origin: date, areas: Sequence[str], names: Sequence[str], horizons: Sequence[int], values: Array
 ) -> pd.DataFrame:
-    """From values by [area, series, horizon, level], of which those that are NaN are left out."""
+    """A table of values by [area, series, horizon, level], without those that are NaN."""
     day = pd.Timestamp(origin)
     dates = day + pd.to_timedelta(list(horizons), "D")
     index = pd.MultiIndex.from_product([[day], areas, names, dates, LEVELS], names=QUANTILES[:-1])

@@ -1,4 +1,4 @@
-"""Named futures of one area, each paired with the baseline draw by draw."""
+"""The scenarios of one area's forecast, each paired with the baseline draw by draw."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,8 +12,9 @@ from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.quantities import curve, interval, outcome_name
+from epiphase.interventions.scenario import Scenario
 from epiphase.model.infection import INFECTIONS
-from epiphase.projection.changes import Changes
+from epiphase.projection.changes import future_scenario
 from epiphase.projection.continuation import Continuation
 from epiphase.projection.fading import fading_parameters
 from epiphase.settings.priors import WEEK
@@ -21,10 +22,10 @@ from epiphase.settings.scenarios import BASELINE, Future
 
 
 def check_outlook(outlook: Outlook, scenarios: Sequence[Future]) -> None:
-    """Before any fit."""
+    """Raise ConfigError for a forecast or a scenario that cannot be run, before a fit."""
     study, settings = outlook.study, outlook.settings
     epidemic = study.epidemic(outlook.table, outlook.population, WEEK * settings.weeks)
-    _changes(outlook, epidemic, scenarios)
+    _scenarios(outlook, epidemic, scenarios)
     if settings.growth_half_life_days:
         fading_parameters(epidemic)
     counted = outlook.table.reindex(study.days, columns=settings.series)
@@ -40,9 +41,9 @@ def run_futures(
     study, parts, baseline = outlook.study, [], None
     dates = pd.date_range(outlook.origin, periods=continuation.epidemic.timeline.ahead + 1)
     names = [*study.series, "new_infections"]
-    futures = {BASELINE: None} | _changes(outlook, continuation.epidemic, scenarios)
-    for name, changes in futures.items():
-        outcomes = continuation.collect(partial(_read, names), changes)
+    named = {BASELINE: Scenario()} | _scenarios(outlook, continuation.epidemic, scenarios)
+    for name, scenario in named.items():
+        outcomes = continuation.under(scenario).collect(partial(_read, names))
         curves = {series: outcomes.pop(f"curve of {series}") for series in names}
         has_begun = outcomes.pop("has begun")
         baseline = baseline or outcomes
@@ -62,20 +63,23 @@ def run_futures(
     return stack(parts)
 
 
-def _changes(
+def _scenarios(
     outlook: Outlook, epidemic: Epidemic, scenarios: Sequence[Future]
-) -> dict[str, Changes]:
+) -> dict[str, Scenario]:
     return {
-        future.name: Changes(
-            future.changes, ("scenarios", index, "changes"), outlook.study, outlook.table, epidemic
+        each.name: future_scenario(
+            each.changes, ("scenarios", index, "changes"), outlook.study, outlook.table, epidemic
         )
-        for index, future in enumerate(scenarios)
+        for index, each in enumerate(scenarios)
     }
 
 
 def _read(names: list[str], run: Run, has_begun: Array) -> dict[str, Array]:
     origin, infected = run.epidemic.timeline.origin, run.ever_infected
-    read = {INFECTIONS: infected[:, -1] - infected[:, origin], "has begun": has_begun}
+    read = {
+        INFECTIONS: infected[:, -1] - infected[:, origin],
+        "has begun": has_begun.sum(axis=1) > 0,
+    }
     for name, series in run.series.items():
         if run.epidemic.readings[name].is_stock:
             read[outcome_name(name, "stock")] = series[:, origin + 1 :].max(axis=1)
