@@ -260,8 +260,9 @@ def test_a_faulty_setting_is_named(stepped, settings, message):
         epiphase.forecast(stepped, **settings)
 
 
-def test_rows_after_the_last_fitted_day_change_nothing(walking):
-    fitted = walking._fitted
+def test_rows_after_the_last_fitted_day_change_nothing(walking, monkeypatch):
+    fitted, usual = walking._fitted, epiphase.forecast(walking).chances
     later = pd.DataFrame(1e4, pd.date_range("2020-04-12", periods=30), fitted.table.columns)
-    longer = replace(walking, _fitted=replace(fitted, table=pd.concat([fitted.table, later])))
-    pd.testing.assert_frame_equal(*(epiphase.forecast(each).chances for each in (walking, longer)))
+    longer = replace(fitted, table=pd.concat([fitted.table, later]))
+    monkeypatch.setattr(epiphase.Fit, "_fitted", longer)
+    pd.testing.assert_frame_equal(epiphase.forecast(walking).chances, usual)
