@@ -383,7 +383,7 @@ def test_python_reads_contacts_as_files_are_read():
 
     def mixed(matrix, population=people, **keys):
         model = stratify(load_model("sir"), [0, 60], population, {"all": matrix}, **keys)
-        return model.strata.mixing.contacts["all"]
+        return model.mixing.contacts["all"]
 
     assert mixed(contacts.iloc[[2, 0, 1], ::-1]) == pytest.approx(mixed(contacts))
     assert mixed(contacts / pd.Series(people), per_capita=True) == pytest.approx(mixed(contacts))

@@ -115,7 +115,7 @@ def test_a_matrix_brings_its_ages_in_its_index():
         epiphase.load_model("sir"), [0, 65], pd.Series(PEOPLE), {"all": labelled}
     )
     assert model.compartments[0] == "S_0to64"
-    assert model.strata.mixing.contacts["all"][1] == pytest.approx([3.5, 3])
+    assert model.mixing.contacts["all"][1] == pytest.approx([3.5, 3])
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_a_matrix_brings_its_ages_in_its_index():
         ({"contacts": {"all": SCHOOL, "school": ALL}}, "'all' has fewer contacts than school"),
         ({"contacts": {"all": ALL}, "bands": None}, "Set 'bands'"),
         ({"contacts": {"all": ALL}, "bands": [0, 20]}, "needs 3 first ages"),
-        ({"model": epiphase.load_model("two_ages")}, "'groups' of its own"),
+        ({"model": split("sir")}, "it is already split by age"),
     ],
 )
 def test_what_cannot_be_split_is_refused(changes, message):

@@ -52,6 +52,6 @@ def test_reverse_mode_equals_forward_mode(declare, name, lanes, steps):
         )
 
 
-def test_places_beyond_the_parameters_never_reach_machine_code(declare):
+def test_entries_beyond_the_parameters_never_reach_machine_code(declare):
     with pytest.raises(ValueError, match="do not fit"):
         Adjoint(declare(FORCED), frozenset([0]), np.array([[0, 1, 2, 4]]), 4, 1, 2)

@@ -13,7 +13,7 @@ from epiphase.inference.epidemic import Run
 from epiphase.inference.quantities import INTERVAL, interval, last_week, series_outcomes, summarise
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratified import Stratified
+from epiphase.model.system import Model
 from epiphase.observations.readings import Reading
 from epiphase.settings.data import ALL_SETTINGS
 
@@ -21,14 +21,14 @@ from epiphase.settings.data import ALL_SETTINGS
 def read_mixing(
     groups: Iterable[str], ages: pd.DataFrame, contacts: pd.DataFrame
 ) -> dict[str, Mixing]:
-    """By area, from the tables of results/data. One that lacks the others' matrix is left out."""
+    """Return each area's mixing. An area without a matrix is left out if others have one."""
     by_area, mixing = dict(iter(contacts.groupby("area"))), {}
     for area, rows in ages.groupby("area", sort=False):
         even = Mixing.even(groups, rows["population"].to_numpy(float))
         if area in by_area:
             matrices = {
-                str(setting): cells["contacts"].to_numpy(float).reshape(len(rows), len(rows))
-                for setting, cells in by_area[area].groupby("setting", sort=False)
+                str(setting): pairs["contacts"].to_numpy(float).reshape(len(rows), len(rows))
+                for setting, pairs in by_area[area].groupby("setting", sort=False)
             }
             mixing[str(area)] = replace(even, contacts=matrices)
         elif not by_area:
@@ -39,16 +39,18 @@ def read_mixing(
 def describe_ages(fitted: Fitted) -> Tables:
     """`age_curves` are each group's infections of the past week, for 100,000 of its people."""
     study, epidemic = fitted.study, fitted.posterior.epidemic
-    if not (study.ages and isinstance(model := study.model, Stratified)):
+    model = study.model
+    if not model.ages:
         return {
             "ages": pd.DataFrame(columns=["group", "label", "population", "quantity", *INTERVAL]),
             "age_curves": pd.DataFrame(columns=["group", "label", "date", *INTERVAL]),
             "mixing": pd.DataFrame(columns=["setting", "label", "contacted", "contacts"]),
         }
+    labels = {group: str(band) for group, band in model.ages.bands.items()}
     wholes = [name for name, series in study.series.items() if not series.part_of]
     readings = {
         (group, name): part
-        for group in model.groups
+        for group in labels
         for name in wholes
         if (part := _within(study.readings[name], model, group)).states_read.any()
     }
@@ -71,7 +73,7 @@ def describe_ages(fitted: Fitted) -> Tables:
     collected, parts = epidemic.collect(read, fitted.points), []
     for group, people in epidemic.group_sizes.items():
         own = {k.split()[1]: values for k, values in collected.items() if k.split()[0] == group}
-        names = {"group": group, "label": model.strata.labels[group]}
+        names = {"group": group, "label": labels[group]}
         course = pd.DataFrame(interval(own.pop("curve"))).round(2)
         parts.append(
             {
@@ -79,19 +81,18 @@ def describe_ages(fitted: Fitted) -> Tables:
                 "age_curves": labelled(course, **names, date=study.days),
             }
         )
-    return stack(parts) | {"mixing": _matrices(model)}
+    return stack(parts) | {"mixing": _matrices(model.mixing, list(labels.values()))}
 
 
-def _within(reading: Reading, model: Stratified, group: str) -> Reading:
+def _within(reading: Reading, model: Model, group: str) -> Reading:
     is_own = np.isin(model.outputs, list(model.outputs_of(group))) @ model.totals
     terms = {weight: states * is_own for weight, states in reading.terms.items()}
     return replace(reading, terms=terms)
 
 
-def _matrices(model: Stratified) -> pd.DataFrame:
-    """Those of the settings, after their sum."""
-    contacts, labels = model.strata.mixing.contacts, list(model.strata.labels.values())
-    contacts = {ALL_SETTINGS: np.sum([*contacts.values()], axis=0)} | contacts
+def _matrices(mixing: Mixing, labels: list[str]) -> pd.DataFrame:
+    """Return the contacts in all settings together, and then those in each."""
+    contacts = {ALL_SETTINGS: np.sum([*mixing.contacts.values()], axis=0)} | mixing.contacts
     index = pd.MultiIndex.from_product(
         [contacts, labels, labels], names=["setting", "label", "contacted"]
     )

@@ -21,9 +21,10 @@ from epiphase.data.demography.mixing import (
     seems_transposed,
 )
 from epiphase.data.demography.pyramids import Pyramid
-from epiphase.inference import stratifying
+from epiphase.inference.stratifying import age_groups
 from epiphase.model import system
 from epiphase.model.mixing import Mixing
+from epiphase.model.stratified import stratify_with
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import Setting
 
@@ -48,7 +49,7 @@ def stratify(
     """Split a model by age, without rewriting its flows. docs/ages.md has the rules.
 
     Args:
-        model: From `load_model`, without `groups` of its own.
+        model: From `load_model`. If its file has `groups`, each of them is split by age.
         groups: The first age of each, as in `[0, 20, 65]`, which names them `0to19`, `20to64` and
             `65plus`; or by name, as in `{"young": 0, "old": 65}`.
         population: The people by age, with labels such as 37, "0-4" or "85+". Only their shares
@@ -101,7 +102,7 @@ def stratify(
         if doubt := doubt_about_scale(regrouped):
             warnings.warn(f"contacts: {doubt}.", stacklevel=2)
         mixing = Mixing(mixing.groups, mixing.shares, matrices)
-    return stratifying.stratify(model, mixing, ages, None, [])
+    return stratify_with(model, age_groups(model.unstratified, ages, mixing))
 
 
 def _matrix(given: Any, request: _Request) -> Matrix:

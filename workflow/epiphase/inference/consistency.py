@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from epiphase.base.origins import ConfigError, Location, require
-from epiphase.inference.stratifying import check_efficacies, check_settings
+from epiphase.inference.stratifying import check_proportions, check_settings
 from epiphase.model.infection import infection_flows
-from epiphase.model.stratification import UPTAKE, joined
 from epiphase.model.system import Model
 from epiphase.model.time_units import START_YEAR
 from epiphase.parameters.marginals import Marginal
@@ -13,7 +12,6 @@ from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.priors import Distribution, Priors
 from epiphase.settings.study import StudySettings
 from epiphase.settings.surveys import Survey
-from epiphase.settings.vaccination import Vaccination
 
 
 def check_consistency(
@@ -21,10 +19,9 @@ def check_consistency(
 ) -> None:
     """The `priors` are complete, and `weighting` holds the names that observations use."""
     check_surveys(model, priors, settings.surveys)
-    check_inputs(model, priors, settings.inputs, weighting, settings.vaccination)
+    check_inputs(model, priors, settings.inputs, weighting)
     check_settings(settings.measures, model, priors)
-    if settings.vaccination:
-        check_efficacies(priors, model)
+    check_proportions(priors, model)
     check_distributions(priors, {name: settings.observed[name] for name in settings.fitted})
 
 
@@ -49,13 +46,10 @@ def check_surveys(model: Model, priors: Priors, surveys: list[Survey]) -> None:
 
 
 def check_inputs(
-    model: Model,
-    priors: Priors,
-    inputs: Mapping[str, Input],
-    weighting: set[str],
-    vaccination: Vaccination | None,
+    model: Model, priors: Priors, inputs: Mapping[str, Input], weighting: set[str]
 ) -> None:
-    derived = [joined(UPTAKE, group) for group in model.groups or [""] if vaccination]
+    added = [name for each in model.stratifications for name in each.inputs]
+    derived = [copy for name in added for copy in model.variants(name)]
     for name in (name for name in model.declaration.inputs if name not in derived):
         if name not in inputs:
             message = (
@@ -69,7 +63,7 @@ def check_inputs(
                 "'total' for events such as doses.",
             )
     used = {*model.declaration.inputs, *weighting}
-    used |= set(vaccination.series_among(inputs) if vaccination else [])
+    used |= {name for each in model.stratifications for name in each.series_among(inputs)}
     for name, prior in priors.parameters.items():
         for series in prior.effects:
             place = ("priors", name, "effects", series)

@@ -6,17 +6,15 @@ import sympy
 
 from epiphase.inference.study import Study
 from epiphase.model.expressions import parse
-from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
 from epiphase.model.system import Model
 
 
 def share_names(study: Study) -> set[str]:
-    """Those declared so, those that the settings use so, and each p of a rate's factor 1 − p."""
+    """Return the parameters that are declared or used as shares, as p is in a factor 1 − p."""
     priors, model = study.priors.parameters, study.model
     used = [name for survey, _ in study.surveys for name in survey.parameters]
     used += _complemented(model.unstratified)
-    if study.vaccination:
-        used += [AGAINST_INFECTION, AGAINST_SEVERE, *study.vaccination.severe]
+    used += [name for each in model.stratifications for name in each.proportions]
     implied = {variant for name in used for variant in model.variants(name)}
     return {
         name
@@ -26,7 +24,7 @@ def share_names(study: Study) -> set[str]:
 
 
 def _complemented(model: Model) -> Iterator[str]:
-    """Each p of a factor such as 1 − p or 1 − p − q, which would turn a rate negative above 1."""
+    """Yield each p of a factor such as 1 − p − q, which would turn a rate negative above 1."""
     pending = [parse(flow.expression, None) for flow in model.declaration.flows]
     unvisited = dict(model.definitions)
     while pending:

@@ -5,36 +5,43 @@ from collections.abc import Collection
 
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError, require
+from epiphase.model.age_groups import AgeGroups
+from epiphase.model.doses import Doses
 from epiphase.model.mixing import Mixing
 from epiphase.model.stratification import (
-    AGAINST_INFECTION,
-    AGAINST_SEVERE,
-    Strata,
-    added_parameters,
+    Stratification,
     contacts_in,
     joined,
 )
-from epiphase.model.stratified import Stratified
+from epiphase.model.stratified import stratify_with
 from epiphase.model.system import Model
 from epiphase.settings.ages import Ages
 from epiphase.settings.measures import Measure
 from epiphase.settings.priors import Priors
 from epiphase.settings.study import StudySettings
-from epiphase.settings.vaccination import Vaccination
 
 
 def split_model(
     model: Model, settings: StudySettings, mixing: Mixing, inherited: Priors, events: list[str]
 ) -> tuple[Model, Priors, Priors, list[str]]:
-    """The model, its inherited and given priors, and the names that an observation may use."""
+    """Return the model, its inherited and given priors, and the names that observations may use."""
     given, inputs = settings.priors, settings.inputs
-    if not (settings.ages or settings.vaccination):
-        names = [*model.parameters, *inherited.parameters, *given.parameters, *inputs]
-        return model, inherited, given, names
     texts = [str(settings.observed[name].model) for name in settings.fitted]
     factors = {word for text in texts for word in re.findall(r"\w+", text)}
-    named, weights = [*given.parameters, *inputs], factors - set(model.outputs)
-    model = stratify(model, mixing, settings.ages, settings.vaccination, named, weights, events)
+    stratifications: list[Stratification] = []
+    if settings.vaccination:
+        for name in settings.vaccination.severe:
+            place = ("vaccination", "severe")
+            require(place, name, model.declaration.parameters, "the model has no parameter")
+        stratifications.append(Doses(settings.vaccination))
+    if settings.ages:
+        named, weights = [*given.parameters, *inputs], factors - set(model.outputs)
+        by_age = age_groups(model, settings.ages, mixing, named, weights, stratifications)
+        stratifications.insert(0, by_age)
+    if not stratifications:
+        names = [*model.parameters, *inherited.parameters, *given.parameters, *inputs]
+        return model, inherited, given, names
+    model = stratify_with(model, *stratifications, event_inputs=events)
     check_used(model, given)
     inherited, given = split_priors(model, inherited), split_priors(model, given)
     known = {*model.parameters, *inherited.parameters, *given.parameters, *inputs}
@@ -42,36 +49,37 @@ def split_model(
     return model, inherited, given, names
 
 
-def stratify(
+def age_groups(
     model: Model,
+    ages: Ages,
     mixing: Mixing,
-    ages: Ages | None,
-    vaccination: Vaccination | None,
-    named: Collection[str],
+    named: Collection[str] = (),
     weighting: Collection[str] = (),
-    event_inputs: Collection[str] = (),
-) -> Stratified:
-    """A group has its own parameter if that is `separate`, or if one such as `f_old` is `named`.
+    others: Collection[Stratification] = (),
+) -> AgeGroups:
+    """Return the stratification by age, with the parameters and inputs that each group owns.
 
-    Parameters that are only `weighting` a series may differ too.
+    A group has its own parameter if that is `separate`, or if one such as `f_old` is `named`. That
+    also holds for those that are only `weighting` a series, and those that the `others` add. The
+    inputs that the others add are always derived for each group.
     """
-    parameters = [*model.declaration.parameters, *added_parameters(bool(ages), vaccination)]
-    for name in vaccination.severe if vaccination else []:
-        place = ("vaccination", "severe")
-        require(place, name, model.declaration.parameters, "the model has no parameter")
-    separate, groups = (ages.separate, ages.groups) if ages else ([], {})
-    for name in separate:
-        require(("ages", "separate"), name, [*parameters, *weighting], "the model has no parameter")
+    declared = model.declaration
+    added = [name for each in (AgeGroups(ages, mixing), *others) for name in each.parameters]
+    parameters = [*declared.parameters, *added, *weighting]
+    for name in ages.separate:
+        require(("ages", "separate"), name, parameters, "the model has no parameter")
+    separate = [*ages.separate, *(name for each in others for name in each.inputs)]
+    new_names = set(named) - set(model.parameters)
     own = {
         (name, group)
-        for name in (*parameters, *model.declaration.inputs, *weighting)
-        for group in groups
-        if name in separate or joined(name, group) in set(named) - set(model.parameters)
+        for name in (*parameters, *declared.inputs, *separate)
+        for group in ages.groups
+        if name in separate or joined(name, group) in new_names
     }
-    return Stratified(model, Strata(mixing, own, vaccination, ages, event_inputs))
+    return AgeGroups(ages, mixing, own)
 
 
-def split_priors(model: Stratified, priors: Priors) -> Priors:
+def split_priors(model: Model, priors: Priors) -> Priors:
     """A prior without a group serves those that have none."""
     parameters = {
         variant: prior
@@ -83,26 +91,29 @@ def split_priors(model: Stratified, priors: Priors) -> Priors:
     return priors.model_copy(update={"parameters": parameters, "interventions": acted_on})
 
 
-def check_used(model: Stratified, given: Priors) -> None:
+def check_used(model: Model, given: Priors) -> None:
     for name in given.parameters:
         variants = model.variants(name)
         if name not in variants and given.parameters.keys() >= set(variants):
             raise ConfigError(("priors", name), "every group has its own, so nothing uses this.")
 
 
-def check_efficacies(priors: Priors, model: Model) -> None:
-    for name in (*model.variants(AGAINST_INFECTION), *model.variants(AGAINST_SEVERE)):
-        prior = priors.parameters.get(name)
-        if prior and not prior.stays_within_one:
-            remedy = "add 'share: true'" if prior.value is None else "it lies between 0 and 1"
-            raise ConfigError(("priors", name), f"an efficacy is a share: {remedy}.")
+def check_proportions(priors: Priors, model: Model) -> None:
+    """Refuse a prior that reaches beyond 1 for a proportion that a stratification has added."""
+    for each in model.stratifications:
+        for whole in (name for name in each.parameters if name in each.proportions):
+            for name in model.variants(whole):
+                prior = priors.parameters.get(name)
+                if prior and not prior.stays_within_one:
+                    is_fixed = prior.value is not None
+                    remedy = "it lies between 0 and 1" if is_fixed else "add 'share: true'"
+                    message = f"{each.proportions[whole]} is a share: {remedy}."
+                    raise ConfigError(("priors", name), message)
 
 
 def check_settings(measures: list[Measure], model: Model, priors: Priors) -> None:
-    """Of contacts, that measures name."""
-    settings = (
-        [*model.strata.mixing.contacts] if isinstance(model, Stratified) and model.groups else []
-    )
+    """Check the settings of contacts that measures name."""
+    settings = [*model.mixing.contacts] if model.ages else []
     for index, measure in enumerate(measures):
         if measure.setting is None:
             continue

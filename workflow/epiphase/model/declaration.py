@@ -93,7 +93,7 @@ class Declaration(Sections):
 
     @property
     def given(self) -> dict[str, Parameter]:
-        """All that a run must be given. To the solver, an input is one more parameter."""
+        """The values that a run must be given. To the solver, an input is one more parameter."""
         inputs = {name: Parameter(label=series.label) for name, series in self.inputs.items()}
         if self.uses_calendar:
             inputs[START_YEAR] = Parameter(label="calendar year at t = 0", value=EPOCH.year)

@@ -50,7 +50,7 @@ def describe(model: Model) -> Tables:
 
 class _Printer(LatexPrinter):
     def _as_ordered_terms(self, expr: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
-        """Positive terms first, as in 1 − μν."""
+        """Put positive terms first, as in 1 − μν."""
         terms = super()._as_ordered_terms(expr, order)
         return sorted(terms, key=lambda term: term.could_extract_minus_sign())
 
@@ -86,7 +86,7 @@ def _tex_word(word: str) -> str:
 
 
 def _equations(model: Model) -> list[tuple[str, str]]:
-    """One line a compartment, and for stages one for the first and one for all later ones."""
+    """Return a line for each compartment, and a second for all its stages after the first."""
     model = model.with_stages(**dict.fromkeys(model.declaration.stages, 3))
     last = {
         model.stages[name][-1]: symbol(f"{name}[{compartment.stages}]")
@@ -153,12 +153,12 @@ def _right_side(model: Model, state: sympy.Symbol, names: dict[sympy.Symbol, sym
 
 
 def _tidy(rate: sympy.Expr) -> sympy.Expr:
-    """The shorter of a sum and its factored form."""
+    """Return the shorter of a sum and its factored form."""
     return min(rate, sympy.factor(rate), key=sympy.count_ops) if rate.is_Add else rate
 
 
 def _positions(model: Model) -> dict[str, tuple[float, float]]:
-    """Declared positions, or else a column to the right of every earlier source."""
+    """Return the declared positions, or else a column to the right of every earlier source."""
     columns: dict[str, int] = {}
     positions = {}
     for name, compartment in model.declaration.compartments.items():

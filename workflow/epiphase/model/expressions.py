@@ -5,16 +5,21 @@ import operator
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy
 
+from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, suggest
+from epiphase.model.products import in_numpy
 
 MOST_CHARACTERS = 1000
 MOST_DEPTH = 60
 LARGEST_NUMBER = 1e100
 LARGEST_EXPONENT = 100
+# Python's compiler recurses into a sum, so one with more terms is passed to a function.
+LONGEST_SUM = 1000
 
 # Name: (function, number of arguments). Left unevaluated where SymPy would compare symbolically.
 FUNCTIONS: dict[str, tuple[Callable[..., sympy.Expr], int]] = {
@@ -42,7 +47,16 @@ def symbol(name: str) -> sympy.Symbol:
 
 
 def parse(text: str, names: Collection[str] | None) -> sympy.Expr:
-    """Parse arithmetic on `names`; with None, on any names."""
+    """Parse arithmetic on `names`, or on any names if that is None."""
+    return _parse_any(text) if names is None else _parse(text, names)
+
+
+@lru_cache(maxsize=20_000)
+def _parse_any(text: str) -> sympy.Expr:
+    return _parse(text, None)
+
+
+def _parse(text: str, names: Collection[str] | None) -> sympy.Expr:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"an expression may have at most {MOST_CHARACTERS} characters.")
     try:
@@ -56,7 +70,7 @@ def parse(text: str, names: Collection[str] | None) -> sympy.Expr:
 
 
 def substitute(text: str, meanings: Mapping[str, str]) -> str:
-    """The text of an expression, with some of its names replaced by expressions in brackets."""
+    """Return the text of an expression with some names replaced by expressions in brackets."""
     return re.sub(
         r"\w+", lambda word: f"({meanings[word[0]]})" if word[0] in meanings else word[0], text
     )
@@ -66,19 +80,26 @@ def numeric(
     arguments: Sequence[sympy.Symbol],
     expressions: Iterable[sympy.Expr],
     definitions: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+    matrices: Sequence[Array] = (),
 ) -> Callable[..., Any]:
-    """A NumPy function of parsed expressions. No name from a file reaches its source."""
+    """Return a NumPy function of parsed expressions. No name from a file reaches its source."""
     definitions = definitions or {}
     safe = {name: symbol(f"name_{index}") for index, name in enumerate([*arguments, *definitions])}
-    steps = [(safe[name], value.xreplace(safe)) for name, value in definitions.items()]
+    steps = [(safe[name], _shallow(value).xreplace(safe)) for name, value in definitions.items()]
     body = [sympy.sympify(expression, strict=True).xreplace(safe) for expression in expressions]
     return sympy.lambdify(
         [safe[name] for name in arguments],
         body,
-        modules="numpy",
+        modules=[in_numpy(matrices) | {"long_sum": lambda *terms: sum(terms)}, "numpy"],
         cse=lambda results: (steps, results),
         docstring_limit=0,
     )
+
+
+def _shallow(expression: sympy.Expr) -> sympy.Expr:
+    if expression.is_Add and len(expression.args) > LONGEST_SUM:
+        return sympy.Function("long_sum")(*expression.args)
+    return expression
 
 
 def _convert(node: ast.expr, names: Collection[str] | None, depth: int) -> sympy.Expr:

@@ -17,9 +17,11 @@ from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.base.origins import Location
 from epiphase.model.declaration import MOST_ITEMS, Declaration, Sections
+from epiphase.model.stratification import Part, Stratification
 
 MOST_GROUPS = 20
 _INDEX = re.compile(r"(?<=\w_)[ij](?![A-Za-z0-9])")
+_SUFFIX = re.compile(r"(?<=\w)_[ij](?![A-Za-z0-9])")
 _NAME = re.compile(r"\w+")
 _SUM = re.compile(r"\bsum\s*\(")
 Choice = dict[str, str]
@@ -40,9 +42,7 @@ class ModelFile(Sections):
         data = self.plain()
         del data["groups"], data["shared"]
         if self.groups:
-            for section in ("compartments", "parameters", "inputs", "definitions"):
-                data[section] = dict(self._entries(section, data[section]))
-            data["flows"] = list(self._flows(data["flows"]))
+            data = Groups(self).written_out(data)
         try:
             return Declaration.model_validate(data)
         except ValidationError as failure:
@@ -71,6 +71,39 @@ class ModelFile(Sections):
         _ = self.declaration
         return self
 
+
+class Groups(Stratification):
+    """A model file's own `groups`, which are always a model's first stratification.
+
+    The file spells out their adjustments, mixing and transitions itself, with `_i` and `_j`.
+    """
+
+    axis = "group"
+
+    def __init__(self, file: ModelFile) -> None:
+        self.file, self.labels = file, file.groups
+
+    def written_out(self, sections: dict[str, Any]) -> dict[str, Any]:
+        """Return the file's sections with every entry written out for its groups."""
+        written = {
+            section: dict(self._entries(section, sections[section]))
+            for section in ("compartments", "parameters", "inputs", "definitions")
+        }
+        return sections | written | {"flows": list(self._flows(sections["flows"]))}
+
+    def parts(self) -> dict[str, Part]:
+        """Return the name and strata of each compartment and counter that is written out."""
+        declared, axes = self.file.declaration, (self.axis, f"second {self.axis}")
+        outputs = {*declared.compartments, *declared.counters}
+        counters = [name for flow in self.file.flows for name in flow.counts]
+        parts = {}
+        for pattern in (*self.file.compartments, *counters):
+            for choice in filter(None, self._choices(pattern)):
+                if (name := self._fill(pattern, choice)) in outputs:
+                    whole = _SUFFIX.sub("", pattern)
+                    parts[name] = Part(whole, dict(zip(axes, choice.values(), strict=False)))
+        return parts
+
     def _entries(self, section: str, entries: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         """An entry that is written out for one group takes the place of the general one."""
         for pattern, entry in entries.items():
@@ -79,7 +112,7 @@ class ModelFile(Sections):
                 if choice and name in entries:
                     yield name, self._entry(section, name, entries[name], {})
                 else:
-                    self.origins[section, name] = (section, pattern)
+                    self.file.origins[section, name] = (section, pattern)
                     yield name, self._entry(section, pattern, entry, choice)
 
     def _entry(self, section: str, key: str, entry: Any, choice: Choice) -> Any:
@@ -90,10 +123,10 @@ class ModelFile(Sections):
         if choice and entry.get("position"):
             rows = [
                 compartment.position[1]
-                for compartment in self.compartments.values()
+                for compartment in self.file.compartments.values()
                 if compartment.position
             ]
-            drop = (max(rows) - min(rows) + 1) * self.groups.index(next(iter(choice.values())))
+            drop = (max(rows) - min(rows) + 1) * self.labels.index(next(iter(choice.values())))
             entry = entry | {"position": [entry["position"][0], entry["position"][1] - drop]}
         return entry
 
@@ -111,13 +144,13 @@ class ModelFile(Sections):
                         single[key] = self._expression(flow[key], choice, ("flows", index, key))
                 place = ("flows", index, "counts")
                 single["counts"] = [self._expression(n, choice, place) for n in flow["counts"]]
-                self.origins["flows", count] = ("flows", index)
+                self.file.origins["flows", count] = ("flows", index)
                 count += 1
                 yield single
 
     def _choices(self, text: str) -> list[Choice]:
         indices = self._indices(text)
-        picks = product(self.groups, repeat=len(indices))
+        picks = product(self.labels, repeat=len(indices))
         return [dict(zip(indices, pick, strict=True)) for pick in picks]
 
     def _expression(self, text: str, choice: Choice, place: Location) -> str:
@@ -126,7 +159,7 @@ class ModelFile(Sections):
             term = text[match.end() : end]
             if _SUM.search(term) or "j" not in self._indices(term):
                 raise PlacedError(place, "a sum adds over names with '_j', and holds no other sum.")
-            terms = " + ".join(f"({self._fill(term, {'j': group})})" for group in self.groups)
+            terms = " + ".join(f"({self._fill(term, {'j': group})})" for group in self.labels)
             text = f"{text[: match.start()]}({terms}){text[end + 1 :]}"
         text = self._fill(text, choice)
         if unbound := self._indices(text):
@@ -139,12 +172,12 @@ class ModelFile(Sections):
         return text
 
     def _indices(self, text: str) -> list[str]:
-        names = set(_NAME.findall(text)) - set(self.shared)
+        names = set(_NAME.findall(text)) - set(self.file.shared)
         return sorted({index for name in names for index in _INDEX.findall(name)})
 
     def _fill(self, text: str, choice: Choice) -> str:
         def filled(name: re.Match[str]) -> str:
-            indices = {} if name[0] in self.shared else choice
+            indices = {} if name[0] in self.file.shared else choice
             return _INDEX.sub(lambda index: indices.get(index[0], index[0]), name[0])
 
         return _NAME.sub(filled, text)

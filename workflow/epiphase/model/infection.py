@@ -8,28 +8,28 @@ INFECTIONS = "infections"
 
 
 def counting_infections(model: Model) -> Model:
-    """With the counter `infections` on every flow that infects people, unless it has its own."""
+    """Return the model with the counter `infections` on the flows that infect, if it has none."""
     return (
         model if INFECTIONS in model.outputs else model.counting(INFECTIONS, infection_flows(model))
     )
 
 
 def infection_flows(model: Model) -> list[Flow]:
-    """The flows by which people enter the infected compartments."""
+    """Return the flows by which people enter the infected compartments."""
     people = infected_people(model)
     flows = model.declaration.flows
     return [flow for flow in flows if flow.target in people and flow.source not in model.infected]
 
 
 def infected_people(model: Model) -> list[str]:
-    """The infected compartments, less reservoirs: those that no flow links to an uninfected one."""
+    """Return the infected compartments but reservoirs, which no flow links to uninfected ones."""
     uninfected = set(model.compartments) - set(model.infected)
     linked = linked_to(model, {model.compartments[0], *uninfected})
     return [name for name in model.infected if name in linked]
 
 
 def infects_once(model: Model) -> bool:
-    """Whether infections cannot outnumber the first population: no births and no reinfection."""
+    """Return whether there are no births and no reinfections, so that N bounds the infections."""
     people = linked_to(model, set(infected_people(model)))
     if any(flow.source is None and flow.target in people for flow in model.declaration.flows):
         return False
@@ -38,7 +38,7 @@ def infects_once(model: Model) -> bool:
 
 
 def missing_link(model: Model) -> str | None:
-    """An unmarked compartment through which all transmission passes, so that R would be 0.
+    """Return an unmarked compartment through which all transmission passes, so that R would be 0.
 
     It is either a latent one, or one that the infected fill and that drives infection.
     """
@@ -56,19 +56,19 @@ def missing_link(model: Model) -> str | None:
 
 
 def drivers(model: Model, flow: Flow) -> set[str]:
-    """The compartments on which a flow's rate depends, other than through N."""
+    """Return the compartments on which a flow's rate depends, other than through N."""
     names = model.names_behind(parse(flow.expression, None), but=POPULATION)
     return {name for name in model.compartments if symbol(name) in names}
 
 
 def linked_to(model: Model, compartments: set[str]) -> set[str]:
-    """These compartments, and all that flows join to them in either direction."""
+    """Return these compartments, and all that flows join to them in either direction."""
     arrows = _arrows(model)
     return _reachable(compartments, arrows + [(end, start) for start, end in arrows])
 
 
 def leading_to(model: Model, compartments: set[str]) -> set[str]:
-    """These compartments, and all from which people can come to them."""
+    """Return these compartments, and all from which people can come to them."""
     return _reachable(compartments, [(end, start) for start, end in _arrows(model)])
 
 

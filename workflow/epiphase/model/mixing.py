@@ -23,13 +23,13 @@ class Mixing:
     def even(
         cls, groups: Iterable[str], sizes: Array, settings: Sequence[str] = (ALL_SETTINGS,)
     ) -> Self:
-        """Everyone mixes alike."""
+        """Return the mixing in which everyone meets each group in proportion to its size."""
         shares = sizes / sizes.sum()
         return cls(list(groups), shares, dict.fromkeys(settings, np.tile(shares, (len(shares), 1))))
 
     @cached_property
     def weights(self) -> dict[str, Array]:
-        """Scaled so that their sum has the spectral radius 1, which leaves a model its R0."""
+        """The contacts, scaled so that their sum has the spectral radius 1. This keeps R0."""
         radius = np.abs(np.linalg.eigvals(np.sum([*self.contacts.values()], axis=0))).max()
         return {setting: matrix / radius for setting, matrix in self.contacts.items()}
 

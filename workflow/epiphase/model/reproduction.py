@@ -30,7 +30,7 @@ def reproduction_number(
     uninfected: Mapping[str, float] | None = None,
     time: float = 0.0,
 ) -> Any:
-    """R0 in the population `uninfected`: by default, one unit in the first compartment.
+    """Return R0 in the population `uninfected`: by default, one unit in the first compartment.
 
     Give the real population when transmission is not divided by N. Parameters may be arrays.
     """
@@ -40,7 +40,7 @@ def reproduction_number(
 
 
 def effective_number(model: Model, state: Array, parameters: Array, time: Any) -> Any:
-    """R in the middle of an epidemic, where the infected are still part of the population."""
+    """Return R during an epidemic, where the infected are still part of the population."""
     shape, states, parameters = _in_rows(state, parameters)
     times = np.broadcast_to(time, shape).ravel()
     generation = _next_generation(model)
@@ -55,7 +55,7 @@ def effective_number(model: Model, state: Array, parameters: Array, time: Any) -
 def linearise(
     model: Model, state: Array, parameters: Array, time: Any = 0.0
 ) -> tuple[Array, Array]:
-    """F (new infections) and V (net outflow) of the infected states, with those states empty."""
+    """Return F (new infections) and V (net outflow) of the infected states, with those empty."""
     generation, state = _next_generation(model), np.array(state, dtype=float)
     state[generation.infected] = 0
     shape, states, parameters = _in_rows(state, parameters)
@@ -68,7 +68,7 @@ def linearise(
 
 
 def elasticity(model: Model, parameters: Mapping[str, Any], name: str) -> Any:
-    """d log R0 / d log(parameter), by central differences."""
+    """Return d log R0 / d log(parameter), by central differences."""
     shift = 1e-5
     up, down = (
         reproduction_number(model, {**parameters, name: parameters[name] * np.exp(sign * shift)})
@@ -84,7 +84,7 @@ class _NextGeneration:
         states = [state for name in model.infected for state in model.stages[name]]
         if not states:
             raise InputError(f"{model.origin}: R0 needs a compartment marked 'infected: true'.")
-        self.model, self.infected = model, [model.states.index(state) for state in states]
+        self.model, self.infected = model, [model.state_indices[state] for state in states]
         row = {state: index for index, state in enumerate(states)}
         involved = [step for step in model.transitions if step.source in row or step.target in row]
         self.ends = [(row.get(step.source), row.get(step.target)) for step in involved]
@@ -141,7 +141,7 @@ _next_generation = lru_cache(maxsize=64)(_NextGeneration)
 
 
 def _in_rows(state: Array, parameters: Array) -> tuple[tuple[int, ...], Array, Array]:
-    """The leading axes that the two share, and both with those axes made into one."""
+    """Return the leading axes that the two share, and both with those axes made into one."""
     shape = np.broadcast_shapes(state.shape[:-1], parameters.shape[:-1])
     states, parameters = (
         np.broadcast_to(array, (*shape, array.shape[-1])).reshape(math.prod(shape), array.shape[-1])
@@ -151,13 +151,13 @@ def _in_rows(state: Array, parameters: Array) -> tuple[tuple[int, ...], Array, A
 
 
 def head_counts(model: Model, fluxes: list[sympy.Expr]) -> set[sympy.Expr]:
-    """N, and divisors such as S + I + R. One more infected person is not one more person."""
+    """Return N and divisors such as S + I + R, which R holds fixed as people are infected."""
     everyone, infected = (set(map(symbol, names)) for names in (model.compartments, model.infected))
     held = {symbol(POPULATION)} & model.definitions.keys()
     sums = {name: {name} for name in everyone}
 
     def compartments_in(total: sympy.Expr) -> set[sympy.Expr]:
-        """Empty, unless it is a sum of nothing else."""
+        """Return the compartments of which this is a plain sum, or none if it is not one."""
         parts = [sums.get(term, set()) for term in sympy.Add.make_args(total)]
         return set().union(*parts) if all(parts) else set()
 

@@ -1,7 +1,8 @@
-"""A model that is split by age or vaccination, and still answers to the names of the whole."""
+"""A model that is split into strata, and still answers to the names of the whole."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations as subsets
 from typing import Any
 
 import numpy as np
@@ -9,137 +10,200 @@ import sympy
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
+from epiphase.model.age_groups import AgeGroups
 from epiphase.model.declaration import Flow
+from epiphase.model.doses import Doses
 from epiphase.model.expressions import symbol
 from epiphase.model.infection import counting_infections
+from epiphase.model.layout import Layout, combinations, on_axes, without
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratification import Strata, Writer, joined
-from epiphase.model.system import Model
+from epiphase.model.rewriting import clash
+from epiphase.model.splitting import Splitter
+from epiphase.model.stratification import Part, Strata, Stratification
+from epiphase.model.system import Model, single_number
 
-# By which a start may miss the size of a group, as first cases in one of them make it.
+# A start may miss the size of a population by this share, as first cases in one of them make it.
 SIZE_ERROR = 0.02
 
 
-class Stratified(Model):
-    """`S` stands for all its parts, and `S_old` for those of one group."""
+def stratify_with(
+    model: Model, *stratifications: Stratification, event_inputs: Collection[str] = ()
+) -> Model:
+    """Apply stratifications one after another to a model, which may have some already.
 
-    def __init__(self, base: Model, strata: Strata) -> None:
-        self.base, self.strata = counting_infections(base), strata
-        writer = Writer(self.base, strata)
-        super().__init__(writer.declaration(), base.path)
-        self.ages, self.mixing, self.vaccination = strata.ages, strata.mixing, strata.vaccination
-        groups = strata.mixing.groups
-        self.groups, self.first = list(filter(None, groups)), base.first
-        # By name, and then by group: the outputs that it stands for, the unvaccinated first.
-        self._parts = {
-            name: {group: writer.parts(name, group) for group in groups}
-            for name in self.base.outputs
-        }
-        self._wholes = {name: name for name in self._parts}
-        for name in self.base.outputs:
-            for group, parts in self._parts[name].copy().items():
-                named = {part: [part] for part in parts} | {joined(name, group): parts}
-                self._parts |= {alias: {group: own} for alias, own in named.items()}
-                self._wholes |= dict.fromkeys(named, name)
-        self._eligible = writer.eligible
+    The `event_inputs` count events, so that the strata's own copies add up to the whole.
+    """
+    axes = [each.axis for each in model.stratifications]
+    for each in stratifications:
+        if each.axis in axes:
+            raise InputError(f"{model.origin}: it is already split by {each.axis}.")
+        axes.append(each.axis)
+    base = model.unstratified
+    applied = [*model.stratifications[len(base.stratifications) :], *stratifications]
+    return Stratified(base, applied, {*model.event_inputs, *event_inputs})
+
+
+class Stratified(Model):
+    """In it, `S` stands for all the parts of that compartment, and `S_old` for those of the old."""
+
+    def __init__(
+        self, base: Model, applied: Sequence[Stratification], event_inputs: Collection[str]
+    ) -> None:
+        self.base = base = counting_infections(base)
+        self.layout, self.event_inputs = Layout(base, applied), event_inputs
+        splitter = Splitter(base, self.layout, event_inputs)
+        super().__init__(splitter.declaration(), base.path, base._file)
+        self._written, self.matrices = splitter.rewriter.definitions, splitter.rewriter.matrices
+        self.stratifications, self.first = [*base.stratifications, *applied], base.first
+        populations = self.layout.populations
+        self.groups = [*base.groups, *(label for each in populations for label in each.labels)]
+        for each in applied:
+            match each:
+                case AgeGroups():
+                    self.ages, self.mixing = each.ages, each.mixing
+                case Doses():
+                    self.vaccination = each.vaccination
+        # What each name stands for: a compartment or counter of the base, within some strata.
+        self._meanings = {name: Part(name, {}) for name in base.outputs}
+        for name, meaning in self._aliases():
+            if self._meanings.setdefault(name, meaning) != meaning:
+                raise clash(base, name)
+        self.parts = {}
+        for name in self.outputs:
+            whole, strata = self._meanings[name]
+            self.parts[name] = Part(base.parts[whole].name, {**base.parts[whole].strata, **strata})
 
     @property
     def unstratified(self) -> Model:
         return self.base
 
     def with_mixing(self, mixing: Mixing) -> Model:
-        is_same = mixing is self.mixing
-        return self if is_same else Stratified(self.base, replace(self.strata, mixing=mixing))
+        if mixing is self.mixing:
+            return self
+        applied = [
+            replace(each, mixing=mixing) if isinstance(each, AgeGroups) else each
+            for each in self.layout.stratifications
+        ]
+        return Stratified(self.base, applied, self.event_inputs)
 
     def name_in(self, parameter: str, group: str) -> str:
-        return self.strata.name_in(parameter, group)
+        return self.layout.parameter(parameter, _aged(group))
 
     @property
     def names(self) -> list[str]:
-        return list(self._parts)
+        return list(self._meanings)
 
     def members(self, name: str) -> list[str]:
-        return [part for parts in self._parts.get(name, {}).values() for part in parts]
-
-    def groups_of(self, name: str) -> list[str]:
-        return list(self._parts[name])
+        return self._members(name, {}) if name in self._meanings else []
 
     def outputs_of(self, group: str) -> set[str]:
-        return {part for name in self.base.outputs for part in self._parts[name][group]}
+        return {part for name in self.base.outputs for part in self._members(name, _aged(group))}
 
     def is_seedable(self, name: str) -> bool:
-        return self._wholes[name] in self.base.compartments[1:]
+        return self.base.is_seedable(self._meanings[name].name)
 
     def taken_from(self, name: str) -> str:
-        groups = self.groups_of(name)
-        return joined(self.first, groups[0]) if len(groups) == 1 else self.first
+        population = on_axes(self._meanings[name].strata, self.layout.populations)
+        return self.layout.output(self.first, population)
 
     def state_vector(self, people: Mapping[str, float]) -> Array:
-        """Those of several groups are shared out by size. They are unvaccinated unless named so."""
+        """Populations share a count by size. On other axes it goes to the first stratum."""
         self._refuse_unknown(people, self.names, "compartment")
         state = np.zeros(len(self.states))
-        for name, count in people.items():
-            for group, parts in (by_group := self._parts[name]).items():
-                share = self.strata.mixing.share_of(group) if len(by_group) > 1 else 1
-                state += share * super().state_vector({parts[0]: count})
+        for name, given in people.items():
+            (whole, named), count = self._meanings[name], single_number(name, given)
+            for strata in self.layout.within(whole, named):
+                stages = self.stage_indices[self.layout.output(whole, strata)]
+                share = self.layout.entry_share(without(strata, named))
+                state[stages] += share * (1 / len(stages) * count)
         return state
 
     def check_sizes(self, people: Mapping[str, float]) -> None:
-        """The contacts hold for the groups' shares of the population that they were made for."""
-        counts = dict(zip(self.outputs, self.totals @ self.state_vector(people), strict=True))
-        everyone = sum(counts[name] for name in self.compartments)
-        for group in self.groups:
-            size = sum(counts[name] for name in self.outputs_of(group) & set(self.compartments))
-            if (
-                abs(size - (due := everyone * self.strata.mixing.share_of(group)))
-                > SIZE_ERROR * due
-            ):
-                raise InputError(
-                    f"the group '{group}' starts with {size:,.6g} people, but its share of the "
-                    f"population is {due:,.6g}. A plain '{self.first}' is shared out by size."
-                )
+        """The contacts hold for the shares of the population that they were made for."""
+        state = self.state_vector(people)
+        counts = {name: state[self.stage_indices[name]].sum() for name in self.compartments}
+        everyone = sum(counts.values())
+        for each in self.layout.populations:
+            sizes = dict.fromkeys(each.labels, 0.0)
+            for name, count in counts.items():
+                sizes[self.parts[name].strata[each.axis]] += count
+            for label, share in each.population_shares.items():
+                if abs(sizes[label] - (due := everyone * share)) > SIZE_ERROR * due:
+                    raise InputError(
+                        f"the group '{label}' starts with {sizes[label]:,.6g} people, but its "
+                        f"share of the population is {due:,.6g}. A plain '{self.first}' is shared "
+                        "out by size."
+                    )
 
     def parameter_vector(self, values: Mapping[str, Any]) -> Array:
-        """A value without a group serves those that are given none."""
-        filled = {
-            variant: value
-            for name, value in values.items()
-            for variant in self.strata.variants(name)
-        }
-        return super().parameter_vector(
-            filled | {name: value for name, value in values.items() if name in self.parameters}
-        )
+        """A value under the plain name serves the strata that are given none."""
+        known = set(self.parameters)
+        filled = {copy: value for name, value in values.items() for copy in self.variants(name)}
+        filled |= {name: value for name, value in values.items() if name in known}
+        return super().parameter_vector(filled)
 
     def variants(self, name: str) -> list[str]:
-        return self.strata.variants(name)
+        return list(self.layout.copies(name))
 
     def copies_of(self, parameter: str) -> list[str]:
-        families = (self.variants(name) for name, _ in sorted(self.strata.own))
-        return next((family for family in families if parameter in family), [parameter])
+        owned = sorted({name for each in self.layout.stratifications for name, _ in each.own})
+        whole = next((name for name in owned if parameter in self.variants(name)), parameter)
+        return [copy for name in self.base.copies_of(whole) for copy in self.variants(name)]
+
+    @property
+    def patterns(self) -> dict[str, str]:
+        return self.base.patterns
 
     def summed_over(self, total: sympy.Expr, groups: Collection[str] | None = None) -> sympy.Expr:
         terms = []
-        for group in self.strata.mixing.groups if groups is None else groups:
-            meanings = {
-                name: sum(map(symbol, self._parts[name.name].get(group, [])), sympy.S.Zero)
-                if name.name in self._parts
-                else symbol(self.strata.name_in(name.name, group))
-                for name in total.free_symbols
-            }
-            terms.append(total.xreplace(meanings))
+        for population in combinations(self.layout.populations):
+            if groups is None or population.get(AgeGroups.axis, "") in groups:
+                meanings = {
+                    name: sympy.Add(*map(symbol, self._members(name.name, population)))
+                    if name.name in self._meanings
+                    else symbol(self.layout.parameter(name.name, population))
+                    for name in total.free_symbols
+                }
+                terms.append(total.xreplace(meanings))
         return sympy.Add(*terms)
 
     def vaccinating(self, shares: Array) -> Array:
-        """The matrix that moves a share of each group's eligible people to the vaccinated."""
-        matrix, row = np.eye(len(self.states)), {s: i for i, s in enumerate(self.states)}
-        for name in self._eligible:
-            for share, parts in zip(shares, self._parts[name].values(), strict=True):
-                for before, after in zip(*(self.stages[part] for part in parts), strict=True):
-                    matrix[[row[before], row[after]], row[before]] = 1 - share, share
+        layout, matrix = self.layout, np.eye(len(self.states))
+        doses = [each for each in layout.stratifications if each.axis == Doses.axis]
+        for name, source, target, _ in (m for each in doses for m in each.transitions(self.base)):
+            for group, share in zip(self.mixing.groups, shares, strict=True):
+                for strata in layout.within(name, {**_aged(group), Doses.axis: source}):
+                    before = self.stage_indices[layout.output(name, strata)]
+                    after = self.stage_indices[layout.output(name, {**strata, Doses.axis: target})]
+                    matrix[before, before], matrix[after, before] = 1 - share, share
         return matrix
 
     def locate(self, flow: Flow) -> str | None:
-        ends = [self._wholes.get(end or "") for end in (flow.source, flow.target)]
+        ends = [end and self._meanings[end].name for end in (flow.source, flow.target)]
         alike = [each for each in self.base.declaration.flows if [each.source, each.target] == ends]
-        twins = [f for f in self.declaration.flows if f.route == flow.route]
+        twins = [each for each in self.declaration.flows if each.route == flow.route]
         return self.base.locate(alike[twins.index(flow)]) if alike else None
+
+    def _declared_definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
+        return {symbol(name): expression for name, expression in self._written.items()}
+
+    def _members(self, name: str, strata: Strata) -> list[str]:
+        """Return the outputs that a name stands for within some strata."""
+        whole, named = self._meanings[name]
+        if any(named.get(axis, label) != label for axis, label in strata.items()):
+            return []
+        parts = self.layout.within(whole, {**named, **strata})
+        return [self.layout.output(whole, part) for part in parts]
+
+    def _aliases(self) -> Iterator[tuple[str, Part]]:
+        """A name may have a label on any of its axes, as in `S_old` or `S_vaccinated`."""
+        for whole, dividing in self.layout.dividing.items():
+            for count in range(1, len(dividing) + 1):
+                for chosen in subsets(dividing, count):
+                    for strata in combinations(chosen):
+                        yield self.layout.output(whole, strata), Part(whole, strata)
+
+
+def _aged(group: str) -> Strata:
+    """A model without ages has one nameless group."""
+    return {AgeGroups.axis: group} if group else {}

@@ -1,6 +1,6 @@
 """Expand a declaration into its system of equations, with one state for each stage."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,8 +15,9 @@ from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import Origins
 from epiphase.model.declaration import POPULATION, TIME, Declaration, Flow
 from epiphase.model.expressions import parse, substitute, symbol
-from epiphase.model.groups import ModelFile
+from epiphase.model.groups import Groups, ModelFile
 from epiphase.model.mixing import NO_AGES, Mixing
+from epiphase.model.stratification import Part, Stratification
 from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR, days_in
 from epiphase.settings.ages import Ages
 from epiphase.settings.project import is_built_in
@@ -40,14 +41,27 @@ class Transition:
     def flux(self) -> sympy.Expr:
         return self.rate * self.source if self.is_per_person else self.rate
 
+    @property
+    def changes(self) -> dict[sympy.Symbol, int]:
+        """What each state that it touches gains when one person takes it."""
+        changes = dict.fromkeys(map(symbol, self.flow.counts if self.flow else []), 1)
+        ends = ((self.target, 1), (self.source, -1))
+        return changes | {state: change for state, change in ends if state is not None}
+
 
 class Model:
-    """A compartmental model. Its states are the compartments' stages, then the counters."""
+    """A compartmental model. Its states are the compartments' stages, then the counters.
+
+    Its outputs are the compartments and counters, and `parts` gives each one's name and strata.
+    """
 
     # A model that is not stratified has one nameless age group, and no doses.
     ages: Ages | None = None
     mixing: Mixing = NO_AGES
     vaccination: Vaccination | None = None
+    event_inputs: Collection[str] = ()
+    # The matrices to which the definitions' products refer.
+    matrices: Sequence[Array] = ()
 
     def __init__(self, declaration: Declaration, path: Path, file: ModelFile | None = None) -> None:
         self.declaration, self.path, self.name = declaration, path, declaration.name
@@ -66,10 +80,15 @@ class Model:
                 # Brackets cannot occur in a declared name, so these clash with none.
                 self.stages[name] = [symbol(f"{name}[{stage + 1}]") for stage in range(count)]
         self.states = [state for stages in self.stages.values() for state in stages]
+        self.parts = {name: Part(name, {}) for name in self.outputs}
+        self.stratifications: list[Stratification] = []
+        if file and file.groups:
+            self.stratifications.append(groups := Groups(file))
+            self.parts |= groups.parts()
 
     @property
     def origin(self) -> str:
-        """What messages call it. The package's own files are no place to send a user to."""
+        """The model's name in messages, which send no user to the package's own files."""
         return f"the model '{self.path.stem}'" if is_built_in(self.path) else str(self.path)
 
     @property
@@ -82,36 +101,39 @@ class Model:
         return {name: self.mixing.share_of(name) for name in self.mixing.groups if name}
 
     def with_mixing(self, mixing: Mixing) -> "Model":
-        """The same model with the age groups' sizes and contacts of another area."""
+        """Return the same model with the age groups' sizes and contacts of another area."""
         return self
 
     def outputs_of(self, group: str) -> set[str]:
+        """Return the compartments and counters of an age group."""
         return set(self.outputs)
 
     def name_in(self, parameter: str, group: str) -> str:
-        """The name under which an age group has a parameter."""
+        """Return the name under which an age group has a parameter."""
         return parameter
 
     def check_sizes(self, people: Mapping[str, float]) -> None:
         """Refuse a start that contradicts the age groups' sizes."""
 
     def vaccinating(self, shares: Array) -> Array:
+        """Return the matrix that vaccinates a share of each age group's eligible people."""
         return np.eye(len(self.states))
 
     @property
     def names(self) -> list[str]:
-        """All that a series or a start may name. Each stands for its `members`."""
+        """The names that a series or a start may use. Each stands for its `members`."""
         return self.outputs
 
     def members(self, name: str) -> list[str]:
+        """Return the outputs that a name stands for."""
         return [name]
 
     def variants(self, name: str) -> list[str]:
-        """The parameters that a name stands for."""
+        """Return the parameters that a name stands for."""
         return [name]
 
     def copies_of(self, parameter: str) -> list[str]:
-        """A parameter and the others that were written out with it, one for each group."""
+        """Return a parameter and the others that were written out with it for the groups."""
         families = map(self._written_out, self.patterns)
         return next((family for family in families if parameter in family), [parameter])
 
@@ -119,22 +141,29 @@ class Model:
         return name in self.compartments[1:]
 
     def taken_from(self, name: str) -> str:
-        """Where those would have been who start in a compartment."""
+        """Return the compartment that loses the people who start in the named one."""
         return self.first
 
     def summed_over(self, total: sympy.Expr, groups: Collection[str] | None = None) -> sympy.Expr:
-        """A weighted sum of `names` as one of outputs, for some age groups or all."""
+        """Return a weighted sum of `names` as one of outputs, for some age groups or all."""
         return total
 
     @cached_property
     def first_states(self) -> list[int]:
-        """Those of the `first` compartment. None may start below zero."""
-        return [
-            self.states.index(s) for name in self.members(self.first) for s in self.stages[name]
-        ]
+        """The indices of the `first` compartment's states. None may start below zero."""
+        return [index for name in self.members(self.first) for index in self.stage_indices[name]]
+
+    @cached_property
+    def state_indices(self) -> dict[sympy.Symbol, int]:
+        return {state: index for index, state in enumerate(self.states)}
+
+    @cached_property
+    def stage_indices(self) -> dict[str, list[int]]:
+        """For each output, the indices of its stages among the states."""
+        return {name: [self.state_indices[s] for s in self.stages[name]] for name in self.outputs}
 
     def with_stages(self, **counts: int) -> "Model":
-        """The same model with other counts of stages, by a count's name or a compartment's."""
+        """Return the model with other counts of stages, by a count's name or a compartment's."""
         named, compartments = (
             dict(self.declaration.stages),
             self.declaration.plain()["compartments"],
@@ -170,7 +199,7 @@ class Model:
         return self._changed(parameters=parameters, definitions=everything)
 
     def counting(self, counter: str, counted: list[Flow]) -> "Model":
-        """With a further counter on some of its flows."""
+        """Return the model with a further counter on some of its flows."""
         flows = self.declaration.plain()["flows"]
         for plain, flow in zip(flows, self.declaration.flows, strict=True):
             if flow in counted:
@@ -179,11 +208,11 @@ class Model:
 
     @property
     def unit_days(self) -> float:
-        """The length of its unit of time. One that is not known is taken for a day."""
+        """The days in the model's unit of time. A unit that is not known is taken for a day."""
         return days_in(self.declaration.time_unit) or 1
 
     def in_days(self, event_inputs: Collection[str]) -> "Model":
-        """The same model with its time in days. Its parameters keep their own unit.
+        """Return the same model with its time in days. Its parameters keep their own unit.
 
         The `event_inputs` are given by the day, and reach its expressions by its own unit.
         """
@@ -216,13 +245,11 @@ class Model:
         }
         expressions |= {symbol(n): sum(items) for n, items in self.stages.items() if len(items) > 1}
         if POPULATION not in [*self.outputs, *self.parameters, *declared.definitions]:
-            expressions[symbol(POPULATION)] = sum(map(symbol, self.compartments))
+            expressions[symbol(POPULATION)] = sympy.Add(*map(symbol, self.compartments))
         if declared.uses_calendar:
             years = symbol(TIME) * self.unit_days / DAYS_A_YEAR
             expressions[symbol(CALENDAR_YEAR)] = symbol(START_YEAR) + years
-        return expressions | {
-            symbol(n): parse(text, None) for n, text in declared.definitions.items()
-        }
+        return expressions | self._declared_definitions()
 
     @cached_property
     def transitions(self) -> list[Transition]:
@@ -255,21 +282,19 @@ class Model:
     @cached_property
     def stoichiometry(self) -> Array:
         """The change of each state (rows) when one person takes each transition (columns)."""
-        row = {state: index for index, state in enumerate(self.states)}
         matrix = np.zeros((len(self.states), len(self.transitions)), dtype=int)
         for column, transition in enumerate(self.transitions):
-            counters = map(symbol, transition.flow.counts if transition.flow else [])
-            for state in [transition.target, *counters]:
-                if state is not None:
-                    matrix[row[state], column] = 1
-            if transition.source is not None:
-                matrix[row[transition.source], column] = -1
+            for state, change in transition.changes.items():
+                matrix[self.state_indices[state], column] = change
         return matrix
 
     @cached_property
     def totals(self) -> Array:
         """The matrix that sums states into outputs."""
-        return np.array([[s in self.stages[n] for s in self.states] for n in self.outputs], float)
+        matrix = np.zeros((len(self.outputs), len(self.states)))
+        for row, indices in zip(matrix, self.stage_indices.values(), strict=True):
+            row[indices] = 1
+        return matrix
 
     @cached_property
     def spread(self) -> Array:
@@ -278,30 +303,41 @@ class Model:
 
     @property
     def conserves_population(self) -> bool:
-        people = self.totals[: len(self.compartments)].sum(axis=0)
-        return not (people @ self.stoichiometry).any()
+        return all(flow.source and flow.target for flow in self.declaration.flows)
+
+    @property
+    def has_steady_population(self) -> bool:
+        """Whether N is the sum of all compartments, and no flow changes it."""
+        everyone = sympy.Add(*map(symbol, self.compartments))
+        return self.definitions.get(symbol(POPULATION)) == everyone and self.conserves_population
 
     def expand(self, expression: sympy.Expr) -> sympy.Expr:
-        """The expression in terms of time, states and parameters alone. It can grow very long."""
+        """Return an expression in time, states and parameters alone. It can grow very long."""
         for name, definition in reversed(self.definitions.items()):
             expression = expression.xreplace({name: definition})
         return expression
 
     def names_behind(self, *expressions: sympy.Expr, but: str = "") -> set[sympy.Symbol]:
-        """The names that expressions use, directly or through any definition `but` one."""
+        """Return the names that expressions use, directly or through any definition `but` one."""
         names = set().union(*(expression.free_symbols for expression in expressions))
-        for name, definition in reversed(self.definitions.items()):
-            if name in names and name.name != but:
-                names |= definition.free_symbols
+        waiting = list(names)
+        while waiting:
+            if (name := waiting.pop()) in self._uses and name.name != but:
+                waiting += self._uses[name] - names
+                names |= self._uses[name]
         return names
 
+    @cached_property
+    def _uses(self) -> dict[sympy.Symbol, set[sympy.Symbol]]:
+        return {name: definition.free_symbols for name, definition in self.definitions.items()}
+
     def state_vector(self, people: Mapping[str, float]) -> Array:
-        """Compartments that are not named start empty."""
+        """Return the state with these people. Compartments that are not named start empty."""
         self._refuse_unknown(people, self.outputs, "compartment")
-        return self.spread @ np.array([_single(n, people.get(n, 0.0)) for n in self.outputs])
+        return self.spread @ np.array([single_number(n, people.get(n, 0.0)) for n in self.outputs])
 
     def parameter_vector(self, values: Mapping[str, Any]) -> Array:
-        """Values in the model's order along the last axis, filled in from the declared ones."""
+        """Return values in the model's order along the last axis, with the declared defaults."""
         self._refuse_unknown(values, self.parameters, "parameter")
         declared = self.declaration.given
         filled = {name: values.get(name, parameter.value) for name, parameter in declared.items()}
@@ -311,20 +347,23 @@ class Model:
         return np.stack(np.broadcast_arrays(*arrays), axis=-1) if arrays else np.zeros(0)
 
     def single_parameters(self, values: Mapping[str, float]) -> Array:
-        """The same for one run, where each value must be one finite number."""
-        given = {name: _single(name, value) for name, value in values.items() if value is not None}
+        """Return the `parameter_vector` of one run, where each value must be one finite number."""
+        given = {n: single_number(n, value) for n, value in values.items() if value is not None}
         return self.parameter_vector(dict(values) | given)
 
     def locate(self, flow: Flow) -> str | None:
-        """The file and line of a flow, unless the model is one of the package's own."""
+        """Return the file and line of a flow, unless the model is one of the package's own."""
         if is_built_in(self.path):
             return None
         index = self.declaration.flows.index(flow)
         origin = self._file.origins.get(("flows", index)) if self._file else None
         return Origins([str(self.path)]).locate(origin or ("flows", index))
 
+    def _declared_definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
+        return {symbol(n): parse(text, None) for n, text in self.declaration.definitions.items()}
+
     def _written_out(self, pattern: str) -> list[str]:
-        """The parameters that a name such as `beta_i` stands for, if the model has groups."""
+        """Return the parameters that a name such as `beta_i` stands for in a model's groups."""
         origins = self._file.origins if self._file else {}
         return [
             n for n in self.parameters if origins.get(("parameters", n)) == ("parameters", pattern)
@@ -367,7 +406,7 @@ def _numbers(name: str, value: Any) -> Array:
         raise InputError(f"{name} must be a number, not {value!r:.60}.") from None
 
 
-def _single(name: str, value: Any) -> float:
+def single_number(name: str, value: Any) -> float:
     numbers = _numbers(name, value)
     if numbers.size != 1:
         raise InputError(f"{name} must be one number, but has {numbers.size}.")

@@ -19,10 +19,10 @@ EPOCH = date(2000, 1, 1)
 
 
 def days_in(unit: str) -> float | None:
-    """The length of a unit such as "week" or "Years" in days, or None if it is not known."""
+    """Return the days in a unit such as "week" or "Years", or None if it is not known."""
     return _DAYS_IN.get(unit.strip().lower().removesuffix("s"))
 
 
 def calendar_year(day: date) -> float:
-    """The time at which a day begins. All years are equally long, so that a season has no jump."""
+    """Return the time at which a day begins. Years are equally long, so a season has no jump."""
     return EPOCH.year + (day - EPOCH).days / DAYS_A_YEAR

@@ -17,7 +17,7 @@ from epiphase.parameters.inputs import check_dose_kind, check_dose_total, runnin
 from epiphase.settings.estimate import Input
 from epiphase.settings.vaccination import Order, Vaccination, turns_of
 
-# For each person and day, which one solver step a day can follow. What it holds back comes later.
+# One solver step a day can follow this rate for each person. The doses held back come later.
 FASTEST_UPTAKE = 1.0
 NOBODY = 1e-12
 
@@ -41,7 +41,7 @@ class Rollout:
 
     @property
     def first_shares(self) -> Array:
-        """Of each group, that is vaccinated as the run begins."""
+        """The share of each group that is vaccinated as the run begins."""
         given = np.zeros((len(self.groups), 1))
         for name, doses in self.earlier.items():
             self._give(given, np.array([doses]), self.turns[name])
@@ -50,7 +50,7 @@ class Rollout:
     def shares(
         self, doses: Mapping[str, Array], orders: Sequence[tuple[Order, Array]] = ()
     ) -> Array:
-        """Those vaccinated, by [group, day, draw], from day 0 and from `doses` by [day, draw].
+        """Return the share vaccinated by [group, day, draw], given the `doses` by [day, draw].
 
         On the days on which one of the `orders` is in force, all doses follow the last such.
         """
@@ -71,11 +71,11 @@ class Rollout:
     def rates(
         self, doses: Mapping[str, Array], orders: Sequence[tuple[Order, Array]] = ()
     ) -> dict[str, Array]:
-        """By name, and by [day, draw]."""
+        """Return each group's rate of uptake by [day, draw], under the name of its input."""
         unvaccinated = np.log((1 - self.shares(doses, orders)).clip(min=NOBODY))
         limit = FASTEST_UPTAKE * np.arange(unvaccinated.shape[1])[:, None]
         followed = np.maximum.accumulate(unvaccinated + limit, axis=1) - limit
-        # Rounded, so that a day without doses has none and days in a row can share a cell.
+        # Rounded, so that a day without doses has none and days in a row share one value.
         rates = (-np.diff(followed, axis=1)).round(12).clip(min=0)
         return dict(zip(self.rate_names, rates, strict=True))
 
@@ -102,7 +102,7 @@ def every_turn(order: Order, groups: list[str]) -> list[list[str]]:
 def with_dose_delay(
     inputs: Mapping[str, Input], vaccination: Vaccination | None
 ) -> dict[str, Input]:
-    """The inputs, with the days that a dose needs to take effect added to the lag of the doses."""
+    """Return the inputs, with the days that a dose needs to take effect added to its lag."""
     delayed = dict(inputs)
     if vaccination:
         for name in vaccination.series_among(inputs):

@@ -13,7 +13,7 @@ from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.priors import Name
 
 MOST_AGE_GROUPS = 20
-# Between a series' label and its ages.
+# This stands between a series' label and its ages.
 AGED = ", aged "
 Entry = TypeVar("Entry", Observed, Input)
 
@@ -33,7 +33,7 @@ class Ages(Document):
         return dict(zip(self.groups, bands_from(list(self.groups.values())), strict=True))
 
     def within(self, ages: str | None) -> list[str]:
-        """The groups that make up a band, or else all."""
+        """Return the groups that make up a band of ages, or all groups if none is given."""
         band = read_band(ages or "0+")
         return [name for name, own in self.bands.items() if band and band.holds(own)]
 

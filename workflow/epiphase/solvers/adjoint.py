@@ -6,6 +6,7 @@ computed again on the way back.
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -14,22 +15,24 @@ from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.model.declaration import TIME
 from epiphase.model.expressions import symbol
 from epiphase.model.system import Model
+from epiphase.solvers.looped_schemes import AdjointScheme, work_size
+from epiphase.solvers.loops import LoopedProgram, is_looped
 from epiphase.solvers.program import Assignments, Program
 from epiphase.solvers.routines import Cells, Compiled, Index, Kind, Routine, Value
-from epiphase.solvers.runge_kutta import NODES, WEIGHTS, Values
+from epiphase.solvers.runge_kutta import STAGES, TABLEAU, Values
 
-STAGES = len(NODES)
 ARGUMENTS: dict[str, Kind] = {
     "spans": "count",  # of days with the same parameters
     "steps": "count",  # in a day
     "edges": "integers",  # [span + 1]: each one's first day
-    "places": "integers",  # [span, parameter]: where in `parameters`
+    "entries": "integers",  # [span, parameter]: where in `parameters`
     "nodes": "shared",  # [stage + 1], then the weights by [stage]
     "parameters": "lanes",
     "states": "lanes",  # [day + 1, state]
     "stages": "lanes",  # [step, stage, state] of one day
     "by_states": "lanes",
     "by_parameters": "lanes",
+    "work": "lanes",  # only for a scheme that loops
 }
 Adjoints = dict[sympy.Symbol, Value]
 
@@ -37,7 +40,7 @@ Adjoints = dict[sympy.Symbol, Value]
 class Adjoint:
     """Runs of a model side by side, which can be repeated without allocating anything.
 
-    `places` says, by [day, parameter], which of the `count` entries of `parameters` is in force.
+    `entries` says, by [day, parameter], which of the `count` entries of `parameters` is in force.
     Fill those and `states[0]`, and go `forward`. Then put the derivatives of some number into
     `by_states` and `by_parameters`, and go `backward`, which adds all that follows through later
     days to `by_states[0]` and `by_parameters`. States that no `wanted` one depends on stay zero.
@@ -47,42 +50,61 @@ class Adjoint:
         self,
         model: Model,
         wanted: frozenset[int],
-        places: Array,
+        entries: Array,
         count: int,
         steps: int,
         lanes: int,
     ) -> None:
         # Machine code checks no bounds, so nothing of the wrong shape may reach it.
         if (
-            places.shape[1] != len(model.parameters)
-            or not 0 <= places.min() <= places.max() < count
+            entries.shape[1] != len(model.parameters)
+            or not 0 <= entries.min() <= entries.max() < count
         ):
-            raise ValueError("the places of the parameters do not fit the model")
-        firsts = np.flatnonzero(np.append(True, (places[1:] != places[:-1]).any(axis=1)))
+            raise ValueError("the entries of the parameters do not fit the model")
+        firsts = np.flatnonzero(np.append(True, (entries[1:] != entries[:-1]).any(axis=1)))
         self.parameters, self.by_parameters = (aligned_zeros(count, lanes) for _ in range(2))
         self.states, self.by_states = (
-            aligned_zeros(len(places) + 1, len(model.states), lanes) for _ in range(2)
+            aligned_zeros(len(entries) + 1, len(model.states), lanes) for _ in range(2)
         )
-        arguments = vars(self) | {
-            "spans": len(firsts),
-            "steps": steps,
-            "edges": np.append(firsts, len(places)).astype(np.int64),
-            "places": np.ascontiguousarray(places[firsts], np.int64),
-            "nodes": np.array([*NODES, 0, *WEIGHTS]),
-            "stages": aligned_zeros(steps, STAGES, len(model.states), lanes),
-        }
-        self.forward, self.backward = (
-            compiled.bind(arguments) for compiled in _compiled(model, wanted, lanes)
+        compiled = _compiled(model, wanted, lanes)
+        arguments = (
+            vars(self)
+            | compiled.tables
+            | {
+                "work": aligned_zeros(compiled.work_size, lanes),
+                "spans": len(firsts),
+                "steps": steps,
+                "edges": np.append(firsts, len(entries)).astype(np.int64),
+                "entries": np.ascontiguousarray(entries[firsts], np.int64),
+                "nodes": TABLEAU,
+                "stages": aligned_zeros(steps, STAGES, len(model.states), lanes),
+            }
         )
+        self.forward = compiled.forward.bind(arguments)
+        self.backward = compiled.backward.bind(arguments)
+
+
+class _Passes(NamedTuple):
+    forward: Compiled
+    backward: Compiled
+    tables: dict[str, Array]
+    work_size: int
 
 
 @lru_cache(maxsize=16)
-def _compiled(model: Model, wanted: frozenset[int], lanes: int) -> tuple[Compiled, Compiled]:
-    program = Program(model)
-    forward, backward = (_Scheme(model, program, wanted, lanes) for _ in range(2))
-    forward.write_forward()
-    backward.write_backward()
-    return forward.compile(), backward.compile()
+def _compiled(model: Model, wanted: frozenset[int], lanes: int) -> _Passes:
+    schemes: list[_Scheme] | list[AdjointScheme]
+    if is_looped(model):
+        loops = LoopedProgram(model, wanted)
+        schemes = [AdjointScheme(loops, lanes, ARGUMENTS) for _ in range(2)]
+        tables, size = loops.tables, 2 * work_size(loops)
+    else:
+        program = Program(model)
+        schemes = [_Scheme(model, program, wanted, lanes) for _ in range(2)]
+        tables, size = {}, 0
+    schemes[0].write_forward()
+    schemes[1].write_backward()
+    return _Passes(schemes[0].compile(), schemes[1].compile(), tables, size)
 
 
 class _Scheme(Routine):
@@ -126,9 +148,9 @@ class _Scheme(Routine):
         self._add(by_state, by_states)
 
     def _steady(self, span: Value) -> Values:
-        """All that does not change during a span. A steady N is that of the first day."""
+        """Compute all that does not change during a span. A steady N is that of the first day."""
         parameters = self.cells("parameters")
-        known = {name: parameters[place].raw for name, place in self._places(span).items()}
+        known = {name: parameters[entry].raw for name, entry in self._entries(span).items()}
         return self._evaluate(self.program.steady, known, self.states)
 
     def _advance_day(self, day: Value, state: Cells, steady: Values, *, keep_stages: bool) -> None:
@@ -171,9 +193,9 @@ class _Scheme(Routine):
 
     def _scatter(self, span: Value, adjoints: Adjoints) -> None:
         by_parameters, by_states = self.cells("by_parameters"), self.cells("by_states")
-        for name, place in self._places(span).items():
+        for name, entry in self._entries(span).items():
             if name in adjoints:
-                by_parameters[place] += adjoints[name]
+                by_parameters[entry] += adjoints[name]
         for index, name in enumerate(self.program.states):
             if name in adjoints:
                 by_states[index] += adjoints[name]
@@ -203,9 +225,9 @@ class _Scheme(Routine):
     def _coefficients(self, stage: Value) -> tuple[Value, Value]:
         return self.step * self.weights[stage], self.step * self.nodes[stage + 1]
 
-    def _places(self, span: Value) -> dict[sympy.Symbol, Index]:
-        places = self.cells("places").after(span * len(self.parameters))
-        return {name: places[index] for index, name in enumerate(self.parameters)}
+    def _entries(self, span: Value) -> dict[sympy.Symbol, Index]:
+        entries = self.cells("entries").after(span * len(self.parameters))
+        return {name: entries[index] for index, name in enumerate(self.parameters)}
 
     def _stage(self, step: Value, stage: Value) -> Cells:
         return self.cells("stages").after((step * STAGES + stage) * self.size)

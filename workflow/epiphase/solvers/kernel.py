@@ -11,8 +11,10 @@ import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.model.system import Model
+from epiphase.solvers.looped_schemes import ForwardScheme, work_size
+from epiphase.solvers.loops import LoopedProgram, is_looped
 from epiphase.solvers.machine_code import LANES
-from epiphase.solvers.runge_kutta import ARGUMENTS, Scheme
+from epiphase.solvers.runge_kutta import TABLEAU, Scheme
 
 
 @dataclass(frozen=True)
@@ -25,35 +27,31 @@ class Grid:
 
     @classmethod
     def of(cls, times: Any, step: float, rows: Any = 0) -> "Grid":
-        """Steps of at most `step`, which land on every one of the times."""
+        """Return a grid with steps of at most `step`, which land on every one of the times."""
         times = np.ascontiguousarray(times, dtype=float)
         steps = np.maximum(np.ceil(np.diff(times) / step - 1e-9), 1).astype(np.int64)
         return cls(times, steps, np.broadcast_to(rows, steps.shape).astype(np.int64))
 
 
 def integrate(model: Model, grid: Grid, state: Array, parameters: Array) -> Array:
-    """States by [time, state], from parameters by [parameter] or [row, parameter]."""
+    """Return states by [time, state], from parameters by [parameter] or [row, parameter]."""
     return integrate_each(model, grid, np.asarray(state)[None], np.atleast_2d(parameters)[None])[0]
 
 
 def integrate_each(model: Model, grid: Grid, starts: Array, parameters: Array) -> Array:
-    """Many runs on one grid: each argument of `integrate`, and the result, gains a first axis."""
+    """Make many runs on one grid. The arguments of `integrate` and the result gain a first axis."""
     parameters = np.ascontiguousarray(parameters, dtype=float)
     _check(model, grid, parameters[0])
     states = np.empty((len(parameters), len(grid.times), len(model.states)))
     states[:, 0] = starts
-    function = _compiled(model, frozenset()).function
+    compiled = _compiled(model, frozenset())
+    function, further = compiled.function, compiled.further_arguments()
+    # A run without derivatives has no blocks, and none of their four arrays.
+    last = [0] * 5 + [array.ctypes.data for array in further]
     *shared, rates, results = _addresses(grid, parameters, states)
     for run in range(len(states)):
         function(
-            *shared,
-            rates + run * parameters[0].nbytes,
-            results + run * states[0].nbytes,
-            0,
-            0,
-            0,
-            0,
-            0,
+            *shared, rates + run * parameters[0].nbytes, results + run * states[0].nbytes, *last
         )
     return states
 
@@ -87,7 +85,8 @@ class Sensitivities:
         self.padded_tangents = tangents.reshape(self.states.size, -1)
         blocks_needed = np.ceil(needed[grid.rows] / LANES).astype(np.int64)
         active = np.maximum.accumulate(blocks_needed).clip(0, blocks)
-        buffers = active, directions, tangents, aligned_zeros(blocks, compiled.work_size, LANES)
+        work = aligned_zeros(blocks, compiled.work_size, LANES)
+        buffers = active, directions, tangents, work, *compiled.further_arguments()
         # The addresses are good only for as long as these live.
         self._owners = (grid, compiled, buffers)
         self._call = partial(
@@ -99,7 +98,7 @@ class Sensitivities:
 
 
 def needed_unknowns(state_derivatives: Array, parameter_derivatives: Array) -> Array:
-    """For each row of parameters, the count of unknowns up to the last one that matters."""
+    """Return for each row of parameters the count of unknowns up to the last one that matters."""
     matters = parameter_derivatives.any(axis=1) | state_derivatives.any(axis=0)
     return (matters * np.arange(1, matters.shape[1] + 1)).max(axis=1)
 
@@ -112,7 +111,7 @@ def integrate_with_derivatives(
     state_derivatives: Array,
     parameter_derivatives: Array,
 ) -> tuple[Array, Array]:
-    """States by [time, state], and their derivatives by [time, state, unknown].
+    """Return states by [time, state], and their derivatives by [time, state, unknown].
 
     The last two arguments say how the start, by [state, unknown], and the parameters, by
     [row, parameter, unknown], depend on the unknowns. Unknowns cost nothing before they first
@@ -144,11 +143,26 @@ class _Compiled:
     function: Callable[..., None]
     engine: Any
     work_size: int
+    tables: tuple[Array, ...] = ()
+
+    def further_arguments(self) -> tuple[Array, ...]:
+        """Return what a scheme that loops takes last: space for its values, and its tables."""
+        return (np.zeros(self.work_size), *self.tables) if self.tables else ()
 
 
 @lru_cache(maxsize=64)
 def _compiled(model: Model, wanted: frozenset[int]) -> _Compiled:
-    scheme = Scheme(model, wanted)
-    engine, address = scheme.writer.compile()
-    types = [ctypes.c_void_p if kind.is_pointer else ctypes.c_int64 for kind in ARGUMENTS.values()]
-    return _Compiled(ctypes.CFUNCTYPE(None, *types)(address), engine, scheme.work_size)
+    tables: tuple[Array, ...] = ()
+    if is_looped(model):
+        program = LoopedProgram(model, frozenset(range(len(model.states))))
+        writer = ForwardScheme(program, LANES if wanted else 1, has_tangents=bool(wanted)).writer
+        size, tables = work_size(program), (TABLEAU, *program.tables.values())
+    else:
+        scheme = Scheme(model, wanted)
+        writer, size = scheme.writer, scheme.work_size
+    engine, address = writer.compile()
+    types = [
+        ctypes.c_void_p if argument.type.is_pointer else ctypes.c_int64
+        for argument in writer.arguments.values()
+    ]
+    return _Compiled(ctypes.CFUNCTYPE(None, *types)(address), engine, size, tables)

@@ -20,7 +20,7 @@ _INTRINSICS = {
 
 
 class Writer(ir.IRBuilder):
-    """Writes one function. Expressions are evaluated in `real`: a number, or a vector of them."""
+    """It writes one function, whose expressions are of the type `real`: a number or a vector."""
 
     def __init__(self, arguments: Mapping[str, ir.Type], real: ir.Type = REAL) -> None:
         self.real = real
@@ -75,7 +75,7 @@ class Writer(ir.IRBuilder):
         return self.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
     def evaluate(self, expression: sympy.Expr, known: dict[sympy.Expr, ir.Value]) -> ir.Value:
-        """The value of an expression. `known` holds its symbols and gains its parts."""
+        """Return the value of an expression. `known` holds its symbols and gains its parts."""
         if expression not in known:
             known[expression] = self._evaluate(expression, known)
         return known[expression]
@@ -112,7 +112,7 @@ class Writer(ir.IRBuilder):
         return self.call(self.module.globals[name], values)
 
     def compile(self) -> tuple[Any, int]:
-        """The engine, which must be kept alive, and the address of the function."""
+        """Return the engine, which must be kept alive, and the address of the function."""
         self.ret_void()
         binding.initialize_native_target()
         binding.initialize_native_asmprinter()
@@ -131,7 +131,7 @@ class Writer(ir.IRBuilder):
 
 
 def has_wide_registers() -> bool:
-    """Whether one register holds eight lanes, as with AVX-512."""
+    """Return whether one register holds eight SIMD lanes, as with AVX-512."""
     return bool(binding.get_host_cpu_features().get("avx512f"))
 
 

@@ -1,5 +1,7 @@
 """A model's right-hand side as a list of assignments, with the steady ones set apart."""
 
+from collections.abc import Iterable, Mapping
+
 import sympy
 
 from epiphase.model.declaration import POPULATION
@@ -10,7 +12,7 @@ Assignments = dict[sympy.Symbol, sympy.Expr]
 
 
 class Program:
-    """`steady` holds while the parameters do. `changing` uses its names in `kept`."""
+    """The `steady` names hold while the parameters do. The `changing` ones use those in `kept`."""
 
     def __init__(self, model: Model) -> None:
         self.states = model.states
@@ -18,9 +20,8 @@ class Program:
         self.changing: Assignments = {}
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
         self._fixed = set(map(symbol, model.parameters))
-        everyone = sympy.Add(*map(symbol, model.compartments))
         for name, expression in model.definitions.items():
-            if name == symbol(POPULATION) and expression == everyone and model.conserves_population:
+            if name == symbol(POPULATION) and model.has_steady_population:
                 self.steady[name] = model.expand(expression)
                 self._fixed.add(name)
             else:
@@ -41,14 +42,10 @@ class Program:
         self.kept = list(sympy.ordered(used & self._fixed))
 
     def needed_for(self, wanted: frozenset[int]) -> list[int]:
-        """Those states, and all that their course depends on."""
+        """Return the indices of the wanted states, and of all on which their course depends."""
         uses = {name: expression.free_symbols for name, expression in self.changing.items()}
         uses |= {state: {slope} for state, slope in zip(self.states, self.slopes, strict=True)}
-        needed, waiting = set(), [self.states[index] for index in wanted]
-        while waiting:
-            if (name := waiting.pop()) not in needed:
-                needed.add(name)
-                waiting.extend(uses.get(name, ()))
+        needed = reachable([self.states[index] for index in wanted], uses)
         return [index for index, state in enumerate(self.states) if state in needed]
 
     def _name(self, expression: sympy.Expr) -> sympy.Symbol:
@@ -68,3 +65,15 @@ class Program:
             if len(fixed.free_symbols) > 1:
                 expression = self._name(fixed) * rest
         self.changing[name] = expression
+
+
+def reachable(
+    names: Iterable[sympy.Symbol], uses: Mapping[sympy.Symbol, Iterable[sympy.Symbol]]
+) -> set[sympy.Symbol]:
+    """Return some names, and all that they use directly or through others."""
+    needed, waiting = set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in needed:
+            needed.add(name)
+            waiting.extend(uses.get(name, ()))
+    return needed

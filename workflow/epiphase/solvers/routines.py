@@ -1,7 +1,7 @@
 """Write a loop over arrays in Python's own notation, and get it as machine code.
 
-A real number is a vector with one lane for each chain of the sampler, so that one instruction
-serves them all. An array of them has the lanes as its last axis.
+A real number is a vector with one SIMD lane for each chain of the sampler, so that one instruction
+serves them all. An array of them has the SIMD lanes as its last axis.
 """
 
 import ctypes
@@ -14,7 +14,7 @@ from llvmlite import ir
 
 from epiphase.solvers.machine_code import INTEGER, REAL, Writer
 
-# "shared" reals are the same in every lane, and are stored once.
+# "shared" reals are the same in every SIMD lane, and are stored once.
 Kind = Literal["count", "integers", "shared", "lanes"]
 _TYPES = {"count": INTEGER, "integers": INTEGER.as_pointer()}
 _WHOLE = {"+": "add", "-": "sub", "*": "mul", "%": "urem"}
@@ -60,7 +60,7 @@ class Value:
         return Value(self.writer, self.writer.intrinsic("llvm.log", [self.raw]))
 
     def at_least(self, floor: float) -> "Value":
-        """Not a number stays so."""
+        """Return the larger of this and a floor. A NaN stays a NaN."""
         least = self.raw.type(floor)
         is_less = self.writer.fcmp_ordered("<", self.raw, least)
         return Value(self.writer, self.writer.select(is_less, least, self.raw))
@@ -95,7 +95,10 @@ class Cells:
         return Value(self.writer, shown)
 
     def __setitem__(self, index: Index, value: Operand) -> None:
-        self.writer.store(_raw(value, self.writer.real), self._address(index), align=8)
+        raw = _raw(value, self.writer.real)
+        if self.kind == "shared":
+            raw = self.writer.extract_element(raw, ir.IntType(32)(0))
+        self.writer.store(raw, self._address(index), align=8)
 
     def prefetch(self, index: Index) -> None:
         """Ask for an entry to be brought into the cache. It need not exist."""
@@ -134,7 +137,7 @@ class Routine:
         return self.value(self.writer.broadcast(converted, self.writer.real))
 
     def variables(self, count: int) -> Cells:
-        """They stay in registers if they are only ever indexed by constants."""
+        """Return local variables, which stay in registers if only constants index them."""
         block = self.writer.block
         self.writer.position_at_start(self.writer.function.entry_basic_block)
         space = self.writer.alloca(ir.ArrayType(self.writer.real, max(count, 1)))
@@ -162,7 +165,7 @@ class Compiled:
         self._function = ctypes.CFUNCTYPE(None, *types)(address)
 
     def bind(self, arguments: Mapping[str, Any]) -> Callable[[], None]:
-        """A call on these very arrays, whose contents may change between calls."""
+        """Return a call on these very arrays, whose contents may change between calls."""
         passed: list[Any] = []
         for name, kind in self._kinds.items():
             given = arguments[name]

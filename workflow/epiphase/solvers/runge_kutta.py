@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import reduce
 from itertools import islice
 
+import numpy as np
 import sympy
 from llvmlite import ir
 
@@ -20,6 +21,9 @@ from epiphase.solvers.program import Assignments, Program
 
 NODES = [0.0, 0.5, 0.5, 1.0]
 WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6]
+STAGES = len(NODES)
+# The nodes by [stage + 1] and then the weights, for code that reads them from memory.
+TABLEAU = np.array([*NODES, 0, *WEIGHTS])
 ARGUMENTS = {
     "intervals": INTEGER,
     "times": REAL.as_pointer(),  # [interval + 1]
@@ -51,12 +55,12 @@ class Scheme:
         self.writer = writer = Writer(ARGUMENTS)
         self.given = writer.arguments
         self.copies = [[writer.alloca(REAL) for _ in range(3)] for _ in model.states]
-        for cell, copies in zip(self._state_cells(INTEGER(0)), self.copies, strict=True):
-            self._copy(cell, *copies)
+        for address, copies in zip(self._state_addresses(INTEGER(0)), self.copies, strict=True):
+            self._copy(address, *copies)
         for block in self._blocks(self.given["blocks"]):
-            cells = self._tangent_cells(INTEGER(0), block)
+            addresses = self._tangent_addresses(INTEGER(0), block)
             for state, copies in self._work(block)[0].items():
-                self._copy(cells[state], *copies)
+                self._copy(addresses[state], *copies)
         with writer.loop(self.given["intervals"]) as interval:
             self._write_interval(interval)
 
@@ -69,15 +73,15 @@ class Scheme:
         active = writer.get(given["active_blocks"], interval) if self.carried else None
         constants = self._write_steady(interval)
         with writer.loop(steps) as number:
-            with writer.loop(len(NODES)) as stage:
+            with writer.loop(STAGES) as stage:
                 elapsed = writer.fadd(writer.sitofp(number, REAL), writer.choose(stage, NODES))
                 known = constants | {symbol(TIME): writer.fadd(begin, writer.fmul(elapsed, step))}
                 weight = writer.fmul(step, writer.choose(stage, WEIGHTS))
                 next_node = writer.fmul(step, writer.choose(stage, [*NODES[1:], 0.0]))
                 self._write_stage(known, weight, next_node, active)
-            self._end_step(dict(enumerate(self.copies)), self._state_cells(following))
+            self._end_step(dict(enumerate(self.copies)), self._state_addresses(following))
             for block in self._blocks(active):
-                self._end_step(self._work(block)[0], self._tangent_cells(following, block))
+                self._end_step(self._work(block)[0], self._tangent_addresses(following, block))
 
     def _write_steady(self, interval: ir.Value) -> Values:
         """Compute all that does not change during an interval. A steady N is the first one."""
@@ -85,19 +89,19 @@ class Scheme:
         row = writer.get(given["rows"], interval)
         values = writer.address(given["parameters"], row, len(self.parameters))
         known = {name: writer.get(values, index) for index, name in enumerate(self.parameters)}
-        self._assign(self.program.steady, known, self._state_cells(INTEGER(0)))
+        self._assign(self.program.steady, known, self._state_addresses(INTEGER(0)))
         is_first = writer.icmp_signed("==", interval, INTEGER(0))
         before = writer.select(is_first, interval, writer.sub(interval, INTEGER(1)))
         is_new = writer.icmp_signed("!=", row, writer.get(given["rows"], before))
         with writer.if_then(writer.or_(is_first, is_new)):
             factors = self._factors(self.program.steady, dict(known))
             for block in self._blocks(given["blocks"]):
-                directions = self._cells("directions", row, block, len(self.parameters))
-                cells = [*directions, *self._tangent_cells(INTEGER(0), block)]
+                directions = self._addresses("directions", row, block, len(self.parameters))
+                addresses = [*directions, *self._tangent_addresses(INTEGER(0), block)]
                 names = [*self.parameters, *self.model.states]
-                tangents = self._chain(factors, dict(zip(names, cells, strict=True)))
-                for name, cell in self._work(block)[1].items():
-                    writer.store(tangents.get(name, VECTOR(None)), cell, align=8)
+                tangents = self._chain(factors, dict(zip(names, addresses, strict=True)))
+                for name, address in self._work(block)[1].items():
+                    writer.store(tangents.get(name, VECTOR(None)), address, align=8)
         return {name: known[name] for name in self.program.kept}
 
     def _write_stage(
@@ -119,7 +123,7 @@ class Scheme:
             known[name] = self.writer.evaluate(expression, known)
 
     def _factors(self, assignments: Assignments, known: Values) -> dict[sympy.Symbol, Values]:
-        """Each assignment's partial derivatives, which are the same for all directions."""
+        """Return each assignment's partial derivatives, which are the same for all directions."""
         return {
             name: {
                 variable: self.writer.broadcast(
@@ -131,9 +135,9 @@ class Scheme:
             if self.carried
         }
 
-    def _chain(self, factors: dict[sympy.Symbol, Values], cells: Values) -> Values:
+    def _chain(self, factors: dict[sympy.Symbol, Values], addresses: Values) -> Values:
         writer = self.writer
-        tangents = {name: writer.load(cell, align=8) for name, cell in cells.items()}
+        tangents = {name: writer.load(address, align=8) for name, address in addresses.items()}
         for name, partials in factors.items():
             terms = [
                 writer.times(f, tangents[variable])
@@ -164,15 +168,15 @@ class Scheme:
             with self.writer.loop(count) as block:
                 yield block
 
-    def _state_cells(self, time: ir.Value) -> list[ir.Value]:
+    def _state_addresses(self, time: ir.Value) -> list[ir.Value]:
         row = self.writer.address(self.given["states"], time, len(self.copies))
         return [self.writer.address(row, state) for state in range(len(self.copies))]
 
-    def _tangent_cells(self, time: ir.Value, block: ir.Value) -> list[ir.Value]:
-        return self._cells("tangents", time, block, len(self.copies))
+    def _tangent_addresses(self, time: ir.Value, block: ir.Value) -> list[ir.Value]:
+        return self._addresses("tangents", time, block, len(self.copies))
 
-    def _cells(self, array: str, row: ir.Value, block: ir.Value, count: int) -> list[ir.Value]:
-        """The `count` cells of one row and block, in an array by [row, item, block]."""
+    def _addresses(self, array: str, row: ir.Value, block: ir.Value, count: int) -> list[ir.Value]:
+        """Return the addresses of one row and block, in an array by [row, item, block]."""
         writer, blocks = self.writer, self.given["blocks"]
         first = writer.address(
             writer.address(self.given[array], row, writer.mul(blocks, INTEGER(count))), block
@@ -180,11 +184,11 @@ class Scheme:
         return [writer.address(first, index, blocks) for index in range(count)]
 
     def _work(self, block: ir.Value) -> tuple[Copies, Values]:
-        """One block's copies of the carried states' tangents, and those of the steady names."""
+        """Return one block's tangents: the copies for carried states, and the steady names'."""
         work = self.writer.address(self.given["work"], block, self.work_size)
-        cells = (self.writer.address(work, index) for index in range(self.work_size))
-        copies = {state: list(islice(cells, 3)) for state in self.carried}
-        return copies, dict(zip(self.program.kept, cells, strict=True))
+        addresses = (self.writer.address(work, index) for index in range(self.work_size))
+        copies = {state: list(islice(addresses, 3)) for state in self.carried}
+        return copies, dict(zip(self.program.kept, addresses, strict=True))
 
     def _copy(self, source: ir.Value, *targets: ir.Value) -> None:
         value = self.writer.load(source, align=8)

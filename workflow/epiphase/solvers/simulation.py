@@ -23,7 +23,7 @@ MOST_STEPS, MOST_STATE_STEPS = 20_000_000, 400_000_000
 def simulate(
     model: Model, parameters: Mapping[str, float], initial: Mapping[str, float], times: Any
 ) -> pd.DataFrame:
-    """A column `time` and one for each compartment and counter, starting from `initial`."""
+    """Return a table with the column `time`, and one for each compartment and counter."""
     times = checked_times(times)
     states = solve(model, times, model.state_vector(initial), model.single_parameters(parameters))
     return tabulate(model, times, states)
@@ -43,7 +43,7 @@ def checked_times(times: Any) -> Array:
 
 
 def solve(model: Model, times: Array, state: Array, parameters: Array, rows: Any = 0) -> Array:
-    """States by [time, state], with the step halved until that no longer changes them."""
+    """Return states by [time, state], with the step halved until that no longer changes them."""
     grid = Grid.of(times, (times[-1] - times[0]) / 64, rows)
     coarse = integrate(model, grid, state, parameters)
     while grid.steps.sum() < min(MOST_STEPS, MOST_STATE_STEPS / len(state)):
@@ -68,10 +68,10 @@ def tabulate(model: Model, times: Array, states: Array) -> pd.DataFrame:
 
 @lru_cache(maxsize=64)
 def fluxes(model: Model) -> Evaluator:
-    """People taking each transition in a unit of time."""
+    """Return what evaluates the people who take each transition in a unit of time."""
     return evaluator(model, [transition.flux for transition in model.transitions])
 
 
 def slopes(model: Model, time: Any, state: Array, parameters: Array) -> Array:
-    """The right-hand side in NumPy, for solvers other than the compiled one."""
+    """Return the right-hand side in NumPy, for solvers other than the compiled one."""
     return fluxes(model)(time, state, parameters) @ model.stoichiometry.T

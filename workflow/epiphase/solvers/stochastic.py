@@ -24,7 +24,7 @@ def simulate_runs(
     random: np.random.Generator,
     most_events: int = MOST_EVENTS,
 ) -> Array:
-    """People by [run, time, output]. A last time of infinity gives the state in which runs end."""
+    """Return people by [run, time, output]. A last time of infinity gives the runs' end state."""
     times = np.asarray(times, dtype=float)
     rising = times.ndim == 1 and len(times) > 1 and (times[1:] > times[:-1]).all()
     if not rising or np.isinf(times[0]) or runs < 1:
@@ -73,7 +73,7 @@ def _first_states(
 
 
 def _event_rates(model: Model, states: Array, parameters: Array) -> Array:
-    """By [run, transition]. No one leaves an empty state, whatever its flow's formula says."""
+    """Return rates by [run, transition]. No one leaves an empty state, whatever its formula."""
     with np.errstate(all="ignore"):
         rates = fluxes(model)(0.0, states, parameters)
     for source, transition in zip(*np.nonzero(model.stoichiometry < 0), strict=True):

@@ -1,0 +1,92 @@
+"""The copies that stratifications make of a model's compartments and parameters, by name."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+from math import prod
+
+from epiphase.model.stratification import Strata, Stratification, joined
+from epiphase.model.system import Model
+
+
+class Layout:
+    """A generated name is that of the whole, then a label for each axis in the order applied."""
+
+    def __init__(self, base: Model, stratifications: Sequence[Stratification]) -> None:
+        self.stratifications = stratifications
+        self.populations = [each for each in stratifications if each.population_shares]
+        self._shares = {each.axis: each.population_shares for each in self.populations}
+        divided = {
+            each.axis: set(base.outputs)
+            if each in self.populations
+            else set(base.compartments) & set(each.divided(base))
+            for each in stratifications
+        }
+        # For each compartment and counter of the base, the stratifications that divide it.
+        self.dividing = {
+            name: [each for each in stratifications if name in divided[each.axis]]
+            for name in base.outputs
+        }
+
+    def name(self, whole: str, strata: Strata) -> str:
+        """Return the name of something that is of these strata."""
+        return joined(whole, *(strata.get(each.axis, "") for each in self.stratifications))
+
+    def output(self, whole: str, strata: Strata) -> str:
+        """Return the name of a compartment or counter, without axes that do not divide it."""
+        return joined(whole, *(strata.get(each.axis, "") for each in self.dividing[whole]))
+
+    def within(self, whole: str, strata: Strata) -> list[Strata]:
+        """Return the strata of each part that a compartment or counter has within `strata`."""
+        free = [each for each in self.dividing[whole] if each.axis not in strata]
+        return [{**strata, **further} for further in combinations(free)]
+
+    def owning(self, parameter: str, strata: Strata) -> Strata:
+        """Return those of the strata that have their own copy of a parameter or input."""
+        return {
+            each.axis: strata[each.axis]
+            for each in self.stratifications
+            if (parameter, strata.get(each.axis)) in each.own
+        }
+
+    def parameter(self, whole: str, strata: Strata) -> str:
+        """Return the name under which some strata have a parameter or input."""
+        return self.name(whole, self.owning(whole, strata))
+
+    def copies(self, parameter: str) -> dict[str, Strata]:
+        """Return a parameter's names in all strata, each with the strata that own that copy."""
+        varying = [
+            each
+            for each in self.stratifications
+            if any((parameter, label) in each.own for label in each.labels)
+        ]
+        owners = (self.owning(parameter, strata) for strata in combinations(varying))
+        return {self.name(parameter, strata): strata for strata in owners}
+
+    def population_share(self, strata: Strata) -> float:
+        """Return the share of all people that the populations among these strata hold."""
+        shares = self._shares
+        return prod((shares[axis][strata[axis]] for axis in shares if axis in strata), start=1.0)
+
+    def entry_share(self, strata: Strata) -> float:
+        """Return the share of a start or of births that goes to these strata."""
+        for each in self.stratifications:
+            is_later = strata.get(each.axis, each.labels[0]) != each.labels[0]
+            if is_later and each.axis not in self._shares:
+                return 0.0
+        return self.population_share(strata)
+
+
+def combinations(stratifications: Iterable[Stratification]) -> list[Strata]:
+    """Return every choice of one label on each axis. The last axis varies fastest."""
+    labels = {each.axis: each.labels for each in stratifications}
+    return [dict(zip(labels, choice, strict=True)) for choice in product(*labels.values())]
+
+
+def on_axes(strata: Strata, stratifications: Iterable[Stratification]) -> Strata:
+    """Return the labels that some strata have on the axes of these stratifications."""
+    return {each.axis: strata[each.axis] for each in stratifications if each.axis in strata}
+
+
+def without(strata: Strata, axes: Iterable[str]) -> Strata:
+    dropped = set(axes)
+    return {axis: label for axis, label in strata.items() if axis not in dropped}
