@@ -1,12 +1,14 @@
 """Run the real Snakefile and its real scripts without paying for Python's start-up in each job."""
 
 import os
+import pickle
 import runpy
 import sys
 import traceback
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
+from tempfile import NamedTemporaryFile
 
 import snakemake.api
 import snakemake.benchmark
@@ -14,6 +16,7 @@ import snakemake.cli
 from snakemake.script import PythonScript
 
 import epiphase
+from epiphase.cli.main import main
 from support import ROOT
 
 for module in walk_packages(epiphase.__path__, "epiphase."):
@@ -21,23 +24,57 @@ for module in walk_packages(epiphase.__path__, "epiphase."):
 
 
 def run(folder, *arguments):
-    """Snakemake's exit status and output."""
-    log = folder.with_name(f"{folder.name}.log")
-
-    log.write_text("")
+    """Run Snakemake in a folder, and return its exit status and its output."""
 
     def work():
-        os.chdir(folder)
-        with log.open("a", encoding="utf-8", buffering=1) as file:
-            sys.stdout = sys.stderr = file
-            PythonScript.execute_script = _execute_script
-            # There is no process whose time and memory Snakemake could have measured.
-            snakemake.benchmark.write_benchmark_records = lambda _, path, *rest: Path(path).touch()
-            options = ["--snakefile", str(ROOT / "Snakefile"), "--scheduler", "greedy"]
-            snakemake.cli.main([*map(str, arguments), *options, "--cores", "1"])
+        PythonScript.execute_script = _execute_script
+        # There is no process whose time and memory Snakemake could have measured.
+        snakemake.benchmark.write_benchmark_records = lambda _, path, *rest: Path(path).touch()
+        options = ["--snakefile", str(ROOT / "Snakefile"), "--scheduler", "greedy"]
+        snakemake.cli.main([*map(str, arguments), *options, "--cores", "1"])
 
-    status = _in_a_fork(work, log)
-    output = log.read_text(encoding="utf-8")
+    return _in_folder(folder, work)
+
+
+def build(folder, *arguments):
+    """Run Snakemake in a folder, require that it succeeds, and return its output."""
+    status, output = run(folder, *arguments)
+    assert status == 0, output[-3000:]
+    return output
+
+
+def check(folder):
+    """Run `epiphase check` on a folder, and return its exit status and its output."""
+    return _in_folder(folder, lambda: sys.exit(main(["check", "."])))
+
+
+def example(name, folder):
+    """Write a worked example into a folder, as `epiphase init` does."""
+    assert main(["init", str(folder), "--example", name]) == 0
+    return folder
+
+
+def result_of(function, folder):
+    """Call a function in a folder, without letting it change the state of this process."""
+    with NamedTemporaryFile() as file:
+        path = Path(file.name)
+        status, output = _in_folder(folder, lambda: path.write_bytes(pickle.dumps(function())))
+        assert status == 0, output[-3000:]
+        return pickle.loads(path.read_bytes())
+
+
+def _in_folder(folder, work):
+    with NamedTemporaryFile() as temporary:
+        log = Path(temporary.name)
+
+        def logged_work():
+            os.chdir(folder)
+            with log.open("a", encoding="utf-8", buffering=1) as file:
+                sys.stdout = sys.stderr = file
+                work()
+
+        status = _in_a_fork(logged_work, log)
+        output = log.read_text(encoding="utf-8")
     assert "Traceback" not in output, output[-4000:]
     return status, output
 

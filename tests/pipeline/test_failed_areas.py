@@ -1,7 +1,6 @@
 """An area whose job fails is left out and named, and the others get their report."""
 
 import os
-import shutil
 import signal
 from types import SimpleNamespace
 
@@ -15,6 +14,7 @@ from epiphase.base.tables import Results
 from epiphase.pipeline import jobs
 from epiphase.pipeline.failures import Failure, Failures, read_cause
 from small_study import put
+from support import shared_folder
 
 CAUSE = "the <b>oracle</b> is {silent}."
 CONFIG = yaml.safe_load(small_study.CONFIG) | {
@@ -66,21 +66,15 @@ def contents(folder):
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = write(tmp_path_factory.mktemp("finished") / "study")
-    assert run(folder)[0] == 0
-    return folder
-
-
-@pytest.fixture
-def study(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "study")
+def finished(request):
+    """This study has two areas and a forecast, unlike that of the other files."""
+    return shared_folder(request, "two-areas", lambda folder: forked.build(write(folder)))
 
 
 @pytest.mark.slow
 def test_the_largest_area_fails_twice_and_then_recovers(study, finished):
-    for arguments in (["--forcerun", "estimate_area"], ["--keep-going"]):
-        status, output = run(study, *arguments, failing=[("estimate_area", "North")])
+    for arguments in (["--forcerun", "fit_area"], ["--keep-going"]):
+        status, output = run(study, *arguments, failing=[("fit_area", "North")])
         assert status == 1
         assert "The fit of North failed" in output.splitlines()[-1]
         assert CAUSE in output.splitlines()[-1]
@@ -113,12 +107,15 @@ def test_a_failed_forecast_or_backtest_costs_an_area_nothing_else(study):
 
 
 @pytest.mark.slow
-def test_when_every_area_fails_no_old_number_is_left(study):
+@pytest.mark.parametrize(
+    ("rule", "step"), [("fit_area", "fit"), ("estimate_area", "analysis of the fit")]
+)
+def test_when_every_area_fails_no_old_number_is_left(study, rule, step):
     put(study / "counts.csv", small_study.counts(2))
-    status, output = run(study, failing=[("estimate_area", area) for area in CONFIG["areas"]])
+    status, output = run(study, failing=[(rule, area) for area in CONFIG["areas"]])
     assert status == 1
-    assert "The fit of North failed" in output
-    assert "The fit of South failed" in output
+    assert f"The {step} of North failed" in output
+    assert f"The {step} of South failed" in output
     assert "The report is" not in output
     assert not (study / "report/index.html").exists()
     assert not (study / "results/estimate/summary.csv").exists()
@@ -129,7 +126,7 @@ def test_the_others_are_pooled_without_it_and_not_fitted_again(tmp_path):
     folder = write(tmp_path / "study", pooling={"parameters": {"r0": "partial"}}, backtest=None)
     for fits in (1, 0):
         status, output = run(folder, failing=[("fit_alone", "North")])
-        assert (status, output.count("(Rule: estimate_area)")) == (1, fits)
+        assert (status, output.count("(Rule: fit_area)")) == (1, fits)
         assert areas_in(folder, "estimate/summary") == {"South"}
         assert areas_in(folder, "pooling/foreseen") == {"South"}
         assert "The report is" in output
@@ -137,6 +134,7 @@ def test_the_others_are_pooled_without_it_and_not_fitted_again(tmp_path):
     assert areas_in(folder, "pooling/foreseen") == {"North", "South"}
 
 
+@pytest.mark.slow
 def test_a_target_without_a_report_goes_on_too(tmp_path):
     folder = write(tmp_path / "study")
     status, output = run(folder, "backtest", failing=[("backtest_area", "South")])

@@ -3,7 +3,6 @@
 import errno
 import os
 import resource
-import shutil
 import subprocess
 import sys
 from base64 import urlsafe_b64encode
@@ -51,18 +50,6 @@ def epiphase(*arguments, most_bytes=None, stdout=subprocess.PIPE):
     return done.stderr
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = small_study.write(tmp_path_factory.mktemp("finished") / "study")
-    assert forked.run(folder, "gather_estimates")[0] == 0
-    return folder
-
-
-@pytest.fixture
-def study(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "study")
-
-
 def test_init_writes_every_file_or_none(tmp_path):
     config = ROOT / "config/studies/school/config.yaml"
     arguments = ["init", str(tmp_path), "--example", "school"]
@@ -104,7 +91,7 @@ def test_a_disk_that_fills_within_a_job_is_not_blamed_on_the_area(study, monkeyp
         status, output = forked.run(study, "gather_estimates", "--forcerun", "estimate_area")
     assert status == 1
     assert "No space left on device. Make room" in output
-    assert "The fit of North failed" not in output
+    assert "of North failed" not in output
     assert not list(study.glob("results/areas/*/estimate"))
     assert (study / SUMMARY).read_bytes() == before
     assert forked.run(study, "gather_estimates")[0] == 0

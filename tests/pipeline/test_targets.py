@@ -9,11 +9,7 @@ import small_study
 from epiphase.base.tables import Results
 from small_study import put
 
-
-def run(folder, *arguments):
-    status, output = forked.run(folder, *arguments)
-    assert status == 0, output[-3000:]
-    return output
+pytestmark = pytest.mark.slow
 
 
 def edit(folder, old, new):
@@ -22,47 +18,36 @@ def edit(folder, old, new):
 
 
 def tables(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.glob("results/**/*.csv")}
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = small_study.write(tmp_path_factory.mktemp("finished") / "study")
-    assert "The report is" in run(folder)
-    return folder
-
-
-@pytest.fixture
-def study(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "study")
+    paths = [*folder.glob("results/**/*.csv"), *folder.glob("results/areas/*/posterior.zip")]
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
 
 
 def test_the_backtest_alone_renews_its_scores_and_keeps_the_fit(study):
     before = tables(study)
     edit(study, "2021-03-20", "2021-03-13")
-    assert "The report is" not in run(study, "backtest")
+    assert "The report is" not in forked.build(study, "backtest")
     assert not (study / "report/index.html").exists()
     assert not (study / "results/figures/backtest").exists()
     changed = {path.name for path, table in before.items() if tables(study).get(path) != table}
     assert {"backtest.csv", "backtest_series.csv", "backtest_overall.csv"} <= changed
-    assert changed.isdisjoint({"summary.csv", "positions.csv", "priors.csv"})
-    assert "estimate_area" not in run(study, "--dry-run", "gather_estimates")
+    assert changed.isdisjoint({"summary.csv", "posterior.zip", "priors.csv"})
+    assert "Nothing to be done" in forked.build(study, "--dry-run", "gather_estimates")
 
 
 @pytest.mark.parametrize("target", ["backtest", "describe_models"])
 def test_a_fit_that_the_target_does_not_renew_goes(study, target):
     put(study / "results/notes.csv", "mine")
     edit(study, "value: 0.3", "value: 0.1")
-    assert "were out of date, and have been removed" in run(study, target)
+    assert "were out of date, and have been removed" in forked.build(study, target)
     names = {path.name for path in tables(study)}
-    assert names.isdisjoint({"summary.csv", "positions.csv", "priors.csv"})
+    assert names.isdisjoint({"summary.csv", "posterior.zip", "priors.csv"})
     assert {"observations.csv", "notes.csv"} <= names
     assert ("backtest.csv" in names) == (target == "backtest")
 
 
 def test_results_of_unknown_origin_go_unless_the_target_renews_them(study):
     shutil.rmtree(study / ".snakemake")
-    run(study, "describe_models")
+    forked.build(study, "describe_models")
     assert {path.parts[1] for path in tables(study)} == {"models"}
     assert not (study / "report/index.html").exists()
 
@@ -71,7 +56,7 @@ def test_results_of_unknown_origin_go_unless_the_target_renews_them(study):
     "arguments", [["backtest"], ["--dry-run"], ["describe_models", "--force"], ["--until", "all"]]
 )
 def test_results_that_still_hold_stay(study, finished, arguments):
-    output = run(study, *arguments)
+    output = forked.build(study, *arguments)
     assert tables(study) == tables(finished)
     assert (study / "report/index.html").is_file()
     assert ("The report is" in output) == ("all" in arguments)
@@ -85,11 +70,10 @@ def test_a_refused_study_keeps_its_last_report_and_says_that_it_is_old(study):
     assert (study / "report/index.html").is_file()
 
 
-@pytest.mark.slow
 def test_a_backtest_that_scores_nothing_says_so_each_time_and_in_the_report(study):
     edit(study, "2021-03-20", "2021-04-07")
     for _ in range(2):
-        assert "WARNING for North: the backtest can score nothing" in run(study)
+        assert "WARNING for North: the backtest can score nothing" in forked.build(study)
     assert Results(study / "results").table("estimate/backtest").empty
     html = (study / "report/index.html").read_text(encoding="utf-8")
     assert html.index("The backtest has scored nothing") < html.index('id="findings"')

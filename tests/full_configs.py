@@ -1,0 +1,148 @@
+"""Configs that between them give every key a place where it is valid. None of them is run.
+
+The edit of a name appends an x to it, which is why there is an input `dosesx`.
+"""
+
+import yaml
+
+DISTRIBUTIONS = [
+    {"range": [0.2, 0.4]},
+    {"value": 0.3},
+    {"normal": [0.3, 0.1]},
+    {"lognormal": [0.3, 0.1]},
+    {"gamma": [4, 2]},
+    {"exponential": 2},
+    {"beta": [4, 2]},
+    {"uniform": [0.2, 0.4]},
+]
+
+PLAIN = """
+seed: 1
+offline: true
+mirrors: []
+sources: ledger.yaml
+download: {attempts: 1, timeout_seconds: 1}
+model: model.yaml
+areas: [North, South, West]
+data:
+  files: [{path: counts.csv}]
+  population_file: {source: people, area: region, column: people}
+observed:
+  cases: {kind: daily, model: cases}
+"""
+READING = """
+data:
+  files:
+    - {path: counts.csv, date_format: "%Y-%m-%d", suppressed: {few: [1, 4]}}
+    - {source: people, layout: long, series: name, values: count}
+    - {path: counts.csv, layout: line_list, series_name: cases}
+    - url: &url http://127.0.0.1:9/counts.csv
+      sha256: &sha256 aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa
+  populations: {North: 1000}
+  population_file: {path: counts.csv, area: region, column: people, age_column: age}
+  contact_files:
+    - {path: counts.csv}
+    - {source: people, setting: school}
+    - {url: *url, sha256: *sha256, setting: work}
+ages: {groups: {young: 0, old: 60}}
+observed:
+  cases:
+    kind: daily
+    model: cases
+    delay: {mean_days: 4, sd_days: 2}
+    holidays: [2021-03-05]
+    backlogs: [2021-03-08]
+    reporting_changes: [2021-03-12]
+  mean: {kind: rolling_mean, model: cases, delay: {reported: [0.2, 0.8]}}
+  elderly: {kind: daily, model: cases, ages: 60+, age_column: age}
+inputs:
+  doses: {kind: daily}
+  dosesx: {kind: daily}
+  weekly: {kind: weekly, ages: 60+, age_column: age}
+vaccination:
+  {delay_days: 3, efficacy_severe: 0.9, severe: [f], order: [old, young], other_orders: {A: [old]}}
+"""
+OTHER_POPULATION_FILES = [
+    {"source": "people", "key": "code", "column": "people", "suppressed": {"few": [1, 4]}},
+    {"url": "http://127.0.0.1:9/people.csv", "sha256": "a" * 64, "area_name": "North"}
+    | {"column": "people"},
+]
+MEASURES_AND_FORECASTS = """
+period: {start: 2021-03-01, end: 2021-04-30}
+measures:
+  - {name: Closed, start: 2021-03-10, areas: {North: 2021-03-08}}
+  - {name: Opened, start: 2021-03-20, lifts: [Closed]}
+  - {name: Holidays, start: 2021-03-25, setting: school}
+surveys:
+  - name: Blood
+    start: 2021-03-20
+    end: 2021-03-25
+    results: {North: {positive: 20, tested: 1000}, South: {percent: 3, range: [2, 5]}}
+observed:
+  cases: {kind: daily, model: cases}
+  deaths: {kind: daily, model: D}
+forecast: {series: [cases, deaths], capacities: {cases: 100}, hub: {targets: {cases: inc case}}}
+backtest: {first: 2021-03-20, last: 2021-04-10, series: [cases, deaths]}
+comparisons: [{area: North, quantity: r_initial, value: 2, source: Invented}]
+scenarios: &scenarios
+  - name: All kinds
+    changes:
+      - parameter: r0
+        multiply: 0.5
+        when: {series: cases, above: 100}
+        until: {series: cases, below: 50}
+      - {input: doses, set: 0, when: {series: cases, below: 50}, until: {series: cases, above: 99}}
+      - {parameter: r0, course: {2021-05-05: 2}}
+      - {lift: [Closed]}
+      - {impose: [Closed]}
+      - {order: [old]}
+"""
+PHASES = """
+phases: &phases
+  - {name: Before, start: 2021-03-01, end: 2021-03-10}
+  - {name: Closed, start: 2021-03-11, end: 2021-03-20}
+  - {name: Opened, start: 2021-03-21, end: 2021-03-30, lifts: [Closed]}
+papers: true
+calibration:
+  phases: *phases
+  stages: 1
+  waning_rate: 0.01
+  undetected_ratio: 5
+  steps_per_day: 2
+  bfgs_iterations: 2
+  starts: 1
+  start: {gamma: 0.05}
+  bounds: {default: [0.001, 2]}
+counterfactuals: {stop_below: 100, horizon_days: 60}
+"""
+SEARCH = "estimate_phases: {start: 2021-03-01, end: 2021-03-30, count: 2}"
+
+
+def with_distribution(distribution):
+    """The keys that take a distribution, all with this one."""
+    effects = {"mobility": {"range": [-0.1, 0.1]}}
+    priors = {
+        "level": distribution,
+        "moving": {"range": [1, 2], "walk": {"sd": distribution}, "effects": effects},
+    }
+    pool = {"sd": distribution}
+    series = {"kind": "daily", "model": "cases", "likelihood": "negative_binomial"}
+    return {
+        "priors": priors,
+        "initial": priors,
+        "observed": {"cases": series | {"overdispersion": distribution}},
+        "pooling": {"parameters": {"level": pool}, "measures": pool, "effects": {"mobility": pool}},
+    }
+
+
+def configs():
+    """Each config is the plain one with the sections of one topic."""
+    plain = yaml.safe_load(PLAIN)
+    topics = [yaml.safe_load(text) for text in (SEARCH, MEASURES_AND_FORECASTS, READING, PHASES)]
+    topics += [{"data": plain["data"] | {"population_file": p}} for p in OTHER_POPULATION_FILES]
+    topics.append({"period": {"last_days": 21}})
+    topics.append({key: yaml.safe_load(READING)[key] for key in ("data", "ages")})
+    topics += map(with_distribution, DISTRIBUTIONS)
+    pooling = {"parameters": {"r0": "shared"}, "measures": "shared", "effects": {"x": "shared"}}
+    topics.append({"pooling": pooling | {"exclude": ["West"]}})
+    return [plain | topic for topic in topics]
