@@ -19,6 +19,8 @@ def built(request, mirror):
             if os.environ.get("EPIPHASE_CHECKOUT_IS_BUILT"):
                 for name in ("data/downloads", "results", "logs", ".snakemake"):
                     shutil.copytree(ROOT / name, folder / name)
+                # Any other config would redo half of the jobs. Nothing is left to download.
+                (folder / "test.yaml").write_text("{}", encoding="utf-8")
             project.run("all", "audit")
 
     return Project(shared_folder(request, "built", build))

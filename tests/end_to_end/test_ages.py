@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import forked
 from epiphase.base.tables import Results
 from epiphase.papers.doses import truth
 from epiphase.papers.doses.settings import Settings
-from support import ROOT, outside_folder, shell
+from support import ROOT, outside_folder
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +74,9 @@ def write_study(folder):
 
 def test_a_study_with_ages_and_doses_finds_its_truth_and_follows_an_edit(tmp_path):
     counts = write_study(tmp_path)
-    assert "Aged 65+: 400,000 people" in shell("epiphase check . && epiphase run .", tmp_path)
+    status, output = forked.check(tmp_path)
+    assert (status, "Aged 65+: 400,000 people" in output) == (0, True)
+    forked.build(tmp_path)
     results = Results(tmp_path / "results")
     for (area, age), rows in counts.groupby(["area", "age"]):
         where = {"area": area, "label": age.replace("-", "–"), "quantity": "infections"}
@@ -89,12 +92,12 @@ def test_a_study_with_ages_and_doses_finds_its_truth_and_follows_an_edit(tmp_pat
     assert "not in this run" not in (tmp_path / "report/index.html").read_text(encoding="utf-8")
 
     np.savetxt(tmp_path / "school.csv", np.diag([8, 0, 0]), "%g", ",")
-    assert "estimate_area" in shell("epiphase run . --snakemake-output --dry-run", tmp_path)
+    assert "estimate_area" in forked.build(tmp_path, "--dry-run")
 
 
 def test_belgium_is_fitted_by_age(tmp_path):
     (tmp_path / "shared").symlink_to(outside_folder("samples").parent)
-    shell("epiphase init study --example belgium && epiphase run study", tmp_path)
+    forked.build(forked.example("belgium", tmp_path / "study"))
     results = Results(tmp_path / "study/results")
     assert results.table("estimate/flags", flag=["poor fit", "odd data"]).empty
     summary = results.table("estimate/summary").set_index("quantity")["median"]

@@ -5,6 +5,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+pytestmark = pytest.mark.slow
+
 PHONE, DESKTOP = (360, 740), (1366, 768)
 SEEN = "selector => [...document.querySelectorAll(selector)].map(item => item.checkVisibility())"
 

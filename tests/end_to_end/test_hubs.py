@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
+import forked
 from epiphase.base.tables import Results
 from hub_scores import compare
 from support import outside_folder, shell
@@ -13,15 +14,15 @@ from support import outside_folder, shell
 pytestmark = pytest.mark.slow
 
 
-def run(tmp_path, example, arguments):
+def run(tmp_path, example, *arguments):
     (tmp_path / "shared").symlink_to(outside_folder("hubs").parent)
-    shell(f"epiphase init study --example {example} && epiphase run study {arguments}", tmp_path)
+    forked.build(forked.example(example, tmp_path / "study"), *arguments)
     return Results(tmp_path / "study/results")
 
 
 def test_europe_is_forecast_through_dumps_and_tiny_counts(tmp_path):
-    dates = "'backtest={first: 2021-05-15, last: 2021-05-29}'"
-    results = run(tmp_path, "europe", f"--config 'areas=[FR, LI]' {dates}")
+    dates = "backtest={first: 2021-05-15, last: 2021-05-29}"
+    results = run(tmp_path, "europe", "--config", "areas=[FR, LI]", dates)
     quantiles = results.table("forecast/backtest_quantiles")
     assert len(quantiles) == 2 * 3 * 2 * 4 * 23
     # On 20 May, France took back a third of a million cases.
@@ -37,8 +38,8 @@ def test_europe_is_forecast_through_dumps_and_tiny_counts(tmp_path):
 
 
 def test_flusight_beats_the_baseline_by_the_hubs_own_score(tmp_path):
-    dates = "'backtest={first: 2023-11-04, last: 2023-12-02}'"
-    results = run(tmp_path, "flusight", f"backtest --config 'areas=[01, 06]' {dates}")
+    dates = "backtest={first: 2023-11-04, last: 2023-12-02}"
+    results = run(tmp_path, "flusight", "backtest", "--config", "areas=[01, 06]", dates)
     command = "../shared/hubs/score ../shared/hubs/flusight results/forecast/backtest_quantiles.csv"
     output = shell(f"{sys.executable} {command}", tmp_path / "study")
     scores = pd.read_csv(io.StringIO(output), index_col="model")["log_wis_to_ensemble"]

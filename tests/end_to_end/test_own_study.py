@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 import epiphase
+import forked
 from epiphase.base.tables import Results
 from support import ROOT, blocks, follow_tutorial, outside_folder, shell
 
@@ -51,11 +52,9 @@ def test_the_python_page_works_as_written():
 @pytest.mark.slow
 def test_a_worked_example_runs(tmp_path, example, areas):
     (tmp_path / "shared").symlink_to(outside_folder("samples").parent)
-    shell(
-        f"epiphase init study --example {example} && epiphase check study && "
-        "epiphase run study --config offline=true",
-        tmp_path,
-    )
+    folder = forked.example(example, tmp_path / "study")
+    assert forked.check(folder)[0] == 0
+    forked.build(folder, "--config", "offline=true")
     results = Results(tmp_path / "study/results")
     first = results.table("estimate/summary", quantity="r_initial")
     assert list(first["area"]) == areas
@@ -70,9 +69,8 @@ def test_a_worked_example_runs(tmp_path, example, areas):
 def test_the_examples_without_phases_pass_the_check(tmp_path):
     (tmp_path / "shared").symlink_to(outside_folder("reference").parent)
     for example in ("italy-walk", "school-stan"):
-        output = shell(
-            f"epiphase init {example} --example {example} && epiphase check {example}", tmp_path
-        )
+        status, output = forked.check(forked.example(example, tmp_path / example))
+        assert status == 0
         assert "ready to run" in output
 
 
@@ -99,6 +97,7 @@ def write_study(folder, areas, counts, /, **changes):
     (folder / "config.yaml").write_text(yaml.safe_dump(config | changes), encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_study_without_phases_follows_its_inputs(tmp_path):
     """Transmission is 0.3 · exp(0.02 · mobility), and mobility comes weekly in its own file."""
     days, model = np.arange(70), epiphase.load_model("sir")
@@ -133,7 +132,9 @@ def test_a_study_without_phases_follows_its_inputs(tmp_path):
         estimate={"lead_days": 0},
         backtest={"first": "2021-02-20", "last": "2021-02-20", "series": ["ill"]},
     )
-    assert "Days: 2021-01-01 to 2021-03-11" in shell("epiphase check . && epiphase run .", tmp_path)
+    status, output = forked.check(tmp_path)
+    assert (status, "Days: 2021-01-01 to 2021-03-11" in output) == (0, True)
+    forked.build(tmp_path)
     results = Results(tmp_path / "results")
     effect = results.table("estimate/draws")["beta.effect[mobility]"]
     assert effect.mean() == pytest.approx(0.02, abs=min(4 * effect.std(), 0.004))
@@ -145,6 +146,7 @@ def test_a_study_without_phases_follows_its_inputs(tmp_path):
     assert name not in html
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
     folder = tmp_path / "a folder; $x {y}"
     folder.mkdir()
@@ -165,7 +167,10 @@ def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
         "exclude": HOSTILE[2:],
     }
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    shell("epiphase run . && epiphase run . --report snakemake.html", folder)
+    # A real job's command line goes through a shell, which must leave the folder's name alone.
+    shell("epiphase run . check_study", folder)
+    forked.build(folder)
+    shell("epiphase run . --report snakemake.html", folder)
     assert "estimate_area" in (folder / "snakemake.html").read_text(encoding="utf-8")
     html = (folder / "report/index.html").read_text(encoding="utf-8")
     assert "<script>alert" not in html
@@ -180,42 +185,58 @@ def test_names_stay_text_and_a_bad_fit_is_announced_at_the_top(tmp_path):
     assert all(re.fullmatch(r"[\w.-]+", path.name) for path in folder.glob("results/**/*"))
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"areas": ["Nort"]}, "Did you mean 'North'?"),
-        (
-            {"observed": {"ill": {"column": "il", "kind": "stock", "model": "I"}}},
-            "Did you mean 'ill'?",
-        ),
-        ({"measures": [{"name": "A", "areas": {"Nort": "2021-01-09"}}]}, "Did you mean 'North'?"),
-        ({"measures": [{"name": "A", "start": "2022-01-09"}]}, "but the model runs from 2021"),
-        ({"prior": {}}, "unknown key. Did you mean 'priors'?"),
-        ({"period": {"end": "2021-01-20"}}, "the phases already say which days"),
-        ({"phases": None, "period": {"end": "2021-03-01"}}, "lies outside the data"),
-        (
-            {
-                "priors": {
-                    "beta": {"range": [0.1, 2], "effects": {"x": {"range": [0, 1]}}},
-                    "alpha": {"value": 0.2},
-                },
-                "inputs": {"x": {}},
+FAULTS = [
+    ({"areas": ["Nort"]}, "Did you mean 'North'?"),
+    (
+        {"observed": {"ill": {"column": "il", "kind": "stock", "model": "I"}}},
+        "Did you mean 'ill'?",
+    ),
+    ({"measures": [{"name": "A", "areas": {"Nort": "2021-01-09"}}]}, "Did you mean 'North'?"),
+    ({"measures": [{"name": "A", "start": "2022-01-09"}]}, "but the model runs from 2021"),
+    ({"prior": {}}, "unknown key. Did you mean 'priors'?"),
+    ({"period": {"end": "2021-01-20"}}, "the phases already say which days"),
+    ({"phases": None, "period": {"end": "2021-03-01"}}, "lies outside the data"),
+    (
+        {
+            "priors": {
+                "beta": {"range": [0.1, 2], "effects": {"x": {"range": [0, 1]}}},
+                "alpha": {"value": 0.2},
             },
-            "inputs > x > column: there is no column 'x'",
-        ),
-        ({"model": "sirr"}, "neither a file nor a built-in model"),
-        ({"priors": {}}, "give a prior or a value for beta, alpha"),
-        ({"observed": {"ill": {"kind": "weekly", "model": "R"}}}, "less than 7 days apart"),
-    ],
+            "inputs": {"x": {}},
+        },
+        "inputs > x > column: there is no column 'x'",
+    ),
+    ({"model": "sirr"}, "neither a file nor a built-in model"),
+    ({"priors": {}}, "give a prior or a value for beta, alpha"),
+    ({"observed": {"ill": {"kind": "weekly", "model": "R"}}}, "less than 7 days apart"),
+]
+
+
+def assert_refused(folder, output, message):
+    assert re.search(rf"config\.yaml, line \d+.*{re.escape(message)}", output), output
+    assert not (folder / "results/areas").exists()
+
+
+@pytest.mark.parametrize(
+    "command", [forked.check, pytest.param(forked.run, marks=pytest.mark.slow)]
 )
-def test_faults_are_reported_before_any_fitting(tmp_path, changes, message):
+@pytest.mark.parametrize(("changes", "message"), FAULTS)
+def test_faults_are_reported_before_any_fitting(tmp_path, changes, message, command):
+    write_study(tmp_path, ["North"], np.arange(30), **changes)
+    status, output = command(tmp_path)
+    assert status == 1
+    assert_refused(tmp_path, output, message)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("changes", "message"), [FAULTS[1], FAULTS[4]], ids=["job", "config"])
+def test_the_command_passes_on_a_refusal(tmp_path, changes, message):
     write_study(tmp_path, ["North"], np.arange(30), **changes)
     for command in ("check", "run"):
-        output = shell(f"epiphase {command} .", tmp_path, succeeds=False)
-        assert re.search(rf"config\.yaml, line \d+.*{re.escape(message)}", output), output
-    assert not (tmp_path / "results/areas").exists()
+        assert_refused(tmp_path, shell(f"epiphase {command} .", tmp_path, succeeds=False), message)
 
 
+@pytest.mark.slow
 def test_a_bad_date_in_a_further_config_gets_its_line(tmp_path):
     write_study(tmp_path, ["North"], np.arange(30))
     (tmp_path / "more.yaml").write_text("\nphases: [{name: a, start: 2021-01-01, end: 2021-02-30}]")
@@ -234,6 +255,7 @@ def test_check_covers_the_keys_of_the_papers(tmp_path):
     assert "config.yaml, line 1, calibration > stage: unknown key" in output
 
 
+@pytest.mark.slow
 def test_progress_is_brief_and_snakemake_is_one_switch_away(tmp_path):
     write_study(tmp_path, ["North"], np.arange(30))
     assert (

@@ -14,6 +14,8 @@ from epiphase.papers.audit.findings import DIFFERING, read_findings
 from epiphase.pipeline.imports import modules_used_by
 from support import ROOT, Project
 
+pytestmark = pytest.mark.slow
+
 COLUMNS = {
     "data/observations": "area date isolated ward icu deaths",
     "calibration/parameters": "area method phase parameter value",
@@ -39,14 +41,33 @@ def test_the_promised_columns_are_there(built):
         assert set(columns.split()) <= set(built.results.table(name))
 
 
-def test_italys_deaths_are_fitted_closely_and_no_measure_cost_lives(built):
+def test_italys_deaths_are_fitted_closely(built):
     assert (
         built.results.value("estimate/misfits", "error_percent", area="Italy", series="deaths") < 7
     )
     assert not len(built.results.table("estimate/flags", area="Italy"))
-    removed = built.results.table("estimate/scenarios", scenario="removed", quantity="deaths")
-    assert (removed["averted_upper"] > 0).all()
     assert built.results.table("protocol/phases")["start"][0] == "2020-03-01"
+
+
+@pytest.mark.parametrize("area", ["Emilia-Romagna", "Lombardia", "Piemonte", "Veneto", "Italy"])
+def test_no_measure_cost_lives(built, area):
+    """More people die without any one group of restrictions, and surely so without all of them."""
+    measures = built.results.table("estimate/measures", area=area)
+    restrictions = sorted(set(measures.query("not is_easing")["group"]))
+    easings = sorted(set(measures.query("is_easing")["group"]))
+    deaths = built.results.table("estimate/scenarios", area=area, quantity="deaths")
+    deaths = deaths.set_index(["scenario", "number"]).sort_index()
+    actual, removed = deaths.loc[("actual", 0), "median"], deaths.loc["removed"]
+    assert len(restrictions) >= 2
+    assert len(easings) == 2
+    assert list(removed.index) == restrictions + easings
+
+    assert (removed.loc[restrictions, "averted_median"] > 0).all()
+    assert (removed.loc[restrictions, "median"] > actual).all()
+    assert (removed["averted_upper"] > 0).all()
+    assert deaths.loc[("unchanged", 0), "averted_lower"] > 0
+    # The easings came in the last four weeks, too late to cause many deaths within the study.
+    assert (removed.loc[easings, "averted_lower"] > -0.02 * actual).all()
 
 
 def test_only_the_abrupt_falls_of_two_regions_hospital_counts_are_called_odd(built):
@@ -180,27 +201,27 @@ def audit_the_calibration(project):
     return project.run("audit", "--allowed-rules", *rules, succeeds=False)
 
 
-@pytest.mark.slow
 def test_the_audit_fails_on_a_changed_model_rate(project):
     project.edit("config/models/thesis.yaml", "rate: gamma}", "rate: 1.01 * gamma}")
     assert "the value moved" in audit_the_calibration(project)
 
 
-@pytest.mark.slow
 def test_the_audit_fails_on_a_changed_data_value(project):
     row = re.search(r"Veneto,2020-04-01,\d+", project.read("results/data/observations.csv"))[0]
     project.edit("results/data/observations.csv", row, row + "0")
     assert "headline.published-j.veneto: the value moved" in audit_the_calibration(project)
 
 
-def test_a_changed_download_stops_the_run(project):
+def test_a_changed_download_stops_the_run(project, mirror):
+    project.configure(mirror)
     project.edit(REGIONS, "Abruzzo", "Abruzzi")
     assert f"{REGIONS}: wrong checksum" in project.run("audit", succeeds=False)
 
 
-@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_results(built, mirror, tmp_path):
     project, target = Project.create(tmp_path, mirror), "results/counterfactuals/outcomes.csv"
+    areas = ["Piemonte", "Veneto"]
+    project.configure(mirror, f"areas: {areas}\n")
     process = project.start(target)
     while not list(tmp_path.glob("results/areas/*/calibration/*.csv")):
         assert process.poll() is None
@@ -212,4 +233,7 @@ def test_a_killed_run_resumes_to_the_same_results(built, mirror, tmp_path):
     assert not (tmp_path / target).exists()
     project.run(target)
     for name in (target, "results/calibration/parameters.csv"):
-        assert project.read(name) == built.read(name)
+        header, *rows = built.read(name).splitlines()
+        expected = [row for row in rows if not set(areas).isdisjoint(row.split(","))]
+        assert len(expected) > 2
+        assert project.read(name).splitlines() == [header, *expected]

@@ -12,20 +12,22 @@ import pytest
 import yaml
 
 import epiphase
+import forked
 import released_program
 from epiphase.base.documents import validate
 from epiphase.base.tables import read_table
 from epiphase.base.yaml_text import read_yaml
 from epiphase.cli.main import main
 from epiphase.settings.config import Config
-from support import ROOT, Project, blocks, follow_tutorial, outside_folder, run_with, shell
+from support import ROOT, Project, blocks, follow_tutorial, outside_folder, run_with
 
-# One commit for each version of the formats. The second adds keys, tables and the pickled `Fit`.
+# The second release adds keys, tables and the pickled `Fit`. The third changes no format.
 # The numbers say how much each has, so that a pattern which finds too little cannot pass.
-FIRST, SECOND = "8f5dd28", "2464e7a"
+FIRST, SECOND, THIRD = "8f5dd28", "2464e7a", "ab4ce6c"
 RELEASES = {
     FIRST: {"tables": 6, "names": 7, "models": 18, "stable": 8, "targets": 5, "flags": 2},
     SECOND: {"tables": 14, "names": 10, "models": 19, "stable": 21, "targets": 6, "flags": 4},
+    THIRD: {"tables": 14, "names": 10, "models": 19, "stable": 21, "targets": 6, "flags": 4},
 }
 # The default run makes neither these nor the benchmarks.
 FORECAST_TABLES = ["forecast/quantiles.csv", "forecast/chances.csv", "forecast/scenarios.csv"]
@@ -139,21 +141,30 @@ def test_its_model_files_open_whole(release, tmp_path):
         assert course.diff().iloc[1, 1:].abs().sum() > 0
 
 
-def test_its_studies_pass_the_check(release, tmp_path, monkeypatch, capsys):
-    # The command changes the working directory and the environment of its process.
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("EPIPHASE_CONFIG_ORIGINS", "{}")
+@pytest.mark.slow
+def test_the_studies_of_each_release_pass_the_check(unpacked, tmp_path):
+    """Releases that have the same files for a study share one check."""
     (tmp_path / "shared").mkdir()
     for name in ("data", "hubs", "reference", "samples"):
         (tmp_path / "shared" / name).symlink_to(outside_folder(name))
-    for study in release.glob("config/studies/*"):
-        shutil.copytree(study, tmp_path / study.name)
-        shutil.copy(release / "data/printed/school.csv", tmp_path / study.name)
-        status, printed = main(["check", str(tmp_path / study.name)]), capsys.readouterr()
-        assert (status, printed.err) == (0, ""), study.name
-        assert "Areas" in printed.out, study.name
+    studies = {}
+    for release in map(unpacked, RELEASES):
+        for study in release.glob("config/studies/*"):
+            files = [*sorted(study.iterdir()), release / "data/printed/school.csv"]
+            content = tuple((file.name, file.read_bytes()) for file in files)
+            studies.setdefault(content, f"{release.name}-{study.name}")
+    assert len(studies) == 12
+    for content, name in studies.items():
+        (tmp_path / name).mkdir()
+        for file, text in content:
+            (tmp_path / name / file).write_bytes(text)
+        status, output = forked.check(tmp_path / name)
+        assert status == 0, (name, output)
+        assert "Areas" in output, name
+        assert "epiphase: " not in output, name
 
 
+@pytest.mark.slow
 def test_its_stable_columns_and_targets_are_still_there(release, built):
     for name, columns in stable_columns(release).items():
         if not name.startswith("benchmarks/") and name not in FORECAST_TABLES:
@@ -170,7 +181,7 @@ def test_a_study_of_the_second_release_gives_its_stable_forecast_tables(unpacked
     release = unpacked(SECOND)
     runpy.run_path(release / "tests/small_study.py")["write"](tmp_path)
     scenarios = "scenarios=[{name: Lifted, changes: [{lift: [After]}]}]"
-    shell(f"epiphase run . --cores 2 --config '{scenarios}'", tmp_path)
+    forked.build(tmp_path, "--config", scenarios)
     for name, columns in stable_columns(release).items():
         if name.startswith(("estimate/", "forecast/")):
             assert columns <= set(read_table(tmp_path / "results" / name)), name
@@ -181,9 +192,12 @@ def test_a_study_of_the_second_release_gives_its_stable_forecast_tables(unpacked
     ("page", "folder"), [("own-data.md", "outbreak"), ("own-model.md", "school")]
 )
 def test_the_tutorials_of_each_release_run(unpacked, tmp_path, page, folder):
-    """Releases whose tutorials have the same files and commands share one run."""
+    """Tutorials with the same files and commands share one run, and today's have their own test."""
     pages = [unpacked(commit) / "docs" / page for commit in RELEASES]
-    for number, path in enumerate({tuple(blocks(path)): path for path in pages}.values()):
+    distinct = {tuple(blocks(path)): path for path in pages}
+    distinct.pop(tuple(blocks(ROOT / "docs" / page)), None)
+    assert distinct
+    for number, path in enumerate(distinct.values()):
         (place := tmp_path / str(number)).mkdir()
         follow_tutorial(path, place)
         assert (place / folder / "report/index.html").is_file()
@@ -194,11 +208,11 @@ def test_the_config_folder_and_the_claims_of_the_first_release_run(unpacked, mir
     release = unpacked(FIRST)
     regions = yaml.safe_load(read(release, "config/all-regions.yaml"))["areas"]
     project = with_config_of(release, tmp_path)
-    project.configure(mirror, "areas: [Veneto]\n")
-    project.run("--snakefile", ROOT / "Snakefile")
+    project.configure(mirror, "areas: [Veneto]\nestimate: {chains: 2, warmup: 50, draws: 30}\n")
+    forked.build(tmp_path, "--configfile", "test.yaml")
     recorded = {name for path in release.glob("data/recorded/*") for name in read_table(path)["id"]}
     assert recorded <= set(project.results.table("audit/claims")["id"])
-    project.run("--snakefile", ROOT / "Snakefile", "--dry-run", "--config", f"areas={regions}")
+    forked.build(tmp_path, "--dry-run", "--configfile", "test.yaml", "--config", f"areas={regions}")
 
 
 def test_the_config_folder_of_the_second_release_opens(unpacked, mirror, tmp_path):

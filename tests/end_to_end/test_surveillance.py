@@ -133,6 +133,7 @@ def test_a_draft_needs_no_more_than_the_population(tmp_path, monkeypatch, capsys
     assert "Person" not in draft + output
 
 
+@pytest.mark.slow
 def test_a_file_is_fetched_by_its_checksum_and_odd_counts_head_the_report(tmp_path, server):
     folder, config = small_study.write(tmp_path / "study"), yaml.safe_load(small_study.CONFIG)
     rows = pd.read_csv(folder / "counts.csv").query("date <= '2021-03-30'")

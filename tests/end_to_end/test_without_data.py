@@ -1,52 +1,55 @@
 """With no network and no mirror, the run ends well and says what is missing."""
 
+import shutil
+
 import pytest
+import yaml
 
+import forked
 from epiphase.base.names import SIMULATED_AREA
-from support import Project, shared_folder
+from epiphase.base.tables import Results
+from small_study import put
+from support import Project
 
-
-@pytest.fixture(scope="module")
-def bare(request):
-    def build(folder):
-        output = Project.create(folder).run()
-        (folder / "terminal.txt").write_text(output, encoding="utf-8")
-
-    project = Project(shared_folder(request, "bare", build))
-    project.output = project.read("terminal.txt")
-    return project
+NO_DATA = {"offline": True, "mirrors": []}
+# The second whole run shows only that the data are taken, so it may be a rough one.
+ROUGH = {
+    "areas": ["Molise"],
+    "estimate": {"chains": 2, "warmup": 50, "draws": 30, "shift_days": 7},
+    "backtest": {"first": "2020-04-05", "last": "2020-04-12"},
+    "calibration": {"starts": 2, "steps_per_day": 4},
+}
 
 
 @pytest.mark.slow
-def test_a_simulated_outbreak_stands_in_and_is_called_so(bare):
-    assert "MISSING dpc-covid19-ita-regioni.csv" in bare.output
-    assert "data/downloads/" in bare.output
-    html = bare.read("report/index.html")
+def test_a_simulated_outbreak_stands_in_until_the_data_come(tmp_path, request):
+    """Each step needs the whole run before it, which is why they are one test."""
+    folder = tmp_path / "study"
+    page, results = folder / "report/index.html", Results(folder / "results")
+    put(folder / "config.yaml", yaml.safe_dump(NO_DATA))
+    output, html = forked.build(folder), page.read_text(encoding="utf-8")
+    assert "MISSING dpc-covid19-ita-regioni.csv" in output
+    assert "data/downloads/" in output
     assert html.index("Some data are missing") < html.index('id="findings"')
     for name in ("data/observations", "calibration/parameters", "counterfactuals/outcomes"):
-        assert set(bare.results.table(name)["area"]) == {SIMULATED_AREA}
+        assert set(results.table(name)["area"]) == {SIMULATED_AREA}
 
+    # Any next run looks for the files again.
+    assert "checkpoint download_sources" in forked.build(folder, "--dry-run")
+    status, output = forked.run(shutil.copytree(folder, tmp_path / "audited"), "audit")
+    assert status == 1
+    assert "checkpoint download_sources" in output
+    assert "the audit needs all the data" in output
 
-@pytest.mark.slow
-def test_the_audit_fails(bare, tmp_path):
-    assert "the audit needs all the data" in bare.clone(tmp_path / "copy").run(
-        "audit", succeeds=False
-    )
-
-
-@pytest.mark.slow
-def test_the_next_run_tries_again_and_takes_the_real_data(bare, mirror, tmp_path):
-    project = bare.clone(tmp_path / "copy")
-    assert "checkpoint download_sources" in project.run()
-    (project.folder / "data/downloads").mkdir(exist_ok=True)
-    for file in mirror.iterdir():
+    (folder / "data/downloads").mkdir(parents=True, exist_ok=True)
+    for file in request.getfixturevalue("mirror").iterdir():
         if file.suffix != ".txt":
-            (project.folder / "data/downloads" / file.name).write_bytes(file.read_bytes())
-    project.configure("", "areas: [Molise]\n")
-    assert "MISSING" not in project.run()
-    assert set(project.results.table("calibration/parameters")["area"]) == {"Molise"}
-    assert "Some data are missing" not in project.read("report/index.html")
-    assert "Nothing to be done" in project.run()
+            shutil.copyfile(file, folder / "data/downloads" / file.name)
+    put(folder / "config.yaml", yaml.safe_dump(NO_DATA | ROUGH))
+    assert "MISSING" not in forked.build(folder)
+    assert set(Results(folder / "results").table("calibration/parameters")["area"]) == {"Molise"}
+    assert "Some data are missing" not in page.read_text(encoding="utf-8")
+    assert "Nothing to be done" in forked.build(folder)
 
 
 def test_a_faulty_config_stops_before_any_job(tmp_path):
