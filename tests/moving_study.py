@@ -54,6 +54,20 @@ SETTINGS = {
     "estimate": {"lead_days": 5},
 }
 POPULATION = 1e5
+# The same series with every kind of expression and lag, with and without an effect of the weekday.
+NONLINEAR = {
+    name: SETTINGS["observed"][name] | keys
+    for name, keys in {
+        "cases": {
+            "model": "rho * cases / (1 + cases / (capacity + tests)) + sqrt(admissions)",
+            "lag": {"mean_days": 3, "sd_days": 2},
+        },
+        "admitted": {"model": "rho * admissions + 0.1 * cases", "lag": [0.2, 0, 0.8]},
+        "ward": {"model": "2 * H", "lag": 2},
+        "weekly": {"model": "max(cases, 2 * admissions) ^ (1 - rho / 4) + 3"},
+    }.items()
+}
+NONLINEAR_PRIORS = {"capacity": {"range": [20, 400], "change": 2}}
 
 
 def table():

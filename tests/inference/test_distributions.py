@@ -7,10 +7,10 @@ from scipy import stats
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.likelihoods.discrete import IndependentCounts
+from epiphase.observations.likelihoods.discrete import NegativeBinomial, Poisson
 from epiphase.parameters.marginals import Marginal, Marginals, central_range, inverse_link
 from epiphase.settings.estimate import Observed
-from epiphase.settings.priors import Prior, Scale
+from epiphase.settings.priors import Prior
 
 
 @pytest.mark.parametrize(
@@ -49,16 +49,20 @@ def test_the_likelihood_of_counts_is_scipys(size):
         np.array([0.2, 9, 3, 1, 250.001, 39_000]),
     )
     days = np.arange(len(means))
-    likelihood = IndependentCounts(Counts(True, days, days, reported), size and Scale(value=1))
+    likelihood = (NegativeBinomial if size else Poisson)(Counts(True, days, days, reported))
     log_scales = np.log([1 / size] if size else [])
 
-    def exact(means):
+    def exact(means, size=size):
         counts = stats.nbinom(size, size / (size + means)) if size else stats.poisson(means)
         return -2 * counts.logpmf(reported)
 
     factorials = 2 * stats.poisson(1).logpmf(reported).sum() + 2 * len(days)
     deviance = likelihood.deviance(log_scales, means, np.zeros((6, 0)))
     assert deviance - factorials == pytest.approx(exact(means).sum(), abs=1e-3)
+    densities = likelihood.log_densities(log_scales[None], means[None])[0]
+    # The documented floors are 10⁻⁶ under the mean and 10⁻¹⁰ under the overdispersion.
+    floored = -exact(means + 1e-6, size and 1 / (1 / size + 1e-10)) / 2
+    np.testing.assert_allclose(densities, floored, atol=1e-6)
     terms = likelihood.errors(log_scales, means)[0]
     np.testing.assert_allclose(
         terms**2, exact(means) - exact(reported + 1e-9), rtol=1e-4, atol=1e-5

@@ -25,6 +25,12 @@ VARIANTS = {
         | {"stay": {"range": [4, 12], "walk": {"days": 1}}},
     },
     "inexact counts": {"estimate": {"lead_days": 5, "error_days": 6}},
+    "inexact counts of nonlinear expressions with lags": {
+        "estimate": {"lead_days": 5, "error_days": 6},
+        "observed": moving_study.NONLINEAR,
+        "priors": moving_study.SETTINGS["priors"] | moving_study.NONLINEAR_PRIORS,
+        "surveys": [SURVEY | {"model": "R^2 / (R + capacity)", "sensitivity": "rho"}],
+    },
     "measures, surveys and a borrowed prior": {
         "estimate": {"lead_days": 5, "error_days": 6, "dates": "estimated"},
         "interventions": ["beta"],
@@ -43,9 +49,9 @@ BORROWED = Factor(["stay", "beta.measure[2]"], np.array([[3.0, 1], [1, 2]]), np.
 @pytest.fixture(params=VARIANTS)
 def posterior(request, declare):
     study = moving_study.study(declare, **VARIANTS[request.param]).in_area("Here")
-    study = replace(study, borrowed=BORROWED if study.surveys else None)
+    study = replace(study, borrowed=BORROWED if study.listed_measures else None)
     table = moving_study.table()
-    if request.param == "inexact counts":
+    if request.param.startswith("inexact counts"):
         for name in moving_study.SETTINGS["observed"]:
             table[f"{name}.lower"] = table[name]["2021-03-05":"2021-03-17"] % 2
             table.loc["2021-04-25":, [f"{name}.reported_share", f"{name}.reported_share_cv"]] = (

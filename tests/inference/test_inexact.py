@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM
+from epiphase.observations.likelihoods.correlated import LOGISTIC_SCALE
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.likelihoods.inexact import LOGISTIC_SCALE, _Summed
+from epiphase.observations.likelihoods.discrete import NegativeBinomial, Poisson
 
 ENDS = np.arange(1, 5)
 LOWER, UPPER = np.array([0, 1, 0, 12]), np.array([4, 4, 4, 12])
@@ -18,7 +19,8 @@ COUNTS = Counts(
 @pytest.mark.parametrize("overdispersion", [[], [0.2]])
 def test_an_interval_has_the_sum_of_its_counts_probabilities(overdispersion):
     means = np.array([0.5, 3, 9, 20])
-    energies, *_ = _Summed(COUNTS)(means[:, None], np.log(overdispersion).reshape(-1, 1))
+    inexact = (NegativeBinomial if overdispersion else Poisson)(COUNTS).inexact(np.arange(4))
+    energies, *_ = inexact(means[:, None], np.log(overdispersion).reshape(-1, 1))
     size = 1 / (sum(overdispersion) + COUNTS.share_cvs**2 + 1e-7)
     law = stats.nbinom(size, size / (size + means))
     expected = law.cdf(UPPER) - law.cdf(LOWER - 1)

@@ -39,11 +39,15 @@ def casadi_forms(problem: Problem) -> Iterator[Form]:
         z = casadi.MX.sym("z", posterior.size)
         values, portable = epidemic.marginals.means + epidemic.marginals.sds * z, problem.portable
         natural = casadi.exp(casadi.mtimes(casadi.sparsify(casadi.DM(portable.design)), values))
-        cells = casadi.vertcat(natural / (1 + portable.is_share * natural), portable.known)
+        parameter_values = casadi.vertcat(
+            natural / (1 + portable.is_share * natural), portable.known
+        )
         seeds = casadi.mtimes(casadi.DM(epidemic.seeds), casadi.exp(values[epidemic.seeded]))
         states, day = [epidemic.unseeded + seeds], _casadi_day(casadi, problem)
-        for places, (first, last) in zip(portable.places, _spans(problem), strict=True):
-            states.append(day.mapaccum(last - first)(states[-1][:, -1], cells[places.tolist()]))
+        for indices, (first, last) in zip(portable.indices, _spans(problem), strict=True):
+            states.append(
+                day.mapaccum(last - first)(states[-1][:, -1], parameter_values[indices.tolist()])
+            )
         reading = casadi.DM(csc_matrix(posterior.reader.matrix))
         run = casadi.Function(
             "run", [z], [casadi.mtimes(reading, casadi.vec(casadi.horzcat(*states)))]
@@ -137,7 +141,7 @@ def _scipy_fit(problem: Problem, slopes: Any, solver: str, method: str, toleranc
         z = shifted - OFFSET
         values = epidemic.values(z[None])
         states = [epidemic.first_states(values)[:, 0]]
-        parameters = epidemic.courses.at(values).parameter_values[problem.portable.places, 0]
+        parameters = epidemic.courses.at(values).parameter_values[problem.portable.indices, 0]
         for rates, span in zip(parameters.tolist(), _spans(problem), strict=True):
             days = np.arange(span[0], span[1]) + 1
             solution = solve_ivp(

@@ -76,15 +76,19 @@ def _potential_energy(problem: Problem, as_vector: bool, again: bool, standard: 
         energy += steps @ steps / 2 * jnp.expm1(-2 * log_width) + len(steps) * log_width
     values = epidemic.marginals.means + epidemic.marginals.sds * point
     natural = jnp.exp(portable.design @ values)
-    cells = jnp.concatenate([natural / (1 + portable.is_share * natural), portable.known])
+    parameter_values = jnp.concatenate(
+        [natural / (1 + portable.is_share * natural), portable.known]
+    )
     start = epidemic.unseeded + epidemic.seeds @ jnp.exp(values[epidemic.seeded])
-    states = _solve(portable, cells[portable.places], start, as_vector, again).ravel()
+    states = _solve(portable, parameter_values[portable.indices], start, as_vector, again).ravel()
     for series, scales in zip(portable.series, posterior.scale_rows, strict=True):
         entries, errors = series.reading.tocoo(), series.errors
         expected = jax.ops.segment_sum(
             entries.data * states[entries.col], entries.row, entries.shape[0]
         )
-        transformed = 2 * jnp.arcsinh(jnp.sqrt((jnp.maximum(expected, 0) + OFFSET) / errors.knee))
+        transformed = 2 * jnp.arcsinh(
+            jnp.sqrt((jnp.maximum(expected, 0) + OFFSET) / errors.log_threshold)
+        )
         smooth, rough = jnp.exp(2 * log_scales[scales])
         factor = jnp.linalg.cholesky(
             smooth * series.smooth + rough * series.rough + np.diag(series.least_variance)

@@ -28,15 +28,20 @@ class Series:
 
 
 class Portable:
-    """The cells are `design` times the unknowns' values, through their links; then `known`."""
+    """The parameter values are `design` times the unknowns' values, through their links.
+
+    The `known` values follow them.
+    """
 
     def __init__(self, posterior: Posterior) -> None:
         self.posterior, self.epidemic = posterior, posterior.epidemic
         epidemic, courses = self.epidemic, self.epidemic.courses
-        errors = [each for each in posterior.likelihoods if isinstance(each, CorrelatedErrors)]
+        errors = [
+            each for each in posterior.likelihoods.values() if isinstance(each, CorrelatedErrors)
+        ]
         if (
             len(errors) < len(posterior.likelihoods)
-            or posterior.reader.weighted
+            or posterior.reader.stages
             or epidemic.marginals.splines
             or posterior.scales.splines
             or symbol(TIME)
@@ -44,14 +49,15 @@ class Portable:
         ):
             raise InputError(
                 "the peers are written for the default likelihood and priors given as a range, "
-                "without reporting fractions, weekdays, surveys or rates that use t."
+                "without reporting fractions, weekdays, nonlinear series, surveys or rates that "
+                "use t."
             )
         self.design = sparse.csr_array(courses.design).toarray()
         for walk in courses.walks.values():
             self.design[:, walk] = self.design[:, walk][:, ::-1].cumsum(axis=1)[:, ::-1]
         self.is_share = np.arange(len(self.design)) >= courses.shares.start
         self.known = courses.known[:, 0]
-        self.places, self.rows = epidemic.actual.indices, epidemic.actual.grid.rows
+        self.indices, self.rows = epidemic.actual.indices, epidemic.actual.grid.rows
         self.program = Program(epidemic.model)
         self.carried = self.program.needed_for(epidemic.read_states)
         size = len(epidemic.model.states)

@@ -40,10 +40,10 @@ model {{
 {walks}
   vector[size(means)] values = means + sds .* point;
   vector[size(is_share)] natural = exp(design * values);
-  vector[size(is_share) + {known}] cells = {cells};
+  vector[size(is_share) + {known}] parameter_values = {parameter_values};
   vector[size(unseeded)] start = unseeded + {seeded};
-  array[size(places)] vector[{kept}] rates;
-  for (r in 1:size(places)) rates[r] = steady(append_row(cells[places[r]], start));
+  array[size(indices)] vector[{kept}] rates;
+  for (r in 1:size(indices)) rates[r] = steady(append_row(parameter_values[indices[r]], start));
   matrix[size(carried), size(row_of) + 1] states;
   vector[size(carried)] state = start[carried];
   states[:, 1] = state;
@@ -67,7 +67,8 @@ SERIES = """\
     int n = size(reported_{name});
     vector[n] expected = csr_matrix_times_vector(
       n, size(flat), weights_{name}, columns_{name}, starts_{name}, flat);
-    vector[n] errors = 2 * asinh(sqrt((fmax(expected, 0) + {offset}) / {knee})) - reported_{name};
+    vector[n] errors = 2 * asinh(sqrt((fmax(expected, 0) + {offset}) / {log_threshold}))
+      - reported_{name};
     matrix[n, n] factor = cholesky_decompose(add_diag(
       exp(2 * log_scales[{smooth}]) * smooth_{name} + exp(2 * log_scales[{rough}]) * rough_{name},
       least_{name}));
@@ -110,7 +111,11 @@ def _data(portable: Portable) -> dict[str, Array]:
     data = {"means": epidemic.marginals.means, "sds": epidemic.marginals.sds}
     data |= {"scale_means": scales.means, "scale_sds": scales.sds, "design": portable.design}
     data |= {"is_share": portable.is_share.astype(float), "known": portable.known}
-    data |= {"unseeded": epidemic.unseeded, "seeds": epidemic.seeds, "places": portable.places + 1}
+    data |= {
+        "unseeded": epidemic.unseeded,
+        "seeds": epidemic.seeds,
+        "indices": portable.indices + 1,
+    }
     data |= {"row_of": portable.rows + 1, "carried": np.array(portable.carried) + 1}
     for name, series in enumerate(portable.series):
         reading = sparse.csr_array(series.reading)
@@ -137,7 +142,7 @@ def _program(portable: Portable, data: dict[str, Array], stamp: str) -> str:
         SERIES.format(
             name=name,
             offset=OFFSET,
-            knee=float(series.errors.knee),
+            log_threshold=float(series.errors.log_threshold),
             smooth=scales.start + 1,
             rough=scales.stop,
             degrees=DEGREES_OF_FREEDOM,
@@ -152,7 +157,7 @@ def _program(portable: Portable, data: dict[str, Array], stamp: str) -> str:
         data="\n".join(f"  {_type(values)} {name};" for name, values in data.items()),
         walks="\n".join(walks),
         known=len(portable.known),
-        cells=f"append_row({linked}, known)" if "known" in data else linked,
+        parameter_values=f"append_row({linked}, known)" if "known" in data else linked,
         seeded="seeds * exp(head(values, cols(seeds)))" if "seeds" in data else 0,
         kept=len(portable.program.kept),
         steps=portable.epidemic.steps_per_day,

@@ -8,7 +8,7 @@ import pandas as pd
 from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
-from epiphase.analysis.model_warnings import backward_flows, doubts
+from epiphase.analysis.model_warnings import backward_flows, doubts, negative_series
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.mode_search import log_evidence
@@ -28,7 +28,7 @@ RIVAL_LOG_EVIDENCE = 3
 MOST_CORRELATION, MOST_POISSON_VARIANCE, CHANCE_SDS = 0.3, 1.5, 3
 
 
-def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] = ()) -> Tables:
+def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str] = ()) -> Tables:
     draws, misfits = fitted.draws, measure_misfits(fitted)
     varying = {name: values for name, values in fitted.results.items() if np.ptp(values) > 1e-9}
     convergence = pd.concat([draws.diagnostics, *([diagnostics(varying)] if varying else [])])
@@ -71,8 +71,11 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] 
     ]
     epidemic = fitted.posterior.epidemic
     of_model = [*doubts(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
+    of_model += negative_series(epidemic, fitted.thinned(200))
     flags += [("weak", reason) for reason in dict.fromkeys(of_model)]
-    flags += [("weak", reason) for reason in (*_unsuited_likelihoods(misfits), *other_doubts)]
+    flags += [
+        ("weak", reason) for reason in (*_unsuited_likelihoods(fitted, misfits), *other_warnings)
+    ]
     strained = _strained_priors(fitted)
     reasons = {
         f"the data contradict the prior of {', '.join(strained)}": bool(strained),
@@ -101,7 +104,10 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_doubts: Sequence[str] 
 
 
 def _strained_priors(fitted: Fitted) -> list[str]:
-    """A walk's steps are judged by their standard deviation, and error scales not at all."""
+    """The unknowns whose posterior mean lies far out in their prior.
+
+    A walk's steps are judged by their standard deviation, and error scales not at all.
+    """
     posterior = fitted.posterior
     names = [
         None if unknown.kind == "walk" else unknown.name for unknown in posterior.epidemic.unknowns
@@ -111,27 +117,29 @@ def _strained_priors(fitted: Fitted) -> list[str]:
     return list(dict.fromkeys(name for name, pull in pulls if name and abs(pull) > PRIOR_CONFLICT))
 
 
-def _unsuited_likelihoods(misfits: pd.DataFrame) -> list[str]:
-    """Poisson and negative binomial counts must be independent, or the intervals are too narrow."""
+def _unsuited_likelihoods(fitted: Fitted, misfits: pd.DataFrame) -> list[str]:
+    """Warn of errors that persist or vary more than their likelihood allows."""
     reasons = []
     for row in misfits.itertuples():
-        likelihood, chance = row.likelihood, CHANCE_SDS / row.counts**0.5
-        if likelihood != "correlated" and row.error_correlation > max(MOST_CORRELATION, chance):
+        likelihood, chance = fitted.posterior.series[row.series], CHANCE_SDS / row.counts**0.5
+        if likelihood.is_independent and row.error_correlation > max(MOST_CORRELATION, chance):
             reasons.append(
                 f"the errors of “{row.label}” are not independent, so the intervals are too "
                 "narrow; let a rate walk, or use the default likelihood"
             )
         is_dispersed = row.innovation_variance > max(MOST_POISSON_VARIANCE, 1 + 2**0.5 * chance)
-        if likelihood == "poisson" and is_dispersed:
+        # A likelihood without a scale cannot adapt its variance to the counts.
+        if not likelihood.scale_priors and is_dispersed:
             reasons.append(
-                f"“{row.label}” varies {row.innovation_variance:.1f} times as much as Poisson "
-                "counts, so the intervals are too narrow; use the negative binomial"
+                f"“{row.label}” varies {row.innovation_variance:.1f} times as much as "
+                f"{likelihood.title} counts, so the intervals are too narrow; use the "
+                "negative binomial"
             )
     return reasons
 
 
 def _rival_attack_rates(fitted: Fitted) -> list[float]:
-    """At the other modes that have a claim. The chains cannot be relied on to visit them."""
+    """The attack rates at other modes with much evidence, which the chains may never visit."""
     posterior, epidemic = fitted.posterior, fitted.posterior.epidemic
     least = log_evidence(posterior, fitted.mode) - RIVAL_LOG_EVIDENCE
     return [

@@ -6,18 +6,21 @@ from itertools import compress
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import MOST_OVERDRAWN_SHARE, Epidemic
+from epiphase.inference.epidemic import HARMLESS_DIP, MOST_OVERDRAWN_SHARE, Epidemic, Run
 from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
 from epiphase.model.system import Model
 from epiphase.model.time_units import CALENDAR_YEAR, days_in
 
-# Of the effect of an infected person. Less is what a change of a group's size can cause.
+# A share of the effect of an infected person. A change of a group's size can cause less than this.
 NOTABLE_EFFECT = 0.01
+# This share of a lag may reach back from the study's first day to before the run.
+MOST_UNREACHED_SHARE = 0.1
 
 
 def doubts(epidemic: Epidemic) -> list[str]:
+    """The warnings that follow from a run at the priors' centre."""
     model, flows = epidemic.model, epidemic.model.declaration.flows
     state, parameters = probe_state(epidemic), epidemic.at_centre.parameters(np.array(0))[0]
     # The state as it is, and then with one more person in each compartment in turn.
@@ -36,14 +39,35 @@ def doubts(epidemic: Epidemic) -> list[str]:
         reasons.append("the measures act on nothing; give a parameter's prior a 'change'")
     if epidemic.centre.any():
         reasons.append("most of the prior of the start exceeds the population, and is cut off")
-    return list(dict.fromkeys([*reasons, *_doubts_of_time(epidemic)]))
+    return list(dict.fromkeys([*reasons, *_warnings_of_time(epidemic), *_long_lags(epidemic)]))
 
 
 def backward_flows(epidemic: Epidemic, draws: Array) -> list[str]:
-    """The same doubt for fitted `draws`, in which a parameter's sign may have turned a rate."""
+    """Warn of flows that are negative in fitted `draws`, as a signed parameter can make them."""
     days = np.arange(epidemic.timeline.days)
     is_backward = epidemic.by_day(lambda run: run.runs_backward(days), draws)
     return _backward(epidemic.model, is_backward.mean(axis=0) > MOST_OVERDRAWN_SHARE)
+
+
+def negative_series(epidemic: Epidemic, draws: Array) -> list[str]:
+    """Warn of series that are negative in fitted `draws`, as a factor such as 1 − p can be."""
+
+    def read(run: Run) -> dict[str, Array]:
+        return {name: turns_negative(run, name) for name in epidemic.readings}
+
+    return [
+        f"the model's “{name}” turns negative, and is fitted as 0 there; narrow the priors of its "
+        "factors"
+        for name, is_negative in epidemic.collect(read, draws).items()
+        if epidemic.readings[name].names and is_negative.mean() > MOST_OVERDRAWN_SHARE
+    ]
+
+
+def turns_negative(run: Run, name: str) -> Array:
+    """For each draw, whether a series' stock or its events of a day fall well below zero."""
+    values = run.series[name]
+    daily = values if run.epidemic.readings[name].is_stock else np.diff(values)
+    return daily.min(axis=1) < -HARMLESS_DIP * daily.max(axis=1)
 
 
 def probe_state(epidemic: Epidemic) -> Array:
@@ -56,7 +80,7 @@ def _backward(model: Model, is_negative: Array) -> list[str]:
     return [f"the flow {flow.route} is negative, and so runs backward" for flow in flows]
 
 
-def _doubts_of_time(epidemic: Epidemic) -> Iterator[str]:
+def _warnings_of_time(epidemic: Epidemic) -> Iterator[str]:
     model, timeline = epidemic.model, epidemic.timeline
     if days_in(unit := model.declaration.time_unit) is None:
         yield (
@@ -69,6 +93,18 @@ def _doubts_of_time(epidemic: Epidemic) -> Iterator[str]:
             "period.last_days, so a term in t shifts at each new count and each origin of a "
             f"backtest. For a season or a trend, use {CALENDAR_YEAR}"
         )
+
+
+def _long_lags(epidemic: Epidemic) -> Iterator[str]:
+    lead = epidemic.timeline.first_day
+    for name, reading in epidemic.readings.items():
+        share = max(reporting.delay.share_beyond(lead) for reporting in reading.reportings)
+        if share > MOST_UNREACHED_SHARE:
+            yield (
+                f"{100 * share:.0f} % of the lags of “{name}” are longer than the {lead} days that "
+                "the model runs before the study, so its first counts lack earlier events; raise "
+                "estimate.lead_days"
+            )
 
 
 def _unmarked_carriers(model: Model, flow: Flow, effects: Array) -> Iterator[str]:

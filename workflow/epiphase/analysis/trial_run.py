@@ -18,7 +18,7 @@ from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
 from epiphase.settings.estimate import MOST_STEPS_PER_DAY
 
-# Far above any disease's. It is what a forgotten division by the population gives.
+# This R is far above any disease's. It is what a forgotten division by the population gives.
 ABSURD_R = 100
 BLOWN_UP = 1e30
 # The events of at least so many last days are held against the population, however short the study.
@@ -136,7 +136,8 @@ class _Trial:
         for name, observed in self.study.observed.items():
             reading = self.study.readings[name]
             is_once_at_most = (
-                reading.names - {reading.weekday} <= shares
+                not reading.formulas
+                and reading.names <= shares
                 and self.run.series[name][0, -1] <= self.run.ever_infected[0, -1]
             )
             if reading.is_stock or not is_once_at_most:
@@ -202,7 +203,7 @@ def _check_room(epidemic: Epidemic, area: str) -> None:
 
 
 def _trouble(study: Study, run: Run) -> str:
-    """What goes wrong in the run of one draw."""
+    """Say what goes wrong in the run of one draw, or return an empty text."""
     troubles, is_broken = run.overdrawn(), ~(np.abs(run.outputs[0]) < BLOWN_UP).all(axis=1)
     if is_broken.any():
         troubles.append(f"the run blows up by {study.dates[is_broken.argmax()].date()}")

@@ -8,6 +8,7 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
 from epiphase.observations.readings import Reader
+from epiphase.observations.stages import Point
 from epiphase.solvers.kernel import Sensitivities
 
 # Unknowns that are carried through the solver together, which bounds the memory.
@@ -15,14 +16,16 @@ MOST_AT_ONCE = 64
 
 
 class ForwardMode:
+    """Carries the derivatives by the unknowns through the solver, beside the states."""
+
     def __init__(self, epidemic: Epidemic, reader: Reader) -> None:
         self._epidemic, self._reader = epidemic, reader
         self._first_days = np.array([unknown.day for unknown in epidemic.unknowns])
         self._last: tuple[bytes, Sensitivities, Array] | None = None
 
     def differentiate(self, point: Array, free: Array | None = None) -> tuple[Array, Array]:
-        """Derivatives are by [count, unknown], for the unknowns with the indices `free`."""
-        epidemic, places = self._epidemic, self._epidemic.actual.indices
+        """The expected counts, and their derivatives by [count, unknown] for those `free`."""
+        epidemic, indices = self._epidemic, self._epidemic.actual.indices
         free = np.arange(len(point)) if free is None else free
         values, slopes = epidemic.marginals.values_and_slopes(point[:, None])
         course, start = epidemic.courses.at(values), epidemic.first_states(values)[:, 0]
@@ -36,18 +39,14 @@ class ForwardMode:
             by_parameter_value = course.push(directions)
             run.states[0], run.tangents[0] = start, seeds @ directions[epidemic.seeded]
             run.parameters[:], run.directions[:] = (
-                course.parameter_values[places, 0],
-                by_parameter_value[places],
+                course.parameter_values[indices, 0],
+                by_parameter_value[indices],
             )
             run()
-            states = run.states.reshape(-1, 1)
-            parts.append(
-                self._reader.push(
-                    states, course.parameter_values, run.padded_tangents, by_parameter_value
-                )
-            )
+            solved = Point(run.states.reshape(-1, 1), course.parameter_values)
+            parts.append(self._reader.push(solved, run.padded_tangents, by_parameter_value))
         derivatives = parts[0] if len(parts) == 1 else np.hstack(parts)
-        return self._reader.expected(states, course.parameter_values)[:, 0], derivatives
+        return self._reader.expected_at(solved)[:, 0], derivatives
 
     def _laid_out(self, free: Array) -> tuple[Sensitivities, Array]:
         """A run for these unknowns, and their unit vectors. The last one is used again."""

@@ -46,7 +46,7 @@ class Mode:
 def find_mode(
     posterior: Posterior, random: np.random.Generator, starts: int = 4, rounds: int = 4
 ) -> Mode:
-    """The mode with the most evidence."""
+    """Find the mode with the most evidence."""
     return find_modes(posterior, random, starts, rounds)[0]
 
 
@@ -75,11 +75,12 @@ def find_modes(
     modes = [refine(posterior, end, posterior.loose_scales, rounds) for end in ends]
     evidence = np.array([log_evidence(posterior, mode) for mode in modes])
     best = int(np.argmax(evidence >= evidence.max() - LEAST_GAIN))
+    posterior.check_formulas(modes[best].point)
     return [modes.pop(best), *modes]
 
 
 def descend(conditional: Conditional, start: Array, tolerance: float) -> Optimum:
-    """To the nearest mode, with the scales held."""
+    """Go to the nearest mode, with the scales held."""
     return _least_squares(conditional.residuals, start, tolerance)
 
 
@@ -96,13 +97,12 @@ def refine(posterior: Posterior, point: Array, log_scales: Array, rounds: int) -
 
 
 def log_evidence(posterior: Posterior, mode: Mode) -> float:
-    """Laplace's approximation, up to a constant that depends on the data alone."""
+    """Laplace's approximation of the log evidence, up to a constant of the data alone."""
     expected = posterior.forward_mode.differentiate(mode.point, np.arange(1))[0]
     no_spread = np.zeros((len(expected), 0))
-    parts = zip(posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True)
     total = sum(
         likelihood.deviance(mode.log_scales[scales], expected[rows], no_spread[rows])
-        for likelihood, rows, scales in parts
+        for likelihood, rows, scales in posterior.parts()
     )
     total += posterior.prior_deviance(mode.point, mode.log_scales)
     total += mode.standard_scales @ mode.standard_scales
@@ -133,28 +133,29 @@ def _mildest_draw(posterior: Posterior) -> Array:
     draws = epidemic.centre + np.random.default_rng(0).normal(size=(PRIOR_DRAWS, posterior.size))
     for walk in epidemic.courses.walks.values():
         draws[:, walk] = 0
-    first_count = min(likelihood.counts.ends[0] for likelihood in posterior.likelihoods)
-    day = min(first_count + WINDOW_DAYS, epidemic.timeline.days)
+    day = min(posterior.span[0] + WINDOW_DAYS, epidemic.timeline.days)
     soon = epidemic.run(draws).ever_infected[:, day]
     return draws[np.where(soon > 0, soon, np.inf).argmin()]
 
 
 def _continue(conditional: Conditional, point: Array) -> Optimum:
+    """Search by continuation: fit ever more days of counts, each time from the last result."""
     posterior, point = conditional.posterior, point.copy()
-    days = np.concatenate([likelihood.counts.ends for likelihood in posterior.likelihoods])
-    windows = min(np.ptp(days) // WINDOW_DAYS + 1, MOST_WINDOWS)
+    first, last = posterior.span
+    windows = min((last - first) // WINDOW_DAYS + 1, MOST_WINDOWS)
     if walks := posterior.epidemic.courses.walks:
-        windows = max(windows, np.ptp(days) // (2 * WINDOW_DAYS))
+        windows = max(windows, (last - first) // (2 * WINDOW_DAYS))
     first_days = np.array([unknown.day for unknown in posterior.epidemic.unknowns])
     fitted_together = 0
-    for last_day in np.linspace(days.min(), days.max(), windows, endpoint=False):
+    for last_day in np.linspace(first, last, windows, endpoint=False):
         is_free = first_days < last_day
         if walks and MOST_AT_ONCE < is_free.sum() < REFIT_GROWTH * fitted_together:
             oldest = np.unique(first_days[is_free])[-RECENT_STEPS:][0]
             is_free &= first_days >= min(last_day - RECENT_DAYS, oldest)
         else:
             fitted_together = is_free.sum()
-        free = np.flatnonzero(is_free)
+        if not len(free := np.flatnonzero(is_free)):
+            continue
         early = partial(_partial_residuals, conditional, point, free, last_day)
         point[free] = _least_squares(early, point[free], 1e-2).point
     return descend(conditional, point, 1e-4)
@@ -169,13 +170,16 @@ def _partial_residuals(
 
 
 def _covariance_cholesky(posterior: Posterior, point: Array, log_scales: Array) -> Array:
-    """Upper triangular, from the Gauss–Newton approximation of the Hessian."""
+    """An upper triangular root of the covariance, from the Gauss–Newton Hessian."""
     _, derivatives = Conditional(posterior, log_scales).residuals(point)
     return np.linalg.inv(np.linalg.qr(derivatives, mode="r"))
 
 
 def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: Array) -> Array:
-    """Errors and steps at the mode are too small, so the spread around it counts as well."""
+    """Find the standard scales that suit a mode best.
+
+    Errors and steps at the mode are too small, so the spread around it counts as well.
+    """
     cholesky = _covariance_cholesky(posterior, point, log_scales)
     expected, derivatives = posterior.forward_mode.differentiate(point)
     best = start.copy()
@@ -194,8 +198,7 @@ def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: A
         spectrum = walk_spectrum(precision, point[walk], posterior.walk_widths(log_scales)[index])
         log_unit = posterior.scales.means[index]
         improve(slice(index, index + 1), partial(_walk_deviance, log_unit, *spectrum[1:]))
-    parts = zip(posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True)
-    for likelihood, rows, scales in parts:
+    for likelihood, rows, scales in posterior.parts():
         spread = derivatives[rows] @ cholesky
         improve(scales, partial(likelihood.deviance, expected=expected[rows], spread=spread))
     return best

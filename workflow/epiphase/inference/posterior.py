@@ -1,11 +1,12 @@
-"""The posterior of one area: an epidemic, the likelihoods of its series and surveys, and scales.
+"""The posterior of one area: an epidemic, the likelihoods of its observations, and scales.
 
 A point holds the epidemic's unknowns. The scales are the walks' standard deviations and those of
-the likelihoods; `standard_scales` are standard normal a priori, as the unknowns are.
+the likelihoods; `standard_scales` are standard normal a priori, as the unknowns are. A position
+holds a point and then its standard scales.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -14,36 +15,42 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.errors import NoCountsError
-from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.forward_mode import ForwardMode
 from epiphase.inference.pooling.messages import BorrowedPrior, Factor
-from epiphase.observations.assembly import Observations
-from epiphase.observations.likelihoods.correlated import CorrelatedErrors
-from epiphase.observations.likelihoods.counts import read_counts
-from epiphase.observations.likelihoods.discrete import IndependentCounts
-from epiphase.observations.likelihoods.inexact import allowing_for_inexact
-from epiphase.observations.likelihoods.interface import Likelihood, SeriesLikelihood
-from epiphase.observations.likelihoods.survey import SurveyLikelihood
-from epiphase.observations.readings import Reader, Reading
+from epiphase.observations.assembly import Observation, Observations
+from epiphase.observations.likelihoods.interface import Likelihood
+from epiphase.observations.readings import Reader
 from epiphase.parameters.marginals import Marginal, Marginals
 
 
 class Posterior:
+    """The prior of an epidemic's unknowns, times one likelihood for each observation.
+
+    Attributes:
+        likelihoods: The likelihood of each observation, by name.
+        rows: The place of each observation's counts among all that `reader` gives.
+        scale_rows: The place of each observation's scales among all scales.
+        days_seen: For each observation, the last day of the epidemic that each count reflects.
+        span: The first and the last day of the epidemic that any count reflects.
+        walks: The unknowns of each walk whose standard deviation is a scale.
+        borrowed: The prior that other areas give some unknowns, in place of their own.
+    """
+
     def __init__(
         self,
         epidemic: Epidemic,
-        series: dict[str, SeriesLikelihood],
-        surveys: Sequence[tuple[Reading, Likelihood]] = (),
+        observations: Mapping[str, Observation],
         borrowed: BorrowedPrior | None = None,
     ) -> None:
-        self.epidemic, self.series, self.size = epidemic, series, len(epidemic.unknowns)
-        self.borrowed = borrowed
-        observed = [*((epidemic.readings[name], each) for name, each in series.items()), *surveys]
-        self.likelihoods: list[Likelihood] = [likelihood for _, likelihood in observed]
-        counted = [(reading, likelihood.counts) for reading, likelihood in observed]
+        self.epidemic, self.size, self.borrowed = epidemic, len(epidemic.unknowns), borrowed
+        self.likelihoods = {name: each.likelihood for name, each in observations.items()}
+        counted = [(each.reading, each.likelihood.counts) for each in observations.values()]
         self.reader = Reader(counted, epidemic.courses)
-        # Each series' place among all counts, and among all scales.
         self.rows = _slices([len(counts.ends) for _, counts in counted])
+        seen = [each.days_seen(epidemic.timeline.days) for each in observations.values()]
+        self.days_seen = [days for _, days in seen]
+        self.span = min(first for first, _ in seen), max(days[-1] for days in self.days_seen)
         # The walks whose standard deviation is unknown. The steps of others are standard normal.
         walk_sds = {
             name: walk.sd_prior
@@ -52,19 +59,54 @@ class Posterior:
         }
         self.walks = [epidemic.courses.walks[name] for name in walk_sds]
         self.scale_rows = _slices(
-            [len(self.walks), *(len(likelihood.scale_priors) for likelihood in self.likelihoods)]
+            [
+                len(self.walks),
+                *(len(likelihood.scale_priors) for likelihood in self.likelihoods.values()),
+            ]
         )[1:]
-        self.series_scales = dict(zip(series, self.scale_rows, strict=False))
+        self.series_scales = dict(zip(observations, self.scale_rows, strict=True))
         self.scale_priors = {f"{name}.walk_sd": prior for name, prior in walk_sds.items()} | {
             f"{name}.{scale}": prior
-            for name, likelihood in series.items()
+            for name, likelihood in self.likelihoods.items()
             for scale, prior in likelihood.scale_priors.items()
         }
         self.scales = Marginals([Marginal.of(prior) for prior in self.scale_priors.values()])
 
     def __getstate__(self) -> dict[str, Any]:
-        # It holds addresses of machine code and of this process's arrays.
+        # Forward mode holds addresses of machine code and of this process's arrays.
         return {name: value for name, value in vars(self).items() if name != "forward_mode"}
+
+    @property
+    def series(self) -> dict[str, Likelihood]:
+        """The likelihoods of those observations that are series in time."""
+        readings = self.epidemic.readings
+        return {name: each for name, each in self.likelihoods.items() if name in readings}
+
+    def parts(self) -> Iterator[tuple[Likelihood, slice, slice]]:
+        """Each likelihood, with its places among all counts and among all scales."""
+        return zip(self.likelihoods.values(), self.rows, self.scale_rows, strict=True)
+
+    def check_formulas(self, point: Array) -> None:
+        """Refuse a point at which a nonlinear expression is negative or not finite."""
+        run = self.epidemic.run(point[None])
+        self.reader.expected_of(run.states, run.parameter_values)
+
+    def log_densities(self, positions: Array) -> dict[str, Array]:
+        """The pointwise log likelihood of positions by [draw, coordinate], with all constants.
+
+        Each observation's is by [draw, count], and its counts are `likelihoods[name].counts`. With
+        correlated errors, a count's density is conditional on the counts before it.
+        """
+
+        def read(run: Run) -> Array:
+            return self.reader.expected_of(run.states, run.parameter_values)
+
+        expected = self.epidemic.by_day(read, positions[:, : self.size])
+        log_scales = self.scales.values(positions[:, self.size :].T).T
+        return {
+            name: likelihood.log_densities(log_scales[:, scales], expected[:, rows])
+            for name, (likelihood, rows, scales) in zip(self.likelihoods, self.parts(), strict=True)
+        }
 
     @cached_property
     def forward_mode(self) -> ForwardMode:
@@ -72,10 +114,10 @@ class Posterior:
 
     @property
     def loose_scales(self) -> Array:
-        """Logarithms with which the search for the mode begins."""
+        """The logarithms of the scales with which the search for the mode begins."""
         walks = self.scales.values(np.ones(len(self.scale_priors)))[: len(self.walks)]
         return np.concatenate(
-            [walks, *(likelihood.loose_scales for likelihood in self.likelihoods)]
+            [walks, *(likelihood.loose_scales for likelihood in self.likelihoods.values())]
         )
 
     def walk_widths(self, log_scales: Array) -> Array:
@@ -109,34 +151,19 @@ def build_posterior(
     borrowed: Factor | None,
 ) -> Posterior:
     """The posterior from the counts that are `known`. Day d of the run ends on `dates[d]`."""
-    series: dict[str, SeriesLikelihood] = {}
-    for name, observed in observations.fitted.items():
-        counts = read_counts(known, name, observed, since, dates[0])
-        if len(counts.values):
-            series[name] = allowing_for_inexact(
-                partial(
-                    CorrelatedErrors, correlation_range=correlation_range, knee=observed.log_above
-                )
-                if observed.likelihood == "correlated"
-                else partial(IndependentCounts, overdispersion=observed.overdispersion_prior),
-                counts,
-            )
+    series = observations.series_in(known, since, dates[0], correlation_range)
     if not series:
         raise NoCountsError(f"there are no counts to fit by {dates[-1].date()}.")
-    epidemic, surveys = make_epidemic(), []
-    for survey, reading in observations.surveys if observations.fits_surveys else []:
-        if result := survey.result_in(area):
-            first, last = ((day - dates[0].date()).days for day in survey.days_seen)
-            days = np.minimum(np.arange(first, last + 1), len(dates) - 1)
-            surveys.append((reading, SurveyLikelihood(days, result, epidemic.population)))
+    epidemic = make_epidemic()
+    surveys = observations.surveys_in(area, epidemic.population, dates[0].date())
     prior = BorrowedPrior(borrowed, epidemic.unknowns) if borrowed else None
-    return Posterior(epidemic, series, surveys, prior)
+    return Posterior(epidemic, series | surveys, prior)
 
 
 class Conditional:
     """The posterior with its scales held, as a problem of least squares.
 
-    With `last_day`, later counts are left out.
+    With `last_day`, counts that reflect later days of the epidemic are left out.
     """
 
     def __init__(self, posterior: Posterior, log_scales: Array) -> None:
@@ -144,10 +171,10 @@ class Conditional:
         self._weights = np.sqrt(posterior.prior_precisions(log_scales))
         if posterior.borrowed:
             self._weights[posterior.borrowed.indices] = 0
-        self._series = [
-            (likelihood.residuals(log_scales[scales]), rows, likelihood.counts.ends)
-            for likelihood, rows, scales in zip(
-                posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True
+        self._parts = [
+            (likelihood.residuals(log_scales[scales]), rows, days)
+            for (likelihood, rows, scales), days in zip(
+                posterior.parts(), posterior.days_seen, strict=True
             )
         ]
 
@@ -168,7 +195,7 @@ class Conditional:
         last_day: float | None = None,
     ) -> tuple[Array, Array]:
         parts = []
-        for residuals, rows, days in self._series:
+        for residuals, rows, days in self._parts:
             count = len(days) if last_day is None else days.searchsorted(last_day, "right")
             if count:
                 parts.append(residuals(expected[rows][:count], derivatives[rows][:count]))

@@ -10,12 +10,15 @@ import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.inference.posterior import Posterior
-from epiphase.observations.likelihoods.interface import LaneArrays
+from epiphase.observations.likelihoods.interface import ChainArrays
+from epiphase.observations.stages import Point
 from epiphase.solvers.adjoint import Adjoint
 from epiphase.solvers.routines import Compiled, Kind, Routine
 
 
 class Potential:
+    """Solves forward in time, and then takes the derivatives back through every step."""
+
     def __init__(self, posterior: Posterior, chains: int) -> None:
         self.posterior, epidemic, reader = posterior, posterior.epidemic, posterior.reader
         self.dimension = posterior.size + len(posterior.scale_priors)
@@ -37,8 +40,8 @@ class Potential:
         )
         scratch: dict[tuple[int, ...], Array] = {}
         self._likelihoods = [
-            likelihood.lanes(
-                LaneArrays(
+            likelihood.for_chains(
+                ChainArrays(
                     self._expected[rows],
                     self._log_scales[scales],
                     self._by_expected[rows],
@@ -46,9 +49,7 @@ class Potential:
                     scratch,
                 )
             )
-            for likelihood, rows, scales in zip(
-                posterior.likelihoods, posterior.rows, posterior.scale_rows, strict=True
-            )
+            for likelihood, rows, scales in posterior.parts()
         ]
         entries = reader.matrix.tocoo()
         counts, states = (indices.astype(np.int64) for indices in entries.coords)
@@ -75,22 +76,16 @@ class Potential:
 
         self._expected.fill(0)
         self._read()
-        for term in posterior.reader.weighted:
-            self._expected[term.rows] += term.expected(self._states, course.parameter_values)
+        solved = Point(self._states, course.parameter_values)
+        posterior.reader.add_stages(solved, self._expected)
         for likelihood in self._likelihoods:
             likelihood.differentiate()
 
         self._by_states.fill(0)
         solver.by_parameters.fill(0)
         self._read_back()
-        for term in posterior.reader.weighted:
-            term.pull(
-                self._states,
-                course.parameter_values,
-                self._by_expected,
-                self._by_states,
-                solver.by_parameters,
-            )
+        by_solved = Point(self._by_states, solver.by_parameters)
+        posterior.reader.pull_stages(solved, self._by_expected, by_solved)
         solver.backward()
         by_values, seeded = course.pull(solver.by_parameters), epidemic.seeded
         by_values[seeded] = epidemic.seeds.T @ solver.by_states[0] * np.exp(values[seeded])
@@ -107,7 +102,7 @@ class Potential:
         return gradient
 
     def energy(self) -> Array:
-        """At the position of the last gradient, up to a constant."""
+        """The potential energy at the position of the last gradient, up to a constant."""
         posterior, terms = self.posterior, self._position**2 / 2
         for walk, width in zip(
             posterior.walks, posterior.walk_widths(self._log_scales), strict=True
@@ -122,11 +117,14 @@ class Potential:
 
 
 @lru_cache(maxsize=16)
-def _sparse_product(lanes: int) -> Compiled:
-    """Adds a matrix times `of` to `to`. SciPy's would take longer to call than to compute."""
+def _sparse_product(chains: int) -> Compiled:
+    """Compile a routine that adds a sparse matrix times `of` to `to`.
+
+    SciPy's product would take longer to call than to compute.
+    """
     kinds: dict[str, Kind] = {"entries": "count", "rows": "integers", "columns": "integers"}
     kinds |= {"weights": "shared", "of": "lanes", "to": "lanes"}
-    routine = Routine(lanes, kinds)
+    routine = Routine(chains, kinds)
     rows, columns, weights, of, to = map(routine.cells, ("rows", "columns", "weights", "of", "to"))
     for entry in routine.range(0, routine.count("entries")):
         to[rows[entry]] += weights[entry] * of[columns[entry]]

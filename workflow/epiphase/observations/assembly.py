@@ -1,16 +1,30 @@
-"""Everything that a study observes of its model, built from the study's settings."""
+"""Everything that a study observes of its model, built from the study's settings.
+
+An observation has four parts. Its expression and its delay make up a `Reading`, which is the same
+in every area. Its windows and its distribution make up a `Likelihood`, which holds an area's data.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Self
 
 import numpy as np
+import pandas as pd
+import sympy
 
-from epiphase.base.errors import InputError
-from epiphase.base.origins import ConfigError, require
+from epiphase.base.arrays import Array
+from epiphase.base.origins import ConfigError
 from epiphase.model.system import Model
-from epiphase.observations.readings import Reading
-from epiphase.observations.surveys import read_survey
+from epiphase.observations.delays import Delay
+from epiphase.observations.expressions import read_expression
+from epiphase.observations.likelihoods.binomial import Binomial
+from epiphase.observations.likelihoods.counts import read_counts
+from epiphase.observations.likelihoods.inexact import allowing_for_inexact
+from epiphase.observations.likelihoods.interface import Likelihood
+from epiphase.observations.likelihoods.registry import likelihood_of
+from epiphase.observations.readings import Reading, Reporting
+from epiphase.observations.surveys import read_survey, survey_window
 from epiphase.settings.ages import AGED, Ages
 from epiphase.settings.estimate import Observed
 from epiphase.settings.study import StudySettings
@@ -18,8 +32,33 @@ from epiphase.settings.surveys import Survey
 
 
 @dataclass(frozen=True)
+class Observation:
+    """A series or a survey in one area: what it reads, and how its counts lie around that."""
+
+    reading: Reading
+    likelihood: Likelihood
+
+    def days_seen(self, last_day: int) -> tuple[int, Array]:
+        """The days of a run that the counts reflect by their mean lag, within 0 and `last_day`.
+
+        Returns the first of all, and the last of each count.
+        """
+        counts = self.likelihood.counts
+        lag = round(min(reporting.delay.mean for reporting in self.reading.reportings))
+        return min(max(counts.first_day - lag, 0), last_day), (counts.ends - lag).clip(0, last_day)
+
+
+@dataclass(frozen=True)
 class Observations:
-    """The `sums` are made of series that are `part_of` them, and are not fitted."""
+    """The series and surveys of a study, before any area's data are known.
+
+    Attributes:
+        fitted: The series that have a `model`.
+        sums: The sums of the series that are `part_of` a whole. They are not fitted.
+        readings: What each series and each sum reads.
+        surveys: Each survey with what it reads, which is a number of people.
+        fits_surveys: Whether the surveys' results enter the posterior.
+    """
 
     fitted: dict[str, Observed]
     sums: dict[str, Observed]
@@ -34,7 +73,9 @@ class Observations:
 
     @property
     def weekday_effects(self) -> list[str]:
-        return [reading.weekday for reading in self.readings.values() if reading.weekday]
+        """The names of the series' effects of the weekday."""
+        reportings = (each for name in self.fitted for each in self.readings[name].reportings)
+        return [reporting.weekday for reporting in reportings if reporting.weekday]
 
     @property
     def states_read(self) -> frozenset[int]:
@@ -48,6 +89,30 @@ class Observations:
         """The same observations, with surveys that are predicted but not fitted."""
         return replace(self, fits_surveys=False)
 
+    def series_in(
+        self, table: pd.DataFrame, since: pd.Timestamp, eve: pd.Timestamp, correlation_range: float
+    ) -> dict[str, Observation]:
+        """The series that have a count in a table by date, `since` a day. Day 0 is `eve`."""
+        observations = {}
+        for name, observed in self.fitted.items():
+            counts = read_counts(table, name, observed, since, eve)
+            if len(counts.values):
+                exact = likelihood_of(name, observed).of(counts, observed, correlation_range)
+                observations[name] = Observation(self.readings[name], allowing_for_inexact(exact))
+        return observations
+
+    def surveys_in(self, area: str, population: float, eve: date) -> dict[str, Observation]:
+        """The surveys that are fitted in an area, named "survey 1" and so on."""
+        observations = {}
+        for number, (survey, reading) in enumerate(self.surveys, start=1):
+            if self.fits_surveys and (result := survey.result_in(area)):
+                counts = survey_window(survey, eve, result.share * result.size)
+                observations[f"survey {number}"] = Observation(
+                    reading.times(sympy.Float(result.size / population)),
+                    Binomial(counts, trials=np.array([result.size])),
+                )
+        return observations
+
     @property
     def _every_reading(self) -> list[Reading]:
         return [*self.readings.values(), *(reading for _, reading in self.surveys)]
@@ -55,6 +120,8 @@ class Observations:
 
 def observe(model: Model, settings: StudySettings, names: list[str]) -> Observations:
     """Check the series and surveys against a model. Their expressions may use these `names`."""
+    for name, series in settings.observed.items():
+        likelihood_of(name, series)
     observed = {name: series for name, series in settings.observed.items() if series.model}
     readings = {
         name: _read(model, name, series, names, settings.ages) for name, series in observed.items()
@@ -65,7 +132,7 @@ def observe(model: Model, settings: StudySettings, names: list[str]) -> Observat
         for name in sums
     }
     surveys = [
-        (survey, _read_survey(model, index, survey, names))
+        (survey, read_survey(index, survey, model, names))
         for index, survey in enumerate(settings.surveys)
     ]
     return Observations(observed, sums, readings, surveys)
@@ -85,34 +152,13 @@ def _sums(observed: Mapping[str, Observed]) -> dict[str, Observed]:
 def _read(
     model: Model, name: str, observed: Observed, parameters: list[str], ages: Ages | None
 ) -> Reading:
-    place = (
-        "observed",
-        observed.part_of if observed.age_column and observed.part_of else name,
-        "model",
+    reading = read_expression(
+        str(observed.model),
+        ("observed", observed.entry(name), "model"),
+        model,
+        parameters,
+        is_stock=observed.kind == "stock",
+        groups=ages.within(str(observed.ages)) if ages and observed.ages else None,
     )
-    groups = ages.within(str(observed.ages)) if ages and observed.ages else None
-    try:
-        reading = Reading.of(name, observed, model, parameters, groups)
-    except InputError as error:
-        advice = " A reporting fraction needs a prior." * ("*" in str(observed.model))
-        is_unknown = str(error).startswith("unknown name")
-        raise ConfigError(place, f"{error}{advice * is_unknown}") from None
-    names, flows = reading.outputs, model.declaration.flows
-    leaking = [flow.source for flow in flows if flow.source in names and flow.target not in names]
-    if observed.kind != "stock" and leaking:
-        raise ConfigError(
-            place,
-            f"people leave {leaking[0]}, so it does not count new events. Use 'kind: stock', or "
-            "add 'counts: [name]' to the flow into it and observe that name.",
-        )
-    return reading
-
-
-def _read_survey(model: Model, index: int, survey: Survey, parameters: list[str]) -> Reading:
-    for key in ("sensitivity", "specificity"):
-        if isinstance(name := getattr(survey, key), str):
-            require(("surveys", index, key), name, parameters, "there is no prior for")
-    try:
-        return read_survey(survey, model, parameters)
-    except InputError as error:
-        raise ConfigError(("surveys", index, "model"), str(error)) from None
+    weekday = f"{name}.weekday" if observed.weekday else None
+    return reading.reported(Reporting(Delay.of(observed.lag), weekday))

@@ -6,24 +6,29 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.settings.lags import OptionalLag
 from epiphase.settings.priors import WEEK, Name, Scale
 from epiphase.settings.series import Absent, AgeBands, Dated, Kind, Series, Where
 
 MOST_STEPS_PER_DAY = 200
+OVERDISPERSION = Scale(range=(0.001, 1), source="Vague.")
 
 
 class Observed(Series):
-    """`model` is what a series measures: a compartment or counter, or a weighted sum of them.
+    """A series that is observed. Without a `model` it is read and shown, but not fitted.
 
-    Without one the series is read and shown, but not fitted.
+    `model` is the expression that the series measures, and `lag` the delay with which it does so.
+    `kind` and `pool_days` give the windows of its counts, and `likelihood` their distribution.
     """
 
     model: str | None = None
+    lag: OptionalLag = None
     kind: Kind
     label: str = ""
     part_of: Name | None = None
     pool_days: int | None = Field(None, ge=1, le=31)
-    likelihood: Literal["correlated", "negative_binomial", "poisson"] = "correlated"
+    # Any distribution that is registered may be named, so the name is checked with the model.
+    likelihood: Literal["correlated", "negative_binomial", "poisson"] | str = "correlated"
     overdispersion: Scale | None = None
     weekday: bool = False
     log_above: float | None = Field(None, ge=1)
@@ -39,12 +44,18 @@ class Observed(Series):
     def overdispersion_prior(self) -> Scale | None:
         if self.likelihood != "negative_binomial":
             return None
-        return self.overdispersion or Scale(range=(0.001, 1), source="Vague.")
+        return self.overdispersion or OVERDISPERSION
+
+    def entry(self, name: str) -> str:
+        """The key under which the settings give the series `name`, before it was split by age."""
+        return self.part_of if self.age_column and self.part_of else name
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.overdispersion and self.likelihood != "negative_binomial":
             raise PlacedError(("overdispersion",), "this needs 'likelihood: negative_binomial'.")
+        if self.lag and not self.model:
+            raise PlacedError(("lag",), "this needs the 'model' that the series lags behind.")
         if self.log_above and self.likelihood != "correlated":
             raise PlacedError(("log_above",), "this needs 'likelihood: correlated'.")
         if self.skip_outages and self.kind == "stock":

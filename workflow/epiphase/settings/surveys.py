@@ -81,7 +81,7 @@ class Survey(Document):
 
     @property
     def days_seen(self) -> tuple[date, date]:
-        """The first and the last day of the epidemic that it reflects."""
+        """The first and the last day of the epidemic that the survey reflects."""
         delay = timedelta(days=self.delay_days)
         return self.start - delay, self.end - delay
 
@@ -93,7 +93,7 @@ class Survey(Document):
         return entry_for(area, self.results, None)
 
     def size_in(self, area: str) -> float:
-        """Of its sample there, or of the one that a prediction assumes."""
+        """The size of the sample in an area, or else of the one that a prediction assumes."""
         if result := self.result_in(area):
             return result.size
         return self.tested or float(np.median([each.size for each in self.results.values()]))

@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
-from epiphase.observations.likelihoods.interface import LaneArrays
+from epiphase.observations.likelihoods.interface import ChainArrays
 from epiphase.solvers.machine_code import has_wide_registers
 from epiphase.solvers.routines import Cells, Compiled, Index, Kind, Routine, Value
 
@@ -26,7 +26,7 @@ WIDEST_UNROLLED = 31 if has_wide_registers() else 7
 ROWS_AHEAD = 24
 ARGUMENTS: dict[str, Kind] = {
     "counts": "count",
-    "knee": "shared",
+    "log_threshold": "shared",
     "reported": "shared",  # [count], transformed
     "least_variance": "shared",  # [count]
     "correlations": "shared",  # [pattern, smooth or rough, width]
@@ -43,16 +43,19 @@ ARGUMENTS: dict[str, Kind] = {
 }
 
 
-class BandedLanes:
-    """`correlations` are in LAPACK's band storage."""
+class BandedGradient:
+    """The energy and its gradient, with one chain in each SIMD lane.
+
+    The smooth and the rough `correlations` are in LAPACK's band storage.
+    """
 
     def __init__(
         self,
         correlations: tuple[Array, Array],
         least_variance: Array,
         reported: Array,
-        knee: float,
-        arrays: LaneArrays,
+        log_threshold: float,
+        arrays: ChainArrays,
     ) -> None:
         (width, counts), lanes = correlations[0].shape, arrays.expected.shape[1]
         rows = counts + 2 * width
@@ -67,7 +70,10 @@ class BandedLanes:
         constants = {"correlations": distinct, "patterns": patterns.ravel().astype(np.int64)}
         constants |= {"least_variance": least_variance, "reported": reported}
         self.differentiate = _compiled(width, lanes).bind(
-            vars(arrays) | work | constants | {"counts": counts, "knee": np.array([knee], float)}
+            vars(arrays)
+            | work
+            | constants
+            | {"counts": counts, "log_threshold": np.array([log_threshold], float)}
         )
 
     def energy(self) -> Array:
@@ -81,7 +87,7 @@ def _by_row(band: Array) -> Array:
 
 
 def _ring_size(width: int) -> int:
-    """A power of two, whose remainders cost nothing."""
+    """The ring's size is a power of two, whose remainders cost nothing."""
     return 1 << (width - 1).bit_length()
 
 
@@ -114,10 +120,10 @@ class _Recurrences(Routine):
 
     def _transform(self, count: Value) -> None:
         """The error waits in the place of its innovation, and its slope in that of the result."""
-        knee = self.cells("knee")[0]
+        log_threshold = self.cells("log_threshold")[0]
         shifted = self.cells("expected")[count].at_least(0) + OFFSET
-        root = (shifted * (shifted + knee)).sqrt()
-        transformed = (1 + 2 * (shifted + root) / knee).log()
+        root = (shifted * (shifted + log_threshold)).sqrt()
+        transformed = (1 + 2 * (shifted + root) / log_threshold).log()
         self.innovations[count] = transformed - self.cells("reported")[count]
         self.cells("by_expected")[count] = 1 / root
 

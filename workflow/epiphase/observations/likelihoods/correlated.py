@@ -10,31 +10,50 @@ given the earlier ones, follow Student's t, so a one-day correction costs little
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dtbtrs
+from scipy.special import betaln, expit, log_expit
 
 from epiphase.base.arrays import Array
-from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET, BandedLanes
+from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET, BandedGradient
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.likelihoods.interface import LaneArrays, Residuals
-from epiphase.settings.priors import Scale
+from epiphase.observations.likelihoods.interface import (
+    ChainArrays,
+    Distribution,
+    InexactCounts,
+    Residuals,
+)
+from epiphase.settings.estimate import Observed
+from epiphase.settings.priors import WEEK, Scale
 
 LONGEST_INVERTED = 300
+# The logistic distribution of this scale is within 0.002 of Student's with 8 degrees of freedom.
+LOGISTIC_SCALE = 0.64
 # By default the transform turns logarithmic at the largest count, or here if that is smaller.
-LEAST_KNEE = {"stock": 200.0, "events": 25.0}
+LEAST_LOG_THRESHOLD = {"stock": 200.0, "events": 25.0}
 ERROR_SCALE = Scale(range=(0.1 * np.exp(-1.959964), 0.1 * np.exp(1.959964)))
 
 
-class CorrelatedErrors:
+class CorrelatedErrors(Distribution):
     """One series' errors. Their correlation has a finite range, so the cost is linear in days."""
 
-    def __init__(self, counts: Counts, correlation_range: float, knee: float | None = None) -> None:
-        self.counts, self.correlation_range, self._given_knee = counts, correlation_range, knee
+    title = "correlated"
+    is_independent = False
+
+    def __init__(
+        self, counts: Counts, correlation_range: float, log_threshold: float | None = None
+    ) -> None:
+        self.counts, self.correlation_range, self._given_log_threshold = (
+            counts,
+            correlation_range,
+            log_threshold,
+        )
         self.scale_priors = {"smooth_scale": ERROR_SCALE, "rough_scale": ERROR_SCALE}
         self.loose_scales = np.log([0.2, 0.6])
-        least_knee = LEAST_KNEE["stock" if counts.is_stock else "events"]
-        self.knee = knee or max(counts.values.max(), least_knee)
+        least_log_threshold = LEAST_LOG_THRESHOLD["stock" if counts.is_stock else "events"]
+        self.log_threshold = log_threshold or max(counts.values.max(), least_log_threshold)
         self.reported = self.transform(counts.values)
         days = counts.ends
         # LAPACK's band storage: row k holds the covariance of each count with the k-th after it.
@@ -45,29 +64,39 @@ class CorrelatedErrors:
         self._smooth, self._rough = self.correlations(lags)
         self._least_variance = self.known_variance(counts)
 
+    @classmethod
+    def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
+        return cls(counts, correlation_range, observed.log_above)
+
+    def for_counts(self, counts: Counts) -> Self:
+        return type(self)(counts, self.correlation_range, self._given_log_threshold)
+
+    def inexact(self, rows: Array) -> InexactCounts:
+        return _TransformedIntervals(self, self.counts.subset(rows))
+
     def transform(self, counts: Array) -> Array:
-        return 2 * np.arcsinh(np.sqrt((np.maximum(counts, 0) + OFFSET) / self.knee))
+        return 2 * np.arcsinh(np.sqrt((np.maximum(counts, 0) + OFFSET) / self.log_threshold))
 
     def derivative(self, counts: Array) -> Array:
         shifted = np.maximum(counts, 0) + OFFSET
-        return 1 / np.sqrt(shifted * (shifted + self.knee))
+        return 1 / np.sqrt(shifted * (shifted + self.log_threshold))
 
     def invert(self, values: Array) -> Array:
-        return np.maximum(self.knee * np.sinh(np.maximum(values, 0) / 2) ** 2 - OFFSET, 0)
+        return np.maximum(self.log_threshold * np.sinh(np.maximum(values, 0) / 2) ** 2 - OFFSET, 0)
 
     def least_variance(self, counts: Array) -> Array:
         """The variance that no model can remove: rounding for a stock, Poisson for events."""
         if self.counts.is_stock:
             return (self.derivative(counts) / 2) ** 2
-        return 1 / (counts + self.knee)
+        return 1 / (counts + self.log_threshold)
 
     def known_variance(self, counts: Counts) -> Array:
         """The least variance, and that of an incomplete count's reported share."""
-        doubt = counts.share_cvs * counts.values * self.derivative(counts.values)
-        return self.least_variance(counts.values) + doubt**2
+        share_sd = counts.share_cvs * counts.values * self.derivative(counts.values)
+        return self.least_variance(counts.values) + share_sd**2
 
     def correlations(self, lags: Array) -> tuple[Array, Array]:
-        """Smooth (Wendland's function) and rough (Askey's, or none), at these lags in days."""
+        """The smooth (Wendland's) and rough (Askey's, or none) correlations at lags in days."""
         near = 1 - np.minimum(np.abs(lags) / self.correlation_range, 1)
         smooth = near**4 * (5 - 4 * near)
         rough = near**2 if self.counts.is_stock else (lags == 0).astype(float)
@@ -81,11 +110,20 @@ class CorrelatedErrors:
         return dpbtrf(band, lower=1)[0]
 
     def misfits(self, expected: Array, derivatives: Array) -> Array:
-        """Model less report in column 0, and its derivatives in the others."""
+        """A table with the errors in column 0, and their derivatives in the others."""
         table = np.empty((len(expected), derivatives.shape[1] + 1))
         table[:, 0] = self.transform(expected) - self.reported[: len(expected)]
         np.multiply(self.derivative(expected)[:, None], derivatives, out=table[:, 1:])
         return table
+
+    def log_densities(self, log_scales: Array, expected: Array) -> Array:
+        """Student's density of each innovation, times its derivative by the count: h′(y) / Lᵢᵢ."""
+        densities = np.empty(expected.shape)
+        for draw, misfits in enumerate(self.transform(expected) - self.reported):
+            factor = self.factor(log_scales[draw])
+            densities[draw] = -_deviance(whiten(factor, misfits) ** 2) / 2 - np.log(factor[0])
+        constant = -betaln(DEGREES_OF_FREEDOM / 2, 1 / 2) - np.log(DEGREES_OF_FREEDOM) / 2
+        return densities + constant + np.log(self.derivative(self.counts.values))
 
     def residuals(self, log_scales: Array) -> Residuals:
         return partial(self._residuals, _repeated_whitening(self.factor(log_scales)))
@@ -95,9 +133,11 @@ class CorrelatedErrors:
         squares = (whiten(factor, self.misfits(expected, spread)) ** 2).sum(axis=1)
         return float(_deviance(squares).sum() + 2 * np.log(factor[0]).sum())
 
-    def lanes(self, arrays: LaneArrays) -> BandedLanes:
+    def for_chains(self, arrays: ChainArrays) -> BandedGradient:
         correlations = self._smooth, self._rough
-        return BandedLanes(correlations, self._least_variance, self.reported, self.knee, arrays)
+        return BandedGradient(
+            correlations, self._least_variance, self.reported, self.log_threshold, arrays
+        )
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         misfit = self.transform(expected) - self.reported
@@ -110,8 +150,7 @@ class CorrelatedErrors:
         return np.exp(2 * log_scales[1]) / self.derivative(expected) ** 2
 
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        exact = replace(self.counts, values=expected)
-        ideal = CorrelatedErrors(exact, self.correlation_range, self._given_knee)
+        ideal = self.for_counts(replace(self.counts, values=expected))
         innovations = random.standard_t(DEGREES_OF_FREEDOM, len(expected))
         return ideal.invert(ideal.reported + colour(ideal.factor(log_scales), innovations)).round()
 
@@ -123,6 +162,30 @@ class CorrelatedErrors:
         spread = np.sqrt(smooth + (rough + self.least_variance(single)) / parts)
         noise = spread * random.standard_t(DEGREES_OF_FREEDOM, (len(expected), 1))
         return parts * self.invert(self.transform(single) + noise)
+
+    def forecast(
+        self,
+        log_scales: Array,
+        fitted: Array,
+        ends: Array,
+        ahead: Array,
+        random: np.random.Generator,
+    ) -> Array:
+        """The part of the present error that will persist is carried forward."""
+        # A week of shorter counts is taken as so many times their mean, in the middle of the week.
+        parts = self.counts.in_a_week
+        single, days = ahead / parts, ends - WEEK * (1 - 1 / parts) / 2
+        correlations = self.correlations(self.counts.ends[:, None] - days)
+        misfits = self.transform(fitted) - self.reported
+        centres, variances = self.transform(single), self.least_variance(single.clip(0)) / parts
+        distinct, groups = np.unique(log_scales, axis=0, return_inverse=True)
+        for group, scales in enumerate(distinct):
+            rows, factor, (smooth, rough) = groups == group, self.factor(scales), np.exp(2 * scales)
+            links = whiten(factor, smooth * correlations[0] + rough * correlations[1])
+            centres[rows] -= whiten(factor, misfits[rows].T).T @ links
+            variances[rows] += smooth + rough / parts - (links**2).sum(axis=0)
+        noise = np.sqrt(variances.clip(0)) * random.standard_t(DEGREES_OF_FREEDOM, ahead.shape)
+        return parts * self.invert(centres + noise)
 
     def _residuals(
         self, whitening: Callable[[Array], Array], expected: Array, derivatives: Array
@@ -136,8 +199,34 @@ class CorrelatedErrors:
         return terms, (influence / terms)[:, None] * table[:, 1:]
 
 
+class _TransformedIntervals(InexactCounts):
+    """Each interval on the errors' scale, with the variance that one error has by itself."""
+
+    def __init__(self, errors: CorrelatedErrors, counts: Counts) -> None:
+        self.errors, (lower, upper) = errors, counts.bounds
+        self.lower = np.where(lower > 0, errors.transform(lower - 0.5), -np.inf)[:, None]
+        self.upper = errors.transform(upper + 0.5)[:, None]
+        self.least_variance = errors.known_variance(counts)[:, None]
+
+    def __call__(self, expected: Array, log_scales: Array) -> tuple[Array, Array, Array]:
+        variances = np.exp(2 * log_scales)
+        variance = variances.sum(axis=0) + self.least_variance
+        width, centre = LOGISTIC_SCALE * np.sqrt(variance), self.errors.transform(expected)
+        # The lower bound is far enough for a probability of 0, but finite.
+        below, above = (
+            np.maximum((self.lower - centre) / width, -1e6),
+            (self.upper - centre) / width,
+        )
+        energies = -log_expit(above) - log_expit(-below) - np.log(-np.expm1(below - above))
+        odds = np.exp(below - above) / -np.expm1(below - above)
+        by_above, by_below = -expit(-above) - odds, expit(below) + odds
+        by_expected = -(by_above + by_below) / width * self.errors.derivative(expected)
+        by_variance = -(by_above * above + by_below * below) / (2 * variance)
+        return energies, by_expected, 2 * variances * by_variance.sum(axis=0)
+
+
 def whiten(factor: Array, errors: Array) -> Array:
-    """From the errors of the first few counts to their innovations, which are independent."""
+    """Turn the errors of the first few counts into their innovations, which are independent."""
     return dtbtrs(factor[:, : len(errors)], errors, uplo="L")[0]
 
 
@@ -150,7 +239,7 @@ def colour(factor: Array, innovations: Array) -> Array:
 
 
 def _repeated_whitening(factor: Array) -> Callable[[Array], Array]:
-    """For many tables with one factor. Inverting that of a short series once is then quicker."""
+    """`whiten` for many tables. The factor of a short series is inverted once, to save time."""
     if factor.shape[1] > LONGEST_INVERTED:
         return partial(whiten, factor)
     inverse = whiten(factor, np.eye(factor.shape[1], order="F"))

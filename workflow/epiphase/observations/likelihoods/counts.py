@@ -1,4 +1,4 @@
-"""A series' counts, as the likelihood takes them."""
+"""An observation's counts and their windows, as a likelihood takes them."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -17,11 +17,14 @@ from epiphase.settings.priors import WEEK
 
 @dataclass(frozen=True)
 class Counts:
-    """A stock is read on `ends`; new events are those after `begins`, up to `ends`.
+    """Some counts, each with the window of days that it covers.
+
+    New events are summed over the days after `begins`, up to `ends`. A stock is averaged from
+    `begins` to `ends`, which for a series are the same day.
 
     A suppressed count lies within its margin of its value. `shares` holds how much has been
     reported of each day that is incomplete, left out, or from before a change of reporting, and
-    `share_cvs` the doubt that this leaves in each count.
+    `share_cvs` the coefficient of variation that this leaves in each count.
     """
 
     is_stock: bool
@@ -42,19 +45,32 @@ class Counts:
 
     @classmethod
     def weeks(cls, is_stock: bool, ends: Array) -> Self:
-        return cls.unseen(is_stock, np.maximum(ends - WEEK, 0), ends)
+        """The windows that are shown and forecast: a day's stock, or a week's events."""
+        return cls.unseen(is_stock, ends if is_stock else np.maximum(ends - WEEK, 0), ends)
+
+    @classmethod
+    def days(cls, is_stock: bool, ends: Array) -> Self:
+        """Windows of one day each. Day 0 has no events."""
+        return cls.unseen(is_stock, ends if is_stock else np.maximum(ends - 1, 0), ends)
 
     @classmethod
     def every_day(cls, is_stock: bool, days: int) -> Self:
-        ends = np.arange(days + 1)
-        return cls.unseen(is_stock, np.maximum(ends - 1, 0), ends)
+        return cls.days(is_stock, np.arange(days + 1))
 
-    def by_day(self) -> tuple[Self, Array]:
-        """The single days that the counts cover, and the count that each belongs to."""
-        lengths = np.ones(len(self.ends), int) if self.is_stock else self.ends - self.begins
+    @property
+    def first_day(self) -> int:
+        """The first day on which a stock is read, or on which a count of events ends."""
+        return int((self.begins if self.is_stock else self.ends)[0])
+
+    def window(self, last_day: int) -> Any:
+        """The weights by [count, day] that turn each day's stock or events into the counts."""
+        lengths = self.ends - self.begins + int(self.is_stock)
         owners = np.repeat(np.arange(len(lengths)), lengths)
-        ends = np.arange(len(owners)) + (self.ends + 1 - lengths.cumsum())[owners]
-        return replace(self.unseen(self.is_stock, ends - 1, ends), shares=self.shares), owners
+        days = np.arange(len(owners)) + (self.ends + 1 - lengths.cumsum())[owners]
+        weights = np.array([self.shares.get(day, 1.0) for day in days.tolist()])
+        if self.is_stock:
+            weights /= lengths[owners]
+        return sparse.csr_array((weights, (owners, days)), (len(lengths), last_day + 1))
 
     def subset(self, rows: Array) -> Self:
         names = ("begins", "ends", "values", "margins", "share_cvs")
@@ -65,7 +81,7 @@ class Counts:
         return np.maximum(self.values - self.margins, 0), self.values + self.margins
 
     def nearest(self, expected: Array) -> Self:
-        """With each suppressed count as close to what is expected as its interval allows."""
+        """The counts with each suppressed one as close to `expected` as its interval allows."""
         return replace(self, values=np.clip(expected, *self.bounds))
 
     @property
@@ -74,17 +90,15 @@ class Counts:
         return 1 if self.is_stock else WEEK / float(np.median(self.ends - self.begins))
 
     def expected(self, curve: Any) -> Any:
-        """The same readings from a model's stock or running total, by [day, ...]."""
-        if not self.shares:
-            return curve[self.ends] if self.is_stock else curve[self.ends] - curve[self.begins]
-        daily, owners = self.by_day()
-        shares, shape = (
-            [self.shares.get(end, 1.0) for end in daily.ends],
-            (len(self.ends), curve.shape[0]),
-        )
-        picks = sparse.csr_array((shares, (owners, daily.ends)), shape)
+        """What the counts should be, from a model's stock or running total by [day, ...]."""
+        if not (self.shares or self.is_stock):
+            return curve[self.ends] - curve[self.begins]
+        if not self.shares and (self.begins == self.ends).all():
+            return curve[self.ends]
+        days = curve.shape[0]
+        picks = self.window(days - 1)
         if not self.is_stock:
-            picks -= sparse.csr_array((shares, (owners, daily.begins)), shape)
+            picks -= picks @ sparse.eye_array(days, k=-1, format="csr")
         return picks @ curve
 
 
@@ -181,7 +195,10 @@ def _begin(block: list[Any]) -> int:
 
 
 def _pool(block: list[Any], observed: Observed) -> tuple[float, ...]:
-    """Its days, value, margin and doubt. A late batch affects all its days at once."""
+    """A block's begin, end, value, margin and coefficient of variation.
+
+    The coefficients are averaged, since a late batch affects all of a block's days at once.
+    """
     events = sum(report.value for report in block)
     margin = sum(report.margin for report in block)
     if observed.kind == "total":

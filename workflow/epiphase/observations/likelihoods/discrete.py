@@ -1,78 +1,48 @@
-"""Independent counts: Poisson, or negative binomial with the variance mean + mean² / φ.
+"""Independent whole counts: negative binomial with the variance mean + mean² / φ, or Poisson.
 
-The scale is the overdispersion 1 / φ.
+Their one scale is the overdispersion 1 / φ. Much that `Independent` could derive is written in
+closed form here, which is quicker and stays accurate as φ grows.
 """
 
-from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 from scipy.special import digamma, gammaln, xlogy
+from sympy import Expr, log, loggamma
 
 from epiphase.base.arrays import Array
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.likelihoods.interface import LaneArrays, Residuals
+from epiphase.observations.likelihoods.independent import LEAST_MEAN, Independent
+from epiphase.observations.likelihoods.interface import InexactCounts, Residuals
+from epiphase.settings.estimate import OVERDISPERSION, Observed
 from epiphase.settings.priors import Scale
 
-# Added to every mean, so that a count on a day when the model has nobody is merely very unlikely.
-LEAST_MEAN = 1e-6
 # Beyond this φ, the negative binomial is Poisson's to all the digits that can be computed.
 LARGEST_SIZE = 1e10
+LOOSE_OVERDISPERSION = 0.3
 
 
-class IndependentCounts:
-    """Without an `overdispersion`, they are Poisson."""
+class _WholeCounts(Independent):
+    """The closed forms that both distributions share. For Poisson's, φ is `LARGEST_SIZE`."""
 
-    def __init__(self, counts: Counts, overdispersion: Scale | None) -> None:
-        self.counts = counts
-        self.scale_priors = {"overdispersion": overdispersion} if overdispersion else {}
-        self.loose_scales = np.log([0.3] if overdispersion else [])
-        # The gamma functions cost most, and small counts recur.
-        self.distinct, self.repeats = np.unique(counts.values, return_counts=True)
+    needs_whole_counts = True
+
+    def information(self, means: Array, log_scales: Array) -> Array:
+        size = _size(log_scales)
+        return size / (means * (size + means))
 
     def residuals(self, log_scales: Array) -> Residuals:
         return partial(self._residuals, _size(log_scales))
 
-    def deviance(self, log_scales: Array, expected: Array, spread: Array) -> float:
-        means, size = _means(expected), _size(log_scales)
-        information = size / (means * (size + means))
-        energy = self.energy(size, means[:, None])[0]
-        return float(2 * energy + information @ (spread**2).sum(axis=1))
-
-    def energy(self, size: Array, means: Array) -> Array:
-        """−log likelihood by [chain], less the logarithms of the counts' factorials."""
-        counts = self.counts.values[:, None]
-        if not self.scale_priors:
-            return (means - counts * np.log(means)).sum(axis=0)
-        each = (size + counts) * np.log1p(means / size) - counts * np.log(means / size)
-        gammas = gammaln(self.distinct[:, None] + size) - gammaln(size)
-        return each.sum(axis=0) - self.repeats @ gammas
-
-    def lanes(self, arrays: LaneArrays) -> "_Lanes":
-        return _Lanes(self, arrays)
-
-    def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
-        terms = self.residuals(log_scales)(expected, np.zeros((len(expected), 0)))[0]
-        return terms, terms
-
     def extra_variances(self, log_scales: Array, expected: Array) -> Array:
-        return _means(expected) ** 2 / _size(log_scales)
+        return self.means(expected) ** 2 / _size(log_scales)
 
-    def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        return self._draw(_size(log_scales), expected, random)
-
-    def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        """A sum of counts with like means is negative binomial again, with their φ added."""
-        return self._draw(self.counts.in_a_week * _size(log_scales.T)[:, None], expected, random)
-
-    def _draw(self, size: Array, expected: Array, random: np.random.Generator) -> Array:
-        means = _means(expected)
-        means = random.gamma(size, means / size) if self.scale_priors else means
-        return random.poisson(means).astype(float)
+    def inexact(self, rows: Array) -> InexactCounts:
+        return _SummedIntervals(self.counts.subset(rows))
 
     def _residuals(self, size: Array, expected: Array, derivatives: Array) -> tuple[Array, Array]:
-        """The deviance residuals."""
-        means, counts = _means(expected), self.counts.values[: len(expected)]
+        means, counts = self.means(expected), self.counts.values[: len(expected)]
         excess = means - counts
         half = xlogy(counts, counts / means) + (size + counts) * np.log1p(excess / (size + counts))
         variance = means * (1 + means / size)
@@ -85,32 +55,119 @@ class IndependentCounts:
         return terms, (slopes / variance)[:, None] * derivatives
 
 
-@dataclass(frozen=True)
-class _Lanes:
-    likelihood: IndependentCounts
-    arrays: LaneArrays
+class Poisson(_WholeCounts):
+    title = "Poisson"
 
-    def differentiate(self) -> None:
-        likelihood, means = self.likelihood, _means(self.arrays.expected)
-        counts = likelihood.counts.values[:, None]
-        if not likelihood.scale_priors:
-            np.subtract(1, counts / means, out=self.arrays.by_expected)
-            return
-        size = _size(self.arrays.log_scales)
-        excess = (means - counts) / (means + size)
-        np.multiply(excess, size / means, out=self.arrays.by_expected)
-        gammas = digamma(likelihood.distinct[:, None] + size) - digamma(size)
-        by_size = (np.log1p(means / size) - excess).sum(axis=0) - likelihood.repeats @ gammas
-        self.arrays.by_log_scales[0] = -by_size * size * (1 - size / LARGEST_SIZE)
+    @staticmethod
+    def log_density(value: Expr, mean: Expr) -> Expr:
+        return value * log(mean) - mean - loggamma(value + 1)
 
-    def energy(self) -> Array:
-        return self.likelihood.energy(_size(self.arrays.log_scales), _means(self.arrays.expected))
+    @staticmethod
+    def draw(random: np.random.Generator, mean: Array) -> Array:
+        return random.poisson(mean).astype(float)
+
+    def energy(self, means: Array, log_scales: Array) -> Array:
+        return (means - self.counts.values[:, None] * np.log(means)).sum(axis=0)
+
+    def gradient(self, means: Array, log_scales: Array) -> tuple[Array, Array]:
+        return 1 - self.counts.values[:, None] / means, np.zeros_like(log_scales)
+
+    def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
+        """A sum of Poisson counts is a Poisson count."""
+        return self.draw(random, self.means(expected))
 
 
-def _means(expected: Array) -> Array:
-    return np.maximum(expected, 0) + LEAST_MEAN
+class NegativeBinomial(_WholeCounts):
+    title = "negative binomial"
+
+    def __init__(self, counts: Counts, overdispersion: Scale = OVERDISPERSION) -> None:
+        super().__init__(counts)
+        self.scale_priors = {"overdispersion": overdispersion}
+        self.loose_scales = np.log([LOOSE_OVERDISPERSION])
+        # The gamma functions cost most, and small counts recur.
+        self._distinct, self._repeats = np.unique(counts.values, return_counts=True)
+
+    @classmethod
+    def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
+        return cls(counts, observed.overdispersion or OVERDISPERSION)
+
+    def for_counts(self, counts: Counts) -> Self:
+        return type(self)(counts, self.scale_priors["overdispersion"])
+
+    @staticmethod
+    def log_density(value: Expr, mean: Expr, overdispersion: Expr) -> Expr:
+        size = 1 / (overdispersion + 1 / LARGEST_SIZE)
+        ways = loggamma(value + size) - loggamma(size) - loggamma(value + 1)
+        return ways + value * log(mean / size) - (value + size) * log(1 + mean / size)
+
+    @staticmethod
+    def draw(random: np.random.Generator, mean: Array, overdispersion: Array) -> Array:
+        return _gamma_poisson(random, mean, 1 / (overdispersion + 1 / LARGEST_SIZE))
+
+    def energy(self, means: Array, log_scales: Array) -> Array:
+        counts, size = self.counts.values[:, None], _size(log_scales)
+        each = (size + counts) * np.log1p(means / size) - counts * np.log(means / size)
+        gammas = gammaln(self._distinct[:, None] + size) - gammaln(size)
+        return each.sum(axis=0) - self._repeats @ gammas
+
+    def gradient(self, means: Array, log_scales: Array) -> tuple[Array, Array]:
+        size = _size(log_scales)
+        excess = (means - self.counts.values[:, None]) / (means + size)
+        gammas = digamma(self._distinct[:, None] + size) - digamma(size)
+        by_size = (np.log1p(means / size) - excess).sum(axis=0) - self._repeats @ gammas
+        return excess * (size / means), (-by_size * size * (1 - size / LARGEST_SIZE))[None]
+
+    def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
+        """A sum of counts with like means is negative binomial again, with their φ added."""
+        size = self.counts.in_a_week * _size(log_scales.T)[:, None]
+        return _gamma_poisson(random, self.means(expected), size)
+
+
+class _SummedIntervals(InexactCounts):
+    """Sums the probabilities in each interval. An uncertain share adds to the overdispersion."""
+
+    def __init__(self, counts: Counts) -> None:
+        lower, upper = (np.round(bound).astype(int) for bound in counts.bounds)
+        lengths = upper - lower + 1
+        self.starts, self.owners = (
+            lengths.cumsum() - lengths,
+            np.repeat(np.arange(len(lower)), lengths),
+        )
+        values = np.arange(lengths.sum()) - self.starts[self.owners] + lower[self.owners]
+        extra = counts.share_cvs**2 + 1 / LARGEST_SIZE
+        # The gamma functions cost most, and the same intervals recur.
+        distinct, self.recurring = np.unique(
+            [values, extra[self.owners]], axis=1, return_inverse=True
+        )
+        self.distinct_values, self.distinct_extra = distinct[..., None]
+        self.values, self.extra = values[:, None], extra[:, None]
+
+    def __call__(self, expected: Array, log_scales: Array) -> tuple[Array, Array, Array]:
+        overdispersion = np.exp(log_scales).sum(axis=0)
+        means, size = np.maximum(expected, 0) + LEAST_MEAN, 1 / (overdispersion + self.extra)
+        values, sizes = self.distinct_values, 1 / (overdispersion + self.distinct_extra)
+        gammas = gammaln(values + sizes) - gammaln(sizes) - gammaln(values + 1)
+        logs = gammas[self.recurring] + self.values * np.log(means / (means + size))[self.owners]
+        largest = np.maximum.reduceat(logs, self.starts)
+        weights = np.exp(logs - largest[self.owners])
+        total = np.add.reduceat(weights, self.starts)
+
+        def mean(of: Array) -> Array:
+            return np.add.reduceat(weights * of, self.starts) / total
+
+        shortfall = np.log1p(means / size)
+        excess = (means - mean(self.values)) / (means + size)
+        by_size = (
+            shortfall - excess - mean((digamma(values + sizes) - digamma(sizes))[self.recurring])
+        )
+        by_log_scales = -np.exp(log_scales) * (by_size * size**2).sum(axis=0)
+        return size * shortfall - largest - np.log(total), excess * size / means, by_log_scales
+
+
+def _gamma_poisson(random: np.random.Generator, means: Array, size: Array) -> Array:
+    return Poisson.draw(random, random.gamma(size, means / size))
 
 
 def _size(log_scales: Array) -> Array:
-    """φ, from no scale or one along the first axis."""
+    """The size φ, from no scale or one along the first axis."""
     return 1 / (np.exp(log_scales).sum(axis=0) + 1 / LARGEST_SIZE)

@@ -1,16 +1,19 @@
-"""What the search for the mode, the sampler and the report ask of any likelihood.
+"""What the search for the mode, the sampler, forecasts and the report ask of any likelihood.
 
-Its scales, such as error scales or an overdispersion, always come as logarithms.
+A likelihood's scales, such as error scales or an overdispersion, always come as logarithms. An
+energy is −log likelihood. To add a distribution, see `Independent`, which derives all of this.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.observations.likelihoods.counts import Counts
+from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import Scale
 
 # From what the first few counts should be, and its derivatives by [count, unknown], to terms whose
@@ -19,7 +22,7 @@ Residuals = Callable[[Array, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
-class LaneArrays:
+class ChainArrays:
     """What a likelihood reads, and where it puts its derivatives, by [..., chain].
 
     Likelihoods take turns, so they share their `scratch` space by shape, and the cache holds more.
@@ -32,41 +35,121 @@ class LaneArrays:
     scratch: dict[tuple[int, ...], Array]
 
 
-class Lanes(Protocol):
-    """The likelihood for all chains at once."""
+class ChainGradient(Protocol):
+    """A likelihood's energy and its gradient, for all chains at once."""
 
     def differentiate(self) -> None:
         """From `expected` and `log_scales`, fill `by_expected` and `by_log_scales`."""
 
     def energy(self) -> Array:
-        """−log likelihood where it was last differentiated, up to a constant."""
+        """The energy where it was last differentiated, up to a constant."""
 
 
-class Likelihood(Protocol):
-    """Of a series or a survey."""
+class Likelihood(ABC):
+    """The distribution of one observation's counts, given what the model expects of them.
+
+    Attributes:
+        counts: The counts and their windows.
+        title: The distribution's name within a sentence.
+        scale_priors: The priors of the distribution's own unknowns, which are positive.
+        loose_scales: Logarithms of scales so large that the search for the mode is smooth.
+        is_independent: Whether the errors of successive counts are taken to be independent.
+    """
 
     counts: Counts
+    title: str
     scale_priors: dict[str, Scale]
-    # Scales so large that the search for the mode is smooth.
     loose_scales: Array
+    is_independent: bool
 
-    def residuals(self, log_scales: Array) -> Residuals: ...
+    @abstractmethod
+    def log_densities(self, log_scales: Array, expected: Array) -> Array:
+        """Each count's log density given the earlier counts, with all constants.
 
+        The arguments and the result are by [draw, ...].
+        """
+
+    @abstractmethod
+    def residuals(self, log_scales: Array) -> Residuals:
+        """The likelihood as a problem of least squares, with the scales held."""
+
+    @abstractmethod
     def deviance(self, log_scales: Array, expected: Array, spread: Array) -> float:
-        """−2 log likelihood, about its mean as `expected` varies by the columns of `spread`."""
+        """About the mean of −2 log likelihood, as `expected` varies by the columns of `spread`."""
 
-    def lanes(self, arrays: LaneArrays) -> Lanes: ...
+    @abstractmethod
+    def for_chains(self, arrays: ChainArrays) -> ChainGradient:
+        """The likelihood as the sampler needs it."""
 
-
-class SeriesLikelihood(Likelihood, Protocol):
+    @abstractmethod
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         """Each count's error, and the part of it that the earlier counts do not foretell."""
 
+    @abstractmethod
     def extra_variances(self, log_scales: Array, expected: Array) -> Array:
         """The variance of each count's independent noise, beyond that of a Poisson count."""
 
+    @abstractmethod
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        """Whole counts in place of the real ones."""
+        """Draw counts in place of the real ones."""
 
+    @abstractmethod
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        """A report for each `expected` by [draw, day], which is a stock or a week's events."""
+        """Draw a report for each `expected` by [draw, day], which is a stock or a week's events."""
+
+    def forecast(
+        self,
+        log_scales: Array,
+        fitted: Array,
+        ends: Array,
+        ahead: Array,
+        random: np.random.Generator,
+    ) -> Array:
+        """Draw reports like `predict`, but for the later days `ends` and given the counts so far.
+
+        Each draw expects `fitted` of those counts, and `ahead` of the reports.
+        """
+        return self.predict(log_scales, ahead, random)
+
+
+class InexactCounts(ABC):
+    """The likelihood of counts that are suppressed or incomplete, each taken by itself."""
+
+    @abstractmethod
+    def __call__(self, expected: Array, log_scales: Array) -> tuple[Array, Array, Array]:
+        """The energies by [count, chain], and their derivatives by the two arguments."""
+
+    def least_energies(self, log_scales: Array) -> Array | float:
+        """A bound below which no count's energy lies. For a probability it is 0."""
+        return 0.0
+
+
+class Distribution(Likelihood):
+    """A likelihood that takes its counts as exact, and that a series can name."""
+
+    needs_whole_counts = False
+
+    @classmethod
+    @abstractmethod
+    def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
+        """The distribution of a series' counts, with the series' settings."""
+
+    @abstractmethod
+    def for_counts(self, counts: Counts) -> Self:
+        """The same distribution for other values of the counts."""
+
+    def for_rows(self, rows: Array) -> Self:
+        """The same distribution for some of the counts."""
+        return self.for_counts(self.counts.subset(rows))
+
+    @property
+    def is_inexact(self) -> Array:
+        """Which counts cannot be taken as exact.
+
+        An interval that is narrow beside the noise of counting stands by its middle.
+        """
+        return 2 * self.counts.margins > np.sqrt(self.counts.values)
+
+    @abstractmethod
+    def inexact(self, rows: Array) -> InexactCounts:
+        """The likelihood of those counts."""

@@ -1,0 +1,256 @@
+"""The stages from a run to an expected count, each with its derivatives in both modes.
+
+A stage takes its input from the stages before it. A typical chain picks the `States` of some
+days, has them `Weighted` by a reporting fraction, and has those days `Summed` into counts.
+Values are by [row, draw], where a row is a day or a count.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, Protocol, Self
+
+import numpy as np
+import sympy
+from scipy import sparse
+
+from epiphase.base.arrays import Array
+from epiphase.base.origins import ConfigError, Location
+from epiphase.model.expressions import numeric
+from epiphase.parameters.courses import Courses
+
+# A formula may lie this far below zero by rounding alone.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Point:
+    """The states and parameter values of some draws, or a number's derivatives by them.
+
+    A search or a sampler may try a point at which a formula is senseless. A point that gives a
+    result `is_checked`, and such a formula then raises an error.
+    """
+
+    states: Array
+    parameter_values: Array
+    is_checked: bool = False
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An expression that is not linear in the states.
+
+    Attributes:
+        expression: A function of the arguments, and of parameters and inputs.
+        arguments: For each compartment or counter that is named, how much of each state it holds.
+        place: Where the settings give the expression.
+        text: The expression as the settings give it.
+    """
+
+    expression: sympy.Expr
+    arguments: dict[sympy.Symbol, Array]
+    place: Location
+    text: str
+
+    @property
+    def parameters(self) -> list[sympy.Symbol]:
+        return list(sympy.ordered(self.expression.free_symbols - self.arguments.keys()))
+
+    @property
+    def states_read(self) -> Array:
+        return np.sum([*self.arguments.values()], axis=0)
+
+    def times(self, factor: sympy.Expr) -> Self:
+        return replace(self, expression=factor * self.expression)
+
+
+class Stage(Protocol):
+    def values(self, point: Point) -> Array: ...
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        """Forward mode, for one draw: the values' derivatives by [row, direction].
+
+        `tangents` are the states' derivatives, and `directions` those of the parameter values.
+        """
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        """Reverse mode: add to a number's `gradient`, given its derivatives by the values."""
+
+
+@dataclass(frozen=True)
+class States:
+    """A matrix times the states of all days."""
+
+    matrix: Any
+
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.matrix.T.tocsr()
+
+    def values(self, point: Point) -> Array:
+        return self.matrix @ point.states
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        return (self.matrix @ tangents)[:, : directions.shape[1]]
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        gradient.states[:] += self._transposed @ by_values
+
+
+@dataclass(frozen=True)
+class Summed:
+    """A matrix times the values of another stage, which is how a delay or a window acts."""
+
+    matrix: Any
+    source: Stage
+
+    @classmethod
+    def over(cls, weights: Any, daily: Callable[[Array], Stage]) -> Self:
+        """The sums with `weights` by [row, day]. Only days that have a weight are computed."""
+        days = np.unique(weights.nonzero()[1])
+        return cls(weights[:, days].sorted_indices(), daily(days))
+
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.matrix.T.tocsr()
+
+    def values(self, point: Point) -> Array:
+        return self.matrix @ self.source.values(point)
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        return self.matrix @ self.source.push(point, tangents, directions)
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        self.source.pull(point, self._transposed @ by_values, gradient)
+
+
+class Weighted:
+    """The values of another stage, times an expression of the parameters on their days."""
+
+    def __init__(self, source: Stage, weight: sympy.Expr, days: Array, courses: Courses) -> None:
+        names = tuple(sympy.ordered(weight.free_symbols))
+        self._source, self._weight = source, _Function(weight, names)
+        self._parameters = _Parameters(names, days, courses)
+
+    def values(self, point: Point) -> Array:
+        return self._weight(*self._parameters.values(point))[0] * self._source.values(point)
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        weight, *partials = self._weight(*self._parameters.values(point))
+        derivatives = weight * self._source.push(point, tangents, directions)
+        unweighted = self._source.values(point)
+        self._parameters.push([each * unweighted for each in partials], directions, derivatives)
+        return derivatives
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        weight, *partials = self._weight(*self._parameters.values(point))
+        self._source.pull(point, weight * by_values, gradient)
+        self._parameters.pull(partials, by_values * self._source.values(point), gradient)
+
+
+class Evaluated:
+    """A formula of other stages' values and of the parameters, day by day."""
+
+    def __init__(
+        self, sources: Sequence[Stage], formula: Formula, days: Array, courses: Courses
+    ) -> None:
+        self._sources, self._formula, self._days = sources, formula, days
+        self._function = _Function(formula.expression, (*formula.arguments, *formula.parameters))
+        self._parameters = _Parameters(formula.parameters, days, courses)
+
+    def values(self, point: Point) -> Array:
+        arguments = self._arguments(point)
+        values = self._function(*arguments)[0]
+        if point.is_checked:
+            self._check(values, arguments)
+        return values
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        by_sources, by_parameters = self._partials(point)
+        derivatives = np.zeros((len(self._days), directions.shape[1]))
+        for partial, source in zip(by_sources, self._sources, strict=True):
+            derivatives += partial * source.push(point, tangents, directions)
+        self._parameters.push(by_parameters, directions, derivatives)
+        return derivatives
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        by_sources, by_parameters = self._partials(point)
+        for partial, source in zip(by_sources, self._sources, strict=True):
+            source.pull(point, partial * by_values, gradient)
+        self._parameters.pull(by_parameters, by_values, gradient)
+
+    def _arguments(self, point: Point) -> list[Array]:
+        # The solver may take an empty compartment a little below zero, where it has no root.
+        amounts = [np.maximum(source.values(point), 0) for source in self._sources]
+        return [*amounts, *self._parameters.values(point)]
+
+    def _partials(self, point: Point) -> tuple[list[Array], list[Array]]:
+        arguments, count = self._arguments(point), len(self._sources)
+        partials = self._function(*arguments)[1:]
+        pairs = zip(partials[:count], arguments[:count], strict=True)
+        return [np.where(amount > 0, partial, 0) for partial, amount in pairs], partials[count:]
+
+    def _check(self, values: Array, arguments: list[Array]) -> None:
+        is_senseless = ~(np.isfinite(values) & (values >= -ROUNDING))
+        # A run that has blown up is no fault of the formula, and has an error of its own.
+        is_senseless &= np.isfinite(arguments).all(axis=0)
+        if not is_senseless.any():
+            return
+        row, draw = np.argwhere(is_senseless)[0]
+        named = zip(self._function.names, arguments, strict=True)
+        where = ", ".join(f"{name} = {argument[row, draw]:.4g}" for name, argument in named)
+        fault, advice = (
+            (f"is negative ({values[row, draw]:.3g})", "Narrow the priors, or use max(…, 0).")
+            if np.isfinite(values[row, draw])
+            else ("is not a finite number", "A divisor that can be 0 needs a small number added.")
+        )
+        raise ConfigError(
+            self._formula.place,
+            f"{self._formula.text} {fault} on day {self._days[row]} of a run of the model, where "
+            f"{where}. {advice}",
+        )
+
+
+class _Parameters:
+    """The values that some parameters and inputs have on some days."""
+
+    def __init__(self, names: Sequence[sympy.Symbol], days: Array, courses: Courses) -> None:
+        columns = [courses.names.index(name.name) for name in names]
+        # A count is read at the end of its day, which is the start of the next.
+        self._indices = courses.indices[np.maximum(days - 1, 0)][:, columns].T
+        ones, rows, shape = np.ones(len(days)), np.arange(len(days)), (courses.size, len(days))
+        self._scatters = [sparse.csr_array((ones, (each, rows)), shape) for each in self._indices]
+
+    def values(self, point: Point) -> Array:
+        """The values by [name, day, draw]."""
+        return point.parameter_values[self._indices]
+
+    def push(self, partials: Sequence[Array], directions: Array, derivatives: Array) -> None:
+        for partial, indices in zip(partials, self._indices, strict=True):
+            derivatives += partial * directions[indices]
+
+    def pull(self, partials: Sequence[Array], by_values: Array, gradient: Point) -> None:
+        for partial, scatter in zip(partials, self._scatters, strict=True):
+            gradient.parameter_values[:] += scatter @ (partial * by_values)
+
+
+class _Function:
+    """Gives an expression's value, followed by its partial derivatives by `names`."""
+
+    def __init__(self, expression: sympy.Expr, names: tuple[sympy.Symbol, ...]) -> None:
+        self._expression, self.names, self._has_power = expression, names, expression.has(sympy.Pow)
+
+    def __call__(self, *arguments: Array) -> list[Array]:
+        with np.errstate(all="ignore"):
+            value, *partials = _with_partials(self._expression, self.names)(*arguments)
+        if self._has_power:
+            # Where an input of 0 is raised to a power, nothing moves, but the formula has 0 · ∞.
+            partials = [np.where(np.isfinite(partial), partial, 0) for partial in partials]
+        return [value, *partials]
+
+
+@lru_cache(maxsize=256)
+def _with_partials(
+    expression: sympy.Expr, names: tuple[sympy.Symbol, ...]
+) -> Callable[..., list[Array]]:
+    return numeric(names, [expression, *map(expression.diff, names)])
