@@ -37,7 +37,7 @@ def as_kind(daily, kind):
 def read(values, kind="daily", **keys):
     observed = Observed(model="cases", kind=kind, **keys)
     frame, file = values.dropna().reset_index(), DataFile(path="counts", area_name="Town")
-    reading = read_frame(frame, file, {"cases": observed.reading}, [], 1e9)
+    reading = read_frame(frame, file, {"cases": observed.reading}, [], {file.area_name: 1e9})
     return by_date(reading.observations, "Town"), "cases", observed
 
 

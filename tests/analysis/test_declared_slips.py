@@ -32,7 +32,7 @@ from slipped_series import (
 def examined(values, kind="daily", **keys):
     observed = Observed(model="cases", kind=kind, **keys)
     frame, file = as_kind(values, kind).reset_index(), DataFile(path="counts", area_name="Town")
-    reading = read_frame(frame, file, {"cases": observed.reading}, [], 1e9)
+    reading = read_frame(frame, file, {"cases": observed.reading}, [], {file.area_name: 1e9})
     phases = [Phase(name="All", start=DAYS[0].date(), end=DAYS[-1].date())]
     found = examine_areas(vars(reading), ["Town"], phases, {"cases": observed})
     return " ".join(found["warnings"]["warning"])
@@ -129,7 +129,7 @@ def test_a_declaration_holds_in_its_areas_alone():
     def examined(area):
         observed = Observed(model="c", kind="daily", holidays=[{"start": DAYS[9], "areas": [area]}])
         file = DataFile(path="counts", area="place")
-        reading = read_frame(frame, file, {"cases": observed.reading}, [], 1e9)
+        reading = read_frame(frame, file, {"cases": observed.reading}, [], {"Town": 1e9})
         phases = [Phase(name="All", start=DAYS[0].date(), end=DAYS[-1].date())]
         examine_areas(vars(reading), ["Town"], phases, {"cases": observed})
         return reading.observations

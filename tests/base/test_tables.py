@@ -26,6 +26,9 @@ def test_imports_are_followed_to_the_bottom_and_no_further():
     used = modules_used_by(PACKAGE / "papers/italy/restarts.py")
     assert PACKAGE / "solvers/machine_code.py" in used
     assert PACKAGE / "papers/italy/bfgs.py" not in used
+    sampling = modules_used_by(PACKAGE.parent / "scripts/analysis/fit_area.py")
+    assert PACKAGE / "inference/sampling/sampler.py" in sampling
+    assert PACKAGE / "analysis/counterfactuals.py" not in sampling
 
 
 def test_the_quantiles_of_a_forecasts_members_are_numbers(tmp_path):

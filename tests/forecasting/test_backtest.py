@@ -11,12 +11,12 @@ import yaml
 import forked
 import moving_study
 import small_study
-from epiphase.analysis.forecasting.backtest import backtest, with_phases_found
+from epiphase.analysis.forecasting.backtest import backtest
 from epiphase.analysis.forecasting.model import Outlook
 from epiphase.base.tables import Results
 from epiphase.data.surveillance.revisions import as_changes, as_known
 from epiphase.inference.quantities import outcomes
-from epiphase.settings.forecast import Forecast
+from epiphase.settings.forecast import Backtest, Forecast
 from epiphase.settings.phases import Period
 from small_study import put
 
@@ -130,11 +130,9 @@ def test_changes_give_back_every_vintage():
 def past_forecasts(study, table, origin, finds_phases=False):
     method = Forecast(series=["cases", "ward", "admitted"], posterior="approximate")
     outlook = Outlook(study, table, moving_study.POPULATION, method, 1)
-
-    def study_on(origin, known):
-        return with_phases_found(outlook, origin, known) if finds_phases else study.until(origin)
-
-    return backtest(outlook, {origin: table}, [3, 14], study_on)
+    settings = Backtest(first=origin, last=origin, series=method.series, horizons=[3, 14])
+    rows = table.rename_axis("date").reset_index().assign(area="")
+    return backtest(outlook, settings, rows, origin, finds_phases)
 
 
 @pytest.mark.parametrize("finds_phases", [False, True])

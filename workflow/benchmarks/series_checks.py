@@ -154,7 +154,9 @@ class Trial:
         observed = Observed.model_validate({"model": measured, "kind": kind, **dated, **keys})
         frame = values.rename("cases").rename_axis("date").reset_index()
         file = DataFile(path="counts", area_name=AREA)
-        reading = read_frame(frame, file, {"cases": observed.reading}, [], POPULATION)
+        reading = read_frame(
+            frame, file, {"cases": observed.reading}, [], {str(file.area_name): POPULATION}
+        )
         table = by_date(reading.observations, AREA)
         first = first_covered(table, {"cases": observed})
         period = Phase(name="All days", start=first.date(), end=table.index[-1].date())
@@ -281,7 +283,9 @@ def measure_delays(outside: Path, _: str) -> Iterator[Row]:
             final = rows.drop_duplicates("date", keep="last").set_index("date")["cases"]
             # The last vintages have had no time to become final.
             for day in rows["as_of"].unique()[:-8]:
-                reading = read_frame(rows[rows["as_of"] <= day], file, series, [], POPULATION)
+                reading = read_frame(
+                    rows[rows["as_of"] <= day], file, series, [], {str(file.area_name): POPULATION}
+                )
                 table = by_date(reading.observations, AREA).dropna(subset="cases")
                 count = table["cases"].iloc[-1]
                 share = column_beside(table, "cases", SHARE, 1).iloc[-1]

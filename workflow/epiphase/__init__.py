@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from epiphase.api import (
+        Backtest,
         Fit,
+        Fits,
         Forecast,
         InputError,
+        Study,
         counterfactual,
         fit,
         forecast,
@@ -19,9 +22,12 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Backtest",
     "Fit",
+    "Fits",
     "Forecast",
     "InputError",
+    "Study",
     "counterfactual",
     "fit",
     "forecast",

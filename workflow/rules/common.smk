@@ -42,7 +42,8 @@ ESTIMATE = tables(
     "estimate",
     "summary reproduction parameters courses trajectories sampler convergence misfits flags"
     " measures effects attribution scenarios scenario_curves surveys dates date_fits sensitivity"
-    " ages age_curves mixing vaccination vaccination_curves uptake",
+    " ages age_curves mixing vaccination vaccination_curves uptake"
+    " past_scenarios past_scenario_curves",
 )
 DRAWS = tables("estimate", "draws")
 FORECASTS = tables("estimate", "forecasts")

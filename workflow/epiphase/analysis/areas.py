@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.ages import describe_ages
-from epiphase.analysis.counterfactuals import run_scenarios
+from epiphase.analysis.counterfactuals import run_past_scenarios, run_scenarios
 from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.estimate import describe_series, tabulate
 from epiphase.analysis.measures import attribute_fall, weigh_measures
@@ -20,12 +20,14 @@ from epiphase.base.tables import Tables, select
 from epiphase.inference.fitted import Fitted
 from epiphase.inference.study import Study
 from epiphase.settings.model_notes import Headlines
+from epiphase.settings.scenarios import Future
 from epiphase.settings.series import EVENT_KINDS
 
 
 def analyse_area(
     fitted: Fitted,
     headlines: Headlines,
+    past_scenarios: Sequence[Future],
     random: np.random.Generator,
     pooling_warnings: Sequence[str] = (),
 ) -> Tables:
@@ -37,6 +39,7 @@ def analyse_area(
         **tables,
         **run_scenarios(study, epidemic, fitted.points, groups, shown),
         **run_rollouts(study, epidemic, fitted.points, shown),
+        **run_past_scenarios(fitted, past_scenarios, shown),
         **compare_dates(fitted, random),
         "sensitivity": vary_prior(fitted),
     }

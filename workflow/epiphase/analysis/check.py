@@ -1,4 +1,4 @@
-"""The data of the study's areas and days: what there is, what is missing, and what is odd."""
+"""Summarise the data of the study's areas and days: what is there, is missing, or is odd."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -19,9 +19,12 @@ from epiphase.settings.series import Series
 
 
 def find_period(
-    tables: Mapping[str, pd.DataFrame], fitted: Mapping[str, Series], given: Period
+    tables: Mapping[str, pd.DataFrame],
+    fitted: Mapping[str, Series],
+    given: Period,
+    most_days: float = MOST_DAYS,
 ) -> Phase:
-    """The days of a study without phases: those that the `fitted` series cover in every area."""
+    """Find the days of a study without phases, which the `fitted` series cover in every area."""
     spans = {}
     for area, table in tables.items():
         if (counts := table[list(fitted)].dropna(how="all")).empty:
@@ -35,7 +38,7 @@ def find_period(
         start = max(end - timedelta(days=given.last_days - 1), first)
     if start < first or end > last:
         raise ConfigError(("period",), f"{start} to {end} lies outside the data: {limits}")
-    if not SHORTEST_PHASE <= (days := (end - start).days + 1) <= MOST_DAYS:
+    if not SHORTEST_PHASE <= (days := (end - start).days + 1) <= most_days:
         raise ConfigError(
             ("period",),
             f"a study spans {SHORTEST_PHASE} to {MOST_DAYS:,} days, not {max(days, 0):,}: {limits}",
@@ -96,9 +99,13 @@ def examine_areas(
     observed: Mapping[str, Observed],
     looks_ahead: bool = False,
 ) -> Tables:
-    """The `warnings` about each area's series, and those of their counts that are `incomplete`."""
+    """Tabulate the `warnings` about each area's series, and the counts that are `incomplete`."""
     observed = {name: series for name, series in observed.items() if name in data["observations"]}
-    warnings = _laggards(data["observations"], names, phases[-1], observed) if looks_ahead else []
+    warnings = (
+        _warn_of_early_ends(data["observations"], names, phases[-1], observed)
+        if looks_ahead
+        else []
+    )
     incomplete = []
     for name in names:
         area = select_area(data["observations"], data["populations"], name, phases, observed)
@@ -120,7 +127,7 @@ def examine_areas(
 
 
 def without_inputs(table: pd.DataFrame, inputs: Mapping[str, Input]) -> pd.DataFrame:
-    """Nor the rows that only they fill, which would pass for days of the counts."""
+    """Drop the inputs, and the rows that only they fill, which would pass for days of counts."""
     counts = table.drop(columns=[name for name in table if name.partition(".")[0] in inputs])
     series = counts.columns.difference(["area", "date"])
     return counts.dropna(how="all", subset=series) if inputs else counts
@@ -132,10 +139,10 @@ def describe_phases(phases: list[Phase]) -> pd.DataFrame:
     return labelled(table, phase=table.index + 1)
 
 
-def _laggards(
+def _warn_of_early_ends(
     observations: pd.DataFrame, names: list[str], last: Phase, observed: Mapping[str, Observed]
 ) -> list[tuple[str, str]]:
-    """The areas whose counts end early, which makes every area's forecast a stale one."""
+    """Warn of the areas whose counts end early, which makes every area's forecast stale."""
     fitted = [name for name, series in observed.items() if series.model]
     ends = {
         name: by_date(observations, name)[fitted].dropna(how="all").index.max() for name in names

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,8 +74,8 @@ def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:
 def tabulate_draws(named: Mapping[str, Array]) -> pd.DataFrame:
     """Turn arrays by [chain, draw] into a table with a row for each draw."""
     chains, draws = np.indices(next(iter(named.values())).shape) + 1
-    columns = {"chain": chains, "draw": draws, **named}
-    return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+    columns: dict[str, Any] = {"chain": chains, "draw": draws, **named}
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def _courses(fitted: Fitted) -> pd.DataFrame:

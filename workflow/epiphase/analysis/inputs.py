@@ -1,12 +1,10 @@
-"""Read the inputs of a job on the continuous estimate."""
+"""Read the inputs of a job that fits a study or analyses its fit."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from epiphase.analysis.ages import read_mixing
-from epiphase.analysis.forecasting.model import Outlook
 from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.tables import Tables, labelled, read_table
 from epiphase.data.surveillance.areas import by_date, select_area
@@ -14,9 +12,7 @@ from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.system import load_model
 from epiphase.pipeline.jobs import Job
-from epiphase.settings.forecast import Forecast
 from epiphase.settings.phases import Phase
-from epiphase.settings.scenarios import Future
 from epiphase.settings.study import StudySettings
 
 
@@ -42,31 +38,6 @@ def read_area(job: Job, study: Study, name: str) -> tuple[pd.DataFrame, float]:
     observations, populations = map(read_table, job.input.data)
     area = select_area(observations, populations, name, study.phases, study.observed)
     return by_date(observations, name), area.population
-
-
-def read_outlook(job: Job, settings: Forecast) -> Outlook:
-    study = read_study(job)
-    return Outlook(study, *read_area(job, study, job.settings.area), settings, job.settings.seed)
-
-
-def read_scenarios(job: Job) -> list[Future]:
-    return [Future(**scenario) for scenario in job.settings.scenarios]
-
-
-def read_revisions(job: Job) -> pd.DataFrame:
-    """Return the changes of the observations from origin to origin, or their only vintage."""
-    return read_table(job.input.get("vintages") or job.input.data[0])
-
-
-def read_populations(job: Job) -> dict[str, float]:
-    return dict(read_table(job.input.data[1])[["area", "population"]].to_numpy())
-
-
-def read_quantiles(folders: Iterable[str], columns: list[str]) -> pd.DataFrame:
-    """Return the forecast quantiles of all areas, one below the other."""
-    parts = [read_table(Path(folder, "quantiles.csv")) for folder in folders]
-    table = pd.concat([part for part in parts if len(part)] or [pd.DataFrame(columns=columns)])
-    return table.assign(origin=pd.to_datetime(table["origin"])).reset_index(drop=True)
 
 
 def read_site_approximation(job: Job) -> SiteApproximation | None:

@@ -6,12 +6,16 @@ from epiphase.api.fitting import fit
 from epiphase.api.forecasting import Forecast, forecast
 from epiphase.api.models import load_model, reproduction_number, simulate
 from epiphase.api.results import Fit, load_fit
+from epiphase.api.studies import Backtest, Fits, Study
 from epiphase.base.errors import InputError
 
 __all__ = [
+    "Backtest",
     "Fit",
+    "Fits",
     "Forecast",
     "InputError",
+    "Study",
     "counterfactual",
     "fit",
     "forecast",

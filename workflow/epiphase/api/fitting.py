@@ -1,51 +1,16 @@
 """Fit a model to counts."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
-from warnings import warn
 
-import numpy as np
 import pandas as pd
-from pydantic import PositiveFloat
 
-from epiphase.analysis.areas import assess, with_data_warnings
-from epiphase.analysis.check import without_inputs
-from epiphase.analysis.data_checks.examination import examine
-from epiphase.analysis.trial_run import try_centre
 from epiphase.api import results
+from epiphase.api.areas import Areas
 from epiphase.api.models import require_model
-from epiphase.base.documents import validate
-from epiphase.base.errors import InputError, suggest
-from epiphase.base.names import area_key
-from epiphase.data.reader import read_frame
-from epiphase.data.surveillance.areas import Area, by_date
-from epiphase.data.surveillance.reports import first_covered
-from epiphase.inference.assembly import assemble
-from epiphase.inference.fitted import fit_with_held_out_surveys
+from epiphase.api.studies import check_seed, fit_area
 from epiphase.model import system
-from epiphase.settings.data import DataFile
-from epiphase.settings.estimate import Observed, readings_of
-from epiphase.settings.measures import Measures
-from epiphase.settings.phases import check_within_data
-from epiphase.settings.project import resources
-from epiphase.settings.reporting import DECLARING_KEYS
-from epiphase.settings.study import StudySettings
-from epiphase.storage.fits import StoredFit
 from epiphase.storage.version_2 import supply_pickled_classes
-
-_TABLE = "the table"
-# The keys of a file that apply to a DataFrame.
-_FILE_KEYS = [
-    *("where", "absent", "duplicates", "as_of", "missing", "suppressed"),
-    *("layout", "series", "series_name", "values", "date", "weeks", "date_format", "day_zero"),
-]
-
-
-class _Request(StudySettings):
-    population: PositiveFloat
-    area: str | None
 
 
 def fit(
@@ -54,6 +19,7 @@ def fit(
     *,
     observed: Mapping[str, Mapping[str, Any]],
     population: float,
+    period: Mapping[str, Any] | None = None,
     phases: Sequence[Mapping[str, Any]] | None = None,
     priors: Mapping[str, Mapping[str, Any]] | None = None,
     initial: Mapping[str, Mapping[str, Any]] | None = None,
@@ -73,7 +39,7 @@ def fit(
     Args:
         model: From `load_model` or `stratify`. Its parameters are in its `time_unit`. Its `t` is 0
             as the run starts, `lead_days` before the first day that is fitted, and so moves with
-            the first row of `data` unless there are `phases`. `calendar_year` does not move.
+            the first count unless `phases` or `period` fix it. `calendar_year` does not move.
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
         observed: For each series, by name: `model`, the compartment or counter that it measures,
@@ -86,9 +52,11 @@ def fit(
             `incomplete_days`. It also describes `holidays`, `backlogs`, `reporting_changes` and
             `correct_slips`. With age groups, `ages` and `age_column` say whose counts they are.
         population: The number of people.
+        period: The days to fit if there are no `phases`: `start` and `end`, or `last_days` in place
+            of `start`. By default they are all the days that the fitted series cover.
         phases: Consecutive spans, each with `name`, `start` and `end`, both days included. A later
             one begins with a measure, unless it has `"measure": False` or there are `measures`.
-            By default all days of `data` are one phase, in which `r` of "covid" and
+            By default the `period` is one phase, in which `r` of "covid" and
             each parameter that is given a `change` follow a random walk.
         priors: For each parameter, `{"range": [low, high]}` for 95 % of a log-normal prior, a named
             distribution such as `{"gamma": [2, 1]}`, or `{"value": x}`. Add `"share": True` for a
@@ -128,68 +96,23 @@ def fit(
             model blows up or infects nobody at the priors' centre.
     """
     require_model(model)
-    if isinstance(seed, Real) and not (isinstance(seed, Integral) and int(seed) >= 0):
-        raise InputError(f"seed must be a whole number from 0 up, not {seed}.")
-    how = {key: settings.pop(key) for key in _FILE_KEYS if key in settings}
-    file = validate(DataFile, how | {"path": "data", "area_name": _TABLE})
-    ages, mixing = model.ages, {area or "": model.mixing} if model.ages else {}
-    model = model.unstratified
-    given = {
-        "ages": ages,
-        "vaccination": vaccination,
+    check_seed(seed)
+    keys = {
         "observed": observed,
-        "inputs": inputs or {},
         "population": population,
-        "phases": phases or None,
-        "priors": priors or {},
-        "initial": initial or {},
+        "period": period,
+        "phases": phases,
+        "priors": priors,
+        "initial": initial,
+        "inputs": inputs,
         "interventions": interventions,
-        "measures": measures or [],
-        "surveys": surveys or [],
+        "measures": measures,
+        "surveys": surveys,
+        "vaccination": vaccination,
         "area": area,
-        "estimate": settings,
     }
-    request = validate(_Request, given)
-    for name in request.observed.keys() & request.inputs.keys():
-        raise InputError(f"'{name}' is the name of both a series and an input.")
-    observed_here = {
-        name: _declared_in(request.area, name, series) for name, series in request.observed.items()
-    }
-    reading = read_frame(
-        data,
-        file,
-        readings_of(observed_here, request.inputs),
-        request.inputs,
-        request.population,
-    )
-    table = by_date(reading.observations, _TABLE)
-    counts = without_inputs(table, request.inputs)
-    if counts.empty:
-        raise InputError("data holds no counts.")
-    first, last = first_covered(counts, request.observed).date(), counts.index[-1].date()
-    every_day = given | {"phases": [{"name": "All days", "start": first, "end": last}]}
-    spans = request.phases or validate(_Request, every_day).phases or []
-    check_within_data(spans, "the fit", first, last)
-    within = table.reindex(pd.date_range(spans[0].start, spans[-1].end))
-    warnings = examine(
-        Area(_TABLE, request.population, spans, within),
-        observed_here,
-        vars(reading),
-        is_published=False,
-    )
-    study = assemble(model, request, _default_priors(model), spans[0], mixing)
-    if request.area is not None:
-        study = study.in_area(request.area)
-        _doubt_area(request.area, request.measures)
-        if study.surveys and not any(
-            s.result_in(study.place) or s.tested for s, _ in study.surveys
-        ):
-            raise InputError(f"surveys: none has a result for '{area}', or a number 'tested'.")
-    try_centre(study, table, request.population, "the fit")
-    random = np.random.default_rng(seed)
-    fitted = fit_with_held_out_surveys(study, table, request.population, random)
-    _, tables = assess(fitted, random)
-    return results.fit_of(StoredFit.of(fitted), with_data_warnings(tables, warnings))
+    (only,) = Areas(model, data, keys, settings).by_name.values()
+    return fit_area(only, seed)
 
 
 def __getattr__(name: str) -> Any:
@@ -198,35 +121,3 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
     supply_pickled_classes()
     return results.Fit
-
-
-def _doubt_area(area: str, measures: Measures) -> None:
-    """A single table has no list of areas, against which a mistyped name would show."""
-    named = [name for measure in measures for name in measure.areas]
-    absent = [measure.name for measure in measures if not measure.start_in(area)]
-    if absent and area_key(area) not in map(area_key, named):
-        warn(
-            f"no measure names the area '{area}', so it never had {', '.join(absent)}. "
-            f"{suggest(area, named)}",
-            stacklevel=3,
-        )
-
-
-def _declared_in(area: str | None, name: str, series: Observed) -> Observed:
-    """With the slips of this area alone, which then hold for the table that is fitted."""
-    declared = {key: getattr(series, key) for key in DECLARING_KEYS}
-    for key, entries in declared.items():
-        if area is None and any(entry.areas for entry in entries):
-            raise InputError(f"observed.{name}.{key} names areas, so give the argument 'area'.")
-        declared[key] = [
-            entry.model_copy(update={"areas": []})
-            for entry in entries
-            if entry.holds_in(area or "")
-        ]
-    return series.model_copy(update=declared)
-
-
-def _default_priors(model: system.Model) -> Path | None:
-    defaults = resources("config/priors/*.yaml").get(model.path.stem)
-    is_built_in = resources("config/models/*.yaml").get(model.path.stem) == str(model.path)
-    return Path(defaults) if defaults and is_built_in else None

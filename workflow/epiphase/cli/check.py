@@ -12,6 +12,7 @@ import pandas as pd
 
 from epiphase.analysis.ages import read_mixing
 from epiphase.analysis.check import examine_areas, find_period, summarise_data
+from epiphase.analysis.counterfactuals import check_past_scenarios
 from epiphase.analysis.dating import check_area_names
 from epiphase.analysis.forecasting.backtest import check_origins
 from epiphase.analysis.forecasting.model import Outlook
@@ -36,6 +37,7 @@ from epiphase.parameters.inputs import running_total
 from epiphase.parameters.marginals import central_range
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile, settings_of
+from epiphase.settings.estimate import Observed
 from epiphase.settings.phases import Period, Phase
 from epiphase.settings.priors import Prior
 from epiphase.settings.project import Project
@@ -74,6 +76,7 @@ def check() -> Iterator[str]:
         origin, names = study.phases[-1].end, ", ".join(outlook.series)
         yield f"Forecast: {names}, for {outlook.weeks} week(s) after {origin}"
         yield from (f"  Scenario: {future.name}" for future in config.scenarios)
+    yield from (f"Scenario of the past: {scenario.name}" for scenario in config.past_scenarios)
     check_area_names(study, reading.observations["area"].unique())
     warnings = yield from _areas(config, study, reading)
     warnings = pd.concat([warnings, backtest_warnings(project, reading)])
@@ -112,7 +115,8 @@ def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
     is_stepped = any(not measure.setting for measure in config.measures)
     for name, prior in study.priors.parameters.items():
         movements = [*_movements(prior, bool(config.first_phases))]
-        movements += ["steps at each measure"] * (is_stepped and name in acted_on)
+        if is_stepped and name in acted_on:
+            movements.append("steps at each measure")
         yield f"  {name}: {', '.join([_span(prior), *movements])}"
     for name, prior in study.priors.initial.items():
         yield f"  {name} at the start: {_span(prior)}"
@@ -129,17 +133,26 @@ def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
         yield from (f"  {n}: {'shared' if p.shared else 'partially'}" for n, p in pools.items())
     yield "Series:"
     for name, series in config.observed.items():
-        uses = [series.kind, f"fitted to {series.model}" if series.model else "not fitted"]
-        uses += [f"where {describe(series.where)}"] * bool(series.where)
-        uses += [f"aged {series.ages}"] * bool(series.ages)
-        uses += [f"a rate per {series.per:,.0f}"] if series.per else []
-        uses += [series.likelihood.replace("_", " ")] * (series.likelihood != "correlated")
-        uses += ["with an effect of the weekday"] * series.weekday
-        yield f"  {name} = {series.column or name}  ({', '.join(uses)})"
+        yield f"  {name} = {series.column or name}  ({', '.join(_uses(series))})"
     yield from (
         f"  {name} = {given.column or name}  ({given.kind or 'level'}, input)"
         for name, given in config.inputs.items()
     )
+
+
+def _uses(series: Observed) -> Iterator[str]:
+    yield series.kind
+    yield f"fitted to {series.model}" if series.model else "not fitted"
+    if series.where:
+        yield f"where {describe(series.where)}"
+    if series.ages:
+        yield f"aged {series.ages}"
+    if series.per:
+        yield f"a rate per {series.per:,.0f}"
+    if series.likelihood != "correlated":
+        yield series.likelihood.replace("_", " ")
+    if series.weekday:
+        yield "with an effect of the weekday"
 
 
 def _span(prior: Prior) -> str:
@@ -195,7 +208,7 @@ def _read(project: Project) -> Reading:
 
 
 def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, None, pd.DataFrame]:
-    """Returns the warnings, which are printed last."""
+    """Describe each area, and return the warnings, which are printed last."""
     oddities = find_oddities(
         reading.observations, {n: series.kind for n, series in config.observed.items()}
     )
@@ -215,13 +228,15 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
         yield from (
             f"    WARNING: {reason}." for reason in doubts(local.epidemic(table, area.population))
         )
+        check_past_scenarios(local, table, area.population, config.past_scenarios)
         if outlook := config.outlook:
             check_outlook(Outlook(local, table, area.population, outlook, 0), config.scenarios)
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"
             gaps = gaps if row.missing_days else "no gaps"
-            gaps += f"; {row.suppressed} suppressed" * bool(row.suppressed)
+            if row.suppressed:
+                gaps += f"; {row.suppressed} suppressed"
             yield f"    {row.series}: {row.counts} counts{span}; {gaps}"
             lines = portray(table.loc[first:last], row.series, config.observed[row.series])
             yield from (f"      {line}" for line in lines)

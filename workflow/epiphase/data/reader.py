@@ -18,7 +18,7 @@ from epiphase.data.demography.age_groups import AGE_COLUMNS, CONTACT_COLUMNS, ta
 from epiphase.data.demography.contacts import read_contacts
 from epiphase.data.demography.populations import read_populations, read_pyramid
 from epiphase.data.formats.frames import load_frame
-from epiphase.data.formats.grid import Grid
+from epiphase.data.formats.grid import Grid, text_of
 from epiphase.data.formats.loading import load_grid
 from epiphase.data.surveillance.series import KEYS, build_series
 from epiphase.data.tables.formulas import possible_names
@@ -39,7 +39,7 @@ from epiphase.data.tables.terms import (
 from epiphase.settings.data import Data, DataFile
 from epiphase.settings.series import Series
 
-__all__ = ["Reading", "area_key", "read_data", "read_frame", "read_vintages"]
+__all__ = ["Reading", "area_key", "read_data", "read_frame", "read_frame_vintages", "read_vintages"]
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,20 @@ def read_vintages(
     The meaning of the columns, dates and ages is decided on the whole files. A series or an age
     group that has no row yet is therefore empty, and no error.
     """
-    loaded = _load_all(data, series, locate)
+    return _vintages(
+        data, _load_all(data, series, locate), series, inputs, populations, days, areas
+    )
+
+
+def _vintages(
+    data: Data,
+    loaded: list[Grid],
+    series: Mapping[str, Series],
+    inputs: Collection[str],
+    populations: Mapping[str, float],
+    days: Iterable[date],
+    areas: Collection[str],
+) -> Iterator[pd.DataFrame]:
     people = {area_key(area): population for area, population in populations.items()}
     others = other_areas(data, loaded, areas)
 
@@ -165,19 +178,58 @@ def read_vintages(
 
 
 def read_frame(
-    data: pd.DataFrame,
+    frame: pd.DataFrame,
     file: DataFile,
     series: Mapping[str, Series],
     inputs: Collection[str],
-    population: float,
+    populations: Mapping[str, float],
 ) -> Reading:
-    """Read a DataFrame as if it were the `file`, which describes a single area."""
+    """Read a DataFrame as if it were the `file`. The areas with `populations` are the studied ones.
+
+    Another area whose rows are faulty is left out.
+    """
+    loaded, people = (
+        _load_frame(frame, file, series),
+        {area_key(a): n for a, n in populations.items()},
+    )
+
+    def read(left_out: frozenset[str]) -> Reading:
+        grids = without_areas(loaded, left_out) if left_out else [each.copy() for each in loaded]
+        terms = resolve_terms(grids, series, inputs)
+        names = join_files(arrange_files(grids, terms, None), terms, inputs)
+        require_counts(grids, terms)
+        names |= {area_key(name): name for name in populations if area_key(name) in names}
+        return _tabulate(grids, terms, names, people, inputs)
+
+    if file.area and (column := loaded[0].find(file.area)) is not None:
+        present = sorted({text_of(loaded[0].cell((row, column))) for row in loaded[0].selected})
+        for name in populations:
+            if area_key(name) not in map(area_key, present):
+                hint = suggest(name, present)
+                raise InputError(f"populations: the data have no area '{name}'. {hint}")
+    return despite_faults(read, other_areas(_as_data(file), loaded, populations))[0]
+
+
+def read_frame_vintages(
+    frame: pd.DataFrame,
+    file: DataFile,
+    series: Mapping[str, Series],
+    inputs: Collection[str],
+    populations: Mapping[str, float],
+    days: Iterable[date],
+) -> Iterator[pd.DataFrame]:
+    """Do for a DataFrame what `read_vintages` does for files."""
+    loaded = _load_frame(frame, file, series)
+    return _vintages(_as_data(file), loaded, series, inputs, populations, days, populations)
+
+
+def _load_frame(frame: pd.DataFrame, file: DataFile, series: Mapping[str, Series]) -> list[Grid]:
     used = {area_key(name) for name in (*_wanted(series), file.values or "")}
-    grids = [_with_selection(load_frame(data, file, used))]
-    terms = resolve_terms(grids, series, inputs)
-    areas = join_files(arrange_files(grids, terms, None), terms, inputs)
-    require_counts(grids, terms)
-    return _tabulate(grids, terms, areas, dict.fromkeys(areas, population), inputs)
+    return [_with_selection(load_frame(frame, file, used))]
+
+
+def _as_data(file: DataFile) -> Data:
+    return Data.model_construct(files=[file])
 
 
 def _read_people(

@@ -7,6 +7,8 @@ from pathlib import Path
 from epiphase.settings.project import PACKAGE
 
 _IMPORT = re.compile(r"^\s*from epiphase([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# No job runs these imports. Through the public face they would tie every job to the whole package.
+_ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
 
 
 def modules_used_by(*files: Path) -> list[Path]:
@@ -26,7 +28,7 @@ def _imported_by(file: Path) -> list[Path]:
     candidates = [
         folder / "__init__.py" for folder in file.parents if folder.is_relative_to(PACKAGE)
     ]
-    for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
+    for module, names in _IMPORT.findall(_ONLY_FOR_TYPES.sub("", file.read_text(encoding="utf-8"))):
         path = PACKAGE.joinpath(*module.split("."))
         candidates += [path.with_suffix(".py"), path / "__init__.py"]
         candidates += [path / f"{name}.py" for name in re.findall(r"\w+", names)]

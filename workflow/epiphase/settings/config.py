@@ -5,19 +5,22 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from epiphase.base.documents import PlacedError
-from epiphase.base.errors import suggest
-from epiphase.base.names import area_key
 from epiphase.settings.data import COLUMN_PER_AGE, Data
 from epiphase.settings.estimate import Comparison, Input, Observed, readings_of
-from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast, check_series
+from epiphase.settings.forecast import EARLY_ORIGIN, Backtest, Forecast
 from epiphase.settings.names import CURVES, TAKEN_BY_RESULT
 from epiphase.settings.phases import MOST_DAYS, Phase, PhaseSearch
 from epiphase.settings.pooling import Pooling
 from epiphase.settings.priors import Name
-from epiphase.settings.scenarios import Scenarios
+from epiphase.settings.scenarios import PastScenarios, Scenarios
 from epiphase.settings.series import Series
 from epiphase.settings.sources import Download
-from epiphase.settings.study import StudySettings
+from epiphase.settings.study import (
+    StudySettings,
+    check_backtest,
+    check_teaching_areas,
+    teaching_areas,
+)
 
 MOST_AREAS = 1000
 # The report knows these by name, so no series of a config may have them, fitted or not.
@@ -41,6 +44,7 @@ class Config(StudySettings):
     model: str = "covid"
     forecast: Forecast | None = None
     scenarios: Scenarios = []
+    past_scenarios: PastScenarios = []
     backtest: Backtest | None = None
     comparisons: list[Comparison] = []
     simulated_outbreaks: int = Field(20, ge=1, le=10_000)
@@ -56,17 +60,14 @@ class Config(StudySettings):
 
     @property
     def first_phases(self) -> list[Phase]:
-        """As given, or evenly spaced until their dates are estimated."""
+        """The phases as given, or evenly spaced until their dates are estimated."""
         return self.estimate_phases.evenly() if self.estimate_phases else self.phases or []
 
     @property
     def pooled_areas(self) -> list[str]:
-        """Those that the others learn from. The sum of all areas would count each of them twice."""
-        if self.pooling is None:
-            return []
-        total = self.data.population_file and self.data.population_file.total
-        excluded = set(map(area_key, [*self.pooling.exclude, total or ""]))
-        return [area for area in self.area_names if area_key(area) not in excluded]
+        """The areas whose data the pooling learns from."""
+        total = self.data.population_file.total if self.data.population_file else None
+        return teaching_areas(self.pooling, self.area_names, total)
 
     @property
     def study(self) -> StudySettings:
@@ -75,18 +76,18 @@ class Config(StudySettings):
 
     @property
     def series(self) -> dict[str, Series]:
-        """How to read each observed series and input."""
+        """The way in which each observed series and input is read."""
         return readings_of(self.observed, self.inputs)
 
     @property
     def outlook(self) -> Forecast | None:
-        """Scenarios imply a forecast. Beside a backtest, it is made as quickly as that must be."""
+        """The forecast's settings. Scenarios imply a forecast, and a backtest a quick one."""
         if not (self.forecast or self.scenarios):
             return None
         return (self.forecast or Forecast()).filled(self.observed, is_tested=bool(self.backtest))
 
     def filled(self) -> dict[str, Any]:
-        """Plain values, with the areas, phases and forecast that other keys imply."""
+        """Return plain values, with the areas, phases and forecast that other keys imply."""
         phases = [phase.plain() for phase in self.first_phases]
         forecast = self.outlook.plain() if self.outlook else None
         return self.plain() | {"areas": self.area_names, "phases": phases, "forecast": forecast}
@@ -113,14 +114,7 @@ class Config(StudySettings):
         for area in self.areas:
             if self.areas.count(area) > 1:
                 raise PlacedError(("areas",), f"'{area}' is listed twice.")
-        for area in self.pooling.exclude if self.pooling else []:
-            if area_key(area) not in map(area_key, self.area_names):
-                hint = suggest(area, self.area_names)
-                raise PlacedError(
-                    ("pooling", "exclude"), f"'{area}' is no area of the study. {hint}"
-                )
-        if self.pooling and len(self.pooled_areas) < 2:
-            raise PlacedError(("pooling",), "this needs two areas or more, besides excluded ones.")
+        check_teaching_areas(self.pooling, self.area_names, self.pooled_areas)
 
     def _check_ages(self) -> None:
         people = self.data.population_file
@@ -147,7 +141,7 @@ class Config(StudySettings):
             raise PlacedError(("estimate_phases",), message)
         if self.papers and not (self.first_phases or (self.calibration or {}).get("phases")):
             raise PlacedError(("phases",), "the papers need phases. Set 'papers: false' too.")
-        if self.estimate_phases and sum(phase.days for phase in self.first_phases) > MOST_DAYS:
+        if sum(phase.days for phase in self.first_phases) > MOST_DAYS:
             raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
 
     def _check_series(self) -> None:
@@ -160,9 +154,7 @@ class Config(StudySettings):
             outlook.check_against(self.observed, self.area_names)
         if self.backtest is None:
             return
-        check_series(self.backtest.series, self.observed, ("backtest", "series"))
-        if outlook and outlook.trend_weight and not self.backtest.is_weekly:
-            raise PlacedError(("backtest", "horizons"), "with a trend, give whole weeks: 7, 14, …")
+        check_backtest(self.backtest, outlook, self.observed)
         first = self.first_phases[0] if self.first_phases else self.period
         if first and first.start and not self.backtest.follows(first.start):
             raise PlacedError(("backtest", "first"), EARLY_ORIGIN)

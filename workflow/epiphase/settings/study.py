@@ -1,15 +1,20 @@
 """The settings of a study, which a config file and a call in Python both give."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import model_validator
 
 from epiphase.base.documents import PlacedError
+from epiphase.base.errors import suggest
+from epiphase.base.names import area_key
 from epiphase.settings.ages import ByAge
-from epiphase.settings.estimate import Estimate
+from epiphase.settings.estimate import Estimate, Observed
+from epiphase.settings.forecast import Backtest, Forecast, check_series
 from epiphase.settings.measures import Measures, check_beside_phases
 from epiphase.settings.names import check_names
-from epiphase.settings.phases import MOST_DAYS, Period, Phases
+from epiphase.settings.phases import Period, Phases
+from epiphase.settings.pooling import Pooling
 from epiphase.settings.priors import Priors
 from epiphase.settings.surveys import Surveys
 from epiphase.settings.vaccination import Vaccination
@@ -64,8 +69,6 @@ class StudySettings(ByAge, Priors):
         if phases and self.period:
             raise PlacedError(("period",), "the phases already say which days to fit.")
         check_beside_phases(self.measures, phases)
-        if sum(phase.days for phase in phases) > MOST_DAYS:
-            raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
         check_names(self.observed, self.inputs, self.ages, [*phases, *self.measures])
         for name in sorted(self.observed.keys() & self.inputs.keys()):
             raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
@@ -74,6 +77,35 @@ class StudySettings(ByAge, Priors):
         if self.vaccination:
             self.vaccination.check_against(self.inputs, self.ages)
         return self
+
+
+def teaching_areas(
+    pooling: Pooling | None, areas: list[str], total: str | None = None
+) -> list[str]:
+    """Return the areas that the others learn from. Their `total` would count each one twice."""
+    if pooling is None:
+        return []
+    excluded = set(map(area_key, [*pooling.exclude, total or ""]))
+    return [area for area in areas if area_key(area) not in excluded]
+
+
+def check_teaching_areas(pooling: Pooling | None, areas: list[str], teaching: list[str]) -> None:
+    if pooling is None:
+        return
+    for area in pooling.exclude:
+        if area_key(area) not in map(area_key, areas):
+            message = f"'{area}' is no area of the study. {suggest(area, areas)}"
+            raise PlacedError(("pooling", "exclude"), message)
+    if len(teaching) < 2:
+        raise PlacedError(("pooling",), "this needs two areas or more, besides excluded ones.")
+
+
+def check_backtest(
+    backtest: Backtest, forecast: Forecast | None, observed: Mapping[str, Observed]
+) -> None:
+    check_series(backtest.series, observed, ("backtest", "series"))
+    if forecast and forecast.trend_weight and not backtest.is_weekly:
+        raise PlacedError(("backtest", "horizons"), "with a trend, give whole weeks: 7, 14, …")
 
 
 def _without_descriptions(value: Any) -> Any:

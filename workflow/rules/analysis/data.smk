@@ -55,7 +55,15 @@ checkpoint check_study:
         settings=settings(
             **{
                 key: in_force(key)
-                for key in ("study", "areas", "pooling", "forecast", "scenarios", "backtest")
+                for key in (
+                    "study",
+                    "areas",
+                    "pooling",
+                    "forecast",
+                    "scenarios",
+                    "past_scenarios",
+                    "backtest",
+                )
             }
         ),
     script:

@@ -40,7 +40,11 @@ rule estimate_area:
         code=code("scripts/analysis/estimate_area.py"),
         files=files(**STUDY_FILES),
         settings=settings(
-            area=area_name, study=in_force("study"), seed=SETTINGS["seed"], headlines=HEADLINES
+            area=area_name,
+            study=in_force("study"),
+            past_scenarios=in_force("past_scenarios"),
+            seed=SETTINGS["seed"],
+            headlines=HEADLINES,
         ),
     script:
         "../../scripts/analysis/estimate_area.py"

@@ -3,13 +3,9 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from epiphase.analysis.forecasting.inputs import read_outlook, read_scenarios
 from epiphase.analysis.forecasting.scenarios import run_futures
-from epiphase.analysis.inputs import (
-    read_outlook,
-    read_scenarios,
-    read_site_approximation,
-    with_area,
-)
+from epiphase.analysis.inputs import read_site_approximation, with_area
 from epiphase.base.tables import write_tables
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast

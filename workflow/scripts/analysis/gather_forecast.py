@@ -7,8 +7,8 @@ import pandas as pd
 
 from epiphase.analysis.forecasting.ensemble import chances, combine
 from epiphase.analysis.forecasting.hub import submission, submission_name
+from epiphase.analysis.forecasting.inputs import read_populations, read_quantiles
 from epiphase.analysis.forecasting.model import QUANTILES
-from epiphase.analysis.inputs import read_populations, read_quantiles
 from epiphase.base.tables import read_table, write_table, write_tables
 from epiphase.data.surveillance.areas import by_date
 from epiphase.pipeline.jobs import running

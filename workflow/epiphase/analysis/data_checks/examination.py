@@ -9,7 +9,6 @@ from epiphase.analysis.data_checks.shapes import check_shape
 from epiphase.analysis.data_checks.spacing import check_spacing, warning_about_mondays
 from epiphase.analysis.data_checks.subject import Subject
 from epiphase.analysis.data_checks.suspects import check_slips
-from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, select
 from epiphase.data.surveillance.areas import Area, by_date, rows_of
@@ -47,8 +46,7 @@ def examine(
             pd.DatetimeIndex(select(blanks, series=name)["date"]),
         )
         _check_values(subject)
-        if area.name != SIMULATED_AREA:
-            check_declared_areas(name, series, data["observations"]["area"].unique())
+        check_declared_areas(name, series, data["observations"]["area"].unique())
         warnings += [*check_spacing(subject), *check_shape(subject), *check_declared(subject)]
         warnings += check_slips(subject.known, name, series, subject.since)
         if complaint := warning_about_mondays(subject):

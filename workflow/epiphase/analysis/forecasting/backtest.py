@@ -1,24 +1,30 @@
-"""The forecast of one area from each past origin, with nothing that came later."""
+"""Forecast from each past origin with nothing that came later, and score those forecasts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.forecasting.ensemble import combine
 from epiphase.analysis.forecasting.model import QUANTILES, Outlook, tabulate
 from epiphase.analysis.forecasting.scores import LEVELS, baseline
+from epiphase.analysis.forecasting.scoring import judge, score_forecasts
 from epiphase.analysis.phase_search import search_phases
 from epiphase.analysis.weekly import weekly_targets
 from epiphase.base.errors import NoCountsError
 from epiphase.base.names import job_seed
 from epiphase.base.origins import ConfigError
+from epiphase.base.tables import Tables
+from epiphase.data.surveillance.areas import by_date
+from epiphase.data.surveillance.revisions import as_known
 from epiphase.inference.study import Study
 from epiphase.settings.forecast import EARLY_ORIGIN, Backtest
 from epiphase.settings.phases import SHORTEST_PHASE, PhaseSearch
 from epiphase.settings.priors import WEEK
+from epiphase.settings.series import Series
 
 COLUMNS = [*QUANTILES, "baseline"]
 
@@ -30,16 +36,25 @@ def check_origins(study: Study, settings: Backtest | None) -> None:
 
 def backtest(
     outlook: Outlook,
-    known_on: dict[date, pd.DataFrame],
-    horizons: list[int],
-    study_on: Callable[[date, pd.DataFrame], Study],
+    settings: Backtest,
+    revisions: pd.DataFrame,
+    last_count: date,
+    finds_phases: bool = False,
 ) -> pd.DataFrame:
-    """The model's quantiles beside the baseline's. An origin without any count has none."""
+    """Return the model's quantiles beside the baseline's. An origin without any count has none.
+
+    `revisions` holds the area's observations, with their changes from origin to origin if they
+    have vintages. If the study `finds_phases`, their dates are sought again at each origin.
+    """
+    horizons = sorted(set(settings.horizons))
     parts = []
-    for origin, vintage in known_on.items():
-        table = vintage.loc[: pd.Timestamp(origin)]
+    for origin in settings.origins(last_count):
+        table = as_known(revisions, origin).drop(columns="area").set_index("date")
         try:
-            then = replace(outlook, study=study_on(origin, table), table=table)
+            study = outlook.study.until(origin)
+            if finds_phases:
+                study = with_phases_found(outlook, origin, table)
+            then = replace(outlook, study=study, table=table)
             then.study.check_inputs(table, outlook.population, "the backtest", is_past=True)
             quantiles = then.quantiles(then.continuation(max(horizons)), horizons)
         except NoCountsError:
@@ -48,8 +63,37 @@ def backtest(
     return pd.concat(parts or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
 
 
+def score_backtest(
+    model: pd.DataFrame,
+    observations: pd.DataFrame,
+    revisions: pd.DataFrame,
+    populations: Mapping[str, float],
+    observed: Mapping[str, Series],
+    trend_weight: float,
+) -> Tables:
+    """Join the `model`'s quantiles of all areas with the trend at each origin, and score them."""
+    parts = []
+    for origin in model["origin"].drop_duplicates().sort_values():
+        own, known = model[model["origin"] == origin], as_known(revisions, origin.date())
+        parts.append(combine(own, known, populations, observed, trend_weight))
+        parts[-1]["baseline"] = own["baseline"].to_numpy()
+    members = pd.concat(parts or [model.assign(model=0.0, trend=0.0)], ignore_index=True)
+    tables = {area: by_date(observations, area) for area in members["area"].unique()}
+    forecasts, calibration = judge(members, tables, observed)
+    return score_forecasts(forecasts) | {
+        "forecasts": forecasts,
+        "backtest_quantiles": members[QUANTILES],
+        "backtest_members": members.drop(columns="value"),
+        "calibration": calibration,
+    }
+
+
+def last_count_of(observations: pd.DataFrame, names: Iterable[str]) -> date:
+    return observations.dropna(how="all", subset=list(names))["date"].max().date()
+
+
 def with_phases_found(outlook: Outlook, origin: date, table: pd.DataFrame) -> Study:
-    """Estimated dates have seen later counts, so they are sought again, as many for their days."""
+    """Seek the phases' dates again, since they have seen later counts. Fewer days get fewer."""
     study = outlook.study
     start, count = study.phases[0].start, len(study.phases)
     days = (origin - start).days + 1

@@ -37,7 +37,9 @@ def resolve_terms(
                 f"no row has the ages {own.ages}. List the bands that are counted under 'ages'.",
             )
         if not selected:
-            owner = next(grid for grid in grids if formula[0][1] in offered(grid))
+            owner = next(
+                grid for grid in grids if area_key(formula[0][1]) in map(area_key, offered(grid))
+            )
             owner.notes.append(f"No row has the ages of '{name}', which is taken as 0.")
         terms[name] = [Term(sign, column, selected, place) for sign, column in formula if selected]
     return terms

@@ -30,6 +30,7 @@ def stand_in_config(config: Config, thesis_phases: Sequence[Mapping[str, Any]]) 
         "surveys": [],
         "pooling": None,
         "scenarios": [],
+        "past_scenarios": [],
         "period": None,
     }
     if not config.first_phases:

@@ -1,0 +1,217 @@
+"""Read a DataFrame into the checked study of each area, as the pipeline reads a config's files."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Self
+from warnings import warn
+
+import pandas as pd
+from pydantic import Field, PositiveFloat, model_validator
+
+from epiphase.analysis.check import find_period
+from epiphase.analysis.data_checks.examination import examine
+from epiphase.analysis.dating import check_area_names
+from epiphase.analysis.pooling import check_pooling
+from epiphase.analysis.trial_run import try_centre
+from epiphase.api.models import require_model
+from epiphase.base.documents import PlacedError, validate
+from epiphase.base.errors import InputError, suggest
+from epiphase.base.names import area_key
+from epiphase.data.reader import read_frame, read_frame_vintages
+from epiphase.data.surveillance.areas import by_date, select_area
+from epiphase.inference.assembly import assemble
+from epiphase.inference.study import Study
+from epiphase.model.system import Model
+from epiphase.settings.data import DataFile, entry_for, refuse_repeated_areas
+from epiphase.settings.estimate import Observed, readings_of
+from epiphase.settings.measures import Measures
+from epiphase.settings.phases import Period
+from epiphase.settings.pooling import Pooling
+from epiphase.settings.project import resources
+from epiphase.settings.reporting import DECLARING_KEYS
+from epiphase.settings.study import StudySettings, check_teaching_areas, teaching_areas
+
+# What messages and tables call the only area, if it is given no name.
+UNNAMED = "the table"
+# The keys of a file that apply to a DataFrame.
+_FILE_KEYS = [
+    *("where", "absent", "duplicates", "as_of", "missing", "suppressed"),
+    *("layout", "series", "series_name", "values", "date", "weeks", "date_format", "day_zero"),
+]
+
+
+class _Request(StudySettings):
+    pooling: Pooling | None = None
+    area_column: str | None = None
+    area: str | None = None
+    population: PositiveFloat | None = None
+    populations: Annotated[dict[str, PositiveFloat], Field(min_length=1)] | None = None
+
+    @property
+    def people(self) -> dict[str, float]:
+        """Each area's population, by its name."""
+        return self.populations or {self.area or UNNAMED: self.population or 0}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.population is None) == (self.populations is None):
+            raise PlacedError(("population",), "give this for one area, or else 'populations'.")
+        if self.populations and (self.area or not self.area_column):
+            message = "give 'area_column', the column of data that names the areas, and no 'area'."
+            raise PlacedError(("populations",), message)
+        if self.area_column and not self.populations:
+            raise PlacedError(("area_column",), "give 'populations', with each area to be fitted.")
+        refuse_repeated_areas("populations", areas := list(self.people))
+        check_teaching_areas(self.pooling, areas, teaching_areas(self.pooling, areas))
+        return self
+
+
+@dataclass(frozen=True)
+class AreaStudy:
+    """One area's study, with its counts and inputs by date and the warnings about them."""
+
+    study: Study
+    table: pd.DataFrame
+    population: float
+    warnings: list[str]
+
+
+class Areas:
+    """The study of each area, in `by_name`. All that can be checked before a fit is checked here.
+
+    `keys` are the study's, and `settings` those under `estimate` and those of a file.
+    """
+
+    def __init__(
+        self,
+        model: Model | Mapping[str, Model],
+        data: pd.DataFrame,
+        keys: Mapping[str, Any],
+        settings: Mapping[str, Any],
+    ) -> None:
+        first = _shared_model(model)
+        estimate = {key: value for key, value in settings.items() if key not in _FILE_KEYS}
+        given = {key: value for key, value in keys.items() if value is not None}
+        given |= {"ages": first.ages, "estimate": estimate, "phases": keys["phases"] or None}
+        self.request = request = validate(_Request, given)
+        self.populations = request.people
+        reading_keys = {key: value for key, value in settings.items() if key in _FILE_KEYS}
+        self._file, self._observed = _how_to_read(request, reading_keys)
+        self._series = readings_of(self._observed, request.inputs)
+        reading = read_frame(data, self._file, self._series, request.inputs, self.populations)
+        self._data, self.observations = data.copy(), reading.observations
+        tables = {name: by_date(self.observations, name) for name in self.populations}
+        fitted = {name: request.observed[name] for name in request.fitted}
+        period = None
+        if not request.phases:
+            period = find_period(tables, fitted, request.period or Period(), most_days=math.inf)
+        mixing = {name: _model_of(name, model).mixing for name in tables} if first.ages else {}
+        self.shared = assemble(first.unstratified, request, _default_priors(first), period, mixing)
+        self._check_area_names()
+        self.by_name: dict[str, AreaStudy] = {}
+        for name, table in tables.items():
+            area = select_area(
+                self.observations, reading.populations, name, self.shared.phases, request.observed
+            )
+            warnings = examine(area, self._observed, vars(reading), is_published=False)
+            study = self.shared if name == UNNAMED else self.shared.in_area(name)
+            try_centre(study, table, area.population, name)
+            self.by_name[name] = AreaStudy(study, table, area.population, warnings)
+
+    @property
+    def has_vintages(self) -> bool:
+        return bool(self._file.as_of)
+
+    def vintages(self, days: list[date]) -> Iterator[pd.DataFrame]:
+        """Yield the observations as they stood on each of the days."""
+        inputs = self.request.inputs
+        return read_frame_vintages(
+            self._data, self._file, self._series, inputs, self.populations, days
+        )
+
+    def _check_area_names(self) -> None:
+        request = self.request
+        if request.populations:
+            check_area_names(self.shared, self.observations["area"].unique())
+        elif request.area is not None:
+            _warn_of_unnamed_area(request.area, request.measures)
+            if request.surveys and not any(
+                survey.result_in(request.area) or survey.tested for survey in request.surveys
+            ):
+                raise InputError(
+                    f"surveys: none has a result for '{request.area}', or a number 'tested'."
+                )
+        if request.pooling:
+            check_pooling(self.shared, request.pooling, list(self.populations))
+
+
+def _how_to_read(
+    request: _Request, keys: Mapping[str, Any]
+) -> tuple[DataFile, dict[str, Observed]]:
+    """Describe the DataFrame as a file, and return the series as they are to be read from it."""
+    if request.populations:
+        place, observed = {"area": request.area_column}, request.observed
+    else:
+        place = {"area_name": request.area or UNNAMED}
+        observed = {n: _declared_in(request.area, n, each) for n, each in request.observed.items()}
+    return validate(DataFile, {**keys, "path": "data", **place}), observed
+
+
+def _shared_model(model: Model | Mapping[str, Model]) -> Model:
+    """Return one of the areas' models, which may differ in their populations and contacts alone."""
+    models: list[Any] = list(model.values()) if isinstance(model, Mapping) and model else [model]
+    first = models[0]
+    for other in models:
+        require_model(other)
+        is_same = other.unstratified.declaration == first.unstratified.declaration
+        if not (is_same and other.ages == first.ages):
+            raise InputError(
+                "model: the areas' models must come from stratify with the same model, groups and "
+                "'separate'. Only their populations and contacts may differ."
+            )
+        if list(other.mixing.contacts) != list(first.mixing.contacts):
+            raise InputError("model: the areas' contacts must have the same settings.")
+    return first
+
+
+def _model_of(area: str, model: Model | Mapping[str, Model]) -> Model:
+    if not isinstance(model, Mapping):
+        return model
+    if (own := entry_for(area, model, None)) is None:
+        raise InputError(f"model: there is none for the area '{area}'. {suggest(area, model)}")
+    return own
+
+
+def _warn_of_unnamed_area(area: str, measures: Measures) -> None:
+    """A single table has no list of areas, against which a mistyped name would show."""
+    named = [name for measure in measures for name in measure.areas]
+    absent = [measure.name for measure in measures if not measure.start_in(area)]
+    if absent and area_key(area) not in map(area_key, named):
+        warn(
+            f"no measure names the area '{area}', so it never had {', '.join(absent)}. "
+            f"{suggest(area, named)}",
+            stacklevel=5,
+        )
+
+
+def _declared_in(area: str | None, name: str, series: Observed) -> Observed:
+    """Keep the declared slips of this area alone, since a single table knows no other."""
+    declared = {key: getattr(series, key) for key in DECLARING_KEYS}
+    for key, entries in declared.items():
+        if area is None and any(entry.areas for entry in entries):
+            raise InputError(f"observed.{name}.{key} names areas, so give the argument 'area'.")
+        declared[key] = [
+            entry.model_copy(update={"areas": []})
+            for entry in entries
+            if entry.holds_in(area or "")
+        ]
+    return series.model_copy(update=declared)
+
+
+def _default_priors(model: Model) -> Path | None:
+    defaults = resources("config/priors/*.yaml").get(model.path.stem)
+    is_built_in = resources("config/models/*.yaml").get(model.path.stem) == str(model.path)
+    return Path(defaults) if defaults and is_built_in else None
