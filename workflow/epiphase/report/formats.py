@@ -9,6 +9,10 @@ import pandas as pd
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
+# Letters and digits with subscripts, joined by signs: TeX that can hold no command and no markup.
+_SYMBOL = r"[^\W_]+(?:_[^\W_]+|_\{[^\W_]+\})?"
+_FORMULA = re.compile(rf"\$({_SYMBOL}(?: ?[-+=/] ?{_SYMBOL})*)\$")
+
 
 def number(value: Any, decimals: int = 0) -> str:
     if pd.isna(value):
@@ -17,7 +21,7 @@ def number(value: Any, decimals: int = 0) -> str:
 
 
 def significant(value: Any, digits: int = 3) -> str:
-    """Rounded to significant digits, with a power of ten only for extreme sizes."""
+    """Round to significant digits, with a power of ten only for extreme sizes."""
     if pd.isna(value) or value == 0:
         return number(value)
     if math.isinf(value):
@@ -30,12 +34,12 @@ def significant(value: Any, digits: int = 3) -> str:
 
 
 def count(value: Any) -> str:
-    """An estimated number of people: whole, and with no more than two digits that count."""
+    """Write an estimated number of people as a whole number with two significant digits."""
     return number(value) if pd.isna(value) or abs(value) < 100 else significant(value, 2)
 
 
 def trimmed(value: Any, digits: int = 6) -> str:
-    """Like `significant`, without zeros after the last digit that counts."""
+    """Round as `significant` does, and drop the zeros at the end of the decimals."""
     return re.sub(r"\.0*(?= |$)|(\.\d*?[1-9])0+(?= |$)", r"\1", significant(value, digits))
 
 
@@ -45,7 +49,7 @@ def day(value: Any, year: bool = True) -> str:
 
 
 def cell(value: Any, style: int | str | None) -> str:
-    """`style` is a number of decimals, '3s' for significant digits, 'date', or None."""
+    """Write a table's cell. `style` is a number of decimals, '3s' for digits, 'date', or None."""
     if isinstance(value, str) and style != "date":
         return value
     if pd.api.types.is_bool(value):
@@ -64,7 +68,13 @@ def listing(items: Iterable[Any]) -> Markup:
     return Markup(", ").join(first) + " and " + last if first else last
 
 
+def prose(text: str) -> Markup:
+    """Escape a user's sentences, and typeset the simple formulas that stand between dollars."""
+    parts = _FORMULA.split(text)
+    return Markup().join(tex(part) if index % 2 else part for index, part in enumerate(parts))
+
+
 def tex(source: str, display: bool = False) -> Markup:
-    """MathML. Only templates and the model core write TeX; users' text never gets here."""
+    """Return MathML, which is not escaped. Users' text may come here only through `prose`."""
     mathml = convert(source, display="block" if display else "inline")
     return Markup(re.sub(r' xmlns="[^"]*"', "", mathml))

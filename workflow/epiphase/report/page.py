@@ -3,7 +3,7 @@
 import re
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from itertools import count, product
 from pathlib import Path
@@ -16,15 +16,22 @@ from markupsafe import Markup, escape
 from epiphase.base.names import SIMULATED_AREA, file_name
 from epiphase.base.tables import Results, select
 from epiphase.report import formats
+from epiphase.report.study import StudyView
+from epiphase.report.values import percent
+from epiphase.report.view_models import view_models
+from epiphase.settings.model_notes import ModelNotes
 
 # Escaping turns every '<' of users' text into '&lt;', so none can forge this.
 _REFERENCE = re.compile(r'<reference to="([^"]+)">')
-# That of style.WIDTH, whose import would load Matplotlib.
+# This is style.WIDTH in points. Importing it would load Matplotlib.
 FULL_WIDTH_POINTS = 648
 
 
 class Page:
-    """What templates call. An anchor's kind is its prefix: `figure-`, `table-`, or none."""
+    """Templates call this for headings, numbers and figures.
+
+    An anchor's prefix gives its kind: `figure-`, `table-`, or none for a heading.
+    """
 
     def __init__(self, results: Results) -> None:
         self.results = results
@@ -45,7 +52,7 @@ class Page:
         return self._name(f"{kind}-{name}", label)
 
     def lettered(self, areas: Sequence[str]) -> Iterator[str]:
-        """The areas, whose figures and tables share their numbers: 3a, 3b and so on.
+        """Yield the areas, whose figures and tables then share numbers: 3a, 3b and so on.
 
         A reader sees one area at a time, and would otherwise see the numbers jump.
         """
@@ -61,7 +68,7 @@ class Page:
         return Markup('<reference to="{}">').format(anchor)
 
     def svg(self, name: str, description: str) -> Markup:
-        """The figure inline, with ids of its own so that they clash with no other figure's."""
+        """Return a figure as inline SVG, with ids that clash with no other figure's."""
         text = (self.results.folder / "figures" / f"{name}.svg").read_text(encoding="utf-8")
         self._drawings += 1
         prefix = f"f{self._drawings}-"
@@ -105,8 +112,18 @@ class Page:
         return name
 
 
-def render(templates: Path, results: Results, **context: Any) -> str:
+def render(
+    templates: Path,
+    results: Results,
+    *,
+    settings: Mapping[str, Any],
+    model_name: str,
+    notes: ModelNotes | None = None,
+    **context: Any,
+) -> str:
+    """Return the page. Templates see the `context`, and the view models `study` and `views`."""
     page = Page(results)
+    study = StudyView(results, settings, model_name, notes or ModelNotes())
     environment = Environment(
         loader=FileSystemLoader(templates),
         autoescape=True,
@@ -114,19 +131,35 @@ def render(templates: Path, results: Results, **context: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for function in (
-        formats.number,
-        formats.significant,
-        formats.trimmed,
-        formats.count,
-        formats.day,
-    ):
-        environment.filters[function.__name__] = function
-    environment.filters |= {"cell": formats.cell, "listing": formats.listing, "rows": select}
-    environment.filters["file_name"] = file_name
-    environment.globals |= {"page": page, "see": page.reference, "tex": formats.tex, **context}
-    environment.globals |= {"table": results.table, "value": results.value, "has": results.has}
-    environment.globals["simulated_area"] = SIMULATED_AREA
+    # Users keep copies of released templates, so none of these filters and globals may go.
+    environment.filters |= {
+        "number": formats.number,
+        "significant": formats.significant,
+        "trimmed": formats.trimmed,
+        "count": formats.count,
+        "day": formats.day,
+        "cell": formats.cell,
+        "listing": formats.listing,
+        "in_percent": percent,
+        "prose": formats.prose,
+        "rows": select,
+        "file_name": file_name,
+    }
+    environment.tests["available"] = results.has
+    environment.globals |= {
+        "page": page,
+        "see": page.reference,
+        "tex": formats.tex,
+        "table": results.table,
+        "value": results.value,
+        "has": results.has,
+        "settings": settings,
+        "model_name": model_name,
+        "simulated_area": SIMULATED_AREA,
+        "study": study,
+        "views": view_models(study),
+        **context,
+    }
     # The body comes first: the table of contents lists the headings that it turned out to have.
     body = Markup(environment.get_template("body.html").render())
     script = (templates / "page.js").read_text(encoding="utf-8")

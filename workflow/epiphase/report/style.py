@@ -1,4 +1,4 @@
-"""One look for all figures, and saving them as SVG that is the same on every run."""
+"""Give all figures one look, and save them as SVG that is the same on every run."""
 
 import io
 import math
@@ -60,13 +60,13 @@ mpl.rcParams.update(
 def panels(
     rows: int = 1, columns: int = 1, height: float = 2.7, width: float = WIDTH, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure as wide as the page, with `height` inches a row, and its axes in reading order."""
+    """Return a figure with `height` inches a row, and its axes in reading order."""
     figure = Figure(figsize=(width, rows * height + 0.4), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
 
 
 def grid(count: int, most_columns: int = 3, height: float = 2.3) -> tuple[Figure, list[Axes]]:
-    """`count` panels in rows."""
+    """Return a figure with `count` panels in rows, and their axes."""
     columns = min(count, most_columns)
     figure, all_axes = panels(math.ceil(count / columns), columns, height)
     for axes in all_axes[count:]:
@@ -75,7 +75,7 @@ def grid(count: int, most_columns: int = 3, height: float = 2.3) -> tuple[Figure
 
 
 def legend(figure: Figure, columns: int = 5, *, parse_math: bool = False) -> None:
-    """One legend below all panels, with each label once."""
+    """Put one legend below all panels, with each label once."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         artists: list[Any] = [*axes.lines, *axes.collections, *axes.patches, *axes.containers]
@@ -91,7 +91,7 @@ def legend(figure: Figure, columns: int = 5, *, parse_math: bool = False) -> Non
 
 
 def date_axis(axes: Axes, changes: Iterable[Any] = ()) -> None:
-    """Dates along x, with a line on each day of a change."""
+    """Put dates along x, with a line on each day of a change."""
     locator = dates.AutoDateLocator(minticks=3, maxticks=6)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
@@ -102,7 +102,7 @@ def date_axis(axes: Axes, changes: Iterable[Any] = ()) -> None:
 
 
 def rate_name(name: str) -> str:
-    """`beta_p` as β with the subscript P, for a text that has `parse_math` on."""
+    """Write `beta_p` as β with the subscript P, for a text that has `parse_math` on."""
     head, _, tail = name.partition("_")
     return f"${_GREEK.get(head, head)}_{{{tail.upper()}}}$"
 
@@ -111,7 +111,7 @@ def save_figures(figures: Iterable[tuple[str, Figure]], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, figure in figures:
         _finish(name, figure)
-        # Laid out here, once; savefig would draw the whole figure twice to do it.
+        # The figure is laid out here, once; savefig would draw the whole figure twice to do it.
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)

@@ -1,4 +1,4 @@
-"""Results by age: the contacts, the outcomes, and the doses."""
+"""Draw the results by age: the contacts, the outcomes, and the doses."""
 
 import textwrap
 from typing import Any
@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiphase.analysis.figures.labels import AttackRate
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results, select
+from epiphase.report.attack_rate import AttackRate
 from epiphase.report.style import (
     BLACK,
     BLUE,
@@ -24,7 +24,7 @@ from epiphase.report.style import (
     panels,
 )
 
-# With more groups, numbers would not fit their cells, nor bands beside one another.
+# With more groups, numbers would not fit their squares, nor bands beside one another.
 FEW_GROUPS = 8
 
 
@@ -64,7 +64,7 @@ def draw_rollouts(uptake: pd.DataFrame, curves: pd.DataFrame, title: str) -> Fig
 
 
 def _colours(count: int) -> Any:
-    """Darker with age."""
+    """Return a colour for each age group, darker with age."""
     return mpl.colormaps["viridis"](np.linspace(0.88, 0, count)) if count > 1 else [BLUE]
 
 
@@ -79,17 +79,18 @@ def _contacts(results: Results, area: str) -> Figure:
 
 
 def _matrix(axes: Axes, contacts: np.ndarray, labels: Any) -> None:
-    places, is_small = np.arange(len(labels)), len(labels) <= FEW_GROUPS
-    mesh = axes.pcolormesh(places, places, contacts, cmap="Blues", vmin=0)
-    axes.set_xticks(places, labels, rotation=0 if len(labels) < 6 else 90, size=8)
-    axes.set_yticks(places, labels, size=8)
+    positions, is_small = np.arange(len(labels)), len(labels) <= FEW_GROUPS
+    mesh = axes.pcolormesh(positions, positions, contacts, cmap="Blues", vmin=0)
+    axes.set_xticks(positions, labels, rotation=0 if len(labels) < 6 else 90, size=8)
+    axes.set_yticks(positions, labels, size=8)
     axes.set(xlabel="Age of the contact", ylabel="Age of the person")
     axes.grid(False)
     if not is_small:
         bar = axes.figure.colorbar(mesh, ax=axes, label="Contacts a day")
-        # As shapes, since the page allows no embedded picture.
+        # The bar is drawn as shapes, since the page allows no embedded picture.
         bar.solids.set_rasterized(False)  # type: ignore[union-attr]
-    for (row, column), value in np.ndenumerate(contacts) if is_small else ():
+        return
+    for (row, column), value in np.ndenumerate(contacts):
         colour = "white" if value > 0.55 * contacts.max() else BLACK
         axes.text(column, row, f"{value:.1f}", ha="center", va="center", color=colour, size=8)
 
@@ -107,9 +108,9 @@ def _outcomes(results: Results, area: str) -> Figure:
     date_axis(left)
     shown = AttackRate.of(results)
     rates = shown.in_unit(results.table("estimate/ages", area=area, quantity="attack_rate_percent"))
-    for place, (row, colour) in enumerate(zip(rates.to_dict("records"), colours, strict=True)):
-        right.plot([row["lower"], row["upper"]], [place, place], "-", color=colour)
-        right.plot(row["median"], place, "o", color=colour, markersize=5)
+    for position, (row, colour) in enumerate(zip(rates.to_dict("records"), colours, strict=True)):
+        right.plot([row["lower"], row["upper"]], [position, position], "-", color=colour)
+        right.plot(row["median"], position, "o", color=colour, markersize=5)
     right.set_yticks(range(len(rates)), rates["label"])
     right.set(title=shown.title, xlabel=shown.unit, ylabel="Age", xlim=(0, None))
     legend(figure, columns=8)

@@ -1,4 +1,4 @@
-"""Past forecasts beside what came, and how well their quantiles held."""
+"""Draw past forecasts beside what came, and how well their quantiles held."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The counterfactuals of the continuous estimate."""
+"""Draw the counterfactuals, in which measures are taken out or moved."""
 
 import textwrap
 from typing import Any

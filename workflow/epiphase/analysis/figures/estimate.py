@@ -1,4 +1,4 @@
-"""The continuous estimate: its fit, its priors and its forecasts."""
+"""Draw the estimate: its fit, its reproduction numbers, its priors and its surveys."""
 
 import math
 import textwrap
@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epiphase.analysis.figures.labels import AttackRate, titles
+from epiphase.analysis.figures.labels import titles
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results, select
+from epiphase.report.attack_rate import AttackRate
 from epiphase.report.style import (
     BAND,
     BLACK,
@@ -52,14 +53,14 @@ def draw(results: Results) -> Figures:
 
 
 def _changes(results: Results, area: str) -> list[Any]:
-    """The days on which a later phase or a measure begins."""
+    """Return the days on which a later phase or a measure begins."""
     starts = pd.to_datetime(results.table("study/phases")["start"][1:])
     return sorted({*starts, *results.table("estimate/measure_days", area=area)["date"].dropna()})
 
 
-def _intervals(axes: Axes, rows: pd.DataFrame, places: Any, **look: Any) -> None:
+def _intervals(axes: Axes, rows: pd.DataFrame, positions: Any, **look: Any) -> None:
     spans = [rows["median"] - rows["lower"], rows["upper"] - rows["median"]]
-    axes.errorbar(rows["median"], places, xerr=spans, fmt="o", linewidth=1.2, **look)
+    axes.errorbar(rows["median"], positions, xerr=spans, fmt="o", linewidth=1.2, **look)
 
 
 def _band(axes: Axes, rows: pd.DataFrame, label: str) -> None:
@@ -83,9 +84,9 @@ def _reproduction(results: Results, area: str, width: float) -> Figure:
     for number, (day, rows) in enumerate(days, start=1):
         level = 1 - level if day.toordinal() - before < least_gap else 0
         before = day.toordinal()
-        place: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "ha": "center"}
+        anchor: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "ha": "center"}
         axes.annotate(
-            str(number), (day, 1), (0, 2 + 9 * level), textcoords="offset points", **place
+            str(number), (day, 1), (0, 2 + 9 * level), textcoords="offset points", **anchor
         )
         name = f"{number}. {day.day} {day:%b}: {' + '.join(rows['name'])}"
         names.append(textwrap.shorten(name, 50, placeholder="…"))
@@ -117,8 +118,8 @@ def _overview(results: Results, *, narrow: bool = False) -> Figure:
     figure, (left, right) = panels(*shape, sharey=True)
     for index, (quantity, label) in enumerate(moments.items()):
         rows = select(summary, quantity=quantity)
-        places = areas.get_indexer(rows["area"]) + 0.7 * ((index + 0.5) / len(moments) - 0.5)
-        _intervals(left, rows, places, color=PALETTE[(index + 1) % len(PALETTE)], label=label)
+        positions = areas.get_indexer(rows["area"]) + 0.7 * ((index + 0.5) / len(moments) - 0.5)
+        _intervals(left, rows, positions, color=PALETTE[(index + 1) % len(PALETTE)], label=label)
     left.axvline(1, color=GREY, linewidth=0.8)
     left.set(xlabel="Reproduction number", ylabel="Area", ylim=(len(areas) - 0.5, -0.5))
     left.set_yticks(range(len(areas)), areas)
@@ -127,15 +128,15 @@ def _overview(results: Results, *, narrow: bool = False) -> Figure:
     _intervals(right, rates, range(len(areas)), color=BLUE)
     outside = shown.in_unit(results.table("estimate/comparisons", quantity="attack_rate_percent"))
     if len(outside):
-        places = areas.get_indexer(outside["area"]) + 0.2
-        right.plot(outside["value"], places, "D", color=BLACK, label="Survey")
+        positions = areas.get_indexer(outside["area"]) + 0.2
+        right.plot(outside["value"], positions, "D", color=BLACK, label="Survey")
     right.set(xlabel=f"{shown.title} ({shown.unit.lower()})", xlim=(0, None))
     legend(figure, columns=2 if narrow else 5)
     return figure
 
 
 def _moments(results: Results) -> dict[str, str]:
-    """The reproduction numbers that the overview shows, and their labels."""
+    """Return the reproduction numbers that the overview shows, and their labels."""
     phases, measures = results.table("study/phases"), results.table("estimate/measure_days")
     if len(phases) > 1:
         return {f"r_phase_{phase.phase}": str(phase.name) for phase in phases.itertuples()}
@@ -150,10 +151,10 @@ def _surveys(results: Results) -> Figure:
     for axes, (_, rows) in zip(all_axes, surveys, strict=True):
         _intervals(axes, rows, areas.get_indexer(rows["area"]), color=BLUE, label="Predicted")
         if len(seen := rows.dropna(subset="value")):
-            places = areas.get_indexer(seen["area"])
+            positions = areas.get_indexer(seen["area"])
             blind = seen.filter(like="left_out_").rename(columns=lambda n: n[len("left_out_") :])
-            _intervals(axes, blind, places + 0.28, color=VERMILION, label="Predicted without it")
-            axes.plot(seen["value"], places - 0.28, "D", color=BLACK, label="Found")
+            _intervals(axes, blind, positions + 0.28, color=VERMILION, label="Predicted without it")
+            axes.plot(seen["value"], positions - 0.28, "D", color=BLACK, label="Found")
         axes.set(title=rows["name"].iloc[0], xlabel="Positive (%)", ylabel="Area", xlim=(0, None))
         axes.set_yticks(range(len(areas)), areas)
         axes.set_ylim(len(areas) - 0.5, -0.5)
@@ -191,14 +192,14 @@ def _priors(results: Results, area: str) -> Figure:
     figure, (axes,) = panels(height=0.7 + 0.19 * len(rows))
     axes.axvspan(-1.96, 1.96, color=GREY, label="Prior, 95 %", **BAND)
     standardised = rows.filter(regex="^z_").rename(columns=lambda name: name.removeprefix("z_"))
-    places = range(len(rows))
-    _intervals(axes, standardised, places, color=BLUE, label=f"Posterior, 95 %: {area}")
+    positions = range(len(rows))
+    _intervals(axes, standardised, positions, color=BLUE, label=f"Posterior, 95 %: {area}")
     symbols, meanings = zip(*_parameter_names(results, rows), strict=True)
-    axes.set_yticks(places, symbols, parse_math=True, size=10)
+    axes.set_yticks(positions, symbols, parse_math=True, size=10)
     axes.set(xlabel="Prior standard deviations", ylabel="Parameter", ylim=(len(rows) - 0.5, -0.5))
     # Users' words go on an axis of their own, where they are not read as mathematics.
     words = axes.twinx()
-    words.set_yticks(places, meanings, size=8)
+    words.set_yticks(positions, meanings, size=8)
     words.set_ylim(axes.get_ylim())
     words.grid(False)
     legend(figure)
@@ -206,7 +207,7 @@ def _priors(results: Results, area: str) -> Figure:
 
 
 def _parameter_names(results: Results, rows: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """Each row's symbol, and its meaning in words."""
+    """Yield each row's symbol, and its meaning in words."""
     priors = results.table("estimate/priors").set_index("parameter")
     measures = (
         results.table("estimate/measure_days").drop_duplicates("measure").set_index("measure")

@@ -1,4 +1,4 @@
-"""The next weeks: the forecast as a fan, and the scenarios."""
+"""Draw the next weeks: the forecast as a fan, and the scenarios."""
 
 import textwrap
 
@@ -100,9 +100,8 @@ def _use_logarithms(axes: Axes, lowest: float) -> None:
 
 
 def _finish(axes: Axes, results: Results, area: str, name: str) -> None:
-    for capacity in results.table("forecast/chances", area=area, series=name)["capacity"][
-        :1
-    ].dropna():
+    capacities = results.table("forecast/chances", area=area, series=name)["capacity"]
+    for capacity in capacities.head(1).dropna():
         axes.axhline(capacity, color=GREY, linewidth=1.2, linestyle="-.", label="Capacity")
     title, unit = titles(results)[name]
     axes.set(title=title, ylabel=unit, ylim=(0, None))

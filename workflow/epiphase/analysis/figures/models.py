@@ -1,4 +1,4 @@
-"""A flow diagram for every model."""
+"""Draw a flow diagram for every model."""
 
 from typing import Any
 
@@ -22,23 +22,24 @@ def draw(results: Results) -> Figures:
 
 def _diagram(nodes: pd.DataFrame, flows: pd.DataFrame) -> Figure:
     points = nodes[["x", "y"]].to_numpy(float) * [INCHES_A_COLUMN, INCHES_A_ROW]
-    places = dict(zip(nodes["compartment"], points, strict=True))
+    positions = dict(zip(nodes["compartment"], points, strict=True))
     arrows = (
         flows.fillna({"source": "", "target": ""}).set_index(["source", "target"])["tex"].to_dict()
     )
     low, high = points.min(axis=0) - [0.8, 0.8], points.max(axis=0) + np.array([0.8, 0.75])
     # An inflow from outside starts further left than its compartment.
-    low[0] -= 0.3 * flows["source"].isna().any()
+    if flows["source"].isna().any():
+        low[0] -= 0.3
     figure = Figure(figsize=tuple(high - low))
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_axis_off()
     boxes = {
-        row.compartment: _node(axes, row, places[row.compartment]) for row in nodes.itertuples()
+        row.compartment: _node(axes, row, positions[row.compartment]) for row in nodes.itertuples()
     }
     for (source, target), tex in arrows.items():
-        start = places[source] if source else places[target] + [-1.0, 0.35]
-        end = places[target] if target else places[source] + [0.45, -0.7]
+        start = positions[source] if source else positions[target] + [-1.0, 0.35]
+        end = positions[target] if target else positions[source] + [0.45, -0.7]
         bend = 0.0
         if source and target and ((target, source) in arrows or _is_blocked(start, end, points)):
             bend = min(0.3, 1.3 / float(np.hypot(*(end - start))))
@@ -46,13 +47,13 @@ def _diagram(nodes: pd.DataFrame, flows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _node(axes: Axes, row: Any, place: Array) -> Any:
-    stages = "" if str(row.stages) == "1" else rf"\ (\times {row.stages})".replace("_", r"\_")
+def _node(axes: Axes, row: Any, position: Array) -> Any:
+    stages = "" if str(row.stages) == "1" else rf"\ (\times {row.stages})".reposition("_", r"\_")
     edge, face = (VERMILION, "#FBE9DD") if row.infected else (BLUE, "#E1EFF7")
     box = {"boxstyle": "round,pad=0.55", "edgecolor": edge, "facecolor": face}
     text = axes.text(
-        place[0],
-        place[1],
+        position[0],
+        position[1],
         f"${row.tex}{stages}$",
         size=12,
         ha="center",
@@ -62,13 +63,13 @@ def _node(axes: Axes, row: Any, place: Array) -> Any:
     )
     if isinstance(row.label, str):
         offset: dict[str, Any] = {
-            "xytext": (0, 19 if place[1] >= 0 else -25),
+            "xytext": (0, 19 if position[1] >= 0 else -25),
             "textcoords": "offset points",
         }
         paper = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 1}
         axes.annotate(
             row.label,
-            tuple(place),
+            tuple(position),
             ha="center",
             size=8,
             color="#555",
@@ -91,7 +92,7 @@ def _arrow(axes: Axes, start: Array, end: Array, bend: float, tex: str, **boxes:
         "connectionstyle": f"arc3,rad={bend}",
         "mutation_scale": 12,
     }
-    # After the boxes, whose outlines are known only once they are drawn.
+    # Arrows are drawn after the boxes, whose outlines are known only once they are drawn.
     shape["zorder"] = 4
     axes.add_patch(
         FancyArrowPatch(tuple(start), tuple(end), color=BLACK, linewidth=1, **shape, **boxes)

@@ -1,0 +1,112 @@
+"""Select the forecasts, and the outcomes of the scenarios."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epiphase.report.study import Outcome, Section
+from epiphase.report.values import Interval, Record, optional
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The forecast of a series for one week. The chances are in per cent.
+
+    `latest` is the last known week's count, corrected for incomplete or irregular reporting. If
+    the count that was `reported` for the last week differs from it, that is given too.
+    """
+
+    outcome: Outcome
+    date: pd.Timestamp
+    value: Interval
+    latest: float | None
+    reported: float | None
+    chance_of_rise: float | None
+    capacity: float | None
+    chance_over_capacity: float | None
+
+
+@dataclass(frozen=True)
+class ScenarioOutcome:
+    """The baseline has no `change`. `begun_percent` is given if some draws never begin it."""
+
+    name: str
+    value: Interval
+    change: Interval | None
+    begun_percent: float | None
+    over_capacity_percent: float
+
+
+class Forecast(Section):
+    @property
+    def areas(self) -> list[str]:
+        return list(self.table("forecast/chances")["area"].unique())
+
+    @property
+    def count(self) -> int:
+        return len(self.table("forecast/chances"))
+
+    @property
+    def uses_trend(self) -> bool:
+        return self.count_without_trend < self.count and self._asks_for_trend
+
+    @property
+    def count_without_trend(self) -> int:
+        """The number of forecasts that lack the trend which the config asks for."""
+        if not self._asks_for_trend:
+            return 0
+        return int(self.table("forecast/chances")["has_trend"].eq(False).sum())
+
+    @property
+    def _asks_for_trend(self) -> bool:
+        return bool(self.settings["forecast"]["trend_weight"])
+
+    @property
+    def has_capacity(self) -> bool:
+        return bool(self.table("forecast/chances")["capacity"].notna().any())
+
+    @property
+    def has_scenarios(self) -> bool:
+        return self.table("forecast/scenarios")["name"].nunique() > 1
+
+    def predictions(self, area: str) -> list[Prediction]:
+        outcomes = {outcome.series: outcome for outcome in self.study.outcomes()}
+        return [
+            Prediction(
+                outcome=outcomes[row["series"]],
+                date=row["date"],
+                value=Interval.of(row),
+                latest=optional(row["latest"]),
+                reported=self._reported(row),
+                chance_of_rise=optional(row["rising_percent"]),
+                capacity=optional(row["capacity"]),
+                chance_over_capacity=optional(row["over_capacity_percent"]),
+            )
+            for row in self.study.rows("forecast/chances", area=area)
+        ]
+
+    def _reported(self, forecast: Record) -> float | None:
+        counts = self.table(
+            "estimate/trajectories",
+            area=forecast["area"],
+            series=forecast["series"],
+            date=pd.Timestamp(forecast["origin"]),
+        )["reported"].dropna()
+        differs = (counts.round() - forecast["latest"]).abs() >= 1
+        return next(iter(counts[differs]), None)
+
+    def scenarios(self, area: str, outcome: Outcome) -> list[ScenarioOutcome]:
+        """Return an outcome under the baseline, and then under each scenario."""
+        rows = self.study.rows("forecast/scenarios", area=area, quantity=outcome.quantity)
+        return [
+            ScenarioOutcome(
+                name=row["name"],
+                value=Interval.of(row),
+                change=Interval.of(row, "change_") if index else None,
+                begun_percent=row["begun_percent"]
+                if index and row["begun_percent"] < 100
+                else None,
+                over_capacity_percent=row["over_capacity_percent"],
+            )
+            for index, row in enumerate(rows)
+        ]

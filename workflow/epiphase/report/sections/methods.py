@@ -1,0 +1,67 @@
+"""Describe the model and its priors."""
+
+from dataclasses import dataclass
+
+from epiphase.report.study import Section
+from epiphase.report.values import Record, optional
+
+
+@dataclass(frozen=True)
+class Prior:
+    tex: str
+    label: str
+    lower: float
+    upper: float
+    distribution: str | None
+    change: float | None
+    source: str | None
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.lower == self.upper
+
+
+class Methods(Section):
+    @property
+    def days_before_first_count(self) -> int:
+        return int(self.settings["estimate"]["lead_days"]) + 1
+
+    @property
+    def has_other_initial_priors(self) -> bool:
+        """Whether the config places people in more compartments than that of the first cases."""
+        return len(self.settings["initial"]) > 1
+
+    @property
+    def is_stratified(self) -> bool:
+        return bool(self.settings["ages"] or self.settings["vaccination"])
+
+    @property
+    def uses_time(self) -> bool:
+        return bool(self._model["uses_t"])
+
+    @property
+    def time_unit(self) -> str:
+        return str(self._model["time_unit"]).removesuffix("s")
+
+    @property
+    def _model(self) -> Record:
+        return self.study.rows("models/models", model=self.study.model_name)[0]
+
+    @property
+    def has_coefficients(self) -> bool:
+        return any(".effect[" in name for name in self.study.priors)
+
+    @property
+    def priors(self) -> list[Prior]:
+        return [
+            Prior(
+                tex=row["tex"],
+                label=row["label"],
+                lower=row["lower"],
+                upper=row["upper"],
+                distribution=optional(row["distribution"]),
+                change=optional(row["change"]),
+                source=optional(row["source"]),
+            )
+            for row in self.study.rows("estimate/priors")
+        ]

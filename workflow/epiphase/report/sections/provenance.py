@@ -1,0 +1,18 @@
+"""List the data and the software that a run used."""
+
+from epiphase.report.study import Section
+from epiphase.report.values import Record
+
+
+class Provenance(Section):
+    @property
+    def files(self) -> list[Record]:
+        return self.study.rows("data/files")
+
+    @property
+    def sources(self) -> list[Record]:
+        return self.study.rows("data/sources") if self.study.results.has("data/sources") else []
+
+    @property
+    def packages(self) -> list[Record]:
+        return self.study.rows("provenance/versions")

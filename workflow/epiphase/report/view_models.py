@@ -1,0 +1,45 @@
+"""List the view models of the tool's templates, which know them as `views`."""
+
+from epiphase.report.sections.ages import Ages
+from epiphase.report.sections.alerts import Alerts
+from epiphase.report.sections.counterfactuals import Counterfactuals
+from epiphase.report.sections.data import Data
+from epiphase.report.sections.dates import Dates
+from epiphase.report.sections.diagnostics import Diagnostics
+from epiphase.report.sections.estimate import Estimate
+from epiphase.report.sections.findings import Findings
+from epiphase.report.sections.forecast import Forecast
+from epiphase.report.sections.likelihood import Likelihood
+from epiphase.report.sections.methods import Methods
+from epiphase.report.sections.pooling import Pooling
+from epiphase.report.sections.posteriors import Posteriors
+from epiphase.report.sections.provenance import Provenance
+from epiphase.report.sections.surveys import Surveys
+from epiphase.report.sections.vaccination import Vaccination
+from epiphase.report.sections.validation import Validation
+from epiphase.report.study import Section, StudyView
+
+SECTIONS: dict[str, type[Section]] = {
+    "ages": Ages,
+    "alerts": Alerts,
+    "counterfactuals": Counterfactuals,
+    "data": Data,
+    "dates": Dates,
+    "diagnostics": Diagnostics,
+    "estimate": Estimate,
+    "findings": Findings,
+    "forecast": Forecast,
+    "likelihood": Likelihood,
+    "methods": Methods,
+    "pooling": Pooling,
+    "posteriors": Posteriors,
+    "provenance": Provenance,
+    "surveys": Surveys,
+    "vaccination": Vaccination,
+    "validation": Validation,
+}
+
+
+def view_models(study: StudyView) -> dict[str, Section]:
+    """Return each section's view model. None of them reads a table until a template asks."""
+    return {name: section(study) for name, section in SECTIONS.items()}
