@@ -48,7 +48,7 @@ def _diagram(nodes: pd.DataFrame, flows: pd.DataFrame) -> Figure:
 
 
 def _node(axes: Axes, row: Any, position: Array) -> Any:
-    stages = "" if str(row.stages) == "1" else rf"\ (\times {row.stages})".reposition("_", r"\_")
+    stages = "" if str(row.stages) == "1" else rf"\ (\times {row.stages})".replace("_", r"\_")
     edge, face = (VERMILION, "#FBE9DD") if row.infected else (BLUE, "#E1EFF7")
     box = {"boxstyle": "round,pad=0.55", "edgecolor": edge, "facecolor": face}
     text = axes.text(

@@ -9,7 +9,7 @@ from epiphase.report.values import optional, records
 class Italy(View):
     @property
     def is_as_printed(self) -> bool:
-        """Whether the run has the thesis's areas and phases, so that its numbers can be compared."""
+        """Whether the run has the thesis's own areas and phases, to which its numbers apply."""
         return self.results.has("thesis/statements")
 
     @property

@@ -89,7 +89,7 @@ class Validation(Section):
         return [
             Comparison(
                 area=row["area"],
-                label=labels.get(row["quantity"], row["quantity"]),
+                label=labels.get(row["quantity"]) or row["quantity"],
                 estimate=Interval.of(row),
                 value=row["value"],
                 value_range=(
