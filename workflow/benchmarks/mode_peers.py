@@ -69,7 +69,7 @@ def scipy_forms(problem: Problem) -> Iterator[Form]:
 
 
 def _right_hand_side(model: Model, modules: list[Any]) -> Callable[..., Any]:
-    """As fast as one written by hand: scalars, with every shared term computed once."""
+    """The right-hand side in scalars, with every shared term computed once."""
     slopes = model.stoichiometry @ np.array(
         [model.expand(transition.flux) for transition in model.transitions]
     )

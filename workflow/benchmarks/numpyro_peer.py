@@ -36,7 +36,7 @@ SOLVERS = {
 
 
 def runs(problem: Problem) -> Iterator[Outcome]:
-    """With the solver whose gradient is quickest."""
+    """Sample with the form of the solver whose gradient is quickest."""
     start, timed = jnp.zeros(len(problem.centre)), []
     for solver, options in SOLVERS.items():
         energy = partial(_potential_energy, problem, *options)

@@ -18,7 +18,10 @@ from epiphase.solvers.program import Program
 
 @dataclass(frozen=True)
 class Series:
-    """Its counts are `reading` times the states of all days. Correlations are dense."""
+    """One series, whose counts are `reading` times the states of all days.
+
+    Its correlations are dense matrices.
+    """
 
     reading: Any
     errors: CorrelatedErrors
@@ -90,7 +93,7 @@ class Portable:
 def _needed(
     arguments: list[sympy.Symbol], assignments: dict[sympy.Symbol, sympy.Expr], results: list[Any]
 ) -> tuple[list[sympy.Symbol], Any, list[sympy.Expr]]:
-    """Without unused steps, and with names that any language accepts."""
+    """Drop the unused steps, and give the rest names that any language accepts."""
     used = set(results)
     for name, expression in reversed(assignments.items()):
         used |= expression.free_symbols if name in used else set()

@@ -59,7 +59,7 @@ class Problem:
         return self.centre + standard @ self.cholesky.T
 
     def check(self, peer: str, gradient: Callable[[Array], Array]) -> None:
-        """That a peer has the same posterior, by its gradient in all unknowns and scales."""
+        """Check that a peer has the same posterior, by its gradient in all unknowns and scales."""
         trial = np.random.default_rng(1).normal(size=len(self.centre)) / 3
         own = Potential(self.posterior, 1).gradient(self.positions(trial)[:, None])[:, 0]
         own = own @ self.cholesky

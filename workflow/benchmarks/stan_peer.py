@@ -106,7 +106,7 @@ def runs(problem: Problem) -> Iterator[Outcome]:
 
 
 def _data(portable: Portable) -> dict[str, Array]:
-    """Stan counts from 1."""
+    """The data of the Stan program, whose indices count from 1."""
     epidemic, scales = portable.epidemic, portable.posterior.scales
     data = {"means": epidemic.marginals.means, "sds": epidemic.marginals.sds}
     data |= {"scale_means": scales.means, "scale_sds": scales.sds, "design": portable.design}

@@ -15,13 +15,13 @@ from epiphase.inference.quantities import daily_reproduction
 from epiphase.inference.study import Study
 
 REFINING_ROUNDS = 6
-# Of the finite differences, in posterior standard deviations.
+# The step of the finite differences is in posterior standard deviations.
 SHIFT = 1e-3
 NORMAL_95_PERCENT = 1.959964
 
 
 def weigh_suspects(fitted: Fitted) -> list[str]:
-    """One sentence for the flag `odd data`, or none if no count is suspect."""
+    """Return one sentence for the flag `odd data`, or none if no count is suspect."""
     study, table = fitted.study, fitted.study.known(fitted.table)
     suspects = [
         suspect
@@ -49,7 +49,7 @@ def weigh_suspects(fitted: Fitted) -> list[str]:
 def latest_r_without(
     study: Study, table: pd.DataFrame, population: float, mode: Mode, suspects: Sequence[Suspect]
 ) -> Array:
-    """Its median and 95 % interval, from a fit in which the suspects are declared as slips."""
+    """The latest R's median and 95 % interval, with the suspects declared as slips."""
     declared = table.copy()
     for suspect in suspects:
         days = table[suspect.series].loc[suspect.first : suspect.last].dropna().index
@@ -62,7 +62,7 @@ def latest_r_without(
 
 
 def latest_r(posterior: Posterior, mode: Mode) -> Array:
-    """By Laplace's approximation, with the logarithm of R taken as linear in the unknowns."""
+    """The latest R by Laplace's approximation, with log R taken as linear in the unknowns."""
     points = mode.point + SHIFT * np.vstack([np.zeros(posterior.size), mode.covariance_cholesky.T])
     centre, *shifted = posterior.epidemic.by_day(daily_reproduction, points)[:, -1]
     spread = np.linalg.norm(np.subtract(shifted, centre)) / SHIFT / centre if centre else 0

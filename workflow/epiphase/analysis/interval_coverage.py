@@ -32,7 +32,7 @@ from epiphase.settings.surveys import SurveyResult
 def simulate_reports(
     study: Study, real: Posterior, point: Array, log_scales: Array, random: np.random.Generator
 ) -> pd.DataFrame:
-    """Whole counts, on the days that the real series have."""
+    """Simulate a table of counts from one draw, on the days that the real series have."""
     truth = real.epidemic.collect(lambda run: run.series, point[None])
     table = pd.DataFrame(np.nan, study.dates, list(study.observed))
     for name, likelihood in real.series.items():
@@ -73,7 +73,10 @@ def _spread(
 def check_outbreak(
     study: Study, table: pd.DataFrame, real: Posterior, position: Array, random: np.random.Generator
 ) -> pd.DataFrame:
-    """`position` is one posterior draw of a real area, whose inputs `table` holds."""
+    """Simulate one outbreak, fit it, and put each interval beside its truth.
+
+    `position` is one posterior draw of a real area, whose inputs `table` holds.
+    """
     log_scales = real.scales.values(position[real.size :])
     reports = simulate_reports(study, real, position[: real.size], log_scales, random)
     shares = [beside(name, what) for name in study.observed for what in (SHARE, SHARE_CV)]
@@ -104,7 +107,7 @@ def tally(checks: pd.DataFrame) -> Tables:
 
 
 def _resurveyed(study: Study, real: Posterior, point: Array, random: np.random.Generator) -> Study:
-    """With simulated results in place of the area's real ones."""
+    """The study with simulated surveys' results in place of the area's real ones."""
     surveys, percents = [], predictions(study, real.epidemic, point[None], random).values()
     for (survey, reading), percent in zip(study.surveys, percents, strict=True):
         if survey.result_in(study.place):

@@ -17,6 +17,7 @@ WEEKS_A_YEAR = 52
 
 
 def measure_misfits(fitted: Fitted) -> pd.DataFrame:
+    """Tabulate each fitted series' errors at the posterior's median."""
     posterior, rows = fitted.posterior, []
     curves = posterior.epidemic.collect(lambda run: run.series, fitted.thinned(200))
     log_scales, dates = np.median(fitted.log_scales, axis=0), fitted.study.dates
@@ -55,7 +56,7 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
 def worst_run(
     counts: Counts, expected: Array, extra_variances: Array
 ) -> tuple[float, float, int, int]:
-    """Of the successive weeks that the model misses on one side, those that it misses most.
+    """Find the run of successive weeks that the model misses most, and all on one side.
 
     Returns the miss as a share of their counts, beyond chance and in all; and their first and
     last day. Chance is Poisson's variance and each count's `extra_variances` beyond that.
@@ -86,7 +87,7 @@ def worst_run(
 
 
 def _beyond_chance(counts: Counts, expected: Array, extra_variances: Array) -> float:
-    """The absolute errors, each less √(count + 1 + 4 · extra variance). Events go by the week.
+    """Sum the absolute errors, each less √(count + 1 + 4 · extra variance). Events go by the week.
 
     The extra noise is allowed two standard deviations, since a few large counts rule its sum.
     """

@@ -14,9 +14,9 @@ NEARLY_EXACT = 0.02
 
 
 def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
-    """By date: what is `reported`, and whether that `is_inexact`.
+    """Tabulate by date what is `reported`, and whether that `is_inexact`.
 
-    It is inexact if it is incomplete, is suppressed, or holds a declared holiday or backlog.
+    A week is inexact if it is incomplete, is suppressed, or holds a declared holiday or backlog.
     A count of another span is scaled to a week, and dated as the week in its middle.
     """
     values = table[name].drop(bad_falls(table, name, series) if series.kind == "total" else [])
@@ -24,18 +24,20 @@ def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFra
     margins = (values - column_beside(table, name, LOWER, values)).reindex(values.index)
     lacking = (1 - column_beside(table, name, SHARE, 1.0)).abs().reindex(values.index).fillna(0)
     if series.kind == "total":
-        doubt = (lacking * values.diff().abs()).rolling(WEEK, min_periods=1).sum()
-        reported, doubt = values.diff(WEEK), doubt + margins + margins.shift(WEEK)
+        uncertainty = (lacking * values.diff().abs()).rolling(WEEK, min_periods=1).sum()
+        reported, uncertainty = values.diff(WEEK), uncertainty + margins + margins.shift(WEEK)
     else:
-        parts = pd.DataFrame({"value": values, "doubt": margins + lacking * (values.abs() + 1)})
+        parts = pd.DataFrame(
+            {"value": values, "uncertainty": margins + lacking * (values.abs() + 1)}
+        )
         parts = _by_week(parts, series)
-        reported, doubt = parts["value"], parts["doubt"]
+        reported, uncertainty = parts["value"], parts["uncertainty"]
     left_out = column_beside(table, name, LEFT_OUT, 0).reindex(values.index).where(values.notna())
     if series.kind == "total":
         left_out = left_out.rolling(WEEK, min_periods=1).sum()
     else:
         left_out = _by_week(left_out.to_frame(), series).iloc[:, 0]
-    is_inexact = (doubt > NEARLY_EXACT * reported.abs()) | (left_out > 0)
+    is_inexact = (uncertainty > NEARLY_EXACT * reported.abs()) | (left_out > 0)
     return pd.DataFrame({"reported": reported, "is_inexact": is_inexact})
 
 
@@ -46,7 +48,7 @@ def weekly_levels(table: pd.DataFrame, name: str, series: Series, days: pd.Datet
 
 
 def weekly_targets(table: pd.DataFrame, name: str, series: Series) -> pd.Series:
-    """What a forecast is scored on: only weeks that are known."""
+    """The values on which a forecast is scored, which are those of weeks that are known exactly."""
     reports = weekly_reports(table, name, series)
     known = reports["reported"].mask(reports["is_inexact"])
     if series.kind == "since_last":

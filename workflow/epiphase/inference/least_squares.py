@@ -10,13 +10,13 @@ from scipy.linalg.lapack import dposv, dpotrs
 
 from epiphase.base.arrays import Array
 
-# From a point to its residuals and their derivatives, by [residual, unknown].
+# A function from a point to its residuals and their derivatives, by [residual, unknown].
 Residuals = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """`path` holds the point after each iteration, starting with the first guess."""
+    """The end of a search. `path` holds the first guess, and the point after each iteration."""
 
     objective: float
     converged: bool
@@ -95,7 +95,7 @@ def least_squares(
 def _step_in_box(
     matrix: Array, gradient: Array, least: Array, most: Array
 ) -> tuple[Array, Array, Array]:
-    """The step, the unknowns that it leaves free, and their Cholesky factor.
+    """Return the step, the unknowns that it leaves free, and their Cholesky factor.
 
     An unknown that would leave the box is held at its wall, and the others are solved for again.
     """
@@ -142,7 +142,7 @@ def fit_rates(residuals: Residuals, start: Array, lower: Array, upper: Array) ->
 def fit_from_starts(
     residuals: Residuals, start: Array, lower: Array, upper: Array, starts: int, seed: int
 ) -> list[Optimum]:
-    """One fit from `start`, and the rest from random multiples of it."""
+    """Fit once from `start`, and otherwise from random multiples of it."""
     factors = np.exp(np.random.default_rng(seed).normal(0, 0.7, (starts, len(start))))
     factors[0] = 1
     return [fit_rates(residuals, start * factor, lower, upper) for factor in factors]

@@ -29,8 +29,8 @@ class Posterior:
 
     Attributes:
         likelihoods: The likelihood of each observation, by name.
-        rows: The place of each observation's counts among all that `reader` gives.
-        scale_rows: The place of each observation's scales among all scales.
+        rows: The slice of each observation's counts among all that `reader` gives.
+        scale_rows: The slice of each observation's scales among all scales.
         days_seen: For each observation, the last day of the epidemic that each count reflects.
         span: The first and the last day of the epidemic that any count reflects.
         walks: The unknowns of each walk whose standard deviation is a scale.
@@ -83,7 +83,7 @@ class Posterior:
         return {name: each for name, each in self.likelihoods.items() if name in readings}
 
     def parts(self) -> Iterator[tuple[Likelihood, slice, slice]]:
-        """Each likelihood, with its places among all counts and among all scales."""
+        """Each likelihood, with its slices of all counts and of all scales."""
         return zip(self.likelihoods.values(), self.rows, self.scale_rows, strict=True)
 
     def check_formulas(self, point: Array) -> None:

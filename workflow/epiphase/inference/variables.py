@@ -19,7 +19,10 @@ RESULTS = r"attack_rate_percent(_\w+)?|r_initial|r_latest|r_phase_\d+"
 
 @dataclass(frozen=True)
 class Variable:
-    """`kind` is that of an unknown, or the name of a scale. `owner` is what it belongs to."""
+    """The draws of one named variable.
+
+    `kind` is that of an unknown, or the name of a scale. `owner` is what the variable belongs to.
+    """
 
     name: str
     kind: str
@@ -33,13 +36,13 @@ def is_result(name: str) -> bool:
 
 
 def variables(posterior: Posterior, positions: Array) -> dict[str, Array]:
-    """From positions by [chain, draw, coordinate], and by [chain, draw] themselves."""
+    """Each variable's draws by [chain, draw], from positions by [chain, draw, coordinate]."""
     described = describe(posterior, positions.reshape(-1, positions.shape[-1]))
     return {each.name: each.values.reshape(positions.shape[:2]) for each in described}
 
 
 def describe(posterior: Posterior, positions: Array) -> Iterator[Variable]:
-    """From positions by [draw, coordinate], of which these are a one-to-one function."""
+    """Yield the variables, which are a one-to-one function of positions by [draw, coordinate]."""
     epidemic, points = posterior.epidemic, positions[:, : posterior.size]
     log_scales = posterior.scales.values(positions[:, posterior.size :].T)
     values, by_phase = epidemic.values(points), epidemic.phase_parameters(points)

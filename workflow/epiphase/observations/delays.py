@@ -26,8 +26,10 @@ class Delay:
             return cls()
         if lag.mean_days and lag.sd_days:
             shares = _gamma_by_day(lag.mean_days, lag.sd_days)
+        elif lag.shares:
+            shares = np.array(lag.shares)
         else:
-            shares = np.array(lag.shares or [0] * (lag.days or 0) + [1])
+            shares = np.append(np.zeros(lag.days or 0), 1)
         return cls(tuple((shares / shares.sum()).tolist()))
 
     @property

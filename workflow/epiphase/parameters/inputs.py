@@ -8,15 +8,15 @@ from epiphase.base.origins import ConfigError, Location
 from epiphase.settings.estimate import Input
 from epiphase.settings.priors import WEEK, Effect
 
-# Enough for a monthly series. Over a longer gap, a straight line would be an invention.
+# These days suffice for a monthly series. Over a longer gap, a straight line is an invention.
 LONGEST_GAP = 31
-# On the log or logit scale. More is what a mistaken unit gives.
+# An effect beyond this, on the log or logit scale, comes from a mistaken unit.
 LARGEST_EFFECT = 30
 # Registers can hold a few more of an age than the census does. Second doses would give far more.
 MOST_DOSES_EACH = 1.1
 # With a cap on the coverage, only so many doses for each person show a wrong `kind`.
 MOST_CAPPED_DOSES_EACH = 3
-# Of a total of doses that is taken back, and of days without a row. More is no accident.
+# At most these shares of a total of doses may be taken back, and of the days may lack a row.
 LARGEST_FALL = MOST_BRIDGED = 0.2
 
 

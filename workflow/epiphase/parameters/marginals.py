@@ -25,7 +25,7 @@ LARGEST_LOGIT, SMALLEST_LOG = 25, -200
 
 @dataclass(frozen=True)
 class Marginal:
-    """`mean + sd · z`. For a `named` distribution, that is only the tangent at its median."""
+    """The prior `mean + sd · z`. For a `named` distribution, that is the tangent at its median."""
 
     mean: float
     sd: float
@@ -33,7 +33,7 @@ class Marginal:
 
     @classmethod
     def between(cls, low: float, high: float) -> Self:
-        """Normal, with 95 % between the two."""
+        """The normal prior with 95 % between two ends."""
         return cls((low + high) / 2, (high - low) / (2 * NORMAL_95))
 
     @classmethod
@@ -48,7 +48,7 @@ class Marginal:
 
 
 class Marginals:
-    """Several at once. Arrays are by [unknown, ...]."""
+    """Several priors, which are evaluated at once. Arrays are by [unknown, ...]."""
 
     def __init__(self, marginals: Sequence[Marginal]) -> None:
         self.means = np.array([marginal.mean for marginal in marginals], float)
@@ -102,8 +102,8 @@ def central_range(prior: Distribution) -> tuple[float, float]:
 def _quantile_spline(
     family: str, arguments: tuple[float, ...], is_share: bool, is_signed: bool = False
 ) -> Any:
-    """From z to the level and its slope."""
-    # These take half a second to import, and most studies do without.
+    """The function that gives the level and its slope at z."""
+    # These modules take half a second to import, and most studies do without.
     from scipy.interpolate import CubicSpline, PPoly
 
     distribution = _distribution(family, *arguments)

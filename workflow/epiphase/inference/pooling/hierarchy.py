@@ -18,12 +18,15 @@ from epiphase.inference.sampling.sampler import TARGET_ACCEPTANCE
 from epiphase.parameters.marginals import Marginal, Marginals
 
 CHAINS, WARMUP, DRAWS = 8, 80, 200
-# Keeps the algebra sound where a trajectory strays.
+# This bound keeps the algebra sound where a trajectory strays.
 LARGEST_LOG_SD = 8
 
 
 class Hierarchy:
-    """`spreads` are the priors of the log standard deviations, in `z`. The rest is shared."""
+    """The posterior of the standard deviations between areas.
+
+    `spreads` are the priors of their logarithms, in `z`. Unknowns without one are shared.
+    """
 
     def __init__(
         self, labels: list[str], sites: list[Factor], spreads: dict[str, Marginal]
@@ -33,12 +36,12 @@ class Hierarchy:
         self.precisions = np.zeros((len(sites), len(labels), len(labels)))
         self.pulls = np.zeros((len(sites), len(labels)))
         for area, site in enumerate(sites):
-            places = [labels.index(label) for label in site.labels]
-            self.precisions[area][np.ix_(places, places)] = site.precision
-            self.pulls[area, places] = site.pull
+            indices = [labels.index(label) for label in site.labels]
+            self.precisions[area][np.ix_(indices, indices)] = site.precision
+            self.pulls[area, indices] = site.pull
 
     def given(self, log_sds: Array) -> "Conditioned":
-        """From standard deviations by [varying unknown, chain]."""
+        """Condition on standard deviations by [varying unknown, chain]."""
         variances = np.zeros((log_sds.shape[1], len(self.labels)))
         variances[:, self.varying] = np.exp(2 * log_sds.T.clip(max=LARGEST_LOG_SD))
         return Conditioned(self, variances)
@@ -73,7 +76,7 @@ class Conditioned:
         return (within + common - volumes + np.linalg.slogdet(self.covariance)[1]) / 2
 
     def log_evidence_slopes(self) -> Array:
-        """By each log standard deviation."""
+        """The derivatives by each log standard deviation."""
         precisions = self._precisions
         uncertain = (precisions @ self.covariance[:, None] * precisions).sum(axis=-1)
         each = self._excess**2 + uncertain - np.diagonal(precisions, axis1=-2, axis2=-1)
@@ -106,12 +109,12 @@ class Pooled:
     convergence: pd.DataFrame
 
     def moments(self, area: int, labels: list[str]) -> tuple[Array, Array]:
-        places = [self.labels.index(label) for label in labels]
-        return self.means[area, places], self.covariances[area][np.ix_(places, places)]
+        indices = [self.labels.index(label) for label in labels]
+        return self.means[area, indices], self.covariances[area][np.ix_(indices, indices)]
 
     @property
     def newcomer(self) -> Factor:
-        """The prior of an area that has taught nothing."""
+        """The prior of an area whose own data have not entered."""
         precision = np.linalg.inv(self.covariances[-1])
         return Factor(self.labels, precision, precision @ self.means[-1])
 

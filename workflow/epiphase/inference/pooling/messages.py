@@ -12,7 +12,7 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.parameters.unknowns import Unknown
 
-# Of the prior's. A message is kept at least this precise, so that it is a proper prior.
+# A message keeps at least this share of the prior's precision, so that it is a proper prior.
 LEAST_PRECISION = 0.01
 # The share of the prior's variance above which the data count as saying little.
 WIDE_VARIANCE = 2 / 3
@@ -20,7 +20,7 @@ WIDE_VARIANCE = 2 / 3
 
 @dataclass(frozen=True)
 class Factor:
-    """exp(−zᵀ · precision · z / 2 + pull · z), for the unknowns with these `labels`."""
+    """The factor exp(−zᵀ · precision · z / 2 + pull · z), in the unknowns with these `labels`."""
 
     labels: list[str]
     precision: Array
@@ -41,8 +41,8 @@ class Factor:
         total[wide] += np.diag(1 / variances[is_wide]) - np.linalg.inv(covariance[wide])
         values, directions = np.linalg.eigh(axes @ total @ axes.T)
         means = draws.mean(axis=0) @ directions
-        # A slope without curvature would draw an area away without end. By Fisher's identity,
-        # the curvature to expect is the slope's square.
+        # curvature = max(precision − 1, min(mean², 1/2)). By Fisher's identity a slope implies
+        # about its square as curvature, and with none the site would have no maximum.
         values = np.maximum(values - 1, np.minimum(means**2, 1 / WIDE_VARIANCE - 1))
         precision, pull = directions * values @ directions.T, directions @ ((values + 1) * means)
         return cls(labels, precision / scales, pull / prior_sds)
@@ -73,7 +73,7 @@ class Factor:
         return np.linalg.solve(self.precision, self.pull)
 
     def marginal(self, labels: list[str]) -> Self:
-        """Of a proper factor."""
+        """The marginal of a proper factor in some of its unknowns."""
         kept = [self.labels.index(label) for label in labels]
         precision = np.linalg.inv(np.linalg.inv(self.precision)[np.ix_(kept, kept)])
         return type(self)(labels, precision, precision @ self.mean[kept])
@@ -83,11 +83,11 @@ class BorrowedPrior:
     """A factor in place of the prior of those of an area's unknowns that it names."""
 
     def __init__(self, factor: Factor, unknowns: list[Unknown]) -> None:
-        places = {u.label: index for index, u in enumerate(unknowns) if u.label in factor.labels}
-        own = factor.marginal(list(places))
-        self.indices, self.mean = np.array(list(places.values()), int), own.mean
+        indices = {u.label: index for index, u in enumerate(unknowns) if u.label in factor.labels}
+        own = factor.marginal(list(indices))
+        self.indices, self.mean = np.array(list(indices.values()), int), own.mean
         self.whitening = np.linalg.cholesky(own.precision).T
 
     def residuals(self, point: Array) -> Array:
-        """By [unknown, ...]. Their squares sum to −2 log prior."""
+        """The residuals by [unknown, ...], whose squares sum to −2 log prior."""
         return self.whitening @ (point[self.indices].T - self.mean).T

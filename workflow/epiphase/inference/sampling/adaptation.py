@@ -6,8 +6,8 @@ from epiphase.base.arrays import Array
 from epiphase.inference.sampling.hamiltonian import Chains, Tuning
 
 FIRST_STEP_SIZE = 0.1
-# In standard deviations of the widest direction. A quarter turn, π/2, would give independent draws
-# of a normal posterior; bent ridges need more.
+# A trajectory's length is in standard deviations of the widest direction. A quarter turn, π/2,
+# would give independent draws of a normal posterior; bent ridges need more.
 TRAJECTORY_LENGTH = 2.5
 # The mass matrix is renewed at these shares of the warm-up, from the later draws so far.
 RENEWALS = (0.15, 0.3, 0.5, 0.8)
@@ -36,7 +36,7 @@ def warm_up(chains: Chains, cholesky: Array, iterations: int, target_acceptance:
 
 
 def inverse_mass_cholesky(old: Array, positions: Array, gradients: Array) -> Array:
-    """From the geometric mean of the draws' covariance and the inverse of their gradients'.
+    """A root of the geometric mean of the draws' covariance and the inverse of their gradients'.
 
     For a normal posterior both are its covariance. Elsewhere the first sees long, bent ridges and
     the second how narrow they are. Both are shrunk toward the `old` matrix.
@@ -57,7 +57,11 @@ def mean_acceptance(energy_errors: Array) -> float:
 
 
 def _widest_sd(cholesky: Array, positions: Array) -> float:
-    """Less what chance alone adds to the largest eigenvalue: Marchenko and Pastur's edge."""
+    """The draws' standard deviation in their widest direction, in the mass matrix's units.
+
+    Chance alone raises it by the factor 1 + √(coordinates / draws), which is Marchenko and Pastur's
+    edge, so it is divided by that.
+    """
     whitened = np.linalg.solve(cholesky, positions)
     widest = np.sqrt(np.linalg.eigvalsh(np.atleast_2d(np.cov(whitened)))[-1])
     return max(float(widest / (1 + np.sqrt(np.divide(*whitened.shape)))), 1)

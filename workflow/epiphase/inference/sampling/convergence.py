@@ -15,8 +15,8 @@ TAILS = (0.05, 0.95)
 
 
 def diagnostics(draws: Mapping[str, Array]) -> pd.DataFrame:
-    """From draws by [chain, draw]. R̂ is the larger of the bulk and the folded one."""
-    # It takes half a second to import, which jobs that sample nothing are spared.
+    """Diagnose draws by [chain, draw]. R̂ is the larger of the bulk and the folded one."""
+    # ArviZ takes half a second to import, which jobs that sample nothing are spared.
     from arviz_stats.base import array_stats
 
     stacked = np.array(list(draws.values()))

@@ -25,7 +25,7 @@ class Target(Protocol):
 
 @dataclass
 class Tuning:
-    """`cholesky` is a square root of the inverse mass matrix."""
+    """What the warm-up adapts. `cholesky` is a square root of the inverse mass matrix."""
 
     cholesky: Array
     step_size: float
@@ -39,7 +39,7 @@ class Chains:
         self.leapfrog_steps = 0
 
     def advance(self, tuning: Tuning) -> Array:
-        """One iteration. Returns each chain's energy error, which is infinite if it diverged."""
+        """Iterate once, and return each chain's energy error, which is infinite if it diverged."""
         random, chains = self.random, self.position.shape[1]
         length = tuning.trajectory_length * (1 + TRAJECTORY_JITTER * random.uniform(-1, 1))
         steps = min(int(np.ceil(length / tuning.step_size)), MOST_LEAPFROG_STEPS)
@@ -62,7 +62,7 @@ class Chains:
     def _leapfrog(
         self, momentum: Array, cholesky: Array, step_sizes: Array, steps: int
     ) -> tuple[Array, Array, Array]:
-        """The momentum is standard normal, so the mass matrix enters by its square root."""
+        """Follow a trajectory. The momentum is standard normal, so the mass enters by its root."""
         position, gradient = self.position, self.gradient
         momentum = momentum - step_sizes / 2 * (cholesky.T @ gradient)
         for _ in range(steps):

@@ -34,7 +34,7 @@ class Rescaled:
         self.covariance_cholesky = cholesky
 
     def position(self, coordinates: Array) -> Array:
-        """That of the potential, for any number of columns."""
+        """Turn any number of columns of coordinates into positions of the potential."""
         posterior, position = self._posterior, coordinates.copy()
         self._parts = []
         if not posterior.walks:
@@ -60,6 +60,6 @@ class Rescaled:
         return gradient
 
     def energy(self) -> Array:
-        """At the last gradient's coordinates, with the Jacobian of the change."""
+        """The energy at the last gradient's coordinates, with the Jacobian of the change."""
         log_jacobian = sum(np.log(sds).sum(axis=0) for _, _, sds, _, _ in self._parts)
         return self._potential.energy() - log_jacobian

@@ -38,7 +38,10 @@ FIRST_SCALE_SD = 0.3
 
 @dataclass(frozen=True)
 class Draws:
-    """`positions`, as `Potential` takes them, and the `variables` are by [chain, draw, ...]."""
+    """The sampler's result.
+
+    `positions`, as `Potential` takes them, and the `variables` are by [chain, draw, ...].
+    """
 
     positions: Array
     variables: dict[str, Array]
@@ -63,7 +66,7 @@ def sample(
     random: np.random.Generator,
     is_enough: Callable[[pd.DataFrame], bool] = has_converged,
 ) -> Draws:
-    """While the draws have not converged, the effort is doubled, if that can help.
+    """Sample from a mode. Until the draws have converged, the effort is doubled, if that can help.
 
     The chains go on for as long again, with shorter steps if they often diverge. Ones that barely
     move first get a longer and more careful warm-up, and start afresh.

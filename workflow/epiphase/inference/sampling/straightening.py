@@ -16,9 +16,9 @@ from epiphase.inference.reverse_mode import Potential
 # Directions that the counts narrow by less than this factor are left alone.
 LEAST_NARROWING = 3
 MOST_NARROW = 16
-# In posterior standard deviations.
+# The step of the finite differences is in posterior standard deviations.
 DIFFERENCE_STEP = 0.01
-# Beyond this, finding and applying the quadratic costs more than it saves.
+# Beyond this many unknowns, finding and applying the quadratic costs more than it saves.
 MOST_UNKNOWNS = 128
 
 
@@ -33,7 +33,7 @@ class Straightened:
         self._bends = bends.reshape(-1, size)
 
     def position(self, coordinates: Array) -> Array:
-        """That of the potential, for any number of columns."""
+        """Turn any number of columns of coordinates into positions of the potential."""
         if not len(self._bends):
             return coordinates
         size, position = self.posterior.size, coordinates.copy()

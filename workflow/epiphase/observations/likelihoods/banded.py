@@ -57,19 +57,19 @@ class BandedGradient:
         log_threshold: float,
         arrays: ChainArrays,
     ) -> None:
-        (width, counts), lanes = correlations[0].shape, arrays.expected.shape[1]
+        (width, counts), chains = correlations[0].shape, arrays.expected.shape[1]
         rows = counts + 2 * width
-        shape = rows, width, lanes
+        shape = rows, width, chains
         work = {"factor": arrays.scratch.setdefault(shape, aligned_zeros(*shape))}
-        work["by_covariance"] = aligned_zeros(_ring_size(width), width, lanes)
-        work |= {name: aligned_zeros(rows, lanes) for name in ("innovations", "by_errors")}
-        self._inverse_diagonal = work["inverse_diagonal"] = aligned_zeros(counts, lanes)
+        work["by_covariance"] = aligned_zeros(_ring_size(width), width, chains)
+        work |= {name: aligned_zeros(rows, chains) for name in ("innovations", "by_errors")}
+        self._inverse_diagonal = work["inverse_diagonal"] = aligned_zeros(counts, chains)
         self._innovations = work["innovations"][width:-width]
         by_count = np.hstack([_by_row(band) for band in correlations])
         distinct, patterns = np.unique(by_count, axis=0, return_inverse=True)
         constants = {"correlations": distinct, "patterns": patterns.ravel().astype(np.int64)}
         constants |= {"least_variance": least_variance, "reported": reported}
-        self.differentiate = _compiled(width, lanes).bind(
+        self.differentiate = _compiled(width, chains).bind(
             vars(arrays)
             | work
             | constants
@@ -92,13 +92,13 @@ def _ring_size(width: int) -> int:
 
 
 @lru_cache(maxsize=64)
-def _compiled(width: int, lanes: int) -> Compiled:
-    return _Recurrences(width, lanes).compile()
+def _compiled(width: int, chains: int) -> Compiled:
+    return _Recurrences(width, chains).compile()
 
 
 class _Recurrences(Routine):
-    def __init__(self, width: int, lanes: int) -> None:
-        super().__init__(lanes, ARGUMENTS)
+    def __init__(self, width: int, chains: int) -> None:
+        super().__init__(chains, ARGUMENTS)
         self.width, counts = width, self.count("counts")
         self.factor = self.cells("factor").after(width * width)
         self.innovations = self.cells("innovations").after(width)
