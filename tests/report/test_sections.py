@@ -272,3 +272,15 @@ def test_only_a_decisive_gain_favours_other_dates(study_with):
     ]
     study = study_with(estimate__date_fits=["area quantity value", *fits])
     assert Dates(study).areas_favouring_others == ["Large"]
+
+
+def test_a_likelihood_without_a_formula_is_still_named(study_with, render_body):
+    study = study_with(
+        estimate__misfits=["label likelihood", ("Beds", "poisson"), ("Tests", "binomial")],
+        study__incomplete=["area"],
+        study__series=["suppressed", (0,)],
+    )
+    text = render_body(study, '{% include "analysis/likelihood.html" %}')
+    assert "“Beds” are independent and Poisson" in text
+    assert "“Tests” have the likelihood <code>binomial</code>" in text
+    assert "<code>poisson" not in text

@@ -2,12 +2,21 @@
 
 from epiphase.report.study import Section
 
+# The template has a formula for each of these.
+DESCRIBED = ("correlated", "negative_binomial", "poisson")
+
 
 class Likelihood(Section):
     def series(self, likelihood: str) -> list[str]:
         """Return the labels, in quotation marks, of the series that have this likelihood."""
         labels = self.table("estimate/misfits", likelihood=likelihood)["label"].unique()
         return [f"“{label}”" for label in labels]
+
+    @property
+    def others(self) -> list[str]:
+        """The likelihoods in use that the template can only name."""
+        used = self.table("estimate/misfits")["likelihood"].unique()
+        return [name for name in used if name not in DESCRIBED]
 
     def is_used_by_all(self, likelihood: str) -> bool:
         return bool(self.table("estimate/misfits")["likelihood"].eq(likelihood).all())
