@@ -10,6 +10,7 @@ from epiphase.report.sections.dates import Dates
 from epiphase.report.sections.estimate import Estimate
 from epiphase.report.sections.findings import Findings
 from epiphase.report.sections.forecast import Forecast
+from epiphase.report.sections.past_scenarios import PastScenarios
 from epiphase.report.sections.validation import Validation
 from epiphase.report.values import Interval
 
@@ -284,3 +285,16 @@ def test_a_likelihood_without_a_formula_is_still_named(study_with, render_body):
     assert "“Beds” are independent and Poisson" in text
     assert "“Tests” have the likelihood <code>binomial</code>" in text
     assert "<code>poisson" not in text
+
+
+def test_a_past_scenario_says_how_often_it_began_unless_it_always_did(study_with):
+    columns = "area name quantity median lower upper averted_median averted_lower averted_upper"
+    rows = [
+        ("Large", name, quantity, 50, 40, 60, -7, -9, -5, begun)
+        for name, begun in (("Baseline", 0), ("Always", 100), ("Seldom", 12))
+        for quantity in ("attack_rate_percent", "lost", "peak_beds")
+    ]
+    study = study_with(estimate__past_scenarios=[f"{columns} begun_percent", *rows])
+    scenarios = PastScenarios(study).scenarios("Large")
+    assert [each.begun_percent for each in scenarios] == [None, None, 12]
+    assert [each.difference for each in scenarios] == [None, *2 * [Interval(-7, -9, -5)]]

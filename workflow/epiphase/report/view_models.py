@@ -11,6 +11,7 @@ from epiphase.report.sections.findings import Findings
 from epiphase.report.sections.forecast import Forecast
 from epiphase.report.sections.likelihood import Likelihood
 from epiphase.report.sections.methods import Methods
+from epiphase.report.sections.past_scenarios import PastScenarios
 from epiphase.report.sections.pooling import Pooling
 from epiphase.report.sections.posteriors import Posteriors
 from epiphase.report.sections.provenance import Provenance
@@ -35,6 +36,7 @@ SECTIONS: dict[str, type[Section]] = {
     "posteriors": Posteriors,
     "provenance": Provenance,
     "surveys": Surveys,
+    "past_scenarios": PastScenarios,
     "vaccination": Vaccination,
     "validation": Validation,
 }

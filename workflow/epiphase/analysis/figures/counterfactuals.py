@@ -28,6 +28,29 @@ def draw(results: Results) -> Figures:
     for area in results.table("estimate/effects")["area"].unique():
         yield f"scenarios-{file_name(area)}", _removals(results, area, title)
         yield f"shifts-{file_name(area)}", _shifts(results, area, title)
+    for area in results.table("estimate/past_scenario_curves")["area"].unique():
+        yield f"past-{file_name(area)}", _past_scenarios(results, area, title)
+
+
+def _past_scenarios(results: Results, area: str, title: str) -> Figure:
+    """The baseline is the first scenario, and is drawn in black."""
+    scenarios = results.table("estimate/past_scenario_curves", area=area).groupby(
+        "name", sort=False
+    )
+    figure, (axes,) = panels(1, 1, height=3 + 0.1 * len(scenarios))
+    lines, labels = [], []
+    for index, (name, rows) in enumerate(scenarios):
+        colour = PALETTE[index % (len(PALETTE) - 1)] if index else BLACK
+        lower, median, upper = (
+            rows[end].clip(lower=LEAST_SHOWN) for end in ("lower", "median", "upper")
+        )
+        axes.fill_between(rows["date"], lower, upper, color=colour, alpha=0.12, linewidth=0)
+        lines += axes.plot(rows["date"], median, DASHES[index % len(DASHES)], color=colour)
+        labels.append(textwrap.fill(str(name), 50))
+    axes.set(title=area, ylabel=f"{title} a week", yscale="log")
+    date_axis(axes)
+    axes.legend(lines, labels, ncols=2, loc="upper left", bbox_to_anchor=(0, -0.14))
+    return figure
 
 
 def _removals(results: Results, area: str, title: str) -> Figure:

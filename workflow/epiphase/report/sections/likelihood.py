@@ -18,6 +18,12 @@ class Likelihood(Section):
         used = self.table("estimate/misfits")["likelihood"].unique()
         return [name for name in used if name not in DESCRIBED]
 
+    @property
+    def lagged(self) -> list[str]:
+        """The labels, in quotation marks, of the series that lag behind the model."""
+        observed = self.settings["observed"].items()
+        return [f"“{keys['label'] or name}”" for name, keys in observed if keys.get("lag")]
+
     def is_used_by_all(self, likelihood: str) -> bool:
         return bool(self.table("estimate/misfits")["likelihood"].eq(likelihood).all())
 
