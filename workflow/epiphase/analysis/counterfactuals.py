@@ -10,7 +10,7 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
-from epiphase.inference.quantities import INTERVAL, curve, interval, outcomes, summarise
+from epiphase.inference.quantities import INTERVAL, curve, interval, outcomes
 from epiphase.inference.study import Study
 from epiphase.interventions.scenario import Scenario
 from epiphase.projection.changes import past_scenario
@@ -72,8 +72,9 @@ def compare(
     altered: dict[str, Array], actual: dict[str, Array], prefix: str = "averted_"
 ) -> pd.DataFrame:
     """Each outcome, and under `prefix` the scenario less the baseline."""
-    averted = summarise({name: altered[name] - actual[name] for name in altered})
-    return summarise(altered).join(averted.drop(columns="quantity").add_prefix(prefix))
+    values, baseline = (np.array([each[name] for name in altered]).T for each in (altered, actual))
+    differences = {prefix + key: ends for key, ends in interval(values - baseline).items()}
+    return pd.DataFrame({"quantity": list(altered), **interval(values), **differences})
 
 
 def outcomes_and_curve(study: Study, projection: Projection, shown: str | None = None) -> Result:
@@ -89,8 +90,8 @@ def outcomes_and_curve(study: Study, projection: Projection, shown: str | None =
 
     amounts, course = projection.collect(read), pd.DataFrame()
     if shown:
-        course = pd.DataFrame(interval(amounts.pop("the curve"))).round(1)
-        course = labelled(course, series=shown, date=study.days)
+        ends = {key: each.round(1) for key, each in interval(amounts.pop("the curve")).items()}
+        course = pd.DataFrame({"series": shown, "date": study.days, **ends})
     begun_percent = 100 * amounts.pop("has begun").mean()
     return Result(amounts, course, begun_percent)
 
