@@ -79,6 +79,8 @@ def counterfactual(
         raise InputError("result must come from fit.")
     if not isinstance(remove, Iterable):
         raise InputError(f"remove: give a list, such as [{remove}].")
+    if isinstance(changes, Mapping):
+        raise InputError(f"changes: give a list, such as [{dict(changes)}].")
     fitted, study, numbers = result._fitted, result._fitted.study, list(remove)
     arguments = {"ages": study.ages, "doses": doses, "order": order, "changes": changes}
     given = validate(_Request, arguments)
