@@ -47,13 +47,14 @@ def sir_study(measures=(CLOSED, EASED), period=None, **estimate):
 
 
 def age_study(measures=(), **doses):
+    order = [] if "age_column" in doses else ["old"]
     series = {
         "ages": {"groups": {"young": 0, "old": 65}},
         "observed": {"ill": {"model": "I", "kind": "stock"}},
         "inputs": {"doses": {"kind": "daily"} | doses},
     }
     keys = validate(ByAge, series).plain() | {
-        "vaccination": {"delay_days": 5, "efficacy_infection": 0.7, "order": ["old"]},
+        "vaccination": {"delay_days": 5, "efficacy_infection": 0.7, "order": order},
         "priors": {"beta": {"range": [0.3, 0.5], "walk": False}, "alpha": {"value": 0.2}},
         "measures": list(measures),
         "estimate": {"lead_days": 0},
@@ -281,6 +282,6 @@ flows:
     keys = {"observed": {"ill": {"model": "I", "kind": "stock"}}}
     study = assemble(model, keys | {"priors": {"beta": {"range": [0.3, 0.4]}}}, None, PERIOD)
     with pytest.raises(
-        epiphase.InputError, match=r"changes: this scenario makes the flow R.*S neg"
+        epiphase.InputError, match="changes: this scenario makes the flow from R to S"
     ):
         run(study, {"parameter": "scale", "set": 3})

@@ -33,7 +33,7 @@ def fit(beta, **more):
     }
     return epiphase.fit(
         SIR,
-        pd.DataFrame(table, DATES),
+        pd.DataFrame(table, DATES).assign(doses=2000.0),
         observed={"ill": {"model": "I", "kind": "stock", "likelihood": "poisson"}},
         population=PEOPLE,
         priors={"beta": {"range": [0.1, 1], "walk": False} | beta, "alpha": {"value": 0.2}},
@@ -76,6 +76,17 @@ def test_had_mobility_not_fallen(mobile):
 def test_changes_combine_with_the_other_arguments(closed, arguments, released):
     found = epiphase.counterfactual(closed, **arguments).drop(columns="begun_percent")
     pd.testing.assert_frame_equal(found, epiphase.counterfactual(closed, **released), rtol=1e-9)
+
+
+def test_doses_are_stopped_by_a_change_or_by_their_argument_but_not_by_both():
+    vaccination = {"delay_days": 5, "efficacy_infection": 0.7}
+    result = fit({"walk": True}, inputs={"doses": {"kind": "daily"}}, vaccination=vaccination)
+    stop = [{"input": "doses", "multiply": 0}]
+    found = epiphase.counterfactual(result, changes=stop).drop(columns="begun_percent")
+    pd.testing.assert_frame_equal(found, epiphase.counterfactual(result, doses=False), rtol=1e-9)
+    assert (found["averted_lower"] > 0).all()
+    with pytest.raises(epiphase.InputError, match="withholds every dose, so a change of 'doses'"):
+        epiphase.counterfactual(result, doses=False, changes=stop)
 
 
 def test_the_table_tells_in_what_share_of_the_draws_a_threshold_fired(closed):

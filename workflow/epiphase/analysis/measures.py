@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.quantities import INTERVAL, interval
 from epiphase.inference.study import Study
 from epiphase.model.reproduction import effective_number
@@ -155,7 +155,7 @@ def _states(fitted: Fitted, days: list[int]) -> dict[int, Array]:
 
 
 def _log_effects(fitted: Fitted, samples: list[Array]) -> list[dict[int, Array]]:
-    """For each measure in turn, the logarithm of R on its first day, with it over without it."""
+    """Each measure's log(R with it / R without it) on its first day, in each of the samples."""
     epidemic = fitted.posterior.epidemic
     days = epidemic.timeline.measure_days if fitted.study.has_counterfactuals else {}
     states = _states(fitted, list(days.values()))

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
 from epiphase.inference.posterior import Conditional, Posterior
 from epiphase.inference.quantities import headlines

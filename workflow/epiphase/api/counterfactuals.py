@@ -87,7 +87,8 @@ def counterfactual(
     alters_doses = not doses or order is not None
     if alters_doses and not study.vaccination:
         raise InputError("'doses' and 'order' need a fit with 'vaccination'.")
-    if not study.has_counterfactuals and (numbers or shift_days or not (alters_doses or changes)):
+    needs_measures = numbers or shift_days or not (alters_doses or given.changes)
+    if needs_measures and not study.has_counterfactuals:
         raise InputError(
             "a counterfactual needs two phases or a measure that begins within the fit's days in "
             "its area, and a prior with a 'change'. Otherwise give 'changes'."

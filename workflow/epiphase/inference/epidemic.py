@@ -259,7 +259,7 @@ class Run:
         return bool(self.ever_infected.max() > most)
 
     def overdrawn(self) -> list[str]:
-        """For each draw that takes a compartment well below zero, which one and when."""
+        """Say which compartment goes well below zero and when, for each draw in which one does."""
         model, faults = self.epidemic.model, []
         compartments, is_later = (
             model.compartments,
@@ -278,7 +278,7 @@ class Run:
         return faults
 
     def runs_backward(self, days: Array) -> Array:
-        """By [draw, flow]: whether the flow's rate is negative on any of these days."""
+        """Whether a flow's rate is negative on any of these days, by [draw, flow]."""
         # A compartment's harmless dip below zero must not pass for a negative rate.
         states = self.states[:, days].clip(0)
         with np.errstate(all="ignore"):

@@ -73,6 +73,8 @@ def simulate_with_firings(
 
 
 class _Run:
+    """A solution that stops at each event, lets it act, and goes on from there."""
+
     def __init__(self, model: Model, triggers: list[Trigger], state: Array, values: Array) -> None:
         self.model, self.triggers, self.state, self.values = model, triggers, state, values
         self.watched = [trigger for trigger in triggers if trigger.event.when is not None]
@@ -100,7 +102,7 @@ class _Run:
                 now, self.state, crossed = self._locate(grid[: last + 1], path[: last + 1], crossed)
 
     def _first_crossing(self, grid: Array, path: Array) -> tuple[int, list[Trigger]]:
-        """The first point past a crossing and what crossed; without one, the last point."""
+        """Find the first point past a crossing and what crossed, or else the last point."""
         first = {}
         for trigger in self.watched:
             past = trigger.is_past(grid, path, self.values)

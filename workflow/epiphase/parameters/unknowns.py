@@ -15,7 +15,7 @@ from epiphase.settings.priors import NORMAL_95, WEEK, Priors, Walk
 
 # 95 % of the weekdays' effects lie within this factor.
 WEEKDAY_FACTOR = 4
-# And of a measure's steps in the contacts of one setting, which it may all but stop.
+# 95 % of a measure's steps in one setting lie within this factor, since it may all but close it.
 SETTING_CHANGE = 10
 
 
@@ -45,7 +45,7 @@ class Scaling:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Day 0 follows the end of `eve`, and the study begins on `first_day`.
+    """The days of a run. Day 0 follows the end of `eve`, and the study begins on `first_day`.
 
     The days of its `steps` are estimated if they have a `date_sd`. The last days may lie `ahead` of
     the counts. One that `is_window` begins in the middle of an epidemic.
@@ -73,7 +73,7 @@ class Timeline:
 
     @property
     def measure_days(self) -> dict[int, int]:
-        """By measure, in the order of time."""
+        """The day of each measure, in the order of time."""
         return {step.measure: step.day for step in self.steps if step.measure is not None}
 
     def date_of(self, day: int) -> date:
@@ -101,12 +101,12 @@ class Unknown:
 
     @property
     def label(self) -> str:
-        """The same in every area."""
+        """The unknown's name, which is the same in every area."""
         return self.name if self.kind == "level" else f"{self.name}.{self.kind}[{self.part}]"
 
 
 def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> list[Unknown]:
-    """Roughly in the order in which they begin to matter, which spares forward derivatives work."""
+    """List the unknowns roughly as they begin to matter, which spares forward derivatives work."""
     unknowns = [
         Unknown(kind, name, Marginal.of(prior))  # type: ignore[arg-type]
         for kind, given in (("initial", priors.initial), ("level", priors.parameters))
@@ -137,6 +137,7 @@ def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> 
 
 
 def indices(unknowns: list[Unknown], kind: str, name: str | None = None) -> list[int]:
+    """The positions of the unknowns of one kind, and of one name if it is given."""
     return [
         index
         for index, unknown in enumerate(unknowns)

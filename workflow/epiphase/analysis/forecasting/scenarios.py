@@ -37,7 +37,7 @@ def check_outlook(outlook: Outlook, scenarios: Sequence[Future]) -> None:
 def run_futures(
     outlook: Outlook, continuation: Continuation, scenarios: Sequence[Future]
 ) -> Tables:
-    """`scenarios` holds the outcomes of the days ahead, and `scenario_curves` their course."""
+    """Tabulate the outcomes of the days ahead, and their curves, for each scenario."""
     study, parts, baseline = outlook.study, [], None
     dates = pd.date_range(outlook.origin, periods=continuation.epidemic.timeline.ahead + 1)
     names = [*study.series, "new_infections"]
