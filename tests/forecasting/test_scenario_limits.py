@@ -20,7 +20,7 @@ from epiphase.parameters.inputs import daily_values
 from epiphase.projection.fading import Fading, fading_parameters
 from epiphase.settings.ages import ByAge
 from epiphase.settings.estimate import Input
-from epiphase.settings.forecast import Forecast
+from epiphase.settings.forecast import Backtest, Forecast
 from epiphase.settings.phases import Phase
 from projected import values_ahead
 from studies import assemble
@@ -129,8 +129,10 @@ def test_a_backtest_runs_before_the_doses_begin_and_before_they_act(declare):
     method = Forecast(posterior="approximate").filled(study.observed)
     known_on = {date(2021, 3, 28): table[["cases"]], date(2021, 4, 3): table}
     outlook = Outlook(study, table, PEOPLE, method, 1)
-    made = backtest(outlook, known_on, [14], lambda origin, _: study.until(origin))
-    assert list(made["origin"].dt.date.unique()) == list(known_on)
+    for origin, known in known_on.items():
+        settings = Backtest(first=origin, last=origin, series=["cases"], horizons=[14])
+        made = backtest(outlook, settings, known.reset_index().assign(area="X"), origin)
+        assert list(made["origin"].dt.date.unique()) == [origin]
 
 
 def test_doses_that_have_yet_to_act_on_the_last_day_are_forecast(declare):
