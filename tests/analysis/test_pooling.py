@@ -6,9 +6,10 @@ import pytest
 from scipy import stats
 from scipy.integrate import solve_ivp
 
-from epiphase.analysis.areas import estimate_area
+from epiphase.analysis.areas import assess
 from epiphase.analysis.pooling import SiteApproximation, fit_alone, pool_areas
 from epiphase.base.tables import labelled
+from epiphase.inference.fitted import fit as fit_area
 from epiphase.inference.pooling.hierarchy import Hierarchy, pool
 from epiphase.inference.pooling.messages import Factor
 from epiphase.model.system import load_model
@@ -56,6 +57,12 @@ def study_of(measures, **changes):
     }
     period = Phase(name="All", start=DATES[0].date(), end=DATES[-1].date())
     return assemble(SIR, settings | changes, None, period)
+
+
+def estimate_area(study, table, people, seed, site=None):
+    random = np.random.default_rng(seed)
+    fitted = fit_area(study.borrowing(site.borrowed if site else None), table, people, random)
+    return assess(fitted, random, site.check(fitted) if site else [])[1]
 
 
 def pooled_fits(study, pooling, tables):
