@@ -1,0 +1,224 @@
+"""Invented studies with random combinations of features, which are built but never sampled."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from epiphase.inference.pooling.messages import Factor
+from epiphase.model.mixing import Mixing
+from epiphase.settings.phases import Phase
+from studies import assemble
+
+BOTH = (False, True)
+FEATURES = {
+    "ages": BOTH,
+    "doses": BOTH,
+    "groups": BOTH,
+    "time_unit": ("day", "week"),
+    "stages": (1, 3),
+    "steps": ("none", "phases", "measures"),
+    "setting": BOTH,
+    "estimated_dates": BOTH,
+    "window": BOTH,
+    "lead_days": (0, 6),
+    "walk": BOTH,
+    "effect": BOTH,
+    "arrivals": BOTH,
+    "season": BOTH,
+    "waning": BOTH,
+    "likelihood": ("correlated", "negative_binomial", "poisson"),
+    "weekday": BOTH,
+    "lag": BOTH,
+    "saturation": BOTH,
+    "survey": BOTH,
+    "pooled": BOTH,
+}
+POPULATION, AREA = 1e5, "Here"
+PERIOD = Phase(name="", start=date(2021, 3, 1), end=date(2021, 4, 11))
+CLOSED, OPENED = date(2021, 3, 15), date(2021, 3, 29)
+# In each setting, everyone has as many contacts. So the ages differ in whom they meet, and yet
+# the same share of each falls ill.
+CONTACTS = {"school": np.array([[3.0, 1], [2, 2]]), "rest": np.array([[5.0, 2], [3, 4]])}
+MIXING = Mixing(["young", "old"], np.array([0.7, 0.3]), CONTACTS)
+
+
+def draw_combinations(seed):
+    """Draw combinations until any two features have met in all their values."""
+    random, drawn = np.random.default_rng(seed), []
+    choices = [(name, value) for name, values in FEATURES.items() for value in values]
+    unmet = {pair for pair in combinations(choices, 2) if pair[0][0] != pair[1][0]}
+    while unmet:
+        features = {name: values[random.integers(len(values))] for name, values in FEATURES.items()}
+        if met := unmet & set(combinations(features.items(), 2)):
+            unmet -= met
+            drawn.append(features)
+    return drawn
+
+
+@dataclass
+class Invented:
+    """A study, with its counts and inputs by date and its posterior."""
+
+    features: dict
+    study: object
+    table: pd.DataFrame
+    posterior: object
+
+    @property
+    def epidemic(self):
+        return self.posterior.epidemic
+
+    def draws(self):
+        """Three draws near the priors' centre, by [draw, unknown]."""
+        return np.random.default_rng(1).normal(0, 0.5, (3, len(self.epidemic.unknowns)))
+
+
+def invent(features, declare, efficacy=0.6):
+    """Build the study that has these features. With an `efficacy` of 0, doses do nothing."""
+    model = declare(yaml.safe_dump(model_file(features), sort_keys=False))
+    mixing = {AREA: MIXING} if features["ages"] else None
+    study = assemble(model, settings(features, efficacy), None, PERIOD, mixing).in_area(AREA)
+    if features["pooled"]:
+        precision, pull = np.array([[3.0, 1], [1, 2]]), np.array([1, -0.5])
+        study = study.borrowing(Factor(["discharge", "rho"], precision, pull))
+    table = counts()
+    return Invented(features, study, table, study.posterior(table, POPULATION))
+
+
+def has_setting(features):
+    """Whether a measure acts on the contacts at school, which takes ages and listed measures."""
+    return features["setting"] and features["ages"] and features["steps"] == "measures"
+
+
+def days_per_unit(features):
+    return {"day": 1, "week": 7}[features["time_unit"]]
+
+
+def model_file(features):
+    """People fall ill, and some go to hospital. Nobody enters or leaves."""
+    i, infectious = ("_i", "sum(I_j)") if features["groups"] else ("", "I")
+    season = " * (1 + 0.2 * cos(2 * pi * calendar_year))" if features["season"] else ""
+    rates = {"onset": 0.3, "recovery": 0.25}
+    model = {
+        "time_unit": features["time_unit"],
+        "compartments": {
+            f"S{i}": {},
+            f"E{i}": {"infected": True, "stages": features["stages"]},
+            f"I{i}": {"infected": True},
+            "H": {},
+            f"R{i}": {},
+        },
+        "parameters": {"beta": {}, "severe": {}, "discharge": {}}
+        | {name: {"value": rate * days_per_unit(features)} for name, rate in rates.items()},
+        "flows": [
+            {"from": f"S{i}", "to": f"E{i}", "rate": f"beta{season} * {infectious} / N"},
+            {"from": f"E{i}", "to": f"I{i}", "rate": "onset", "counts": ["cases"]},
+            {"from": f"I{i}", "to": "H", "rate": "severe * recovery"},
+            {"from": f"I{i}", "to": f"R{i}", "rate": "(1 - severe) * recovery"},
+            {"from": "H", "to": "R_town" if features["groups"] else "R", "rate": "discharge"},
+        ],
+    }
+    if features["waning"]:
+        model["flows"].append({"from": f"R{i}", "to": f"S{i}", "rate": "recovery / 25"})
+    if features["arrivals"]:
+        model["inputs"] = {"arrivals": {}}
+        model["flows"].append({"from": f"S{i}", "to": f"E{i}", "rate": "arrivals / N"})
+    if features["groups"]:
+        model["groups"] = ["town", "farm"]
+    return model
+
+
+def settings(features, efficacy):
+    unit = days_per_unit(features)
+    beta = {"range": [0.3 * unit, 0.6 * unit], "change": 2, "walk": features["walk"]}
+    keys = {
+        "observed": observed(features),
+        "inputs": {},
+        "priors": {
+            "beta": beta,
+            "severe": {"range": [0.02, 0.1], "share": True},
+            "discharge": {"range": [0.05 * unit, 0.2 * unit]},
+            "rho": {"range": [0.2, 0.6], "share": True},
+        },
+        "interventions": ["beta"],
+        "initial": {"E": {"range": [50, 500]}},
+        "estimate": {
+            "lead_days": features["lead_days"],
+            "dates": "estimated" if features["estimated_dates"] else "fixed",
+        },
+    } | timing(features)
+    if features["groups"]:
+        keys["initial"] = {"E_town": keys["initial"]["E"], "S_farm": {"value": 30_000}}
+    if features["effect"]:
+        keys["inputs"]["heat"] = {"lag_days": 2, "mean_days": 3}
+        beta["effects"] = {"heat": {"range": [-0.03, 0.01], "reference": 10}}
+    if features["arrivals"]:
+        keys["inputs"]["arrivals"] = {"kind": "daily"}
+    if features["ages"]:
+        keys["ages"] = {"groups": {"young": 0, "old": 65}}
+    if features["doses"]:
+        keys["inputs"]["doses"] = {"kind": "daily"}
+        keys["vaccination"] = {
+            "delay_days": 4,
+            "efficacy_infection": efficacy,
+            "efficacy_severe": 1.5 * efficacy,
+            "severe": ["severe"],
+            "order": ["old"] if features["ages"] else [],
+        }
+    if features["survey"]:
+        survey = {"name": "Blood", "start": "2021-03-25", "end": "2021-04-05", "delay_days": 7}
+        if features["waning"]:
+            # With reinfection, a survey cannot count the ever infected.
+            survey["model"] = "R_town + R_farm" if features["groups"] else "R"
+        results = {AREA: {"positive": 30, "tested": 900}}
+        keys["surveys"] = [survey | {"sensitivity": 0.9, "results": results}]
+    return keys
+
+
+def observed(features):
+    cases = {
+        "kind": "daily",
+        "model": "rho * cases / (1 + cases / 900)" if features["saturation"] else "rho * cases",
+        "likelihood": features["likelihood"],
+        "weekday": features["weekday"],
+    }
+    if features["lag"]:
+        cases["lag"] = {"mean_days": 3, "sd_days": 2}
+    return {"cases": cases, "ward": {"kind": "stock", "model": "H"}}
+
+
+def timing(features):
+    """Phases say which days are fitted, so only a study without them can have a window."""
+    if features["steps"] == "phases":
+        return {
+            "phases": [
+                {"name": "Before", "start": PERIOD.start, "end": "2021-03-14"},
+                {"name": "Closed", "start": CLOSED, "end": "2021-03-28"},
+                {"name": "Opened", "start": OPENED, "end": PERIOD.end, "lifts": ["Closed"]},
+            ]
+        }
+    keys = {"period": {"last_days": PERIOD.days}} if features["window"] else {}
+    if features["steps"] == "measures":
+        keys["measures"] = [
+            {"name": "Closed", "start": "2021-03-10", "areas": {AREA: CLOSED}},
+            {"name": "Opened", "start": OPENED, "lifts": ["Closed"]},
+        ]
+    if has_setting(features):
+        holidays = {"name": "Holidays", "start": "2021-04-02", "setting": "school", "multiply": 0.2}
+        keys["measures"].append(holidays)
+    return keys
+
+
+def counts():
+    """The counts are noise with gaps, from which nothing is to be learnt."""
+    random, dates = np.random.default_rng(0), pd.date_range("2021-02-10", PERIOD.end, name="date")
+    means = {"cases": 40, "ward": 30, "heat": 12, "arrivals": 5, "doses": 600}
+    table = pd.DataFrame(
+        {n: random.poisson(m, len(dates)) for n, m in means.items()}, dates, dtype=float
+    )
+    table[["cases", "ward"]] = table[["cases", "ward"]].mask(random.random((len(dates), 2)) < 0.08)
+    return table
