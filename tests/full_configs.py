@@ -79,8 +79,9 @@ surveys:
     end: 2021-03-25
     results: {North: {positive: 20, tested: 1000}, South: {percent: 3, range: [2, 5]}}
 observed:
-  cases: {kind: daily, model: cases}
-  deaths: {kind: daily, model: D}
+  cases: {kind: daily, model: cases, lag: 7}
+  deaths: {kind: daily, model: D, lag: {mean_days: 7, sd_days: 3}}
+  ward: {kind: stock, model: H, lag: [0.95, 0.05]}
 forecast: {series: [cases, deaths], capacities: {cases: 100}, hub: {targets: {cases: inc case}}}
 backtest: {first: 2021-03-20, last: 2021-04-10, series: [cases, deaths]}
 comparisons: [{area: North, quantity: r_initial, value: 2, source: Invented}]
@@ -96,6 +97,7 @@ scenarios: &scenarios
       - {lift: [Closed]}
       - {impose: [Closed]}
       - {order: [old]}
+past_scenarios: *scenarios
 """
 PHASES = """
 phases: &phases

@@ -92,7 +92,7 @@ def test_a_study_with_ages_and_doses_finds_its_truth_and_follows_an_edit(tmp_pat
     assert "not in this run" not in (tmp_path / "report/index.html").read_text(encoding="utf-8")
 
     np.savetxt(tmp_path / "school.csv", np.diag([8, 0, 0]), "%g", ",")
-    assert "estimate_area" in forked.build(tmp_path, "--dry-run")
+    assert "fit_area" in forked.build(tmp_path, "--dry-run")
 
 
 def test_belgium_is_fitted_by_age(tmp_path):

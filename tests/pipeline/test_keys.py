@@ -11,8 +11,8 @@ from types import NoneType, SimpleNamespace
 from typing import Literal, get_args, get_origin
 
 import pytest
+import snakemake.api
 import snakemake.workflow
-from snakemake.api import SnakemakeApi
 from snakemake.settings.types import OutputSettings, ResourceSettings
 
 import forked
@@ -137,7 +137,7 @@ class Workflow:
 
     def params(self, config):
         self.config = config
-        with SnakemakeApi(OutputSettings()) as api:
+        with snakemake.api.SnakemakeApi(OutputSettings()) as api:
             rules = api.workflow(ResourceSettings(cores=1), snakefile=ROOT / "Snakefile")
             return {
                 rule.name: [param(WILDCARDS) if callable(param) else param for param in rule.params]
