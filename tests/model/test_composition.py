@@ -163,6 +163,28 @@ def test_a_file_s_groups_compose_with_age_and_doses(declare):
     assert r0 == pytest.approx(radius(BETWEEN_TOWNS) / 0.2)
 
 
+@pytest.mark.parametrize("has_ages", [False, True])
+def test_a_vaccine_lowers_a_severe_share_that_is_decided_at_infection(declare, has_ages):
+    model = declare(
+        """
+compartments: {S: {}, Mild: {infected: true}, Ill: {infected: true}, R: {}}
+parameters: {f: {value: 0.2}}
+definitions: {force: 0.5 * (Mild + Ill) / N}
+flows:
+  - {from: S, to: Mild, rate: (1 - f) * force}
+  - {from: S, to: Ill, rate: f * force, counts: [severe]}
+  - {from: Mild, to: R, rate: 0.1}
+  - {from: Ill, to: R, rate: 0.1}
+"""
+    )
+    vaccine = Vaccination(delay_days=0, efficacy_infection=0.5, efficacy_severe=0.9, severe=["f"])
+    model = stratify_with(model, *([ages()] if has_ages else []), Doses(vaccine))
+    for status, share in (("unvaccinated", 0.2), ("vaccinated", 0.2 * 0.1 / 0.5)):
+        start = {f"S_{status}": 990, "Mild": 10}
+        end = epiphase.simulate(model, {"uptake": 0}, start, [0, 30]).iloc[-1]
+        assert end[model.members("severe")].sum() / end["infections"] == pytest.approx(share)
+
+
 def test_a_model_with_groups_is_fitted_by_age_and_doses(declare):
     model = epiphase.stratify(
         declare(TOWNS), GROUPS, {"0-64": 3, "65+": 1}, {"all": CONTACTS}, bands=[0, 65]
@@ -217,6 +239,13 @@ def test_a_name_that_would_mean_two_things_is_refused(declare):
 def test_a_matrix_of_the_wrong_size_is_refused(declare):
     with pytest.raises(epiphase.InputError, match=r"\(2, 2\) cannot mix the 3 strata of place"):
         stratify_with(declare(SIR), Places(PLACE_SHARES, CONTACTS))
+
+
+def test_an_axis_that_mixes_must_divide_an_end_of_each_infection(declare):
+    strains = Strains()
+    strains.divided = lambda model: ["R"]
+    with pytest.raises(epiphase.InputError, match="neither of its ends is divided by strain"):
+        stratify_with(declare(SIR), strains)
 
 
 def test_too_many_states_are_refused_before_they_are_written(declare):

@@ -1,6 +1,6 @@
 """The copies that stratifications make of a model's compartments and parameters, by name."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import product
 from math import prod
 
@@ -14,6 +14,7 @@ class Layout:
     def __init__(self, base: Model, stratifications: Sequence[Stratification]) -> None:
         self.stratifications = stratifications
         self.populations = [each for each in stratifications if each.population_shares]
+        self.mixing = [each for each in stratifications if each.contact_weights]
         self._shares = {each.axis: each.population_shares for each in self.populations}
         divided = {
             each.axis: set(base.outputs)
@@ -52,6 +53,15 @@ class Layout:
         """Return the name under which some strata have a parameter or input."""
         return self.name(whole, self.owning(whole, strata))
 
+    def changing(self, names: Collection[str], strata: Strata) -> Strata:
+        """Return those of the strata that adjust any of some names, or have their own copy."""
+        return {
+            each.axis: label
+            for each in self.stratifications
+            if (label := strata.get(each.axis))
+            and any((name, label) in each.own or name in each.adjustments(label) for name in names)
+        }
+
     def copies(self, parameter: str) -> dict[str, Strata]:
         """Return a parameter's names in all strata, each with the strata that own that copy."""
         varying = [
@@ -88,5 +98,6 @@ def on_axes(strata: Strata, stratifications: Iterable[Stratification]) -> Strata
 
 
 def without(strata: Strata, axes: Iterable[str]) -> Strata:
+    """Return the labels that some strata have on all other axes."""
     dropped = set(axes)
     return {axis: label for axis, label in strata.items() if axis not in dropped}

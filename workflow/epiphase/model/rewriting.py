@@ -12,7 +12,7 @@ from epiphase.base.errors import InputError
 from epiphase.model.declaration import POPULATION
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.infection import infection_flows
-from epiphase.model.layout import Layout, without
+from epiphase.model.layout import Layout, on_axes, without
 from epiphase.model.products import Entry, MatrixProduct
 from epiphase.model.reproduction import head_counts
 from epiphase.model.stratification import Strata, joined
@@ -24,8 +24,8 @@ SCALED = "scaled"
 class View(NamedTuple):
     """The strata whose parameters an expression takes.
 
-    If they are `infecting`, an infected compartment stands for their part of it, scaled up as if
-    everyone were infected as often as they are. Otherwise a compartment is that of all strata.
+    If they are `infecting`, an infected compartment stands for its part on the axes that mix,
+    scaled up as if everyone were infected as often. Otherwise a compartment is that of all strata.
     """
 
     labels: tuple[tuple[str, str], ...] = ()
@@ -73,6 +73,10 @@ class Rewriter:
             terms = [self.people(compartment, {**strata, axis: label}) for label in labels]
             self.define_sum(name, [("1", term) for term in terms])
         return name
+
+    def names_in(self, text: str) -> set[str]:
+        """Return the names that an expression of the base uses, other than through N."""
+        return {each.name for each in self.base.names_behind(parse(text, None), but=POPULATION)}
 
     def owns_events(self, name: str, strata: Strata) -> bool:
         return name in self.event_inputs and bool(self.layout.owning(name, strata))
@@ -123,8 +127,9 @@ class Rewriter:
         if name in declared.compartments:
             if not (view.infecting and name in self.base.infected):
                 return self.people(name, {})
-            scaled = joined(self.layout.name(name, strata), SCALED)
-            return self._scaled_up(scaled, self.people(name, strata), strata)
+            infecting = on_axes(strata, self.layout.mixing)
+            scaled = joined(self.layout.name(name, infecting), SCALED)
+            return self._scaled_up(scaled, self.people(name, infecting), infecting)
         if name not in declared.definitions:
             return self._parameter(name, strata)
         text = self.written(declared.definitions[name], view)
@@ -156,17 +161,10 @@ class Rewriter:
 
     def _differs(self, definition: str, view: View) -> bool:
         """Return whether a definition is another in this view than for everyone."""
-        used = {each.name for each in self.base.names_behind(symbol(definition), but=POPULATION)}
-        strata = view.strata
-        return (
-            any(self.layout.owning(name, strata) for name in used)
-            or (view.infecting and not used.isdisjoint(self.base.infected))
-            or any(
-                not used.isdisjoint(each.adjustments(strata[each.axis]))
-                for each in self.layout.stratifications
-                if each.axis in strata
-            )
-        )
+        used = self.names_in(definition)
+        if view.infecting and not used.isdisjoint(self.base.infected):
+            return True
+        return bool(self.layout.changing(used, view.strata))
 
 
 def clash(base: Model, name: str) -> InputError:

@@ -25,7 +25,7 @@ class Splitter:
         self.base, self.layout = base, layout
         self._check_base()
         self.rewriter = Rewriter(base, layout, event_inputs)
-        self._mixing = [each for each in layout.stratifications if each.contact_weights]
+        self._mixing = layout.mixing
         infections = infection_flows(base)
         # A total that no infected person drives, such as known imports, needs no contacts.
         self._by_contact = {
@@ -35,7 +35,7 @@ class Splitter:
             and flow.source
             and (flow.total is None or drivers(base, flow) & set(base.infected))
         }
-        self._exposures: dict[int, str] = {}
+        self._exposed: set[tuple[int, View]] = set()
         self._moves: dict[tuple[str, str], list[Move]] = defaultdict(list)
         for each in layout.stratifications:
             for move in each.transitions(base):
@@ -174,36 +174,46 @@ class Splitter:
         return rewriter.written(_per_person(flow), view)
 
     def _force_of_infection(self, number: int, flow: Flow, view: View) -> str:
-        strata = view.strata
-        if self._mixing:
-            if number not in self._exposures:
-                self._exposures[number] = self._define_exposures(number, flow)
-            force = self.layout.name(self._exposures[number], on_axes(strata, self._mixing))
+        """On an axis that mixes, parameters are the infecting stratum's; else the recipient's."""
+        layout, strata, rate = self.layout, view.strata, _per_person(flow)
+        mixing = on_axes(strata, self._mixing)
+        if lacking := [each.axis for each in self._mixing if each.axis not in mixing]:
+            raise InputError(
+                f"{self.base.origin}: the flow {flow.route} infects by contact, but neither of its "
+                f"ends is divided by {lacking[0]}."
+            )
+        recipient = View.of(layout.changing(self.rewriter.names_in(rate), without(strata, mixing)))
+        if not self._mixing:
+            force = f"({self.rewriter.written(rate, recipient)})"
         else:
-            force = f"({self.rewriter.written(_per_person(flow), EVERYONE)})"
+            if (number, recipient) not in self._exposed:
+                self._exposed.add((number, recipient))
+                self._define_exposures(number, rate, recipient.strata)
+            force = layout.name(f"exposure{number}", {**mixing, **recipient.strata})
         for each in self.layout.stratifications:
             if each.axis in strata and (factor := each.susceptibility(strata[each.axis])):
                 force = f"({self.rewriter.written(factor, view)}) * {force}"
         return force
 
-    def _define_exposures(self, number: int, flow: Flow) -> str:
-        """Define each stratum's exposure to a flow, and return the stem of their names.
+    def _define_exposures(self, number: int, rate: str, recipient: Strata) -> None:
+        """Define the exposure of each stratum that mixes to the flow with this number.
 
         A stratum's pressure is the rate that would hold if everyone were like it. The matrices of
         several axes act on the pressures in turn, which applies their Kronecker product.
         """
         layout, rewriter, stem = self.layout, self.rewriter, f"pressure{number}"
-        rate = _per_person(flow)
-        for strata in combinations(self._mixing):
+        for infecting in combinations(self._mixing):
+            strata = {**infecting, **recipient}
             pressure = rewriter.written(rate, View.of(strata, infecting=True))
             rewriter.define(layout.name(stem, strata), pressure)
         for turn, along in enumerate(self._mixing):
             mark = f"{number}" if along is self._mixing[-1] else f"{number}x{turn}"
             for others in combinations(each for each in self._mixing if each is not along):
-                line: list[Strata] = [{**others, along.axis: label} for label in along.labels]
+                line: list[Strata] = [
+                    {**others, **recipient, along.axis: label} for label in along.labels
+                ]
                 self._mix(along, line, stem, mark)
             stem = f"exposure{mark}"
-        return stem
 
     def _mix(self, along: Stratification, line: list[Strata], stem: str, mark: str) -> None:
         """Apply the matrices of one axis to a line of strata that differ on that axis alone."""

@@ -25,7 +25,9 @@ from epiphase.solvers.program import reachable
 from epiphase.solvers.routines import Cells, Kind, Routine, Value
 
 # Up to this size, code that is written out is worth the time that it takes to compile.
-MOST_UNROLLED_STATES = 400
+MOST_UNROLLED_STATES = 300
+# Long sums are added in several parts at once, so that no addition waits for the one before.
+LONG_SUM, PARTIAL_SUMS = 16, 4
 TABLES: dict[str, Kind] = {"indices": "integers", "constants": "shared"}
 # An operand is a slot with derivatives, a slot without them such as the time, or a constant.
 ACTIVE, PASSIVE, CONSTANT, EXPONENT = "active", "passive", "constant", "exponent"
@@ -105,21 +107,27 @@ class Formula:
 
 @dataclass(frozen=True)
 class WeightedSums:
-    """A sparse matrix in compressed rows. The fields but `count` say where its tables begin."""
+    """A sparse matrix in compressed rows, whose terms come in runs of `stride`.
+
+    The last four fields say where its tables begin.
+    """
 
     count: int
+    stride: int
     results: int
     edges: int
     operands: int
     weights: int
 
     def evaluate(self, code: Routine, values: Cells) -> None:
-        total = code.variables(1)
+        totals, parts = code.variables(self.stride), range(self.stride)
         for row in code.range(0, self.count):
-            total[0] = 0
-            for slot, weight in self._terms(code, row):
-                total[0] += weight * values[slot]
-            values[code.cells("indices")[row + self.results]] = total[0]
+            for part in parts:
+                totals[part] = 0
+            for part, slot, weight in self._terms(code, row):
+                totals[part] += weight * values[slot]
+            result = code.cells("indices")[row + self.results]
+            values[result] = reduce(add, (totals[part] for part in parts))
 
     def push_forward(self, code: Routine, values: Cells, tangents: Cells) -> None:
         self.evaluate(code, tangents)
@@ -128,13 +136,19 @@ class WeightedSums:
         for row in code.range(0, self.count):
             result = code.cells("indices")[row + self.results]
             adjoint, adjoints[result] = adjoints[result], 0
-            for slot, weight in self._terms(code, row):
+            for _, slot, weight in self._terms(code, row):
                 adjoints[slot] += weight * adjoint
 
-    def _terms(self, code: Routine, row: Value) -> Iterator[tuple[Value, Value]]:
+    def _terms(self, code: Routine, row: Value) -> Iterator[tuple[int, Value, Value]]:
+        """Yield each term's position in its run, its operand's slot and its weight."""
         indices, edges = code.cells("indices"), code.cells("indices").after(self.edges)
-        for term in code.range(edges[row], edges[row + 1]):
-            yield indices[term + self.operands], code.cells("constants")[term + self.weights]
+        operands, weights = (
+            indices.after(self.operands),
+            code.cells("constants").after(self.weights),
+        )
+        for run in code.range(edges[row], edges[row + 1]):
+            for part in range(self.stride):
+                yield part, operands[run * self.stride + part], weights[run * self.stride + part]
 
 
 class _Slot(NamedTuple):
@@ -274,13 +288,20 @@ class LoopedProgram:
         if form:
             table = [index for result, operands in rows for index in (result, *operands)]
             return Formula(form, _appended(self._indices, table), len(rows))
-        edges = np.cumsum([0, *(len(slots) for _, (slots, _) in rows)]).tolist()
+        is_long = np.mean([len(slots) for _, (slots, _) in rows]) >= LONG_SUM
+        stride, edges, operands, weights = PARTIAL_SUMS if is_long else 1, [0], [], []
+        for _, (slots, factors) in rows:
+            padding = -len(slots) % stride
+            operands += slots + slots[:1] * padding
+            weights += factors + [0.0] * padding
+            edges.append(len(operands) // stride)
         return WeightedSums(
             len(rows),
+            stride,
             _appended(self._indices, [result for result, _ in rows]),
             _appended(self._indices, edges),
-            _appended(self._indices, [slot for _, (slots, _) in rows for slot in slots]),
-            _appended(self._constants, [weight for _, (_, weights) in rows for weight in weights]),
+            _appended(self._indices, operands),
+            _appended(self._constants, weights),
         )
 
 
