@@ -12,7 +12,6 @@ from epiphase.analysis.forecasting.model import Outlook
 from epiphase.observations.likelihoods.correlated import CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.projection.changes import future_scenario
-from epiphase.projection.reports import _carrying_errors
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.scenarios import Change
 
@@ -208,8 +207,8 @@ def test_carried_errors_are_those_of_the_conditional_normal():
     counts = Counts(True, days, days, 1000 + 10.0 * days)
     errors, draws = CorrelatedErrors(counts, 20), 40_000
     fitted, ahead = np.full((draws, 30), 1000.0), np.full((draws, 3), 1000.0)
-    reports = _carrying_errors(
-        errors, np.log([scales] * draws), fitted, ends, ahead, np.random.default_rng(2)
+    reports = errors.forecast(
+        np.log([scales] * draws), fitted, ends, ahead, np.random.default_rng(2)
     )
     every = np.append(days, ends)
     covariance = np.tensordot(scales**2, errors.correlations(every[:, None] - every), 1)

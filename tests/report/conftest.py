@@ -10,6 +10,7 @@ from epiphase.settings.model_notes import ModelNotes
 from epiphase.settings.project import ROOT
 
 SETTINGS = {
+    "observed": {},
     "title": "A study",
     "papers": False,
     "period": None,

@@ -18,12 +18,12 @@ from epiphase.inference.quantities import (
     daily_reproduction,
     headlines,
     interval,
-    outcomes_without,
 )
 from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
 from epiphase.inference.variables import describe
 from epiphase.observations.likelihoods.counts import Counts
+from epiphase.projection.counterfactuals import outcomes_without
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 from epiphase.settings.surveys import SurveyResult

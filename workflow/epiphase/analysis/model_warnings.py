@@ -6,7 +6,8 @@ from itertools import compress
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.inference.epidemic import HARMLESS_DIP, MOST_OVERDRAWN_SHARE, Epidemic, Run
+from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
+from epiphase.inference.soundness import MOST_OVERDRAWN_SHARE
 from epiphase.model.declaration import Flow
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to

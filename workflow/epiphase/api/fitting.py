@@ -43,7 +43,8 @@ def fit(
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
         observed: For each series, by name: `model`, the compartment or counter that it measures,
-            or a sum of them, each with any factor as in "rho * cases"; `kind`, such as "stock",
+            or an expression such as "rho * cases"; `lag`, the days by which it shows that late, as
+            a number or as `{"mean_days": 7, "sd_days": 3}`; `kind`, such as "stock",
             "daily", "weekly" or "total"; and `column`, if that is not its name: a column of
             `data`, or several as in "hospital - icu". `likelihood` may be "negative_binomial" or
             "poisson", and `"weekday": True` gives each day of the week a factor. With `log_above`,

@@ -33,6 +33,7 @@ from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.mixing import Mixing
 from epiphase.model.system import Model, load_model
+from epiphase.observations.delays import Delay
 from epiphase.parameters.inputs import running_total
 from epiphase.parameters.marginals import central_range
 from epiphase.settings.config import Config
@@ -151,6 +152,8 @@ def _uses(series: Observed) -> Iterator[str]:
         yield f"a rate per {series.per:,.0f}"
     if series.likelihood != "correlated":
         yield series.likelihood.replace("_", " ")
+    if series.lag:
+        yield f"with a mean lag of {Delay.of(series.lag).mean:.3g} day(s)"
     if series.weekday:
         yield "with an effect of the weekday"
 

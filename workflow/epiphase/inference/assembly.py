@@ -7,9 +7,7 @@ from pathlib import Path
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError, Origins, require
 from epiphase.inference.consistency import check_consistency
-from epiphase.inference.stratifying import (
-    split_model,
-)
+from epiphase.inference.stratifying import split_model
 from epiphase.inference.study import Study
 from epiphase.model.infection import (
     counting_infections,
@@ -41,7 +39,7 @@ def assemble(
     period: Phase | None = None,
     mixing: Mapping[str, Mixing] | None = None,
 ) -> Study:
-    """`settings` is the config's slice, and `defaults` the model's own file of priors.
+    """Build a study from a model, its settings, and the model's own file of `defaults` for priors.
 
     A study without phases needs its `period`, and one with ages the `mixing` of each area.
     """
@@ -80,7 +78,11 @@ def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
 def _complete(
     model: Model, defaults: Priors, given: Priors, seed: dict[str, Prior], weighting: set[str]
 ) -> Priors:
-    """A parameter that is only `weighting` a series, as a reporting fraction is, needs no model."""
+    """Give every parameter a prior: the given one, or else the default or the model's value.
+
+    A parameter that is only `weighting` a series, as a reporting fraction is, need not be one of
+    the model's.
+    """
     declared = model.declaration.parameters
     priors = {
         n: Prior(value=parameter.value, may_be_negative=parameter.value < 0)

@@ -11,7 +11,6 @@ from typing import TypeVar
 import numpy as np
 
 from epiphase.base.arrays import Array
-from epiphase.inference.soundness import MOST_OVERDRAWN_SHARE as MOST_OVERDRAWN_SHARE
 from epiphase.inference.soundness import Soundness
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once

@@ -5,20 +5,18 @@ the likelihoods; `standard_scales` are standard normal a priori, as the unknowns
 holds a point and then its standard scales.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.base.errors import NoCountsError
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.forward_mode import ForwardMode
-from epiphase.inference.pooling.messages import BorrowedPrior, Factor
-from epiphase.observations.assembly import Observation, Observations
+from epiphase.inference.pooling.messages import BorrowedPrior
+from epiphase.observations.assembly import Observation
 from epiphase.observations.likelihoods.interface import Likelihood
 from epiphase.observations.readings import Reader
 from epiphase.parameters.marginals import Marginal, Marginals
@@ -138,26 +136,6 @@ class Posterior:
         for walk, width in zip(self.walks, self.walk_widths(log_scales), strict=True):
             precisions[walk] = width**-2
         return precisions
-
-
-def build_posterior(
-    make_epidemic: Callable[[], Epidemic],
-    observations: Observations,
-    known: pd.DataFrame,
-    dates: pd.DatetimeIndex,
-    since: pd.Timestamp,
-    area: str,
-    correlation_range: float,
-    borrowed: Factor | None,
-) -> Posterior:
-    """The posterior from the counts that are `known`. Day d of the run ends on `dates[d]`."""
-    series = observations.series_in(known, since, dates[0], correlation_range)
-    if not series:
-        raise NoCountsError(f"there are no counts to fit by {dates[-1].date()}.")
-    epidemic = make_epidemic()
-    surveys = observations.surveys_in(area, epidemic.population, dates[0].date())
-    prior = BorrowedPrior(borrowed, epidemic.unknowns) if borrowed else None
-    return Posterior(epidemic, series | surveys, prior)
 
 
 class Conditional:

@@ -59,13 +59,6 @@ def series_outcomes(epidemic: Epidemic, by_name: dict[str, Array]) -> dict[str, 
     return amounts
 
 
-def outcomes_without(epidemic: Epidemic, draws: Array) -> dict[str, Array]:
-    """This has moved. It stays only until analysis/interval_coverage.py imports it from there."""
-    from epiphase.projection.counterfactuals import outcomes_without as moved
-
-    return moved(epidemic, draws)
-
-
 def outcome_name(series: str, kind: str) -> str:
     return f"peak_{series}" if kind == "stock" else series
 

@@ -1,6 +1,6 @@
-"""A study: a model, its priors, phases, measures and inputs, and what is observed of it."""
+"""A study joins a model with its priors, phases, measures and inputs, and what is observed of it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,12 +9,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, NoCountsError
 from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import Epidemic
-from epiphase.inference.pooling.messages import Factor
-from epiphase.inference.posterior import Posterior, build_posterior
+from epiphase.inference.pooling.messages import BorrowedPrior, Factor
+from epiphase.inference.posterior import Posterior
 from epiphase.model.mixing import Mixing
 from epiphase.model.stratification import contacts_in
 from epiphase.model.system import Model
@@ -127,7 +126,7 @@ class Study:
 
     @property
     def measures(self) -> dict[int, Measure]:
-        """By their index in a `Scenario`. Unless some are listed, they begin the phases."""
+        """The measures by their index. Unless some are listed, they begin the later phases."""
         return dict(enumerate(self.listed_measures)) or measures_of(self.phases)
 
     @property
@@ -137,15 +136,15 @@ class Study:
     @property
     def place(self) -> str:
         """The area, which only a study that is the same everywhere may lack."""
-        by_area = [each.areas for each in self.listed_measures] + [
-            s.results for s, _ in self.surveys
-        ]
-        if self.area is None and any(by_area):
+        has_own_days = any(measure.areas for measure in self.listed_measures)
+        has_results = any(survey.results for survey, _ in self.surveys)
+        if self.area is None and (has_own_days or has_results):
             raise InputError("the measures or the surveys are given by area, so name the 'area'.")
         return self.area or ""
 
     @property
     def eve(self) -> date:
+        """The date at whose end a run begins."""
         return self.phases[0].start - timedelta(days=self.settings.lead_days + 1)
 
     @property
@@ -159,7 +158,7 @@ class Study:
 
     @property
     def correlation_range(self) -> float:
-        """Days over which errors are correlated."""
+        """The number of days over which errors are correlated."""
         return self.settings.error_days or min(LONGEST_CORRELATION_RANGE, len(self.days) / 3)
 
     def day(self, when: date) -> int:
@@ -177,7 +176,7 @@ class Study:
         return replace(self, area=area, model=model)
 
     def steps(self) -> tuple[Step, ...]:
-        """In the order of time.
+        """List the days on which parameters may jump, in the order of time.
 
         A measure that no count precedes is left out, as it would get all that went on unseen.
         """
@@ -192,7 +191,10 @@ class Study:
         return tuple(sorted(come, key=lambda step: step.day))
 
     def scalings(self) -> tuple[Scaling, ...]:
-        """A known factor needs no earlier counts. If it has none, no counterfactual removes it."""
+        """List the measures that multiply a setting's contacts by a known factor.
+
+        Such a factor needs no earlier counts. If it has none, no counterfactual removes it.
+        """
         steps = {
             index: step if step.day > self.settings.lead_days else replace(step, measure=None)
             for index, step in self._listed_steps().items()
@@ -207,20 +209,6 @@ class Study:
             if step.factor is not None
         )
 
-    def with_easings(self, removed: Iterable[int]) -> tuple[int, ...]:
-        """These measures, and the easings that would have nothing left to lift."""
-        gone, present = set(removed), set(self.timeline().measure_days)
-        for index, measure in self.measures.items():
-            lifted = {i for i, m in self.measures.items() if i < index and m.name in measure.lifts}
-            if lifted & gone and lifted & present <= gone:
-                gone.add(index)
-        return tuple(sorted(gone))
-
-    def survey_days(self, survey: Survey) -> Array:
-        """The days that it reflects. Those after the study's end are taken to be like its last."""
-        first, last = map(self.day, survey.days_seen)
-        return np.minimum(np.arange(first, last + 1), self.day(self.phases[-1].end))
-
     def with_settings(self, **changes: Any) -> Self:
         estimate = self.settings.model_copy(update=changes)
         return replace(self, definition=self.definition.model_copy(update={"estimate": estimate}))
@@ -234,9 +222,10 @@ class Study:
         return replace(self, observations=self.observations.predicting_surveys())
 
     def until(self, origin: date) -> Self:
-        """As it would have been set up on `origin`, to which its last phase is cut or drawn out.
+        """Return the study as it would have been set up on `origin`, when its last phase now ends.
 
-        It knows no later phase or measure. Nor any survey or other area, whose results came later.
+        It knows no later phase or measure. Nor does it know a survey or another area, since their
+        results came later.
         """
         *earlier, last = self.phases[:1] + [
             each for each in self.phases[1:] if each.start <= origin
@@ -250,24 +239,22 @@ class Study:
         return replace(self, priors=priors, phases=phases, observations=observations, borrowed=None)
 
     def known(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The rows of a table by date up to the study's last day, with those before its first."""
+        """Return the rows of a table by date up to the study's last day."""
         return table.loc[: self.days[-1]]
 
     def posterior(self, table: pd.DataFrame, population: float) -> Posterior:
-        """From a table indexed by date."""
-        return build_posterior(
-            lambda: self.epidemic(table, population),
-            self.observations,
-            self.known(table),
-            self.dates,
-            self.days[0],
-            self.place,
-            self.correlation_range,
-            self.borrowed,
-        )
+        """Build the posterior from an area's counts and inputs, in a table indexed by date."""
+        observations, known = self.observations, self.known(table)
+        series = observations.series_in(known, self.days[0], self.dates[0], self.correlation_range)
+        if not series:
+            raise NoCountsError(f"there are no counts to fit by {self.phases[-1].end}.")
+        epidemic = self.epidemic(table, population)
+        surveys = observations.surveys_in(self.place, population, self.eve)
+        borrowed = BorrowedPrior(self.borrowed, epidemic.unknowns) if self.borrowed else None
+        return Posterior(epidemic, series | surveys, borrowed)
 
     def epidemic(self, table: pd.DataFrame, population: float, ahead: int = 0) -> Epidemic:
-        """Running `ahead` days past the study's end, on which no later input is known."""
+        """Build the epidemic. It runs `ahead` days past the end, and knows no input of those."""
         last = self.phases[-1].end
         dates = pd.date_range(self.eve, last + timedelta(days=ahead))[1:]
         inputs, earlier, origin = {}, {}, len(dates) - ahead
@@ -295,7 +282,7 @@ class Study:
         )
 
     def timeline(self) -> Timeline:
-        """Without its inputs."""
+        """Lay out the days of a run and its steps, but not its inputs."""
         settings, days = self.settings, self.day(self.phases[-1].end)
         date_sd = settings.date_sd_days if settings.dates == "estimated" else None
         return Timeline(

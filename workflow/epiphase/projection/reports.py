@@ -6,13 +6,9 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Run
-from epiphase.observations.likelihoods.correlated import CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.readings import Reader
 from epiphase.projection.continuation import Continuation
-
-# Only tests/forecasting/test_futures.py uses this name.
-_carrying_errors = CorrelatedErrors.forecast
 
 
 def predict_reports(
@@ -35,11 +31,8 @@ def predict_reports(
     }
 
     def read(run: Run, _: Array) -> dict[str, Array]:
-        states = np.ascontiguousarray(run.states.reshape(len(run.states), -1).T)
-        return {
-            name: reader.expected(states, run.parameter_values).T
-            for name, reader in readers.items()
-        }
+        values = run.parameter_values
+        return {name: reader.expected_of(run.states, values) for name, reader in readers.items()}
 
     reports = {}
     for name, expected in continuation.collect(read).items():

@@ -53,15 +53,15 @@ class Projection:
         scenario, timeline = self.scenario, self.epidemic.timeline
         plan = Plan(scenario, self.epidemic.courses, self._first_day())
         layout, soundness = self._layout(plan), self._soundness()
-        doubtful_days = plan.days[(plan.days >= timeline.origin) | scenario.is_unbounded]
+        checked_days = plan.days[(plan.days >= timeline.origin) | scenario.is_unbounded]
         for rows in self.epidemic.batches(np.arange(len(self.draws))):
             with np.errstate(all="ignore"):
                 course, solve = self._start(rows, layout, plan)
                 run, in_force = _settle(plan, course, partial(self._run, rows, layout, solve))
                 soundness.check(run, is_solved_throughout=plan.first_day == 0)
-            if scenario.interventions and len(doubtful_days):
+            if scenario.interventions and len(checked_days):
                 unchanged = replace(run, parameter_values=course.parameter_values)
-                soundness.check_flows(run, unchanged, doubtful_days)
+                soundness.check_flows(run, unchanged, checked_days)
             has_begun = np.zeros((len(rows), len(in_force)), bool)
             for column, each in enumerate(in_force):
                 has_begun[:, column] = each.is_on.any(axis=0)

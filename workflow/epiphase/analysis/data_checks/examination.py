@@ -14,6 +14,7 @@ from epiphase.base.tables import Tables, select
 from epiphase.data.surveillance.areas import Area, by_date, rows_of
 from epiphase.data.surveillance.columns import LOWER, column_beside
 from epiphase.observations.likelihoods.counts import read_counts
+from epiphase.observations.likelihoods.registry import likelihood_of
 from epiphase.settings.estimate import Observed
 
 FEWEST_COUNTS = 3
@@ -97,7 +98,7 @@ def _check_values(subject: Subject) -> None:
         )
     least = column_beside(area.observations, subject.name, LOWER, values)
     fractions = least[least % 1 > 0]
-    if observed.likelihood != "correlated" and len(fractions):
+    if likelihood_of(subject.name, observed).needs_whole_counts and len(fractions):
         raise ConfigError(
             ("observed", subject.name, "likelihood"),
             f"this is for whole counts, but {area.name} has {fractions.iloc[0]:g} on "
