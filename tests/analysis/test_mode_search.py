@@ -9,8 +9,9 @@ import pytest
 
 import small_study
 from epiphase.analysis.diagnosis import diagnose
-from epiphase.analysis.estimate import fit, tabulate
+from epiphase.analysis.estimate import tabulate
 from epiphase.base.errors import InputError
+from epiphase.inference.fitted import fit
 from epiphase.inference.mode_search import find_mode, refine
 from epiphase.inference.quantities import headlines
 from epiphase.inference.sampling.sampler import sample

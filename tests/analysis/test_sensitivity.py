@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.sensitivity import vary_prior
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import find_mode
 from epiphase.settings.phases import Phase
 from small_study import MODEL

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import small_study
-from epiphase.analysis.model_warnings import doubts
+from epiphase.analysis.model_warnings import model_warnings
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.model.infection import infects_once
@@ -97,7 +97,7 @@ VECTORS = ["{to: U, total: 9}", "{from: U, to: V, rate: I / N}", "{from: V, rate
 )
 def test_what_may_be_meant_runs_with_a_warning_at_most(study, changes, warning):
     try_centre(study(**changes), NO_INPUTS, 1e6, "Here")
-    reasons = doubts(study(**changes).epidemic(NO_INPUTS, 1e6))
+    reasons = model_warnings(study(**changes).epidemic(NO_INPUTS, 1e6))
     assert [warning in reason for reason in reasons] == [True] if warning else reasons == []
 
 

@@ -12,7 +12,7 @@ import forked
 import moving_study
 import small_study
 from epiphase.analysis.forecasting.backtest import backtest
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.base.tables import Results
 from epiphase.data.surveillance.revisions import as_changes, as_known
 from epiphase.inference.quantities import outcomes
@@ -129,10 +129,10 @@ def test_changes_give_back_every_vintage():
 
 def past_forecasts(study, table, origin, finds_phases=False):
     method = Forecast(series=["cases", "ward", "admitted"], posterior="approximate")
-    outlook = Outlook(study, table, moving_study.POPULATION, method, 1)
+    forecaster = Forecaster(study, table, moving_study.POPULATION, method, 1)
     settings = Backtest(first=origin, last=origin, series=method.series, horizons=[3, 14])
     rows = table.rename_axis("date").reset_index().assign(area="")
-    return backtest(outlook, settings, rows, origin, finds_phases)
+    return backtest(forecaster, settings, rows, origin, finds_phases)
 
 
 @pytest.mark.parametrize("finds_phases", [False, True])

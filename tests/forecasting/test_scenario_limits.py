@@ -8,7 +8,7 @@ import pytest
 
 import moving_study
 from epiphase.analysis.forecasting.backtest import backtest
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
@@ -128,10 +128,10 @@ def test_a_backtest_runs_before_the_doses_begin_and_before_they_act(declare):
     try_centre(study, table, PEOPLE, "X")
     method = Forecast(posterior="approximate").filled(study.observed)
     known_on = {date(2021, 3, 28): table[["cases"]], date(2021, 4, 3): table}
-    outlook = Outlook(study, table, PEOPLE, method, 1)
+    forecaster = Forecaster(study, table, PEOPLE, method, 1)
     for origin, known in known_on.items():
         settings = Backtest(first=origin, last=origin, series=["cases"], horizons=[14])
-        made = backtest(outlook, settings, known.reset_index().assign(area="X"), origin)
+        made = backtest(forecaster, settings, known.reset_index().assign(area="X"), origin)
         assert list(made["origin"].dt.date.unique()) == [origin]
 
 

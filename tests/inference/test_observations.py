@@ -1,5 +1,7 @@
 """Nonlinear expressions and lags, against plain arithmetic on the model's outputs."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ from scipy import stats
 
 import epiphase
 import moving_study
-from epiphase.analysis.model_warnings import doubts, negative_series
+from epiphase.analysis.ages import describe_ages
+from epiphase.analysis.model_warnings import model_warnings, negative_series
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
 from epiphase.inference.mode_search import find_mode
@@ -144,6 +147,17 @@ def test_with_ages_an_expression_applies_to_the_sum_of_the_series_groups():
     assert within("all", "old") is None
 
 
+@pytest.mark.parametrize(("model", "by_group"), [("I", True), ("I / (1 + I / 1000)", False)])
+def test_the_table_of_ages_shares_out_only_a_series_that_is_a_sum_of_groups(model, by_group):
+    study, run, _ = by_age({"ill": {"model": model, "kind": "stock"}})
+    posterior = SimpleNamespace(epidemic=run.epidemic)
+    table = describe_ages(SimpleNamespace(study=study, posterior=posterior, points=run.draws))
+    peaks = table["ages"].query("quantity == 'peak_ill'")["median"]
+    assert len(peaks) == (3 if by_group else 0)
+    assert not by_group or peaks.sum() == pytest.approx(run.series["ill"].max())
+    assert len(table["ages"].query("quantity == 'infections'")) == 3
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -184,7 +198,7 @@ def test_a_senseless_observation_is_refused(keys, message):
 def test_a_lag_beyond_the_lead_is_warned_of():
     def warnings(lead):
         study = sir_study({"model": "I", "kind": "stock", "lag": 6}, estimate={"lead_days": lead})
-        return doubts(study.epidemic(TABLE, 1e5))
+        return model_warnings(study.epidemic(TABLE, 1e5))
 
     assert ["raise estimate.lead_days" in reason for reason in warnings(5)] == [True]
     assert warnings(6) == []
@@ -254,9 +268,9 @@ def test_a_lag_holds_in_trajectories_counterfactuals_forecasts_and_thresholds():
             "changes": [brake | {"when": {"series": "now", "above": level}, "delay_days": 3}],
         },
     ]
-    outlook = epiphase.forecast(result, weeks=3, scenarios=scenarios)
-    curves = dict(iter(outlook.scenario_curves.groupby("name")))
+    forecaster = epiphase.forecast(result, weeks=3, scenarios=scenarios)
+    curves = dict(iter(forecaster.scenario_curves.groupby("name")))
     assert_lags(curves["Late"])
     np.testing.assert_allclose(curves["Late"]["median"], curves["Slow"]["median"])
-    medians = outlook.quantiles[outlook.quantiles["level"] == 0.5].groupby("series")["value"]
+    medians = forecaster.quantiles[forecaster.quantiles["level"] == 0.5].groupby("series")["value"]
     assert medians.first()["late"] < 0.9 * medians.first()["now"]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.model_warnings import doubts
+from epiphase.analysis.model_warnings import model_warnings
 from epiphase.base.errors import InputError
 from epiphase.inference.quantities import daily_reproduction
 from epiphase.model.description import describe
@@ -62,14 +62,14 @@ def test_a_model_in_another_unit_runs_like_the_same_one_in_days(declare, unit, d
     for word, length in (("days", 1), (unit, days)):
         season = f"({SEASON}) * exp(-{0.002 * length} * t)"
         epidemic = study_of(declare, season, word, 7 / length, **keys).epidemic(table, 1e6, 14)
-        assert not doubts(epidemic)
+        assert not model_warnings(epidemic)
         runs.append(epidemic.at_centre)
     assert runs[1].outputs == pytest.approx(runs[0].outputs, rel=1e-9)
     assert daily_reproduction(runs[1]) == pytest.approx(daily_reproduction(runs[0]))
 
 
 def test_a_unit_that_is_not_known_gets_a_warning(declare):
-    (warning,) = doubts(study_of(declare, unit="generation").epidemic(TABLE, PEOPLE))
+    (warning,) = model_warnings(study_of(declare, unit="generation").epidemic(TABLE, PEOPLE))
     assert "time_unit 'generation' is not known, so its rates are taken to be per day" in warning
 
 
@@ -79,7 +79,7 @@ def test_a_season_keeps_its_dates_whatever_days_are_run(declare, keys):
     window = study_of(declare, period={"last_days": 28}, **keys)
     for study in (usual, usual.with_settings(lead_days=0), window.until(date(2021, 4, 20))):
         epidemic = study.epidemic(TABLE, PEOPLE, 28)
-        assert not doubts(epidemic)
+        assert not model_warnings(epidemic)
         for removed in ([], [0]):
             run = counterfactual_run(study, epidemic, epidemic.centre[None], removed)
             numbers = daily_reproduction(run)[0]
@@ -104,8 +104,8 @@ def test_t_counts_from_the_start_of_the_run_and_is_flagged_where_that_slides(dec
     study = study_of(declare, "exp(-0.01 * t)")
     epidemic = study.epidemic(TABLE, PEOPLE)
     assert daily_reproduction(epidemic.at_centre)[0, 0] == pytest.approx(0.9 * np.exp(-0.21))
-    assert not doubts(epidemic)
-    (warning,) = doubts(
+    assert not model_warnings(epidemic)
+    (warning,) = model_warnings(
         study_of(declare, "exp(-0.01 * t)", period={"last_days": 92}).epidemic(TABLE, PEOPLE)
     )
     assert "t counts from 2021-02-08, a date that slides with period.last_days" in warning

@@ -13,7 +13,7 @@ from epiphase.interventions.scenario import Intervention, Scenario
 from epiphase.interventions.schedules import Schedule
 from epiphase.interventions.targets import Parameter
 from epiphase.projection.project import project
-from epiphase.settings.scenarios import Future
+from epiphase.settings.scenarios import NamedScenario
 
 SIR, PEOPLE = epiphase.load_model("sir"), 1e6
 DATES = pd.date_range("2021-01-01", periods=40)
@@ -101,7 +101,9 @@ def test_the_table_tells_in_what_share_of_the_draws_a_threshold_fired(closed):
 
 def test_past_scenarios_give_the_numbers_of_python_and_their_curves(closed):
     changes = [LIFT, IMPOSE | {"when": {"series": "ill", "above": 500}}]
-    tables = run_past_scenarios(closed._fitted, [Future(name="Sooner", changes=changes)], "ill")
+    tables = run_past_scenarios(
+        closed._fitted, [NamedScenario(name="Sooner", changes=changes)], "ill"
+    )
     outcomes, curves = (tables[n].set_index("name") for n in tables)
     expected = epiphase.counterfactual(closed, changes=changes)
     pd.testing.assert_frame_equal(outcomes.loc["Sooner"].reset_index(drop=True), expected)
@@ -145,7 +147,10 @@ def test_a_faulty_change_is_named_in_python_and_before_a_fit(closed, change, mes
     with pytest.raises(epiphase.InputError, match=f"^changes > item 2 > {message}"):
         epiphase.counterfactual(closed, changes=[LIFT, change])
     fitted = closed._fitted
-    scenarios = [Future(name="Fine", changes=[LIFT]), Future(name="Mine", changes=[change])]
+    scenarios = [
+        NamedScenario(name="Fine", changes=[LIFT]),
+        NamedScenario(name="Mine", changes=[change]),
+    ]
     place = "past_scenarios > item 2 > changes > item 1"
     with pytest.raises(epiphase.InputError, match=f"{place} > {message}"):
         check_past_scenarios(fitted.study, fitted.table, PEOPLE, scenarios)

@@ -1,39 +1,18 @@
 """An estimate's outcomes in each age group, and the contacts that it rests on."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Run
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.quantities import INTERVAL, interval, last_week, series_outcomes, summarise
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.mixing import Mixing
 from epiphase.model.system import Model
 from epiphase.observations.readings import Reading
 from epiphase.settings.data import ALL_SETTINGS
-
-
-def read_mixing(
-    groups: Iterable[str], ages: pd.DataFrame, contacts: pd.DataFrame
-) -> dict[str, Mixing]:
-    """Return each area's mixing. An area without a matrix is left out if others have one."""
-    by_area, mixing = dict(iter(contacts.groupby("area"))), {}
-    for area, rows in ages.groupby("area", sort=False):
-        even = Mixing.even(groups, rows["population"].to_numpy(float))
-        if area in by_area:
-            matrices = {
-                str(setting): pairs["contacts"].to_numpy(float).reshape(len(rows), len(rows))
-                for setting, pairs in by_area[area].groupby("setting", sort=False)
-            }
-            mixing[str(area)] = replace(even, contacts=matrices)
-        elif not by_area:
-            mixing[str(area)] = even
-    return mixing
 
 
 def describe_ages(fitted: Fitted) -> Tables:
@@ -52,12 +31,13 @@ def describe_ages(fitted: Fitted) -> Tables:
         (group, name): part
         for group in labels
         for name in wholes
-        if (part := _within(study.readings[name], model, group)).states_read.any()
+        if (part := _within(study.readings[name], model, group))
     }
-    reader = epidemic.actual.reader_of(readings.values())
+    reader = epidemic.actual.reader_of(readings.values()) if readings else None
 
-    def read(run: Run) -> dict[str, Array]:
-        series, amounts = run.read(reader, readings), dict[str, Array]()
+    def read(run: Run) -> dict[tuple[str, str], Array]:
+        series = run.read(reader, readings) if reader else {}
+        amounts: dict[tuple[str, str], Array] = {}
         for group, people in epidemic.group_sizes.items():
             infected = run.infections_in(group)
             own = {name: values for (whose, name), values in series.items() if whose == group}
@@ -67,12 +47,12 @@ def describe_ages(fitted: Fitted) -> Tables:
                 **series_outcomes(epidemic, own),
                 "curve": 1e5 * last_week(infected)[:, study.settings.lead_days + 1 :] / people,
             }
-            amounts |= {f"{group} {name}": values for name, values in outcomes.items()}
+            amounts |= {(group, name): values for name, values in outcomes.items()}
         return amounts
 
     collected, parts = epidemic.collect(read, fitted.points), []
     for group, people in epidemic.group_sizes.items():
-        own = {k.split()[1]: values for k, values in collected.items() if k.split()[0] == group}
+        own = {name: values for (whose, name), values in collected.items() if whose == group}
         names = {"group": group, "label": labels[group]}
         course = pd.DataFrame(interval(own.pop("curve"))).round(2)
         parts.append(
@@ -84,10 +64,10 @@ def describe_ages(fitted: Fitted) -> Tables:
     return stack(parts) | {"mixing": _matrices(model.mixing, list(labels.values()))}
 
 
-def _within(reading: Reading, model: Model, group: str) -> Reading:
+def _within(reading: Reading, model: Model, group: str) -> Reading | None:
+    """Return a group's part of a series. A nonlinear expression of several groups has no parts."""
     is_own = np.isin(model.outputs, list(model.outputs_of(group))) @ model.totals
-    terms = {weight: states * is_own for weight, states in reading.terms.items()}
-    return replace(reading, terms=terms)
+    return reading.within(is_own)
 
 
 def _matrices(mixing: Mixing, labels: list[str]) -> pd.DataFrame:

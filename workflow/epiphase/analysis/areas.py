@@ -20,14 +20,14 @@ from epiphase.base.tables import Tables, select
 from epiphase.inference.fitted import Fitted
 from epiphase.inference.study import Study
 from epiphase.settings.model_notes import Headlines
-from epiphase.settings.scenarios import Future
+from epiphase.settings.scenarios import NamedScenario
 from epiphase.settings.series import EVENT_KINDS
 
 
 def analyse_area(
     fitted: Fitted,
     headlines: Headlines,
-    past_scenarios: Sequence[Future],
+    past_scenarios: Sequence[NamedScenario],
     random: np.random.Generator,
     pooling_warnings: Sequence[str] = (),
 ) -> Tables:

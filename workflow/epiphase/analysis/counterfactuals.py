@@ -10,15 +10,15 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.quantities import INTERVAL, curve, interval, outcomes
 from epiphase.inference.study import Study
 from epiphase.interventions.scenario import Scenario
 from epiphase.projection.changes import past_scenario
 from epiphase.projection.counterfactuals import counterfactual_scenario
-from epiphase.projection.initial_state import Fit
 from epiphase.projection.project import project
 from epiphase.projection.runs import Projection
-from epiphase.settings.scenarios import BASELINE, Future
+from epiphase.settings.scenarios import BASELINE, NamedScenario
 
 AVERTED = [f"averted_{key}" for key in INTERVAL]
 
@@ -117,14 +117,14 @@ def run_scenarios(
 
 
 def check_past_scenarios(
-    study: Study, table: pd.DataFrame, population: float, scenarios: Sequence[Future]
+    study: Study, table: pd.DataFrame, population: float, scenarios: Sequence[NamedScenario]
 ) -> None:
     """Raise ConfigError for a change that does not suit the study. This needs no fit."""
     if scenarios:
         _past_scenarios(study, table, study.epidemic(table, population), scenarios)
 
 
-def run_past_scenarios(fitted: Fit, scenarios: Sequence[Future], shown: str) -> Tables:
+def run_past_scenarios(fitted: Fitted, scenarios: Sequence[NamedScenario], shown: str) -> Tables:
     """The outcomes of the user's own counterfactuals, and the course of the series `shown`.
 
     Unless there are none, the fitted course comes first, under the name "Baseline".
@@ -150,7 +150,7 @@ def run_past_scenarios(fitted: Fit, scenarios: Sequence[Future], shown: str) -> 
 
 
 def _past_scenarios(
-    study: Study, table: pd.DataFrame, epidemic: Epidemic, scenarios: Sequence[Future]
+    study: Study, table: pd.DataFrame, epidemic: Epidemic, scenarios: Sequence[NamedScenario]
 ) -> dict[str, Scenario]:
     return {
         each.name: past_scenario(

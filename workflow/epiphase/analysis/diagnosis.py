@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
-from epiphase.analysis.model_warnings import backward_flows, doubts, negative_series
+from epiphase.analysis.model_warnings import backward_flows, model_warnings, negative_series
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import log_evidence
 from epiphase.inference.sampling.convergence import (
     FEWEST_EFFECTIVE_DRAWS,
@@ -70,7 +70,7 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
         if name not in fitted.posterior.series
     ]
     epidemic = fitted.posterior.epidemic
-    of_model = [*doubts(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
+    of_model = [*model_warnings(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
     of_model += negative_series(epidemic, fitted.thinned(200))
     flags += [("weak", reason) for reason in dict.fromkeys(of_model)]
     flags += [

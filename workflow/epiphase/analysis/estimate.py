@@ -14,7 +14,6 @@ from epiphase.base.tables import Tables, labelled
 from epiphase.inference.epidemic import Run
 from epiphase.inference.fitted import (
     Fitted,
-    fit,  # noqa: F401
 )
 from epiphase.inference.quantities import (
     INTERVAL,

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.data_checks.suspects import Suspect, describe_days, find_suspects
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.columns import CHANGE, LEFT_OUT, TO_ESTIMATE, beside
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import Mode, refine
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import daily_reproduction

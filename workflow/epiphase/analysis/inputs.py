@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from epiphase.analysis.ages import read_mixing
 from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.tables import Tables, labelled, read_table
 from epiphase.data.surveillance.areas import by_date, select_area
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
+from epiphase.model.mixing import read_mixing
 from epiphase.model.system import load_model
 from epiphase.pipeline.jobs import Job
 from epiphase.settings.phases import Phase

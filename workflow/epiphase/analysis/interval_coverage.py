@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import fit
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
 from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
 from epiphase.data.surveillance.reports import days_covered
 from epiphase.inference.epidemic import Run
+from epiphase.inference.fitted import fit
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import (
     curve,

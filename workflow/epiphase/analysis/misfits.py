@@ -5,8 +5,8 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.estimate import Fitted
 from epiphase.base.arrays import Array
+from epiphase.inference.fitted import Fitted
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.settings.priors import WEEK
 

@@ -20,7 +20,7 @@ NOTABLE_EFFECT = 0.01
 MOST_UNREACHED_SHARE = 0.1
 
 
-def doubts(epidemic: Epidemic) -> list[str]:
+def model_warnings(epidemic: Epidemic) -> list[str]:
     """The warnings that follow from a run at the priors' centre."""
     model, flows = epidemic.model, epidemic.model.declaration.flows
     state, parameters = probe_state(epidemic), epidemic.at_centre.parameters(np.array(0))[0]

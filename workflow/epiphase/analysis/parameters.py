@@ -11,25 +11,17 @@ from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import interval
 from epiphase.inference.study import Study
 from epiphase.inference.variables import Variable, describe
+from epiphase.model.age_groups import contacts_in
 from epiphase.model.description import tex
 from epiphase.model.expressions import symbol
-from epiphase.model.stratification import contacts_in
+from epiphase.observations.likelihoods.registry import likelihood_of
 from epiphase.parameters.marginals import central_range, link
 from epiphase.parameters.unknowns import SETTING_CHANGE, WEEKDAY_FACTOR
 from epiphase.settings.priors import Distribution, Priors
 
 PRIOR_DRAWS = 4000
-# The other kinds of variable are many, or mean little by themselves.
-COMPARED = (
-    "initial",
-    "level",
-    "change",
-    "measure",
-    "effect",
-    "weekday",
-    "walk_sd",
-    "overdispersion",
-)
+# These kinds of variable are many, or mean little by themselves.
+NOT_COMPARED = ("walk", "date", "smooth_scale", "rough_scale")
 
 
 def describe_priors(study: Study) -> pd.DataFrame:
@@ -54,7 +46,9 @@ def compare_with_priors(
         prior_positions[:, walk] *= width[:, None]
     pairs = zip(describe(posterior, prior_positions), describe(posterior, positions), strict=True)
     table = pd.DataFrame(
-        _comparison(posterior, before, after) for before, after in pairs if after.kind in COMPARED
+        _comparison(posterior, before, after)
+        for before, after in pairs
+        if after.kind not in NOT_COMPARED
     )
     return table.iloc[np.argsort(pd.factorize(table["parameter"])[0], kind="stable")]
 
@@ -120,10 +114,9 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
         yield _row(own, formula, f"people in {name} at the start", prior)
     for name, observed in study.observed.items():
         label = observed.label or name
-        if overdispersion := observed.overdispersion_prior:
-            yield _row(
-                f"{name}.overdispersion", r"1 / \phi", f"{label}: overdispersion", overdispersion
-            )
+        for scale, scale_prior in likelihood_of(name, observed).listed_priors(observed).items():
+            formula = r"1 / \phi" if scale == "overdispersion" else tex(symbol(scale))
+            yield _row(f"{name}.{scale}", formula, f"{label}: {scale}", scale_prior)
         if observed.weekday:
             ends = 1 / WEEKDAY_FACTOR, WEEKDAY_FACTOR
             yield _ranged(f"{name}.weekday", "w", f"{label}: factor of a weekday", ends, "Vague.")

@@ -153,7 +153,9 @@ class _Trial:
     def _check_groups(self, people: Array) -> None:
         counts = dict(zip(self.model.outputs, people, strict=True))
         for group in self.model.groups:
-            members = [name for name in self.model.compartments if group in name.split("_")[1:]]
+            members = [
+                n for n in self.model.compartments if group in self.model.parts[n].strata.values()
+            ]
             if members and not any(counts[name] for name in members):
                 raise ConfigError(
                     ("initial",),

@@ -15,10 +15,10 @@ from epiphase.data.demography.mixing import (
     LARGEST_CELL,
     Matrix,
     disjoint,
-    doubt_about_scale,
     group_sizes,
     reciprocal,
     seems_transposed,
+    warning_about_scale,
 )
 from epiphase.data.demography.pyramids import Pyramid
 from epiphase.inference.stratifying import age_groups
@@ -83,8 +83,8 @@ def stratify(
     with prefaced("population:"):
         pyramid = Pyramid.of(request.population)
         sizes = group_sizes(pyramid, ages.bands)
-    if doubt := pyramid.doubt_about_oldest():
-        warnings.warn(f"population: {doubt}.", stacklevel=2)
+    if warning := pyramid.warning_about_oldest():
+        warnings.warn(f"population: {warning}.", stacklevel=2)
     mixing, regrouped = Mixing.even(ages.groups, sizes), {}
     for setting, cells in request.contacts.items():
         with prefaced(f"contacts > {setting}:"):
@@ -99,8 +99,8 @@ def stratify(
     if regrouped:
         with prefaced("contacts:"):
             matrices = {name: reciprocal(each, sizes) for name, each in disjoint(regrouped).items()}
-        if doubt := doubt_about_scale(regrouped):
-            warnings.warn(f"contacts: {doubt}.", stacklevel=2)
+        if warning := warning_about_scale(regrouped):
+            warnings.warn(f"contacts: {warning}.", stacklevel=2)
         mixing = Mixing(mixing.groups, mixing.shares, matrices)
     return stratify_with(model, age_groups(model.unstratified, ages, mixing))
 

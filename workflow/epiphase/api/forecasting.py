@@ -9,8 +9,8 @@ from pydantic import NonNegativeInt, model_validator
 
 from epiphase.analysis.forecasting.ensemble import chances, combine
 from epiphase.analysis.forecasting.hub import submission
-from epiphase.analysis.forecasting.model import QUANTILES, Outlook
-from epiphase.analysis.forecasting.scenarios import check_outlook, run_futures
+from epiphase.analysis.forecasting.model import QUANTILES, Forecaster
+from epiphase.analysis.forecasting.scenarios import check_forecast, run_future_scenarios
 from epiphase.api.results import Fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError
@@ -104,11 +104,11 @@ def forecast(
     name, method, people = request.area, request.settings, fitted.posterior.epidemic.population
     if study.area and area_key(name) != area_key(study.area):
         raise InputError(f"area: the fit is that of {study.area}.")
-    outlook = Outlook(replace(study, area=name), fitted.table, people, method, request.seed)
-    check_outlook(outlook, request.scenarios)
-    continuation = outlook.continuation(method.horizons[-1], fitted.positions)
+    forecaster = Forecaster(replace(study, area=name), fitted.table, people, method, request.seed)
+    check_forecast(forecaster, request.scenarios)
+    continuation = forecaster.continuation(method.horizons[-1], fitted.positions)
     members = combine(
-        outlook.quantiles(continuation, method.horizons),
+        forecaster.quantiles(continuation, method.horizons),
         fitted.table.reset_index().assign(area=name),
         {name: people},
         study.observed,
@@ -118,5 +118,5 @@ def forecast(
         quantiles=members[QUANTILES],
         chances=chances(members, {name: fitted.table}, study.observed, method),
         hub=submission(members, method.hub),
-        **run_futures(outlook, continuation, request.scenarios),
+        **run_future_scenarios(forecaster, continuation, request.scenarios),
     )

@@ -12,7 +12,7 @@ from pydantic import model_validator
 
 from epiphase.analysis.areas import assess, with_data_warnings
 from epiphase.analysis.forecasting import backtest as backtesting
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.analysis.forecasting.unscored import review_backtest
 from epiphase.analysis.pooling import SiteApproximation, fit_alone, pool_areas
 from epiphase.api.areas import Areas, AreaStudy
@@ -214,8 +214,8 @@ class Study:
         revisions, parts = self._revisions(settings, last_count), []
         for name, area in areas.by_name.items():
             study = replace(area.study, area=name)
-            outlook = Outlook(study, area.table, area.population, forecast, seed)
-            own = backtesting.backtest(outlook, settings, rows_of(revisions, name), last_count)
+            forecaster = Forecaster(study, area.table, area.population, forecast, seed)
+            own = backtesting.backtest(forecaster, settings, rows_of(revisions, name), last_count)
             parts.append({"quantiles": own})
         tables = backtesting.score_backtest(
             stack(parts)["quantiles"],

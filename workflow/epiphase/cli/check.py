@@ -10,14 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiphase.analysis.ages import read_mixing
 from epiphase.analysis.check import examine_areas, find_period, summarise_data
 from epiphase.analysis.counterfactuals import check_past_scenarios
 from epiphase.analysis.dating import check_area_names
 from epiphase.analysis.forecasting.backtest import check_origins
-from epiphase.analysis.forecasting.model import Outlook
-from epiphase.analysis.forecasting.scenarios import check_outlook
-from epiphase.analysis.model_warnings import doubts
+from epiphase.analysis.forecasting.model import Forecaster
+from epiphase.analysis.forecasting.scenarios import check_forecast
+from epiphase.analysis.model_warnings import model_warnings
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import InputError
@@ -31,7 +30,7 @@ from epiphase.data.surveillance.oddities import find_oddities
 from epiphase.data.tables.selection import describe
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
-from epiphase.model.mixing import Mixing
+from epiphase.model.mixing import Mixing, read_mixing
 from epiphase.model.system import Model, load_model
 from epiphase.observations.delays import Delay
 from epiphase.parameters.inputs import running_total
@@ -73,10 +72,10 @@ def check() -> Iterator[str]:
         study = assembled(period := find_period(tables, fitted, config.period or Period()), mixing)
         check_origins(study, config.backtest)
         yield f"Days: {period.start} to {period.end}"
-    if outlook := config.outlook:
-        origin, names = study.phases[-1].end, ", ".join(outlook.series)
-        yield f"Forecast: {names}, for {outlook.weeks} week(s) after {origin}"
-        yield from (f"  Scenario: {future.name}" for future in config.scenarios)
+    if forecast := config.filled_forecast:
+        origin, names = study.phases[-1].end, ", ".join(forecast.series)
+        yield f"Forecast: {names}, for {forecast.weeks} week(s) after {origin}"
+        yield from (f"  Scenario: {scenario.name}" for scenario in config.scenarios)
     yield from (f"Scenario of the past: {scenario.name}" for scenario in config.past_scenarios)
     check_area_names(study, reading.observations["area"].unique())
     warnings = yield from _areas(config, study, reading)
@@ -218,7 +217,7 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
     data = vars(reading) | {"oddities": oddities}
     tables = summarise_data(data, config.area_names, study.phases, config.observed, config.inputs)
     tables |= examine_areas(
-        data, config.area_names, study.phases, config.observed, bool(config.outlook)
+        data, config.area_names, study.phases, config.observed, bool(config.filled_forecast)
     )
     first, last = (pd.Timestamp(day) for day in (study.phases[0].start, study.phases[-1].end))
     yield "Areas, within those days:"
@@ -229,11 +228,12 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
         yield from _dated(local)
         yield f"    At the priors' centre, {try_centre(local, table, area.population, area.area)}."
         yield from (
-            f"    WARNING: {reason}." for reason in doubts(local.epidemic(table, area.population))
+            f"    WARNING: {reason}."
+            for reason in model_warnings(local.epidemic(table, area.population))
         )
         check_past_scenarios(local, table, area.population, config.past_scenarios)
-        if outlook := config.outlook:
-            check_outlook(Outlook(local, table, area.population, outlook, 0), config.scenarios)
+        if forecast := config.filled_forecast:
+            check_forecast(Forecaster(local, table, area.population, forecast, 0), config.scenarios)
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"

@@ -131,11 +131,11 @@ class Epidemic:
         states = self.actual.solve(starts, parameter_values, np.arange(self.timeline.days))
         return Run(self.actual, draws, parameter_values, states)
 
-    def collect(self, read: Callable[["Run"], dict[str, Array]], draws: Array) -> dict[str, Array]:
+    def collect(self, read: Callable[["Run"], dict[Key, Array]], draws: Array) -> dict[Key, Array]:
         """What `read` takes from each draw's run. Runs come in batches, to bound the memory."""
         soundness = Soundness(len(draws))
 
-        def read_batch(batch: Array) -> dict[str, Array]:
+        def read_batch(batch: Array) -> dict[Key, Array]:
             soundness.check(run := self.run(batch))
             return read(run)
 
@@ -150,10 +150,10 @@ class Epidemic:
         return [draws[first : first + size] for first in range(0, len(draws), size)]
 
 
-def gather(batches: Iterable[dict[str, Array]], draws: int) -> dict[str, Array]:
+def gather(batches: Iterable[dict[Key, Array]], draws: int) -> dict[Key, Array]:
     """Join each name's arrays along their first axis, without holding them twice."""
-    gathered: dict[str, Array] = {}
-    filled: dict[str, int] = {}
+    gathered: dict[Key, Array] = {}
+    filled: dict[Key, int] = {}
     for batch in batches:
         for name, part in batch.items():
             if name not in gathered:

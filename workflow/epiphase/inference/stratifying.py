@@ -5,14 +5,10 @@ from collections.abc import Collection
 
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError, require
-from epiphase.model.age_groups import AgeGroups
+from epiphase.model.age_groups import AgeGroups, contacts_in
 from epiphase.model.doses import Doses
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratification import (
-    Stratification,
-    contacts_in,
-    joined,
-)
+from epiphase.model.stratification import Stratification, joined
 from epiphase.model.stratified import stratify_with
 from epiphase.model.system import Model
 from epiphase.settings.ages import Ages

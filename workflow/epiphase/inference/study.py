@@ -1,4 +1,4 @@
-"""A study joins a model with its priors, phases, measures and inputs, and what is observed of it."""
+"""A study joins a model with its priors, phases, measures, inputs and observations."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,8 +14,8 @@ from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.pooling.messages import BorrowedPrior, Factor
 from epiphase.inference.posterior import Posterior
+from epiphase.model.age_groups import contacts_in
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratification import contacts_in
 from epiphase.model.system import Model
 from epiphase.model.time_units import START_YEAR, calendar_year
 from epiphase.observations.assembly import Observations

@@ -7,8 +7,10 @@ from functools import cached_property
 from epiphase.base.arrays import Array
 from epiphase.model.declaration import Parameter
 from epiphase.model.mixing import Mixing
-from epiphase.model.stratification import SUSCEPTIBILITY, Stratification, contacts_in
+from epiphase.model.stratification import Stratification
 from epiphase.settings.ages import Ages
+
+SUSCEPTIBILITY = "susceptibility"
 
 
 @dataclass(eq=False)
@@ -47,3 +49,8 @@ class AgeGroups(Stratification):
             contacts_in(name): Parameter(label=f"share of the usual contacts ({name})", value=1)
             for name in self.mixing.contacts
         }
+
+
+def contacts_in(setting: str) -> str:
+    """Return the name of the parameter that scales the contacts in a setting."""
+    return f"contacts_{setting}"

@@ -5,19 +5,13 @@ from collections.abc import Collection, Iterator, Mapping
 from epiphase.model.declaration import InputSeries, Parameter
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.infection import infection_flows, leading_to
-from epiphase.model.stratification import (
-    AGAINST_INFECTION,
-    AGAINST_SEVERE,
-    NEXT_TO_NOTHING,
-    UPTAKE,
-    Move,
-    Stratification,
-)
+from epiphase.model.stratification import NEXT_TO_NOTHING, Move, Stratification
 from epiphase.model.system import Model
 from epiphase.settings.estimate import Input
 from epiphase.settings.vaccination import Vaccination
 
 UNVACCINATED, VACCINATED = "unvaccinated", "vaccinated"
+UPTAKE, AGAINST_INFECTION, AGAINST_SEVERE = "uptake", "efficacy_infection", "efficacy_severe"
 
 
 class Doses(Stratification):

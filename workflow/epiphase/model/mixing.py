@@ -1,11 +1,12 @@
 """An area's age groups: how large each is, and whom its people meet."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.settings.data import ALL_SETTINGS
@@ -39,3 +40,21 @@ class Mixing:
 
 # For a model that is split by vaccination alone. Its one group adds nothing to a name.
 NO_AGES = Mixing.even([""], np.ones(1))
+
+
+def read_mixing(
+    groups: Iterable[str], ages: pd.DataFrame, contacts: pd.DataFrame
+) -> dict[str, Mixing]:
+    """Return each area's mixing. An area without a matrix is left out if others have one."""
+    by_area, mixing = dict(iter(contacts.groupby("area"))), {}
+    for area, rows in ages.groupby("area", sort=False):
+        even = Mixing.even(groups, rows["population"].to_numpy(float))
+        if area in by_area:
+            matrices = {
+                str(setting): pairs["contacts"].to_numpy(float).reshape(len(rows), len(rows))
+                for setting, pairs in by_area[area].groupby("setting", sort=False)
+            }
+            mixing[str(area)] = replace(even, contacts=matrices)
+        elif not by_area:
+            mixing[str(area)] = even
+    return mixing

@@ -14,9 +14,6 @@ from epiphase.settings.estimate import Input
 if TYPE_CHECKING:
     from epiphase.model.system import Model
 
-# The released names of the parameters and inputs that the built-in members add to a model.
-SUSCEPTIBILITY, UPTAKE = "susceptibility", "uptake"
-AGAINST_INFECTION, AGAINST_SEVERE = "efficacy_infection", "efficacy_severe"
 # Keeps a division by an empty compartment, or by the risk under a perfect vaccine, finite.
 NEXT_TO_NOTHING = 1e-9
 
@@ -121,8 +118,3 @@ class Stratification:
 def joined(*parts: str) -> str:
     """Return a generated name, such as `S_old_vaccinated`."""
     return "_".join(filter(None, parts))
-
-
-def contacts_in(setting: str) -> str:
-    """Return the name of the parameter that scales the contacts in a setting."""
-    return f"contacts_{setting}"

@@ -66,7 +66,9 @@ class Stratified(Model):
         # What each name stands for: a compartment or counter of the base, within some strata.
         self._meanings = {name: Part(name, {}) for name in base.outputs}
         for name, meaning in self._aliases():
-            if self._meanings.setdefault(name, meaning) != meaning:
+            # A model's own `S_vaccinated` keeps its meaning, where that name would be a mere alias.
+            is_mere_alias = name not in self.stages and not on_axes(meaning.strata, populations)
+            if self._meanings.setdefault(name, meaning) != meaning and not is_mere_alias:
                 raise clash(base, name)
         self.parts = {}
         for name in self.outputs:

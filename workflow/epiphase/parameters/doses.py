@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.model.stratification import UPTAKE, joined
+from epiphase.model.doses import UPTAKE
+from epiphase.model.stratification import joined
 from epiphase.model.system import Model
 from epiphase.parameters.inputs import check_dose_kind, check_dose_total, running_total
 from epiphase.settings.estimate import Input

@@ -22,7 +22,7 @@ from epiphase.interventions.operations import Follow, Multiply, Operation, Set
 from epiphase.interventions.scenario import Intervention, Scenario
 from epiphase.interventions.schedules import Schedule, Threshold
 from epiphase.interventions.targets import Input, Parameter
-from epiphase.model.stratification import AGAINST_INFECTION, AGAINST_SEVERE
+from epiphase.model.doses import AGAINST_INFECTION, AGAINST_SEVERE
 from epiphase.parameters.inputs import check_effect, daily_values, running_total
 from epiphase.projection.counterfactuals import measures_in
 from epiphase.settings import scenarios as keys

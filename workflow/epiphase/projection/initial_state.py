@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic
+from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.study import Study
@@ -18,21 +18,6 @@ APPROXIMATE_DRAWS = 1000
 SHIFT = 1e-3
 # Fewer people than this are rounding, and have no logarithm.
 NOBODY = 1e-30
-
-
-class Fit(Protocol):
-    """What a projection needs of a fit. `points` and `log_scales` are by [draw, ...]."""
-
-    @property
-    def study(self) -> Study: ...
-    @property
-    def table(self) -> pd.DataFrame: ...
-    @property
-    def posterior(self) -> Posterior: ...
-    @property
-    def points(self) -> Array: ...
-    @property
-    def log_scales(self) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +36,7 @@ class InitialState:
     expanded_totals: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, fit: Fit) -> "InitialState":
+    def of(cls, fit: "Fitted | InitialState") -> "InitialState":
         if isinstance(fit, cls):
             return fit
         return cls(fit.study, fit.table, fit.posterior, fit.points, fit.log_scales)

@@ -5,19 +5,22 @@ from typing import overload
 
 import numpy as np
 
+from epiphase.inference.fitted import Fitted
 from epiphase.interventions.scenario import Scenario
 from epiphase.projection.continuation import Continuation
-from epiphase.projection.initial_state import Fit, InitialState
+from epiphase.projection.initial_state import InitialState
 from epiphase.projection.runs import Projection
 
 
 @overload
-def project(fit: Fit, until: None = None, interventions: Scenario | None = None) -> Projection: ...
+def project(
+    fit: Fitted | InitialState, until: None = None, interventions: Scenario | None = None
+) -> Projection: ...
 
 
 @overload
 def project(
-    fit: Fit,
+    fit: Fitted | InitialState,
     until: date,
     interventions: Scenario | None = None,
     *,
@@ -27,7 +30,7 @@ def project(
 
 
 def project(
-    fit: Fit,
+    fit: Fitted | InitialState,
     until: date | None = None,
     interventions: Scenario | None = None,
     *,

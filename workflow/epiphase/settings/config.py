@@ -80,7 +80,7 @@ class Config(StudySettings):
         return readings_of(self.observed, self.inputs)
 
     @property
-    def outlook(self) -> Forecast | None:
+    def filled_forecast(self) -> Forecast | None:
         """The forecast's settings. Scenarios imply a forecast, and a backtest a quick one."""
         if not (self.forecast or self.scenarios):
             return None
@@ -89,7 +89,7 @@ class Config(StudySettings):
     def filled(self) -> dict[str, Any]:
         """Return plain values, with the areas, phases and forecast that other keys imply."""
         phases = [phase.plain() for phase in self.first_phases]
-        forecast = self.outlook.plain() if self.outlook else None
+        forecast = self.filled_forecast.plain() if self.filled_forecast else None
         return self.plain() | {"areas": self.area_names, "phases": phases, "forecast": forecast}
 
     def for_jobs(self) -> dict[str, Any]:
@@ -150,11 +150,11 @@ class Config(StudySettings):
             raise PlacedError(("observed", name), TAKEN_BY_RESULT)
 
     def _check_forecasts(self) -> None:
-        if outlook := self.outlook:
-            outlook.check_against(self.observed, self.area_names)
+        if forecast := self.filled_forecast:
+            forecast.check_against(self.observed, self.area_names)
         if self.backtest is None:
             return
-        check_backtest(self.backtest, outlook, self.observed)
+        check_backtest(self.backtest, forecast, self.observed)
         first = self.first_phases[0] if self.first_phases else self.period
         if first and first.start and not self.backtest.follows(first.start):
             raise PlacedError(("backtest", "first"), EARLY_ORIGIN)

@@ -40,12 +40,6 @@ class Observed(Series):
         is_daily = self.weekday or self.likelihood != "correlated"
         return self.pool_days or (1 if is_daily else WEEK)
 
-    @property
-    def overdispersion_prior(self) -> Scale | None:
-        if self.likelihood != "negative_binomial":
-            return None
-        return self.overdispersion or OVERDISPERSION
-
     def entry(self, name: str) -> str:
         """The key under which the settings give the series `name`, before it was split by age."""
         return self.part_of if self.age_column and self.part_of else name

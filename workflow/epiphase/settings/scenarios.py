@@ -80,14 +80,14 @@ class Change(Document):
 Changes = Annotated[list[Change], Field(max_length=MOST_CHANGES)]
 
 
-class Future(Document):
+class NamedScenario(Document):
     """A named scenario, whose changes apply in their order."""
 
     name: str = Field(min_length=1, max_length=100)
     changes: Changes = Field(min_length=1)
 
 
-def _check_names(scenarios: list[Future]) -> list[Future]:
+def _check_names(scenarios: list[NamedScenario]) -> list[NamedScenario]:
     names = [BASELINE]
     for index, scenario in enumerate(scenarios):
         if scenario.name in names:
@@ -96,6 +96,8 @@ def _check_names(scenarios: list[Future]) -> list[Future]:
     return scenarios
 
 
-Scenarios = Annotated[list[Future], Field(max_length=MOST_SCENARIOS), AfterValidator(_check_names)]
+Scenarios = Annotated[
+    list[NamedScenario], Field(max_length=MOST_SCENARIOS), AfterValidator(_check_names)
+]
 # The scenarios of the days that were fitted are written exactly like those of a forecast.
 PastScenarios = Scenarios

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from epiphase.analysis.forecasting.backtest import backtest, last_count_of
-from epiphase.analysis.forecasting.inputs import read_outlook, read_revisions
+from epiphase.analysis.forecasting.inputs import read_forecaster, read_revisions
 from epiphase.base.tables import read_table, write_tables
 from epiphase.data.surveillance.areas import rows_of
 from epiphase.pipeline.jobs import running
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 with running(snakemake) as job:
     settings = Backtest(**job.settings.backtest)
     method = settings.method(job.settings.method and Forecast(**job.settings.method))
-    outlook, revisions = read_outlook(job, method), rows_of(read_revisions(job), job.settings.area)
-    last_count = last_count_of(read_table(job.input.data[0]), outlook.study.observed)
-    quantiles = backtest(outlook, settings, revisions, last_count, job.settings.finds_phases)
+    forecaster, revisions = (
+        read_forecaster(job, method),
+        rows_of(read_revisions(job), job.settings.area),
+    )
+    last_count = last_count_of(read_table(job.input.data[0]), forecaster.study.observed)
+    quantiles = backtest(forecaster, settings, revisions, last_count, job.settings.finds_phases)
     write_tables({"quantiles": quantiles}, job.output[0])

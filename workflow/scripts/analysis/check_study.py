@@ -8,8 +8,8 @@ from epiphase.analysis.counterfactuals import check_past_scenarios
 from epiphase.analysis.dating import check_area_names
 from epiphase.analysis.forecasting.backtest import check_origins
 from epiphase.analysis.forecasting.inputs import read_scenarios
-from epiphase.analysis.forecasting.model import Outlook
-from epiphase.analysis.forecasting.scenarios import check_outlook
+from epiphase.analysis.forecasting.model import Forecaster
+from epiphase.analysis.forecasting.scenarios import check_forecast
 from epiphase.analysis.inputs import read_study
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
@@ -19,7 +19,7 @@ from epiphase.pipeline.jobs import running
 from epiphase.settings.estimate import Observed
 from epiphase.settings.forecast import Backtest, Forecast
 from epiphase.settings.pooling import Pooling
-from epiphase.settings.scenarios import Future
+from epiphase.settings.scenarios import NamedScenario
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -36,12 +36,14 @@ with running(snakemake) as job:
         check_pooling(study, Pooling(**job.settings.pooling), job.settings.areas)
     backtest = job.settings.backtest and Backtest(**job.settings.backtest)
     check_origins(study, backtest)
-    past_scenarios = [Future(**scenario) for scenario in job.settings.past_scenarios]
+    past_scenarios = [NamedScenario(**scenario) for scenario in job.settings.past_scenarios]
     for area in tables["areas"].itertuples():
         table, local = by_date(data["observations"], area.area), study.in_area(area.area)
         print(f"{area.area}: {try_centre(local, table, area.population, area.area)}")
         check_past_scenarios(local, table, area.population, past_scenarios)
         if job.settings.forecast:
-            outlook = Outlook(local, table, area.population, Forecast(**job.settings.forecast), 0)
-            check_outlook(outlook, read_scenarios(job))
+            forecaster = Forecaster(
+                local, table, area.population, Forecast(**job.settings.forecast), 0
+            )
+            check_forecast(forecaster, read_scenarios(job))
     write_tables(tables, "results/study")

@@ -12,7 +12,7 @@ from epiphase.base.names import job_seed
 from epiphase.base.tables import read_table, write_tables
 from epiphase.pipeline.jobs import running
 from epiphase.settings.model_notes import Headlines
-from epiphase.settings.scenarios import Future
+from epiphase.settings.scenarios import NamedScenario
 from epiphase.storage.archive import read_archive, write_archive
 from epiphase.storage.fits import StoredFit
 from epiphase.storage.samples import decode_sample
@@ -26,7 +26,7 @@ with running(snakemake) as job:
     tables = analyse_area(
         fitted,
         Headlines(**job.settings.headlines),
-        [Future(**scenario) for scenario in job.settings.past_scenarios],
+        [NamedScenario(**scenario) for scenario in job.settings.past_scenarios],
         np.random.default_rng(job_seed(job.settings.seed, f"analyses {area}")),
         site.check(fitted) if site else [],
     )

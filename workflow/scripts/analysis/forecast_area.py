@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from epiphase.analysis.forecasting.inputs import read_outlook, read_scenarios
-from epiphase.analysis.forecasting.scenarios import run_futures
+from epiphase.analysis.forecasting.inputs import read_forecaster, read_scenarios
+from epiphase.analysis.forecasting.scenarios import run_future_scenarios
 from epiphase.analysis.inputs import read_site_approximation, with_area
 from epiphase.base.tables import write_tables
 from epiphase.pipeline.jobs import running
@@ -16,15 +16,19 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    outlook = read_outlook(job, Forecast(**job.settings.forecast))
+    forecaster = read_forecaster(job, Forecast(**job.settings.forecast))
     if site := read_site_approximation(job):
-        outlook = replace(outlook, study=outlook.study.borrowing(site.borrowed))
-    horizons, positions = outlook.settings.horizons, None
+        forecaster = replace(forecaster, study=forecaster.study.borrowing(site.borrowed))
+    horizons, positions = forecaster.settings.horizons, None
     if path := job.input.get("sample"):
         sample = read_archive(path)
         positions = decode_sample(
-            sample, outlook.study, outlook.table, outlook.population
+            sample, forecaster.study, forecaster.table, forecaster.population
         ).positions
-    continuation = outlook.continuation(horizons[-1], positions)
-    tables = with_area(run_futures(outlook, continuation, read_scenarios(job)), job.settings.area)
-    write_tables(tables | {"quantiles": outlook.quantiles(continuation, horizons)}, job.output[0])
+    continuation = forecaster.continuation(horizons[-1], positions)
+    tables = with_area(
+        run_future_scenarios(forecaster, continuation, read_scenarios(job)), job.settings.area
+    )
+    write_tables(
+        tables | {"quantiles": forecaster.quantiles(continuation, horizons)}, job.output[0]
+    )

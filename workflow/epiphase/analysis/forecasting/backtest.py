@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.forecasting.ensemble import combine
-from epiphase.analysis.forecasting.model import QUANTILES, Outlook, tabulate
+from epiphase.analysis.forecasting.model import QUANTILES, Forecaster, tabulate
 from epiphase.analysis.forecasting.scores import LEVELS, baseline
 from epiphase.analysis.forecasting.scoring import judge, score_forecasts
 from epiphase.analysis.phase_search import search_phases
@@ -35,7 +35,7 @@ def check_origins(study: Study, settings: Backtest | None) -> None:
 
 
 def backtest(
-    outlook: Outlook,
+    forecaster: Forecaster,
     settings: Backtest,
     revisions: pd.DataFrame,
     last_count: date,
@@ -51,11 +51,11 @@ def backtest(
     for origin in settings.origins(last_count):
         table = as_known(revisions, origin).drop(columns="area").set_index("date")
         try:
-            study = outlook.study.until(origin)
+            study = forecaster.study.until(origin)
             if finds_phases:
-                study = with_phases_found(outlook, origin, table)
-            then = replace(outlook, study=study, table=table)
-            then.study.check_inputs(table, outlook.population, "the backtest", is_past=True)
+                study = with_phases_found(forecaster, origin, table)
+            then = replace(forecaster, study=study, table=table)
+            then.study.check_inputs(table, forecaster.population, "the backtest", is_past=True)
             quantiles = then.quantiles(then.continuation(max(horizons)), horizons)
         except NoCountsError:
             continue
@@ -92,24 +92,24 @@ def last_count_of(observations: pd.DataFrame, names: Iterable[str]) -> date:
     return observations.dropna(how="all", subset=list(names))["date"].max().date()
 
 
-def with_phases_found(outlook: Outlook, origin: date, table: pd.DataFrame) -> Study:
+def with_phases_found(forecaster: Forecaster, origin: date, table: pd.DataFrame) -> Study:
     """Seek the phases' dates again, since they have seen later counts. Fewer days get fewer."""
-    study = outlook.study
+    study = forecaster.study
     start, count = study.phases[0].start, len(study.phases)
     days = (origin - start).days + 1
     count = min(math.ceil(count * days / len(study.days)), count, days // SHORTEST_PHASE)
     phases = PhaseSearch(start=start, end=origin, count=count).evenly()
     even = replace(study.until(origin), phases=phases)
-    random = np.random.default_rng(job_seed(outlook.seed, f"phases {origin}"))
-    return replace(even, phases=search_phases(even, table, outlook.population, random))
+    random = np.random.default_rng(job_seed(forecaster.seed, f"phases {origin}"))
+    return replace(even, phases=search_phases(even, table, forecaster.population, random))
 
 
-def _baselines(outlook: Outlook, horizons: list[int]) -> pd.DataFrame:
-    study, origin, names = outlook.study, outlook.origin, outlook.settings.series
-    random = np.random.default_rng(job_seed(outlook.seed, f"baseline {origin}"))
+def _baselines(forecaster: Forecaster, horizons: list[int]) -> pd.DataFrame:
+    study, origin, names = forecaster.study, forecaster.origin, forecaster.settings.series
+    random = np.random.default_rng(job_seed(forecaster.seed, f"baseline {origin}"))
     values = np.full((len(names), len(horizons), len(LEVELS)), np.nan)
     for row, name in zip(values, names, strict=True):
-        history = weekly_targets(outlook.table, name, study.observed[name])
+        history = weekly_targets(forecaster.table, name, study.observed[name])
         history = history.reindex(study.days[::-WEEK][::-1]).to_numpy()
         if not np.isnan(history).all():
             row[:] = [baseline(history, math.ceil(days / WEEK), random) for days in horizons]

@@ -5,21 +5,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.analysis.inputs import read_area, read_study
 from epiphase.base.tables import read_table
 from epiphase.pipeline.jobs import Job
 from epiphase.settings.forecast import Forecast
-from epiphase.settings.scenarios import Future
+from epiphase.settings.scenarios import NamedScenario
 
 
-def read_outlook(job: Job, settings: Forecast) -> Outlook:
+def read_forecaster(job: Job, settings: Forecast) -> Forecaster:
     study = read_study(job)
-    return Outlook(study, *read_area(job, study, job.settings.area), settings, job.settings.seed)
+    return Forecaster(study, *read_area(job, study, job.settings.area), settings, job.settings.seed)
 
 
-def read_scenarios(job: Job) -> list[Future]:
-    return [Future(**scenario) for scenario in job.settings.scenarios]
+def read_scenarios(job: Job) -> list[NamedScenario]:
+    return [NamedScenario(**scenario) for scenario in job.settings.scenarios]
 
 
 def read_revisions(job: Job) -> pd.DataFrame:

@@ -24,7 +24,7 @@ QUANTILES = [*KEYS, "level", "value"]
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Forecaster:
     """One area's study and its counts by date. Its origin is the study's last day."""
 
     study: Study

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from epiphase.analysis.counterfactuals import compare
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, stack
@@ -18,30 +18,30 @@ from epiphase.projection.changes import future_scenario
 from epiphase.projection.continuation import Continuation
 from epiphase.projection.fading import fading_parameters
 from epiphase.settings.priors import WEEK
-from epiphase.settings.scenarios import BASELINE, Future
+from epiphase.settings.scenarios import BASELINE, NamedScenario
 
 
-def check_outlook(outlook: Outlook, scenarios: Sequence[Future]) -> None:
+def check_forecast(forecaster: Forecaster, scenarios: Sequence[NamedScenario]) -> None:
     """Raise ConfigError for a forecast or a scenario that cannot be run, before a fit."""
-    study, settings = outlook.study, outlook.settings
-    epidemic = study.epidemic(outlook.table, outlook.population, WEEK * settings.weeks)
-    _scenarios(outlook, epidemic, scenarios)
+    study, settings = forecaster.study, forecaster.settings
+    epidemic = study.epidemic(forecaster.table, forecaster.population, WEEK * settings.weeks)
+    _scenarios(forecaster, epidemic, scenarios)
     if settings.growth_half_life_days:
         fading_parameters(epidemic)
-    counted = outlook.table.reindex(study.days, columns=settings.series)
+    counted = forecaster.table.reindex(study.days, columns=settings.series)
     if counted.isna().all(axis=None):
         message = f"{study.area or 'the table'} has no count of these within the study's days."
         raise ConfigError(("forecast", "series"), message)
 
 
-def run_futures(
-    outlook: Outlook, continuation: Continuation, scenarios: Sequence[Future]
+def run_future_scenarios(
+    forecaster: Forecaster, continuation: Continuation, scenarios: Sequence[NamedScenario]
 ) -> Tables:
     """Tabulate the outcomes of the days ahead, and their curves, for each scenario."""
-    study, parts, baseline = outlook.study, [], None
-    dates = pd.date_range(outlook.origin, periods=continuation.epidemic.timeline.ahead + 1)
+    study, parts, baseline = forecaster.study, [], None
+    dates = pd.date_range(forecaster.origin, periods=continuation.epidemic.timeline.ahead + 1)
     names = [*study.series, "new_infections"]
-    named = {BASELINE: Scenario()} | _scenarios(outlook, continuation.epidemic, scenarios)
+    named = {BASELINE: Scenario()} | _scenarios(forecaster, continuation.epidemic, scenarios)
     for name, scenario in named.items():
         outcomes = continuation.under(scenario).collect(partial(_read, names))
         curves = {series: outcomes.pop(f"curve of {series}") for series in names}
@@ -51,7 +51,7 @@ def run_futures(
         over = {
             outcome_name(series, observed.kind): 100 * (curves[series][:, 1:] > most).any(1).mean()
             for series, observed in study.observed.items()
-            if (most := outlook.settings.capacity(series, study.area or ""))
+            if (most := forecaster.settings.capacity(series, study.area or ""))
         }
         table["over_capacity_percent"] = table["quantity"].map(over).astype(float)
         courses = pd.concat(
@@ -64,11 +64,15 @@ def run_futures(
 
 
 def _scenarios(
-    outlook: Outlook, epidemic: Epidemic, scenarios: Sequence[Future]
+    forecaster: Forecaster, epidemic: Epidemic, scenarios: Sequence[NamedScenario]
 ) -> dict[str, Scenario]:
     return {
         each.name: future_scenario(
-            each.changes, ("scenarios", index, "changes"), outlook.study, outlook.table, epidemic
+            each.changes,
+            ("scenarios", index, "changes"),
+            forecaster.study,
+            forecaster.table,
+            epidemic,
         )
         for index, each in enumerate(scenarios)
     }

@@ -15,11 +15,11 @@ from epiphase.base.tables import Tables
 from epiphase.data.demography.contacts import ContactSource
 from epiphase.data.demography.mixing import (
     disjoint,
-    doubt_about_scale,
     group_sizes,
     imbalance,
     reciprocal,
     seems_transposed,
+    warning_about_scale,
 )
 from epiphase.data.demography.pyramids import Pyramid
 from epiphase.settings.data import ALL_SETTINGS
@@ -59,7 +59,7 @@ def tabulate_ages(
             imbalances[place].append(own)
         if reported:
             contacts += _contact_rows(area, list(groups), sizes, reported)
-            if warning := doubt_about_scale(reported):
+            if warning := warning_about_scale(reported):
                 own_sources[0].grid.warn(warning, area_key(area))
     for source in sources:
         _explain(source, sources, len(groups), imbalances[source.grid.location])

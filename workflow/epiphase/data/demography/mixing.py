@@ -97,7 +97,7 @@ def seems_transposed(as_read: float, transposed: float) -> bool:
     return as_read > max(NOTABLE_IMBALANCE, 2 * transposed)
 
 
-def doubt_about_scale(by_setting: Mapping[str, Array]) -> str | None:
+def warning_about_scale(by_setting: Mapping[str, Array]) -> str | None:
     """Return a warning if the matrices cannot be the contacts that one person has in a day."""
     most = sum(disjoint(by_setting).values(), np.zeros((1, 1))).sum(axis=1).max()
     if most < FEWEST_CONTACTS:

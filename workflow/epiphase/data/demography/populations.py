@@ -90,7 +90,7 @@ def read_pyramid(
         by_label[label] = by_label.get(label, 0) + scale * people
     with blamed_on((*grid.location, "age_column"), f"in {grid.file.name}, for {area},"):
         pyramid = Pyramid.of(by_label)
-    if warning := pyramid.doubt_about_oldest():
+    if warning := pyramid.warning_about_oldest():
         grid.warn(warning, area_key(area))
     return pyramid
 

@@ -27,7 +27,7 @@ class Pyramid:
             people[band] = people.get(band, 0) + by_label[label]
         return cls(people, max(bands, key=lambda label: bands[label]))
 
-    def doubt_about_oldest(self) -> str | None:
+    def warning_about_oldest(self) -> str | None:
         """Return a warning if the ages stop so early that the oldest people seem to be missing."""
         *younger, last = sorted(self.people)
         end = last.end

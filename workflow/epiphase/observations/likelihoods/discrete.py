@@ -91,6 +91,10 @@ class NegativeBinomial(_WholeCounts):
     def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
         return cls(counts, observed.overdispersion or OVERDISPERSION)
 
+    @classmethod
+    def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
+        return {"overdispersion": observed.overdispersion or OVERDISPERSION}
+
     def for_counts(self, counts: Counts) -> Self:
         return type(self)(counts, self.scale_priors["overdispersion"])
 

@@ -75,6 +75,10 @@ class Independent(Distribution):
     def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
         return cls(counts)
 
+    @classmethod
+    def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
+        return cls.scale_priors
+
     def for_counts(self, counts: Counts) -> Self:
         other = copy(self)
         other.counts = counts

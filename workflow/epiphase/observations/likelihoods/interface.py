@@ -134,6 +134,11 @@ class Distribution(Likelihood):
     def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
         """The distribution of a series' counts, with the series' settings."""
 
+    @classmethod
+    def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
+        """The priors of those scales that the report's table of priors lists."""
+        return {}
+
     @abstractmethod
     def for_counts(self, counts: Counts) -> Self:
         """The same distribution for other values of the counts."""

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.diagnosis import diagnose
-from epiphase.analysis.estimate import fit
 from epiphase.analysis.vaccination import run_rollouts
 from epiphase.base.arrays import Array
 from epiphase.base.documents import validate
 from epiphase.base.tables import Tables, quantities
 from epiphase.inference.assembly import assemble
+from epiphase.inference.fitted import fit
 from epiphase.inference.quantities import summarise
 from epiphase.inference.study import Study
 from epiphase.model.mixing import Mixing

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import epiphase
-from epiphase.analysis.forecasting.model import Outlook
+from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.observations.likelihoods.correlated import CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.projection.changes import future_scenario
@@ -59,7 +59,7 @@ def futures(result, changes=(), **settings):
     """Each draw's ill from the origin on, and its beta from the day before."""
     fitted = result._fitted
     method = Forecast(**settings).filled(fitted.study.observed)
-    ahead = Outlook(fitted.study, fitted.table, PEOPLE, method, 1).continuation(
+    ahead = Forecaster(fitted.study, fitted.table, PEOPLE, method, 1).continuation(
         28, fitted.positions
     )
     given = [Change(**change) for change in changes]
@@ -197,7 +197,7 @@ def test_approximated_events_do_not_jump_at_the_origin():
     )
     fitted = result._fitted
     settings = Forecast(posterior="approximate")
-    continuation = Outlook(fitted.study, fitted.table, 1e8, settings, 0).continuation(1)
+    continuation = Forecaster(fitted.study, fitted.table, 1e8, settings, 0).continuation(1)
     last = continuation.collect(lambda run, _: {"days": np.diff(run.series["ill"][:, -4:])})["days"]
     assert np.quantile(abs(np.diff(np.log(last), 2)), 0.9) < 0.03
 
