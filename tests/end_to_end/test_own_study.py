@@ -249,6 +249,7 @@ def test_a_bad_date_in_a_further_config_gets_its_line(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_check_covers_the_keys_of_the_papers(tmp_path):
     (tmp_path / "config.yaml").write_text("calibration: {stage: 3}")
     output = shell("epiphase check .", tmp_path, succeeds=False)
@@ -267,6 +268,7 @@ def test_progress_is_brief_and_snakemake_is_one_switch_away(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_init_overwrites_nothing_and_check_writes_nothing(tmp_path):
     (tmp_path / "model.yaml").write_text("mine")
     assert "exists already" in shell("epiphase init . --example school", tmp_path, succeeds=False)

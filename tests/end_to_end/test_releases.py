@@ -60,6 +60,7 @@ def stable_columns(release):
     return columns
 
 
+@pytest.mark.slow
 def test_its_python_page_runs(release):
     names = {}
     for _, _, text in blocks(release / "docs/python.md"):
@@ -215,6 +216,7 @@ def test_the_config_folder_and_the_claims_of_the_first_release_run(unpacked, mir
     forked.build(tmp_path, "--dry-run", "--configfile", "test.yaml", "--config", f"areas={regions}")
 
 
+@pytest.mark.slow
 def test_the_config_folder_of_the_second_release_opens(unpacked, mirror, tmp_path):
     """A whole run of it would take minutes, so its files are read and its jobs are planned."""
     release = unpacked(SECOND)

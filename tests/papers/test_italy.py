@@ -36,7 +36,9 @@ def model(thesis_model):
     return tie_transmission(thesis_model, 5)
 
 
-@pytest.mark.parametrize("area", REFERENCE)
+@pytest.mark.parametrize(
+    "area", [pytest.param(a, marks=() if a == "Italy" else pytest.mark.slow) for a in REFERENCE]
+)
 def test_agrees_with_an_independent_implementation(model, italy, thesis_phases, area):
     problem = Restarts(model, select_area(*italy, area, thesis_phases), PROTOCOL.calibration)
     printed = (

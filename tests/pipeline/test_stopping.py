@@ -8,6 +8,8 @@ import pytest
 from epiphase.cli.run import STOPPED
 from toy_workflow import PATIENCE_SECONDS, started
 
+pytestmark = pytest.mark.slow
+
 ENDLESS = ("--config", "then=exec sleep 1000")
 # The scheduler holds its lock in both of the methods that the tests name here.
 SIGNAL_WITHIN = """

@@ -63,6 +63,7 @@ def test_run_says_that_there_is_no_room_before_snakemake_starts(study):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.slow
 def test_check_says_that_its_output_could_not_be_written(study):
     with Path("/dev/full").open("w") as full:
         assert "standard output: No space left on device" in epiphase("check", study, stdout=full)
@@ -79,6 +80,7 @@ def test_nothing_is_touched_in_a_folder_that_takes_no_file(study, monkeypatch, n
     assert (study / SUMMARY).read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_within_a_job_is_not_blamed_on_the_area(study, monkeypatch):
     before, write_table = (study / SUMMARY).read_bytes(), tables.write_table
 
