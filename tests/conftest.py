@@ -7,8 +7,8 @@ from hypothesis import settings
 
 from epiphase.data.reader import read_data
 from epiphase.model.system import load_model
+from epiphase.papers.italy.settings import Protocol
 from epiphase.settings.config import Config
-from epiphase.settings.phases import Phase
 from epiphase.settings.sources import Ledger
 from support import ROOT
 
@@ -30,17 +30,19 @@ def config():
 
 
 @pytest.fixture(scope="session")
-def thesis_phases(config):
-    return [Phase(**phase) for phase in config.calibration["phases"]]
+def thesis_phases():
+    protocol = Protocol.read(ROOT / "config/papers.yaml")
+    return protocol.calibration.phases
 
 
 @pytest.fixture(scope="session")
-def phased(config):
+def phased(config, thesis_phases):
     """The default study's settings, with the thesis's phases in place of the measures."""
     observed = {
         name: config.plain()["observed"][name] for name in ("isolated", "ward", "icu", "deaths")
     }
-    changes = {"phases": config.calibration["phases"], "measures": [], "observed": observed}
+    phases = [phase.plain() for phase in thesis_phases]
+    changes = {"phases": phases, "measures": [], "observed": observed}
     changes["period"] = None
     return config.plain() | changes
 

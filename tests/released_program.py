@@ -51,7 +51,7 @@ def interface():
         if not field.name.startswith("_")
     }
     files = {"config": Config, "model": Declaration, "event": events.Event}
-    keys = dict(pair for name, kind in files.items() for pair in _keys(kind, (name,)))
+    keys = dict(pair for name, kind in files.items() for pair in keys_of(kind, (name,)))
     return {"arguments": arguments, "fields": fields, "keys": keys}
 
 
@@ -67,13 +67,13 @@ def _arguments(function):
     }
 
 
-def _keys(kind, path):
+def keys_of(kind, path):
     """The path to each key and to each word that a key allows, with whether it is required."""
     for name, field in getattr(kind, "model_fields", {}).items() if isinstance(kind, type) else ():
         yield (*path, field.alias or name), field.is_required()
-        yield from _keys(field.annotation, (*path, field.alias or name))
+        yield from keys_of(field.annotation, (*path, field.alias or name))
     for part in get_args(kind):
-        yield from [((*path, part), False)] if get_origin(kind) is Literal else _keys(part, path)
+        yield from [((*path, part), False)] if get_origin(kind) is Literal else keys_of(part, path)
 
 
 def saved_fits():

@@ -168,12 +168,12 @@ def test_a_second_run_does_nothing(project):
             "clean_observations",
         ),
         (
-            ("config/config.yaml", "below: 100", "below: 90"),
+            ("config/papers.yaml", "below: 100", "below: 90"),
             "compute_counterfactuals",
             "calibrate_area",
         ),
         (
-            ("config/config.yaml", "05-01, end: 2020-05-31", "05-01, end: 2020-05-30"),
+            ("config/papers.yaml", "05-01, end: 2020-05-31", "05-01, end: 2020-05-30"),
             "calibrate_area",
             "describe_models",
         ),

@@ -18,6 +18,7 @@ from epiphase.base.documents import validate
 from epiphase.base.tables import read_table
 from epiphase.base.yaml_text import read_yaml
 from epiphase.cli.main import main
+from epiphase.papers.italy.settings import Protocol
 from epiphase.settings.config import Config
 from support import ROOT, Project, blocks, follow_tutorial, outside_folder, run_with
 
@@ -84,9 +85,9 @@ def test_its_arguments_fields_and_keys_are_still_there(release):
         assert arguments["defaults"].items() <= current["defaults"].items(), function
     assert released["fields"] <= today["fields"]
     assert ("config", "data", "files", "layout", "long") in released["keys"]
-    lost = released["keys"].keys() - today["keys"].keys()
-    # The reproduction reads the keys under these two itself, in the tests of the config folder.
-    lost = {key for key in lost if key[1:-1] not in (("calibration",), ("counterfactuals",))}
+    # The reproduction reads some keys of the config itself.
+    paper_keys = dict(released_program.keys_of(Protocol, ("config",)))
+    lost = released["keys"].keys() - today["keys"].keys() - paper_keys.keys()
     # The releases declared these layouts for a file of populations, but refused them.
     refused = ("long", "column_per_date", "column_per_area", "line_list")
     assert lost <= {("config", "data", "population_file", "layout", name) for name in refused}
@@ -224,6 +225,7 @@ def test_the_config_folder_of_the_second_release_opens(unpacked, mirror, tmp_pat
     project.configure(mirror)
     assert "download_sources" in project.rules_due("--snakefile", ROOT / "Snakefile")
     defaults = read_yaml(release / "config/config.yaml")
+    validate(Protocol, {key: defaults.pop(key) for key in Protocol.model_fields})
     for name in ("all-regions", "with-surveys"):
         given = read_yaml(release / f"config/{name}.yaml")
         assert validate(Config, defaults | given).area_names == given["areas"]

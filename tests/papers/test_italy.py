@@ -13,9 +13,8 @@ from epiphase.papers.italy.frozen_phases import freeze_phase
 from epiphase.papers.italy.profiles import profile
 from epiphase.papers.italy.readings import implied_rates, reproduction_numbers
 from epiphase.papers.italy.restarts import Restarts, tie_transmission
-from epiphase.papers.italy.settings import Protocol, read_protocol
+from epiphase.papers.italy.settings import Protocol
 from epiphase.papers.italy.simulated_outbreak import Outbreak, recover, simulate_outbreak
-from epiphase.settings.config import Config
 from support import ROOT, finite_differences
 
 # From an independent implementation: J of the printed rates, the best J, and the attack rate
@@ -27,7 +26,7 @@ REFERENCE = {
     "Veneto": (155_646, 2_300, 86.61),
     "Italy": (803_104, 30_002, 69.94),
 }
-PROTOCOL = Protocol(**read_protocol(Config.read(ROOT / "config/config.yaml").plain()))
+PROTOCOL = Protocol.read(ROOT / "config/papers.yaml")
 OUTBREAK = Outbreak.read(ROOT / "config/simulated.yaml")
 
 

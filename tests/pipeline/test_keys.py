@@ -61,8 +61,7 @@ def keys_of(document, path=()):
             yield ".".join((*path, name)), option
 
 
-KEYS = {key: kind for key, kind in keys_of(Config) if key not in Protocol.model_fields}
-KEYS |= dict(keys_of(Protocol))
+KEYS = dict([*keys_of(Config), *keys_of(Protocol)])
 STUDY_KEYS = [key for key, _ in keys_of(StudySettings)]
 
 
@@ -150,10 +149,10 @@ def rules_reached(keys, schema=Config):
     project.Config, workflow = schema, Workflow()
 
     def filled(config):
-        plain = validate(schema, config).plain()
-        if plain["papers"]:
-            plain |= validate(Protocol, {key: plain[key] for key in Protocol.model_fields}).plain()
-        return plain
+        general = dict(config)
+        protocol = {key: general.pop(key) for key in Protocol.model_fields if key in config}
+        plain = validate(schema, general).plain()
+        return plain | (validate(Protocol, protocol).plain() if protocol else {})
 
     configs = list(map(filled, full_configs.configs()))
     params_before = cache(lambda number: workflow.params(configs[number]))

@@ -1,15 +1,26 @@
+import os
 import re
+import shutil
+from unittest import mock
 
 import pytest
 
-from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
-from epiphase.base.origins import Origins
 from epiphase.data.surveillance.areas import select_area
-from epiphase.papers.italy.settings import Protocol, read_protocol
-from epiphase.settings.config import Config
-from epiphase.settings.project import Project
+from epiphase.papers.italy.settings import read_protocol
+from epiphase.settings.project import DEFAULT_FILES, Project
 from support import ROOT
+
+
+@pytest.fixture(autouse=True)
+def restored_environment():
+    """A project publishes the origins of its config in the environment."""
+    with mock.patch.dict(os.environ):
+        yield
+
+
+def protocol_of(project):
+    return read_protocol(project.paper_settings, project.settings["phases"])
 
 
 @pytest.mark.parametrize(
@@ -38,30 +49,41 @@ from support import ROOT
         ("stages: 5", "stages: 0", "calibration > stages"),
     ],
 )
-def test_a_faulty_config_names_file_line_and_cause(tmp_path, old, new, message):
+def test_a_faulty_config_names_file_line_and_cause(tmp_path, monkeypatch, old, new, message):
+    monkeypatch.chdir(tmp_path)
     path = tmp_path / "mine.yaml"
-    path.write_text((ROOT / "config/config.yaml").read_text().replace(old, new))
-
-    def read():
-        settings = Config.read(path).plain()
-        validate(
-            Protocol, {key: settings[key] for key in Protocol.model_fields}, Origins([str(path)])
-        )
-
+    defaults = "".join((ROOT / name).read_text(encoding="utf-8") for name in DEFAULT_FILES)
+    path.write_text(defaults.replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=rf"mine\.yaml, line \d+, .*{re.escape(message)}"):
-        read()
+        protocol_of(Project([path]))
 
 
 @pytest.mark.parametrize("is_overridden", [False, True])
 def test_phases_of_ones_own_date_the_estimate_and_the_thesis(tmp_path, monkeypatch, is_overridden):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Origins, "publish", lambda _: None)
     own = "phases=[{name: Spring, start: 2020-03-10, end: 2020-04-30}]"
-    settings = Project(arguments=[own] * is_overridden).settings
-    thesis = read_protocol(settings)["calibration"]["phases"]
+    project = Project(arguments=[own] * is_overridden)
+    settings, thesis = project.settings, protocol_of(project)["calibration"]["phases"]
     assert thesis[0]["start"] == ("2020-03-10" if is_overridden else "2020-03-01")
     assert settings["phases"] == (thesis if is_overridden else [])
     assert bool(settings["measures"]) != is_overridden
+
+
+def test_a_copy_of_the_default_config_gets_the_papers_settings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    default = protocol_of(Project())
+    shutil.copy(ROOT / "config/config.yaml", tmp_path)
+    assert protocol_of(Project()) == default
+
+
+def test_the_papers_are_refused_with_other_data_or_without_phases(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="the papers need phases"):
+        protocol_of(Project(arguments=["calibration={phases: null}"]))
+    shutil.copy(ROOT / "config/config.yaml", tmp_path)
+    other_data = "data={files: [{source: italy_nation, date: data, area_name: Italy}]}"
+    with pytest.raises(InputError, match=r"line \d+, papers: .* only with the default data"):
+        protocol_of(Project(arguments=[other_data]))
 
 
 def test_phases_outside_the_data_and_unknown_areas_are_refused(italy, thesis_phases):

@@ -10,7 +10,8 @@ from epiphase.settings.project import Project, resources
 
 if __name__ == "__main__":
     try:
-        read_protocol(Project().settings)
+        project = Project()
+        read_protocol(project.paper_settings, project.settings["phases"])
         for name, path in resources("config/examples/*.yaml").items():
             read_needs(path)
             import_module(f"epiphase.papers.{name}.settings").Settings.read(path)

@@ -50,9 +50,6 @@ class Config(StudySettings):
     simulated_outbreaks: int = Field(20, ge=1, le=10_000)
 
     papers: bool = False
-    # The reproduction checks these two itself.
-    calibration: dict[str, Any] | None = None
-    counterfactuals: dict[str, Any] | None = None
 
     @property
     def area_names(self) -> list[str]:
@@ -104,8 +101,6 @@ class Config(StudySettings):
         self._check_series()
         self._check_ages()
         self._check_forecasts()
-        if self.papers and not (self.calibration and self.counterfactuals):
-            raise PlacedError(("papers",), "the papers' chapters go only with the default data.")
         return self
 
     def _check_areas(self) -> None:
@@ -139,8 +134,6 @@ class Config(StudySettings):
         if self.measures and self.estimate_phases:
             message = "measures are given too. A walk finds the changes that they do not explain."
             raise PlacedError(("estimate_phases",), message)
-        if self.papers and not (self.first_phases or (self.calibration or {}).get("phases")):
-            raise PlacedError(("phases",), "the papers need phases. Set 'papers: false' too.")
         if sum(phase.days for phase in self.first_phases) > MOST_DAYS:
             raise PlacedError(("phases",), f"a study may span at most {MOST_DAYS:,} days.")
 

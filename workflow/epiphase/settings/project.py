@@ -17,6 +17,7 @@ PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package; in a checkout the package is inside the workflow.
 ROOT = PACKAGE / "project" if (PACKAGE / "project/Snakefile").is_file() else PACKAGE.parents[1]
 LOCAL_CONFIG = Path("config.yaml")
+DEFAULT_FILES = ("config/papers.yaml", "config/config.yaml")
 DOWNLOADS = Path("data/downloads")
 # All that a study with data of its own takes over from the default config.
 GENERAL_KEYS = ["seed", "offline", "mirrors", "sources", "download"]
@@ -35,20 +36,18 @@ class Project:
         given: dict[str, Any] = {}
         for layer in (*map(_read_mapping, names), *map(read_argument, arguments)):
             given = _merge(given, layer)
-        default_config = relative(ROOT / "config/config.yaml")
-        defaults = _read_mapping(default_config)
-        if given.keys() & {"phases", "estimate_phases"}:
-            # The user's phases take the place of all the default dates, the thesis's too.
-            defaults |= {"period": None, "measures": []}
-            defaults.get("calibration", {}).pop("phases", None)
-        if "data" in given:
-            defaults = {key: defaults[key] for key in GENERAL_KEYS}
-        elif Path.cwd() == ROOT:
+        default_files = [relative(ROOT / name) for name in DEFAULT_FILES]
+        paper_defaults, study_defaults = map(_read_mapping, default_files)
+        defaults = _defaults_beside(given, study_defaults, paper_defaults)
+        if "data" not in given and Path.cwd() == ROOT:
             # Only in a checkout are the defaults the user's to edit.
-            names.insert(0, default_config)
+            names = [*default_files, *names]
         origins = Origins(names, list(arguments))
         origins.publish()
-        self.config = validate(Config, _merge(defaults, given), origins)
+        merged = _merge(defaults, given)
+        # The tool does not know these keys. The reproduction checks them if it runs.
+        self.paper_settings = {key: merged.pop(key, None) for key in paper_defaults}
+        self.config = validate(Config, merged, origins)
         self.settings = self.config.filled()
         self.data_sources = [file.source for file in self.config.data.all_files if file.source]
         ledger = Ledger.read(resource(self.config.sources)).sources
@@ -136,6 +135,24 @@ def _read_mapping(path: str) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected keys with values, such as 'seed: 1'.")
     return content
+
+
+def _defaults_beside(
+    given: Mapping[str, Any], study: Mapping[str, Any], papers: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return those defaults of the study and the papers that still hold beside a user's keys."""
+    defaults = {**papers, **study}
+    if given.keys() & {"phases", "estimate_phases"}:
+        # The user's phases take the place of all the default dates, the reproduction's too.
+        defaults |= {"period": None, "measures": []}
+        for key in papers:
+            if isinstance(defaults[key], dict):
+                defaults[key].pop("phases", None)
+    if "data" not in given:
+        return defaults
+    # A copy of the default config has `data`, and still needs the papers' settings.
+    lacking = papers.keys() - given.keys() if given["data"] == study.get("data") else []
+    return {key: defaults[key] for key in [*GENERAL_KEYS, *lacking]}
 
 
 def _merge(base: Mapping[str, Any], top: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from epiphase.papers.italy.stand_in import stand_in_config
 
 EXAMPLES = resources("config/examples/*.yaml")
 with exit_on_bad_input():
-    SETTINGS |= read_protocol(SETTINGS)
+    SETTINGS |= read_protocol(PROJECT.paper_settings, SETTINGS["phases"])
     NEEDS = {name: read_needs(path) for name, path in EXAMPLES.items()}
 
 CLAIMS = list(resources("data/claims/*.yaml").values())

@@ -1,13 +1,13 @@
 """Settings of the thesis's calibration and counterfactuals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from epiphase.base.documents import Document, PlacedError, validate
 from epiphase.base.errors import suggest
-from epiphase.base.origins import Origins
+from epiphase.base.origins import ConfigError, Origins
 from epiphase.settings.phases import Phases
 
 SHARED = ["alpha", "alpha_h", "alpha_k", "c_p"]
@@ -53,9 +53,15 @@ class Protocol(Document):
     counterfactuals: Counterfactuals
 
 
-def read_protocol(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Those keys of the whole config, checked. Without phases of its own it takes the study's."""
-    given = {key: settings[key] for key in Protocol.model_fields}
-    protocol = validate(Protocol, given, Origins.of_config()).plain()
-    protocol["calibration"]["phases"] = protocol["calibration"]["phases"] or settings["phases"]
+def read_protocol(
+    paper_settings: Mapping[str, Any], study_phases: Sequence[Mapping[str, Any]]
+) -> dict[str, Any]:
+    """Check this chapter's keys. A calibration without phases of its own takes the study's."""
+    if not all(paper_settings.values()):
+        raise ConfigError(("papers",), "the papers' chapters go only with the default data.")
+    protocol = validate(Protocol, paper_settings, Origins.of_config()).plain()
+    phases = protocol["calibration"]["phases"] or study_phases
+    if not phases:
+        raise ConfigError(("phases",), "the papers need phases. Set 'papers: false' too.")
+    protocol["calibration"]["phases"] = phases
     return protocol
