@@ -49,6 +49,40 @@ def test_each_area_gets_its_own_fit_whatever_the_others_are():
     assert set(epiphase.forecast(fits["010"], 1).quantiles["area"]) == {"010"}
 
 
+def test_a_population_that_is_listed_twice_is_refused():
+    with pytest.raises(epiphase.InputError, match="populations: 'North' is listed twice"):
+        study(populations=pd.Series([4e5, 1e5], ["North", "North"]))
+
+
+def test_areas_may_be_numbers():
+    numbered = DATA.assign(**{"in": DATA["in"].map({"North": 1, "010": 2})})
+    measures = [{"name": "Closed", "start": "2021-03-20", "areas": {2: "2021-03-25"}}]
+    priors = KEYS["priors"] | {"beta": {"range": [0.1, 1], "change": 2, "walk": False}}
+    fits = study(numbered, populations={1: 2e5, 2: 1e5}, measures=measures, priors=priors).fit()
+    assert fits[2]._fitted.study.timeline().measure_days == {0: 24}
+    assert set(epiphase.forecast(fits, 1, area=2).quantiles["area"]) == {"2"}
+    with pytest.raises(epiphase.InputError, match=r"as in fits\['1'\]"):
+        epiphase.counterfactual(fits, remove=[1])
+
+
+def test_a_forecast_from_all_fits_has_the_trend_that_one_area_is_too_short_for():
+    days, random = pd.date_range("2021-01-03", periods=45, freq="7D"), np.random.default_rng(1)
+    waves = {a: 300 * np.exp(np.sin(np.arange(45) / 4 + i)) for i, a in enumerate("ABCDE")}
+    data = pd.concat(
+        pd.DataFrame({"date": days, "new": random.poisson(wave), "in": area})
+        for area, wave in waves.items()
+    )
+    fits = study(
+        data,
+        populations=dict.fromkeys(waves, 1e7),
+        observed={"new": {"model": "infections", "kind": "weekly"}},
+        period={"last_days": 28},
+    ).fit()
+    assert epiphase.forecast(fits, 1, area="A", trend_weight=0.5).chances["has_trend"].all()
+    with pytest.warns(UserWarning, match="trend_weight has no effect on 1 of the 1 forecasts"):
+        epiphase.forecast(fits["A"], 1, trend_weight=0.5)
+
+
 def test_a_shared_parameter_is_the_same_in_all_areas_and_survives_saving(tmp_path):
     alike = pd.concat([counts("North", 0.3, 1), counts("010", 0.3, 2)])
     fits = study(alike, pooling={"parameters": {"beta": "shared"}}).fit()

@@ -169,3 +169,14 @@ def test_a_faulty_change_is_named_in_python_and_before_a_fit(closed, change, mes
 def test_changes_that_cannot_be_run_are_refused(mobile, changes, message):
     with pytest.raises(epiphase.InputError, match=message):
         epiphase.counterfactual(mobile, changes=changes)
+
+
+def test_a_measure_is_not_lifted_from_a_value_that_was_set(closed):
+    (measure,) = closed._fitted.study.measures.values()
+    fixed, lift = {"parameter": "beta", "set": 0.45}, {"lift": [measure.name]}
+    with pytest.raises(epiphase.InputError, match=r"item 2: an earlier change gives 'beta' a val"):
+        epiphase.counterfactual(closed, changes=[fixed, lift])
+    both, alone = (epiphase.counterfactual(closed, changes=c) for c in ([lift, fixed], [fixed]))
+    pd.testing.assert_frame_equal(both, alone)
+    with pytest.raises(epiphase.InputError, match="List the measure under 'remove'"):
+        epiphase.counterfactual(closed, changes=[lift], unprompted=0.5)

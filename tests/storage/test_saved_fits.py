@@ -3,6 +3,7 @@
 import json
 import pickle
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -171,3 +172,13 @@ def test_settings_from_an_old_pickle_get_the_defaults_of_newer_fields():
     assert opened == Later(days=7)
     assert opened.plain() == {"days": 7, "label": "none", "holidays": [], "changes": {}}
     assert opened.holidays is not Later.model_fields["holidays"].default
+
+
+def test_an_edited_table_is_saved_whole_or_refused(result, file):
+    edited_fit = replace(result, summary=result.summary.set_index("quantity"))
+    edited_fit.save(file)
+    assert epiphase.load_fit(file).summary.equals(result.summary)
+    edited_fit.summary["wait"] = pd.Timedelta(1, "D")
+    with pytest.raises(epiphase.InputError, match="'summary', the column 'wait' holds a Timedelta"):
+        edited_fit.save(file)
+    assert epiphase.load_fit(file).summary.equals(result.summary)

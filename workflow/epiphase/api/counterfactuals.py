@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import StrictBool, model_validator
 
 from epiphase.analysis.counterfactuals import compare, outcomes_and_curve
-from epiphase.api.results import Fit
+from epiphase.api.results import Fit, require_fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError
 from epiphase.inference.study import Study
@@ -75,8 +75,7 @@ def counterfactual(
             not a finite number, if a change is faulty or begins outside the days that are run,
             or if the model blows up or empties a compartment in the scenario.
     """
-    if not isinstance(result, Fit):
-        raise InputError("result must come from fit.")
+    require_fit(result)
     if not isinstance(remove, Iterable):
         raise InputError(f"remove: give a list, such as [{remove}].")
     if isinstance(changes, Mapping):
@@ -96,6 +95,11 @@ def counterfactual(
     removed = _removed(study, numbers)
     if not (isinstance(unprompted, Real) and 0 <= float(unprompted) <= 1):
         raise InputError(f"unprompted must be a share from 0 to 1, not {unprompted!r}.")
+    if unprompted and given.changes and not removed:
+        raise InputError(
+            "unprompted applies to the measures under 'remove', and not to a 'lift' among the "
+            "changes. List the measure under 'remove'."
+        )
     if not (isinstance(shift_days, Real) and math.isfinite(shift_days)):
         raise InputError(f"shift_days must be a finite number, not {shift_days!r}.")
     scenario = counterfactual_scenario(
@@ -118,7 +122,9 @@ def _removed(study: Study, numbers: list[int]) -> list[int]:
     """The indices of the measures that a user counts from 1."""
     count = len(study.listed_measures) or len(study.phases) - 1
     if not set(numbers) <= set(range(1, count + 1)):
-        raise InputError(f"remove: interventions are numbered from 1 to {count}.")
+        raise InputError(
+            f"remove: give the measures' numbers. They are numbered from 1 to {count}."
+        )
     for number in numbers:
         if number - 1 not in study.timeline().measure_days:
             raise InputError(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
+from warnings import warn
 
 import pandas as pd
 from pydantic import NonNegativeInt, model_validator
@@ -11,11 +12,12 @@ from epiphase.analysis.forecasting.ensemble import chances, combine
 from epiphase.analysis.forecasting.hub import submission
 from epiphase.analysis.forecasting.model import QUANTILES, Forecaster
 from epiphase.analysis.forecasting.scenarios import check_forecast, run_future_scenarios
-from epiphase.api.results import Fit
+from epiphase.api.results import Fit, require_fit
 from epiphase.base.documents import Document, validate
-from epiphase.base.errors import InputError
+from epiphase.base.errors import InputError, suggest
 from epiphase.base.names import area_key
 from epiphase.settings import forecast as keys
+from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Observed
 from epiphase.settings.scenarios import Scenarios
 
@@ -62,7 +64,7 @@ class _Request(Document):
 
 
 def forecast(
-    result: Fit,
+    result: Fit | Mapping[str, Fit],
     weeks: int = 4,
     *,
     scenarios: Sequence[Mapping[str, Any]] = (),
@@ -75,7 +77,8 @@ def forecast(
     docs/forecasts.md has the method, and all that a scenario can say.
 
     Args:
-        result: From `fit`.
+        result: From `fit`. Or the fits of several areas, from `Study.fit`, of which `area` chooses
+            the one to forecast. The trend then learns from all of them, as in the study's backtest.
         weeks: How far ahead, up to 52.
         scenarios: Each with a `name` and a list of `changes`, such as
             `{"parameter": "r", "multiply": 1.3, "start": "2020-06-08"}`, `{"lift": ["Lockdown"]}`,
@@ -84,8 +87,8 @@ def forecast(
         area: The name in the tables, and a hub's location. By default that which `fit` was given.
         seed: Of the random numbers. The same seed gives the same result.
         **settings: The config's keys under `forecast`: `series` (all), `capacities` by series,
-            `growth_half_life_days` (none), `trend_weight` (0; the trend has this one area to learn
-            from, and needs two years of it), `posterior` ("sampled") and `hub`.
+            `growth_half_life_days` (none), `trend_weight` (0; a trend that has only one area to
+            learn from needs two years of it), `posterior` ("sampled") and `hub`.
 
     Returns:
         A `Forecast`.
@@ -94,12 +97,11 @@ def forecast(
         InputError: If an argument is faulty, a change lies outside the forecast's days, or the
             model blows up or empties a compartment in them.
     """
-    if not isinstance(result, Fit):
-        raise InputError("result must come from fit.")
-    fitted, study = result._fitted, result._fitted.study
+    chosen, others = _choose(result, area)
+    fitted, study = chosen._fitted, chosen._fitted.study
     given = {"forecast": {"weeks": weeks, **settings}, "scenarios": scenarios, "seed": seed}
     request = validate(
-        _Request, given | {"observed": study.observed, "area": area or study.area or ""}
+        _Request, given | {"observed": study.observed, "area": str(area or study.area or "")}
     )
     name, method, people = request.area, request.settings, fitted.posterior.epidemic.population
     if study.area and area_key(name) != area_key(study.area):
@@ -107,16 +109,40 @@ def forecast(
     forecaster = Forecaster(replace(study, area=name), fitted.table, people, method, request.seed)
     check_forecast(forecaster, request.scenarios)
     continuation = forecaster.continuation(method.horizons[-1], fitted.positions)
+    teachers = {name: fitted} | {other: each._fitted for other, each in others.items()}
     members = combine(
         forecaster.quantiles(continuation, method.horizons),
-        fitted.table.reset_index().assign(area=name),
-        {name: people},
+        pd.concat(each.table.reset_index().assign(area=n) for n, each in teachers.items()),
+        {n: each.population for n, each in teachers.items()},
         study.observed,
         method.trend_weight,
     )
+    table = chances(members, {name: fitted.table}, study.observed, method)
+    warn_of_missing_trend(table, method.trend_weight)
     return Forecast(
         quantiles=members[QUANTILES],
-        chances=chances(members, {name: fitted.table}, study.observed, method),
+        chances=table,
         hub=submission(members, method.hub),
         **run_future_scenarios(forecaster, continuation, request.scenarios),
     )
+
+
+def warn_of_missing_trend(forecasts: pd.DataFrame, trend_weight: float) -> None:
+    if trend_weight and (missing := int(forecasts["has_trend"].eq(False).sum())):
+        warn(
+            f"trend_weight has no effect on {missing} of the {len(forecasts)} forecasts, because "
+            "the trend has too few weeks to learn from. They are the model's alone.",
+            stacklevel=3,
+        )
+
+
+def _choose(result: Fit | Mapping[str, Fit], area: str | None) -> tuple[Fit, dict[str, Fit]]:
+    """Return the fit to forecast, and the fits of the other areas."""
+    if not isinstance(result, Mapping):
+        require_fit(result)
+        return result, {}
+    for each in result.values():
+        require_fit(each)
+    if (chosen := entry_for(str(area), result, None)) is None:
+        raise InputError(f"area: name the one to forecast. {suggest(area or '', result)}")
+    return chosen, {name: each for name, each in result.items() if each is not chosen}

@@ -5,6 +5,7 @@ import pickle
 import re
 import zipfile
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -81,10 +82,12 @@ class Fit:
         """Write the whole fit to a file that `load_fit` opens, in this and every later release.
 
         The file is a zip archive of JSON and NumPy arrays, which docs/saved-fits.md describes. It
-        holds the counts too. A file of that name is replaced.
+        holds the counts too. A file of that name is replaced. The tables are saved as they stand,
+        with any edits, except `draws`, which is always made from the sampler's draws.
 
         Raises:
-            InputError: If the file cannot be written.
+            InputError: If the file cannot be written, or a table holds anything but numbers, text
+                and dates.
         """
         file = _as_path(path)
         if file.is_dir() or not file.parent.is_dir():
@@ -106,6 +109,14 @@ def fit_of(stored: StoredFit, tables: Tables) -> Fit:
     kept = {name: tables[name].reset_index(drop=True) for name in (*TABLES, "draws")}
     named = {name: values.copy() for name, values in stored.named_draws.items()}
     return Fit(**kept, posterior=named, _stored=stored)
+
+
+def require_fit(result: object) -> None:
+    if isinstance(result, Mapping) and result:
+        example = next(iter(result))
+        raise InputError(f"result: choose one area's fit, as in fits[{example!r}].")
+    if not isinstance(result, Fit):
+        raise InputError("result must come from fit.")
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:

@@ -16,6 +16,7 @@ from epiphase.analysis.forecasting.model import Forecaster
 from epiphase.analysis.forecasting.unscored import review_backtest
 from epiphase.analysis.pooling import SiteApproximation, fit_alone, pool_areas
 from epiphase.api.areas import Areas, AreaStudy
+from epiphase.api.forecasting import warn_of_missing_trend
 from epiphase.api.results import Fit, fit_of
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, suggest
@@ -46,7 +47,7 @@ class Fits(Mapping[str, Fit]):
         self._fits, self.common = dict(fits), common
 
     def __getitem__(self, area: str) -> Fit:
-        if not isinstance(area, str) or (fit := entry_for(area, self._fits, None)) is None:
+        if (fit := entry_for(str(area), self._fits, None)) is None:
             raise KeyError(area)
         return fit
 
@@ -138,7 +139,7 @@ class Study:
         names = "population area period phases priors initial inputs interventions measures surveys"
         own = {name: keys.pop(name, None) for name in (*names.split(), "vaccination")}
         if isinstance(populations, Mapping | pd.Series):
-            populations = {str(area): people for area, people in populations.items()}
+            populations = _by_name(populations)
         own |= {"observed": observed, "populations": populations, "area_column": area_column}
         self._areas = Areas(model, data, own | {"pooling": pooling}, keys)
 
@@ -237,6 +238,7 @@ class Study:
         scores, forecasts, quantiles, calibration = (
             tables[n].reset_index(drop=True) for n in names
         )
+        warn_of_missing_trend(forecasts, forecast.trend_weight)
         return Backtest(scores, forecasts, quantiles, calibration, warnings)
 
     def _pool(self, seed: int) -> Tables:
@@ -267,6 +269,18 @@ def fit_area(area: AreaStudy, seed: int, site: SiteApproximation | None = None) 
     )
     _, tables = assess(fitted, random, site.check(fitted) if site else [])
     return fit_of(StoredFit.of(fitted), with_data_warnings(tables, area.warnings))
+
+
+def _by_name(populations: Mapping[Any, float] | pd.Series) -> dict[str, float]:
+    by_name: dict[str, float] = {}
+    for area, people in populations.items():
+        if str(area) in by_name:
+            raise InputError(
+                f"populations: '{area}' is listed twice. If its rows are parts of the area, such "
+                "as age bands, add them up first."
+            )
+        by_name[str(area)] = people
+    return by_name
 
 
 def check_seed(seed: object) -> None:

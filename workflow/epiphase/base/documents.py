@@ -32,7 +32,10 @@ class Document(BaseModel):
         types = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
         for key in data:
             if key not in types:
-                raise PlacedError((str(key),), f"unknown key. {suggest(key, types)}")
+                # A key with a needless unit, such as `lag_days`, is nearer to `lag` than to others.
+                stem = str(key).removesuffix("_days")
+                hint = suggest(stem if stem in types else key, types)
+                raise PlacedError((str(key),), f"unknown key. {hint}")
         return {str(key): as_declared(value, types[key]) for key, value in data.items()}
 
     def __setstate__(self, state: dict[Any, Any]) -> None:

@@ -17,14 +17,15 @@ class InputError(ValueError):
 
 def suggest(word: object, choices: Iterable[object]) -> str:
     """Return a sentence that offers the nearest choice, or lists the choices if none is near."""
-    names = {str(choice).casefold(): str(choice) for choice in choices}
+    every = list(dict.fromkeys(map(str, choices)))
+    names = {choice.casefold(): choice for choice in every}
     nearest = get_close_matches(str(word).casefold(), names, n=1)
     if nearest:
         return f"Did you mean '{names[nearest[0]]}'?"
     if not names:
         return "There are none to choose from."
-    shown = list(names.values())[:25]
-    return f"Choose from: {', '.join(shown)}{', …' if len(names) > len(shown) else ''}."
+    shown = every[:25]
+    return f"Choose from: {', '.join(shown)}{', …' if len(every) > len(shown) else ''}."
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import product
 from math import prod
 
-from epiphase.model.stratification import Strata, Stratification, joined
+from epiphase.model.stratification import Stratification, StratumLabels, joined
 from epiphase.model.system import Model
 
 
@@ -28,20 +28,20 @@ class Layout:
             for name in base.outputs
         }
 
-    def name(self, whole: str, strata: Strata) -> str:
+    def name(self, whole: str, strata: StratumLabels) -> str:
         """Return the name of something that is of these strata."""
         return joined(whole, *(strata.get(each.axis, "") for each in self.stratifications))
 
-    def output(self, whole: str, strata: Strata) -> str:
+    def output(self, whole: str, strata: StratumLabels) -> str:
         """Return the name of a compartment or counter, without axes that do not divide it."""
         return joined(whole, *(strata.get(each.axis, "") for each in self.dividing[whole]))
 
-    def within(self, whole: str, strata: Strata) -> list[Strata]:
+    def within(self, whole: str, strata: StratumLabels) -> list[StratumLabels]:
         """Return the strata of each part that a compartment or counter has within `strata`."""
         free = [each for each in self.dividing[whole] if each.axis not in strata]
         return [{**strata, **further} for further in combinations(free)]
 
-    def owning(self, parameter: str, strata: Strata) -> Strata:
+    def owning(self, parameter: str, strata: StratumLabels) -> StratumLabels:
         """Return those of the strata that have their own copy of a parameter or input."""
         return {
             each.axis: strata[each.axis]
@@ -49,11 +49,11 @@ class Layout:
             if (parameter, strata.get(each.axis)) in each.own
         }
 
-    def parameter(self, whole: str, strata: Strata) -> str:
+    def parameter(self, whole: str, strata: StratumLabels) -> str:
         """Return the name under which some strata have a parameter or input."""
         return self.name(whole, self.owning(whole, strata))
 
-    def changing(self, names: Collection[str], strata: Strata) -> Strata:
+    def changing(self, names: Collection[str], strata: StratumLabels) -> StratumLabels:
         """Return those of the strata that adjust any of some names, or have their own copy."""
         return {
             each.axis: label
@@ -62,7 +62,7 @@ class Layout:
             and any((name, label) in each.own or name in each.adjustments(label) for name in names)
         }
 
-    def copies(self, parameter: str) -> dict[str, Strata]:
+    def copies(self, parameter: str) -> dict[str, StratumLabels]:
         """Return a parameter's names in all strata, each with the strata that own that copy."""
         varying = [
             each
@@ -72,12 +72,12 @@ class Layout:
         owners = (self.owning(parameter, strata) for strata in combinations(varying))
         return {self.name(parameter, strata): strata for strata in owners}
 
-    def population_share(self, strata: Strata) -> float:
+    def population_share(self, strata: StratumLabels) -> float:
         """Return the share of all people that the populations among these strata hold."""
         shares = self._shares
         return prod((shares[axis][strata[axis]] for axis in shares if axis in strata), start=1.0)
 
-    def entry_share(self, strata: Strata) -> float:
+    def entry_share(self, strata: StratumLabels) -> float:
         """Return the share of a start or of births that goes to these strata."""
         for each in self.stratifications:
             is_later = strata.get(each.axis, each.labels[0]) != each.labels[0]
@@ -86,18 +86,18 @@ class Layout:
         return self.population_share(strata)
 
 
-def combinations(stratifications: Iterable[Stratification]) -> list[Strata]:
+def combinations(stratifications: Iterable[Stratification]) -> list[StratumLabels]:
     """Return every choice of one label on each axis. The last axis varies fastest."""
     labels = {each.axis: each.labels for each in stratifications}
     return [dict(zip(labels, choice, strict=True)) for choice in product(*labels.values())]
 
 
-def on_axes(strata: Strata, stratifications: Iterable[Stratification]) -> Strata:
+def on_axes(strata: StratumLabels, stratifications: Iterable[Stratification]) -> StratumLabels:
     """Return the labels that some strata have on the axes of these stratifications."""
     return {each.axis: strata[each.axis] for each in stratifications if each.axis in strata}
 
 
-def without(strata: Strata, axes: Iterable[str]) -> Strata:
+def without(strata: StratumLabels, axes: Iterable[str]) -> StratumLabels:
     """Return the labels that some strata have on all other axes."""
     dropped = set(axes)
     return {axis: label for axis, label in strata.items() if axis not in dropped}

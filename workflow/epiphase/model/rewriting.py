@@ -15,7 +15,7 @@ from epiphase.model.infection import infection_flows
 from epiphase.model.layout import Layout, on_axes, without
 from epiphase.model.products import Entry, MatrixProduct
 from epiphase.model.reproduction import head_counts
-from epiphase.model.stratification import Strata, joined
+from epiphase.model.stratification import StratumLabels, joined
 from epiphase.model.system import Model
 
 SCALED = "scaled"
@@ -32,11 +32,11 @@ class View(NamedTuple):
     infecting: bool = False
 
     @classmethod
-    def of(cls, strata: Strata, *, infecting: bool = False) -> "View":
+    def of(cls, strata: StratumLabels, *, infecting: bool = False) -> "View":
         return cls(tuple(sorted(strata.items())), infecting)
 
     @property
-    def strata(self) -> Strata:
+    def strata(self) -> StratumLabels:
         return dict(self.labels)
 
 
@@ -63,7 +63,7 @@ class Rewriter:
         """Return an expression of the base as it holds in a view."""
         return ast.unparse(self._renamed(_tree(text), view))
 
-    def people(self, compartment: str, strata: Strata) -> str:
+    def people(self, compartment: str, strata: StratumLabels) -> str:
         """Return the name of the sum of a compartment's parts within some strata."""
         name = self.layout.output(compartment, strata)
         free = [each for each in self.layout.dividing[compartment] if each.axis not in strata]
@@ -78,7 +78,7 @@ class Rewriter:
         """Return the names that an expression of the base uses, other than through N."""
         return {each.name for each in self.base.names_behind(parse(text, None), but=POPULATION)}
 
-    def owns_events(self, name: str, strata: Strata) -> bool:
+    def owns_events(self, name: str, strata: StratumLabels) -> bool:
         return name in self.event_inputs and bool(self.layout.owning(name, strata))
 
     def define(self, name: str, text: str, expression: sympy.Expr | None = None) -> str:
@@ -137,7 +137,7 @@ class Rewriter:
             name = joined(self.layout.name(name, strata), SCALED if view.infecting else "")
         return self.define(name, text)
 
-    def _parameter(self, name: str, strata: Strata) -> str:
+    def _parameter(self, name: str, strata: StratumLabels) -> str:
         layout = self.layout
         for each in reversed(layout.stratifications):
             if each.axis in strata and (text := each.adjustments(strata[each.axis]).get(name)):
@@ -154,7 +154,7 @@ class Rewriter:
                 )
         return own
 
-    def _scaled_up(self, name: str, amount: str, strata: Strata) -> str:
+    def _scaled_up(self, name: str, amount: str, strata: StratumLabels) -> str:
         """Expressions are written for the whole population, as if all were like these strata."""
         scale = 1 / self.layout.population_share(strata)
         return self.define(name, f"{scale!r} * {amount}")

@@ -10,7 +10,13 @@ from epiphase.model.expressions import parse, substitute, symbol
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
 from epiphase.model.layout import Layout, combinations, on_axes, without
 from epiphase.model.rewriting import EVERYONE, Rewriter, View, clash
-from epiphase.model.stratification import NEXT_TO_NOTHING, Move, Strata, Stratification, joined
+from epiphase.model.stratification import (
+    NEXT_TO_NOTHING,
+    Move,
+    Stratification,
+    StratumLabels,
+    joined,
+)
 from epiphase.model.system import Model
 
 MOST_STRATIFIED_STATES = 10_000
@@ -93,7 +99,7 @@ class Splitter:
                 label = f"{entry.label or name} ({', '.join(titles)})"
                 yield copy, entry.model_copy(update={"label": label})
 
-    def _flows(self, population: Strata) -> Iterator[Flow]:
+    def _flows(self, population: StratumLabels) -> Iterator[Flow]:
         layout = self.layout
         for number, flow in enumerate(self.base.declaration.flows, start=1):
             for leaving in layout.within(flow.source, population) if flow.source else [population]:
@@ -110,7 +116,7 @@ class Splitter:
             for move in (move for label in labels for move in self._moves[each.axis, label]):
                 yield from self._moving(each, move, population)
 
-    def _flow(self, number: int, flow: Flow, strata: Strata, share: float) -> Flow:
+    def _flow(self, number: int, flow: Flow, strata: StratumLabels, share: float) -> Flow:
         layout, view = self.layout, self._view(strata)
         changes: dict[str, object] = {
             "target": flow.target and layout.output(flow.target, strata),
@@ -127,7 +133,7 @@ class Splitter:
             changes["rate"] = rate if share == 1 else f"{share!r} * ({rate})"
         return flow.model_copy(update=changes)
 
-    def _counters(self, flow: Flow, strata: Strata) -> list[str]:
+    def _counters(self, flow: Flow, strata: StratumLabels) -> list[str]:
         """Infections are also counted for each population on its own, and for everyone."""
         counters = [self.layout.output(name, strata) for name in flow.counts]
         if INFECTIONS in flow.counts:
@@ -135,7 +141,9 @@ class Splitter:
             counters.append(INFECTIONS)
         return list(dict.fromkeys(counters))
 
-    def _moving(self, along: Stratification, move: Move, population: Strata) -> Iterator[Flow]:
+    def _moving(
+        self, along: Stratification, move: Move, population: StratumLabels
+    ) -> Iterator[Flow]:
         layout, name = self.layout, move.compartment
         for strata in layout.within(name, {**population, along.axis: move.source}):
             route = {
@@ -145,7 +153,7 @@ class Splitter:
             }
             yield Flow.model_validate(route | {"any_stage": True, "keeps_stage": True})
 
-    def _view(self, strata: Strata) -> View:
+    def _view(self, strata: StratumLabels) -> View:
         """A stratum that changes nothing, as the unvaccinated, shares the others' definitions."""
         neutral = [
             each.axis
@@ -195,7 +203,7 @@ class Splitter:
                 force = f"({self.rewriter.written(factor, view)}) * {force}"
         return force
 
-    def _define_exposures(self, number: int, rate: str, recipient: Strata) -> None:
+    def _define_exposures(self, number: int, rate: str, recipient: StratumLabels) -> None:
         """Define the exposure of each stratum that mixes to the flow with this number.
 
         A stratum's pressure is the rate that would hold if everyone were like it. The matrices of
@@ -209,13 +217,13 @@ class Splitter:
         for turn, along in enumerate(self._mixing):
             mark = f"{number}" if along is self._mixing[-1] else f"{number}x{turn}"
             for others in combinations(each for each in self._mixing if each is not along):
-                line: list[Strata] = [
+                line: list[StratumLabels] = [
                     {**others, **recipient, along.axis: label} for label in along.labels
                 ]
                 self._mix(along, line, stem, mark)
             stem = f"exposure{mark}"
 
-    def _mix(self, along: Stratification, line: list[Strata], stem: str, mark: str) -> None:
+    def _mix(self, along: Stratification, line: list[StratumLabels], stem: str, mark: str) -> None:
         """Apply the matrices of one axis to a line of strata that differ on that axis alone."""
         layout, rewriter = self.layout, self.rewriter
         pressures = [layout.name(stem, strata) for strata in line]

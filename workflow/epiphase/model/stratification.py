@@ -18,16 +18,16 @@ if TYPE_CHECKING:
 NEXT_TO_NOTHING = 1e-9
 
 # A label for each of some axes, as in {"age": "old", "doses": "vaccinated"}.
-Strata = Mapping[str, str]
+StratumLabels = Mapping[str, str]
 
 
 class Part(NamedTuple):
     """A compartment or counter, as its name in the model file and the strata that it is of."""
 
     name: str
-    strata: Strata
+    strata: StratumLabels
 
-    def lies_in(self, strata: Strata) -> bool:
+    def lies_in(self, strata: StratumLabels) -> bool:
         return all(self.strata.get(axis) == label for axis, label in strata.items())
 
 

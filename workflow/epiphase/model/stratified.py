@@ -19,7 +19,7 @@ from epiphase.model.layout import Layout, combinations, on_axes, without
 from epiphase.model.mixing import Mixing
 from epiphase.model.rewriting import clash
 from epiphase.model.splitting import Splitter
-from epiphase.model.stratification import Part, Strata, Stratification
+from epiphase.model.stratification import Part, Stratification, StratumLabels
 from epiphase.model.system import Model, single_number
 
 # A start may miss the size of a population by this share, as first cases in one of them make it.
@@ -189,7 +189,7 @@ class Stratified(Model):
     def _declared_definitions(self) -> dict[sympy.Symbol, sympy.Expr]:
         return {symbol(name): expression for name, expression in self._written.items()}
 
-    def _members(self, name: str, strata: Strata) -> list[str]:
+    def _members(self, name: str, strata: StratumLabels) -> list[str]:
         """Return the outputs that a name stands for within some strata."""
         whole, named = self._meanings[name]
         if any(named.get(axis, label) != label for axis, label in strata.items()):
@@ -206,6 +206,6 @@ class Stratified(Model):
                         yield self.layout.output(whole, strata), Part(whole, strata)
 
 
-def _aged(group: str) -> Strata:
+def _aged(group: str) -> StratumLabels:
     """A model without ages has one nameless group."""
     return {AgeGroups.axis: group} if group else {}

@@ -45,7 +45,9 @@ def past_scenario(
     timeline = epidemic.timeline
     earliest = timeline.first_day if timeline.is_window else 0
     span = _Span("the days that are run", earliest, timeline.first_day, Impose())
-    return _Translator(study, table, epidemic, span).scenario(changes, place)
+    scenario = _Translator(study, table, epidemic, span).scenario(changes, place)
+    _refuse_measures_after_a_set_value(changes, place, study)
+    return scenario
 
 
 def future_scenario(
@@ -59,6 +61,23 @@ def future_scenario(
     origin = epidemic.timeline.origin
     span = _Span("the forecast", origin, origin, Repeat())
     return _Translator(study, table, epidemic, span).scenario(changes, place)
+
+
+def _refuse_measures_after_a_set_value(
+    changes: Sequence[Change], place: Location, study: Study
+) -> None:
+    """A value that is set holds no measure's step, so there is none left to take away or move."""
+    replaced = None
+    for index, change in enumerate(changes):
+        if replaced and (change.lift or change.impose):
+            raise ConfigError(
+                (*place, index),
+                f"an earlier change gives '{replaced}' a value of its own, which leaves no step of "
+                "a measure to lift or impose. Put that change last, or let it 'multiply'.",
+            )
+        variants = study.model.variants(change.parameter) if change.parameter else []
+        if change.multiply is None and set(variants) & set(study.acted_on):
+            replaced = change.parameter
 
 
 @dataclass(frozen=True)

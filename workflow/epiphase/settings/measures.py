@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from epiphase.base.documents import Document, PlacedError
 from epiphase.settings.data import entry_for, refuse_repeated_areas
@@ -18,6 +18,8 @@ class Measure(Document):
     step. With a `setting`, the measure acts on the contacts there alone; and with `multiply`, it
     multiplies them by that known factor until it is lifted.
     """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     name: str = Field(min_length=1)
     start: date | None = None

@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from epiphase.base.documents import Document, PlacedError
 from epiphase.settings.priors import Scale
@@ -42,6 +42,8 @@ class Pooling(Document):
     An area to `exclude`, such as the sum of the others, learns from the rest but does not inform
     them.
     """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     parameters: dict[str, Pool] = {}
     measures: Pool | None = None

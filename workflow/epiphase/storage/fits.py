@@ -86,7 +86,11 @@ class StoredFit:
 
     def with_tables(self, tables: Tables) -> Members:
         """Return all the members of the archive."""
-        return self.members | {f"tables/{n}.json": encode_table(tables[n]) for n in TABLES}
+        members = dict(self.members)
+        for name in TABLES:
+            with prefaced(f"in the table '{name}',"):
+                members[f"tables/{name}.json"] = encode_table(tables[name])
+        return members
 
 
 def unpickle(content: bytes) -> StoredFit:

@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiphase.base.errors import InputError, prefaced
+
 
 def encode_table(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return each column's `name`, `type` and `values`. The index is not kept."""
-    return [
-        {"name": name, "type": str(column.dtype), "values": [_encode(cell) for cell in column]}
-        for name, column in table.items()
-    ]
+    """Return each column's `name`, `type` and `values`. An index with a name becomes a column."""
+    named_levels = [name for name in table.index.names if name and name not in table]
+    columns = []
+    for name, column in table.reset_index(named_levels).items():
+        with prefaced(f"the column '{name}'"):
+            values = [_encode(cell) for cell in column]
+        columns.append({"name": name, "type": str(column.dtype), "values": values})
+    return columns
 
 
 def decode_table(columns: list[dict[str, Any]]) -> pd.DataFrame:
@@ -35,6 +40,8 @@ def _encode(cell: Any) -> Any:
         return {"date": cell.isoformat()}
     if isinstance(cell, float) and not math.isfinite(cell):
         return {"number": str(cell)}
+    if not isinstance(cell, int | float | str | None):
+        raise InputError(f"holds a {type(cell).__name__}. Only numbers, text and dates are saved.")
     return cell
 
 
