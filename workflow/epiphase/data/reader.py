@@ -339,7 +339,8 @@ def _wanted(series: Mapping[str, Series]) -> list[str]:
     """Return every column name that the series may refer to."""
     if not series or series.keys() & {"area", "date"}:
         raise ConfigError(("observed",), "name at least one series, and none 'area' or 'date'.")
-    return [each for name, own in series.items() for each in possible_names(own.column or name)]
+    columns = [own.column or name for name, own in series.items() if own.is_observed]
+    return [name for column in columns for name in possible_names(column)]
 
 
 def _with_selection(grid: Grid) -> Grid:

@@ -83,7 +83,8 @@ def split_by_age(entries: Mapping[str, Entry], ages: Ages | None) -> dict[str, E
         for band in bands or names:
             if (part := f"{name}_{names.get(band, band.name)}") in entries:
                 raise PlacedError((part,), f"this name is taken by a part of '{name}'.")
-            keys = {"column": entry.column or name, "ages": str(band), "part_of": name}
+            column = name if entry.column is None else entry.column
+            keys = {"column": column, "ages": str(band), "part_of": name}
             split[part] = entry.model_copy(
                 update=keys | {"label": f"{entry.label or name}{AGED}{band}"}
             )

@@ -1,8 +1,10 @@
 """Define how a series is read: which rows hold it, and what span of days each value covers."""
 
-from typing import Annotated, Literal, Self, get_args
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import ConfigDict, Field, PositiveFloat, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PositiveFloat, model_validator
 
 from epiphase.base.documents import Document, PlacedError
 from epiphase.settings.reporting import Interruptions, ReportingChanges
@@ -26,6 +28,7 @@ _DAYS = {"daily": 1, "weekly": 7, "fortnightly": 14, "rolling_sum": 7, "rolling_
 Absent = Literal["zero", "missing"]
 Dated = Literal["first_day", "middle_day", "last_day"]
 Where = dict[str, Annotated[list[str], Field(min_length=1)] | str]
+Unit = Literal["count", "share", "percent", "concentration"]
 AgeBands = Annotated[list[str], Field(min_length=1)] | str
 
 
@@ -48,13 +51,67 @@ class Delay(Document):
         return self
 
 
-class Series(Document):
-    """The keys that decide how a series is read. `column` is the series' own name by default."""
+class Denominator(Document):
+    """How the denominator `out_of` differs from its series. A plain name stands for `column`.
+
+    It has the series' own column and rows, unless it names another `column`, replaces entries of
+    `where`, or adds up the rows of every value in the column `sum_over`.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     column: str | None = None
+    where: Where = {}
+    sum_over: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.column or self.where or self.sum_over):
+            raise ValueError("give the denominator's 'column', its 'where' or a 'sum_over'.")
+        return self
+
+
+def _read_column(given: Any) -> Any:
+    """Only the word false means that there is no column, since `NO` and `0` may be headings."""
+    if given is None:
+        return None
+    if isinstance(given, str | int | float):
+        return False if str(given).lower() == "false" else str(given)
+    raise ValueError("expected the name of a column, or false if nobody observes the series.")
+
+
+def _read_denominator(given: Any) -> Any:
+    return given if given is None or isinstance(given, Mapping | Denominator) else {"column": given}
+
+
+def _read_limit(given: Any) -> Any:
+    if given is None:
+        return None
+    try:
+        limit = float(given)
+    except (TypeError, ValueError):
+        if isinstance(given, str) and given:
+            return given
+        limit = math.nan
+    if isinstance(given, bool) or not 0 < limit < math.inf:
+        raise ValueError("expected a number above 0, or the name of a column.")
+    return limit
+
+
+class Series(Document):
+    """The keys that decide how a series is read.
+
+    `column` is the series' own name by default, and false for a series that nobody observes.
+    `unit` says what that column holds, and `kind` what period a value covers.
+    """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    column: Annotated[str | Literal[False] | None, BeforeValidator(_read_column)] = None
     kind: Kind = "stock"
+    unit: Unit = "count"
+    out_of: Annotated[Denominator | None, BeforeValidator(_read_denominator)] = None
+    detection_limit: Annotated[float | str | None, BeforeValidator(_read_limit)] = None
     where: Where = {}
     age_column: str | None = None
     ages: AgeBands | None = None
@@ -68,6 +125,25 @@ class Series(Document):
     backlogs: Interruptions = []
     reporting_changes: ReportingChanges = []
     correct_slips: bool = True
+
+    @property
+    def is_observed(self) -> bool:
+        return self.column is not False
+
+    @property
+    def is_count(self) -> bool:
+        """Return whether the series is a plain number of people or events, which adds up."""
+        return self.unit == "count" and not self.out_of
+
+    @property
+    def is_share(self) -> bool:
+        """Return whether the series is shown as a part of a whole, in percent or not."""
+        return self.unit in ("share", "percent") or bool(self.out_of)
+
+    @property
+    def whole(self) -> float:
+        """Return the number that stands for a share of 1 in the series' unit."""
+        return 100.0 if self.unit == "percent" else 1.0
 
     @property
     def days(self) -> int | None:
@@ -105,4 +181,32 @@ class Series(Document):
             raise PlacedError(("dated",), f"{self.days} days have no middle day.")
         if self.delay and self.incomplete_days is not None:
             raise PlacedError(("delay",), "give 'delay' or 'incomplete_days', not both.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_unit(self) -> Self:
+        if self.detection_limit and self.unit != "concentration":
+            raise PlacedError(("detection_limit",), "this needs 'unit: concentration'.")
+        if self.out_of and self.unit == "concentration":
+            raise PlacedError(("out_of",), "a concentration has no denominator.")
+        for key in ("out_of", "detection_limit"):
+            if getattr(self, key) and not self.is_observed:
+                raise PlacedError((key,), "this key has no meaning with 'column: false'.")
+        if self.is_count:
+            return self
+        given = "'out_of'" if self.out_of else f"'unit: {self.unit}'"
+        if self.kind == "total":
+            message = f"a series with {given} is no running total. Give each period's own values."
+            raise PlacedError(("kind",), message)
+        if self.per:
+            raise PlacedError(("per",), f"this is for a rate in the population, not for {given}.")
+        if self.delay:
+            raise PlacedError(
+                ("delay",),
+                f"late reports do not make a series with {given} too low. To leave out its last "
+                "values, set 'incomplete_days'.",
+            )
+        if self.absent == "zero" and not self.out_of:
+            message = f"with {given}, a day without a row was not measured, and so is not zero."
+            raise PlacedError(("absent",), message)
         return self

@@ -2,8 +2,11 @@
 
 import pandas as pd
 
-# These are the limits of a suppressed count. The series itself holds their middle.
+# These are the limits of a suppressed count, or 0 and the limit of detection for a concentration
+# below it. The series itself holds their middle.
 LOWER, UPPER = "lower", "upper"
+# This is the denominator of a series with `out_of`. It is above 0 wherever the series has a value.
+OUT_OF = "out_of"
 # These are the share of a recent count that is taken to be reported so far, and that share's
 # coefficient of variation. A count whose share is 0 is left out of the fit.
 SHARE, SHARE_CV = "reported_share", "reported_share_cv"

@@ -28,6 +28,8 @@ def resolve_terms(
         advice = "A file is not UTF-8, and may need 'encoding'."
     terms = {}
     for name, own in series.items():
+        if not own.is_observed:
+            continue
         place = place_of(name, inputs)
         formula = resolve(place, own.column or name, known, _headers(grids), advice)
         selected = with_ages_selected(own, [column for _, column in formula], grids, place)
