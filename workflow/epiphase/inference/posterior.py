@@ -16,6 +16,7 @@ from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.forward_mode import ForwardMode
 from epiphase.inference.pooling.messages import BorrowedPrior
+from epiphase.inference.reporting_delays import DelayedForwardMode, DelayFactors
 from epiphase.observations.assembly import Observation
 from epiphase.observations.likelihoods.interface import Likelihood
 from epiphase.observations.readings import Reader
@@ -33,6 +34,7 @@ class Posterior:
         span: The first and the last day of the epidemic that any count reflects.
         walks: The unknowns of each walk whose standard deviation is a scale.
         borrowed: The prior that other areas give some unknowns, in place of their own.
+        delays: The factors by which estimated reporting delays move the expected counts.
     """
 
     def __init__(
@@ -40,12 +42,15 @@ class Posterior:
         epidemic: Epidemic,
         observations: Mapping[str, Observation],
         borrowed: BorrowedPrior | None = None,
+        delay_errors: Mapping[str, Array] | None = None,
     ) -> None:
         self.epidemic, self.size, self.borrowed = epidemic, len(epidemic.unknowns), borrowed
         self.likelihoods = {name: each.likelihood for name, each in observations.items()}
         counted = [(each.reading, each.likelihood.counts) for each in observations.values()]
         self.reader = Reader(counted, epidemic.courses)
         self.rows = _slices([len(counts.ends) for _, counts in counted])
+        self.series_rows = dict(zip(observations, self.rows, strict=True))
+        self.delays = DelayFactors.of(delay_errors or {}, self.series_rows, epidemic.unknowns)
         seen = [each.days_seen(epidemic.timeline.days) for each in observations.values()]
         self.days_seen = [days for _, days in seen]
         self.span = min(first for first, _ in seen), max(days[-1] for days in self.days_seen)
@@ -89,6 +94,10 @@ class Posterior:
         run = self.epidemic.run(point[None])
         self.reader.expected_of(run.states, run.parameter_values)
 
+    def delay_factors(self, name: str, points: Array) -> Array:
+        """The factors on an observation's expected counts by [draw, count], from those points."""
+        return self.delays.factors(points.T)[self.series_rows[name]].T
+
     def log_densities(self, positions: Array) -> dict[str, Array]:
         """The pointwise log likelihood of positions by [draw, coordinate], with all constants.
 
@@ -100,6 +109,7 @@ class Posterior:
             return self.reader.expected_of(run.states, run.parameter_values)
 
         expected = self.epidemic.by_day(read, positions[:, : self.size])
+        self.delays.apply(positions.T, expected.T)
         log_scales = self.scales.values(positions[:, self.size :].T).T
         return {
             name: likelihood.log_densities(log_scales[:, scales], expected[:, rows])
@@ -108,6 +118,8 @@ class Posterior:
 
     @cached_property
     def forward_mode(self) -> ForwardMode:
+        if self.delays:
+            return DelayedForwardMode(self.epidemic, self.reader, self.delays)
         return ForwardMode(self.epidemic, self.reader)
 
     @property
