@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
+from epiphase.data.surveillance.delays import share_errors
 from epiphase.data.surveillance.reports import read_reports
-from epiphase.data.surveillance.share_errors import share_errors
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.forward_mode import ForwardMode
 from epiphase.observations.likelihoods.counts import Counts

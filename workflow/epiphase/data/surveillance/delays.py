@@ -1,12 +1,14 @@
 """Find how much of each recent count has been reported, from a given delay or from the vintages."""
 
 import math
+from datetime import date
+from itertools import count, takewhile
 
 import numpy as np
 import pandas as pd
 
 from epiphase.base.arrays import Array
-from epiphase.data.surveillance.columns import SHARE, SHARE_CV
+from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
 from epiphase.data.surveillance.reports import calendar_of, days_covered
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
@@ -21,6 +23,8 @@ NEARLY_COMPLETE = 0.01
 ONE_REVISION = 2 / 3
 # A count that is less complete or less certain says nothing, and is left out.
 LEAST_SHARE, LARGEST_CV = 0.1, 0.5
+# Each error is an unknown of the fit. So many are kept as hold this part of the variance.
+MOST_ERRORS, KEPT_VARIANCE = 12, 0.995
 
 
 def given_shares(dates: pd.DatetimeIndex, series: Series, last: pd.Timestamp) -> pd.DataFrame:
@@ -132,3 +136,33 @@ def _pooled_share(seen: Array, finals: Array) -> tuple[float, float, float] | No
 def _usable(shares: pd.DataFrame) -> pd.DataFrame:
     """Set the share to 0 for each count that is too incomplete or too uncertain to be fitted."""
     return shares.mask((shares[SHARE] < LEAST_SHARE) | (shares[SHARE_CV] > LARGEST_CV), 0.0, axis=0)
+
+
+def error_columns(covariance: Array) -> dict[str, Array]:
+    """Return the principal components of the log shares' covariance, by the columns' names."""
+    variances, directions = (each[..., ::-1] for each in np.linalg.eigh(covariance))
+    kept = (variances.cumsum() - variances < KEPT_VARIANCE * variances.sum()).sum()
+    # The sign of an eigenvector is arbitrary, and must not depend on the processor.
+    signs = np.sign(directions[np.abs(directions).argmax(axis=0), np.arange(len(variances))])
+    errors = signs * directions * np.sqrt(variances.clip(0))
+    return {_column(number + 1): errors[:, number] for number in range(min(kept, MOST_ERRORS))}
+
+
+def share_errors(table: pd.DataFrame, name: str, last: date | None = None) -> pd.DataFrame:
+    """Return a series' errors by [date, error] up to a day. Only an estimated delay has any."""
+    columns = takewhile(table.__contains__, (beside(name, _column(number)) for number in count(1)))
+    errors = table[list(columns)].astype(float)
+    if last and not errors.empty:
+        errors = errors.loc[: pd.Timestamp(last)]
+    return errors.dropna(axis=1, how="all").fillna(0)
+
+
+def independent_cvs(table: pd.DataFrame, name: str, cvs: pd.Series) -> pd.Series:
+    """Return what the errors leave of some dates' coefficients of variation."""
+    if (errors := share_errors(table, name)).empty:
+        return cvs
+    return (cvs**2 - (errors**2).sum(axis=1).reindex(cvs.index)).clip(lower=0) ** 0.5
+
+
+def _column(number: int) -> str:
+    return f"reported_share_error_{number}"
