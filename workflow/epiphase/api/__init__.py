@@ -4,6 +4,7 @@ from epiphase.api.ages import stratify
 from epiphase.api.counterfactuals import counterfactual
 from epiphase.api.fitting import fit
 from epiphase.api.forecasting import Forecast, forecast
+from epiphase.api.likelihood import log_likelihood
 from epiphase.api.models import load_model, reproduction_number, simulate
 from epiphase.api.results import Fit, load_fit
 from epiphase.api.studies import Backtest, Fits, Study
@@ -21,6 +22,7 @@ __all__ = [
     "forecast",
     "load_fit",
     "load_model",
+    "log_likelihood",
     "reproduction_number",
     "simulate",
     "stratify",

@@ -36,6 +36,10 @@ from epiphase.settings.study import StudySettings, check_teaching_areas, teachin
 
 # What messages and tables call the only area, if it is given no name.
 UNNAMED = "the table"
+_STUDY_KEYS = [
+    *("observed", "inputs", "period", "phases", "priors", "initial", "interventions", "measures"),
+    *("surveys", "vaccination", "area", "population", "area_column", "populations", "pooling"),
+]
 # The keys of a file that apply to a DataFrame.
 _FILE_KEYS = [
     *("where", "absent", "duplicates", "as_of", "missing", "suppressed"),
@@ -80,9 +84,10 @@ class AreaStudy:
 
 
 class Areas:
-    """The study of each area, in `by_name`. All that can be checked before a fit is checked here.
+    """The study of each area, in `by_name`, with its data read and checked.
 
-    `keys` are the study's, and `settings` those under `estimate` and those of a file.
+    `keys` are the keywords of `fit` or of `Study`: those of a study, those under `estimate`, and
+    those of a file.
     """
 
     def __init__(
@@ -90,15 +95,14 @@ class Areas:
         model: Model | Mapping[str, Model],
         data: pd.DataFrame,
         keys: Mapping[str, Any],
-        settings: Mapping[str, Any],
     ) -> None:
         first = _shared_model(model)
-        estimate = {key: value for key, value in settings.items() if key not in _FILE_KEYS}
-        given = {key: value for key, value in keys.items() if value is not None}
-        given |= {"ages": first.ages, "estimate": estimate, "phases": keys["phases"] or None}
+        reading_keys = {key: value for key, value in keys.items() if key in _FILE_KEYS}
+        estimate = {k: value for k, value in keys.items() if k not in (*_STUDY_KEYS, *_FILE_KEYS)}
+        given = {key: keys[key] for key in _STUDY_KEYS if keys.get(key) is not None}
+        given |= {"ages": first.ages, "estimate": estimate, "phases": keys.get("phases") or None}
         self.request = request = validate(_Request, given)
         self.populations = request.people
-        reading_keys = {key: value for key, value in settings.items() if key in _FILE_KEYS}
         self._file, self._observed = _how_to_read(request, reading_keys)
         self._series = readings_of(self._observed, request.inputs)
         reading = read_frame(data, self._file, self._series, request.inputs, self.populations)
@@ -118,8 +122,11 @@ class Areas:
             )
             warnings = examine(area, self._observed, vars(reading), is_published=False)
             study = self.shared if name == UNNAMED else self.shared.in_area(name)
-            try_centre(study, table, area.population, name)
             self.by_name[name] = AreaStudy(study, table, area.population, warnings)
+
+    def check_can_be_fitted(self) -> None:
+        for name, area in self.by_name.items():
+            try_centre(area.study, area.table, area.population, name)
 
     @property
     def has_vintages(self) -> bool:
@@ -146,6 +153,15 @@ class Areas:
                 )
         if request.pooling:
             check_pooling(self.shared, request.pooling, list(self.populations))
+
+
+def one_area(model: Model, data: pd.DataFrame, keys: Mapping[str, Any]) -> Areas:
+    """Read the study of a function that takes a single area."""
+    require_model(model)
+    for key in ("populations", "area_column", "pooling"):
+        if key in keys:
+            raise InputError(f"{key}: this takes one area. For several, make an epiphase.Study.")
+    return Areas(model, data, keys)
 
 
 def _how_to_read(

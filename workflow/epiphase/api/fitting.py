@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from epiphase.api import results
-from epiphase.api.areas import Areas
-from epiphase.api.models import require_model
+from epiphase.api.areas import one_area
 from epiphase.api.studies import check_seed, fit_area
 from epiphase.model import system
 from epiphase.storage.version_2 import supply_pickled_classes
@@ -96,7 +95,6 @@ def fit(
         InputError: If an argument is faulty or does not suit the model or the data, or if the
             model blows up or infects nobody at the priors' centre.
     """
-    require_model(model)
     check_seed(seed)
     keys = {
         "observed": observed,
@@ -112,7 +110,9 @@ def fit(
         "vaccination": vaccination,
         "area": area,
     }
-    (only,) = Areas(model, data, keys, settings).by_name.values()
+    areas = one_area(model, data, keys | settings)
+    areas.check_can_be_fitted()
+    (only,) = areas.by_name.values()
     return fit_area(only, seed)
 
 

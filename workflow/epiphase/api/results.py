@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from epiphase.api.exports import arviz_data
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, prefaced
 from epiphase.base.tables import Tables
@@ -94,6 +95,26 @@ class Fit:
             fault = "it is a folder" if file.is_dir() else f"there is no folder {file.parent}"
             raise InputError(f"cannot write to {file}: {fault}.")
         write_archive(self._stored.with_tables(vars(self)), file)
+
+    @property
+    def log_likelihood(self) -> dict[str, Array]:
+        """For each series and survey, the log density of each count by chain, draw and count.
+
+        All constants are included. With correlated errors, a count's density is conditional on
+        the counts before it. It is computed from the draws when it is first asked for.
+        """
+        return {name: each.log_densities.copy() for name, each in self._stored.pointwise.items()}
+
+    def to_arviz(self) -> Any:
+        """Return ArviZ's object with the groups `posterior` and `log_likelihood`.
+
+        The latter has one variable, `counts`, so that `arviz.loo` and `arviz.compare` take all
+        series together. Its dimension `observation` has the coordinates `series` and `date`.
+
+        Raises:
+            InputError: If ArviZ is not installed.
+        """
+        return arviz_data(self.posterior, self._stored.pointwise)
 
     @property
     def _fitted(self) -> Fitted:

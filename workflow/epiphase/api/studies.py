@@ -136,12 +136,11 @@ class Study:
     ) -> None:
         if "seed" in keys:
             raise InputError("seed: give it to the study's fit or backtest.")
-        names = "population area period phases priors initial inputs interventions measures surveys"
-        own = {name: keys.pop(name, None) for name in (*names.split(), "vaccination")}
         if isinstance(populations, Mapping | pd.Series):
             populations = _by_name(populations)
-        own |= {"observed": observed, "populations": populations, "area_column": area_column}
-        self._areas = Areas(model, data, own | {"pooling": pooling}, keys)
+        keys |= {"observed": observed, "populations": populations, "area_column": area_column}
+        self._areas = Areas(model, data, keys | {"pooling": pooling})
+        self._areas.check_can_be_fitted()
 
     def fit(self, seed: int = 0) -> Fits:
         """Fit every area, one after another.

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.estimate import tabulate_draws
+from epiphase.analysis.pointwise import Pointwise, pointwise_log_likelihood
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, prefaced
 from epiphase.base.tables import Tables
@@ -83,6 +84,10 @@ class StoredFit:
                 stacklevel=2,
             )
         return fitted
+
+    @cached_property
+    def pointwise(self) -> dict[str, Pointwise]:
+        return pointwise_log_likelihood(self.fitted)
 
     def with_tables(self, tables: Tables) -> Members:
         """Return all the members of the archive."""
