@@ -32,5 +32,5 @@ def backtest_warnings(project: Project, reading: Reading) -> pd.DataFrame:
         {name: config.observed[name] for name in config.fitted},
         config.area_names,
         reading.observations,
-        vintages if any(file.as_of for file in config.data.files) else None,
+        vintages if any(file.has_vintages for file in config.data.files) else None,
     )

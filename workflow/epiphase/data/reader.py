@@ -23,7 +23,7 @@ from epiphase.data.formats.loading import load_grid
 from epiphase.data.surveillance.series import KEYS, build_series
 from epiphase.data.tables.formulas import possible_names
 from epiphase.data.tables.joining import Term
-from epiphase.data.tables.layouts import Arranged, Dates, vintage_days
+from epiphase.data.tables.layouts import Arranged, Dates, offered, vintage_days
 from epiphase.data.tables.other_areas import despite_faults, other_areas, without_areas
 from epiphase.data.tables.selection import describe, select_rows
 from epiphase.data.tables.subtotals import Group
@@ -36,6 +36,7 @@ from epiphase.data.tables.terms import (
     require_counts,
     resolve_terms,
 )
+from epiphase.data.tables.triangles import unfold_triangle
 from epiphase.settings.data import Data, DataFile
 from epiphase.settings.series import Series
 
@@ -225,7 +226,7 @@ def read_frame_vintages(
 
 def _load_frame(frame: pd.DataFrame, file: DataFile, series: Mapping[str, Series]) -> list[Grid]:
     used = {area_key(name) for name in (*_wanted(series), file.values or "")}
-    return [_with_selection(load_frame(frame, file, used))]
+    return [_unfolded(_with_selection(load_frame(frame, file, used)), series)]
 
 
 def _as_data(file: DataFile) -> Data:
@@ -312,8 +313,26 @@ def _load_all(
             file.as_of,
         ]
         headings += _wanted(series) if file.layout == "column_per_series" else []
-        grids.append(_load(file, ("data", "files", index), headings, names, locate))
+        grid = _load(file, ("data", "files", index), headings, names, locate)
+        grids.append(_unfolded(grid, series))
     return grids
+
+
+def _unfolded(grid: Grid, series: Mapping[str, Series]) -> Grid:
+    """Give a triangle a row for each vintage. Its series say on which day a count ends."""
+    if grid.file.layout != "triangle":
+        return grid
+    names = set(map(area_key, offered(grid)))
+    own = [
+        each
+        for name, each in series.items()
+        if not names.isdisjoint(map(area_key, _wanted({name: each})))
+    ]
+    ends = {each.days_to_end for each in own}
+    if len(ends) > 1 or any(each.kind == "monthly" for each in own):
+        message = "the series of a triangle must agree in 'dated', and cannot be monthly."
+        raise ConfigError((*grid.location, "layout"), message)
+    return unfold_triangle(grid, max(ends, default=0))
 
 
 def _load(

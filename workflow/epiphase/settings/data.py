@@ -20,14 +20,18 @@ from epiphase.base.names import area_key
 from epiphase.settings.series import Absent, Where
 from epiphase.settings.sources import CHECKSUM, OwnSource
 
-Layout = Literal["column_per_series", "long", "column_per_date", "column_per_area", "line_list"]
+Layout = Literal[
+    "column_per_series", "long", "column_per_date", "column_per_area", "line_list", "triangle"
+]
 _IDLE_KEYS = {
     "column_per_series": ("series", "series_name", "values"),
-    "long": ("series_name",),
+    "long": (),
     "column_per_date": ("date", "values"),
     "column_per_area": ("area", "area_name", "values"),
     "line_list": ("series",),
+    "triangle": ("as_of",),
 }
+_JOINT_HEADING = r"[^{}]*(\{area\}[^{}]+\{series\}|\{series\}[^{}]+\{area\})[^{}]*"
 # Agencies hide counts under 3 to 100, to protect people's privacy.
 LARGEST_SUPPRESSED = 1000
 # A matrix for ALL_SETTINGS includes all the others. What it has besides them is the setting REST.
@@ -65,11 +69,14 @@ class DataFile(Document):
     date: Annotated[list[str], Field(min_length=1, max_length=3)] | str | None = None
     weeks: Literal["iso", "mmwr"] | None = None
     as_of: str | None = None
+    cumulative: bool | None = None
+    delays_in: Literal["days", "weeks"] | None = None
     absent: Absent | None = None
     area: str | None = None
     area_name: str | None = None
     series: str | None = None
     series_name: str | None = None
+    headings: str | None = None
     values: str | None = None
     day_zero: datetime.date | None = None
     date_format: str | None = None
@@ -101,6 +108,10 @@ class DataFile(Document):
     def source_name(self) -> str | None:
         """Return the name under which the file is downloaded, or None if it is a local file."""
         return self.own_source.file if self.own_source else self.source
+
+    @property
+    def has_vintages(self) -> bool:
+        return bool(self.as_of) or self.layout == "triangle"
 
     @property
     def date_columns(self) -> list[str]:
@@ -149,9 +160,20 @@ class DataFile(Document):
 
     def _check_layout(self) -> None:
         self._refuse(_IDLE_KEYS[self.layout], f"with 'layout: {self.layout}'")
-        if self.layout == "long":
-            if not (self.series and self.values):
-                raise PlacedError(("layout",), "name the columns 'series' and 'values'.")
+        if self.layout != "triangle":
+            self._refuse(("cumulative", "delays_in"), "without 'layout: triangle'")
+        elif self.suppressed:
+            raise PlacedError(("suppressed",), "the cells of a triangle must be numbers.")
+        if self.headings:
+            self._check_headings()
+        elif self.layout == "long":
+            if not (self.values and (self.series or self.series_name)):
+                raise PlacedError(
+                    ("layout",),
+                    "name the columns 'series' and 'values'. If all rows are of one series, give "
+                    "a 'series_name' in place of 'series'.",
+                )
+            self._need_one("series", "series_name")
         elif self.layout == "line_list":
             if not self.series_name:
                 raise PlacedError(("series_name",), "name what a row counts, such as 'cases'.")
@@ -159,6 +181,14 @@ class DataFile(Document):
                 raise PlacedError(("duplicates",), "in a line list, every row is counted.")
         elif self.layout != "column_per_series":
             self._need_one("series", "series_name")
+
+    def _check_headings(self) -> None:
+        if self.layout != "column_per_area":
+            raise PlacedError(("headings",), "this needs 'layout: column_per_area'.")
+        if not re.fullmatch(_JOINT_HEADING, str(self.headings)):
+            message = "expected a form such as '{area}_{series}' or '{series} in {area}'."
+            raise PlacedError(("headings",), message)
+        self._refuse(("series", "series_name"), "with 'headings'")
 
     def _need_one(self, one: str, other: str) -> None:
         if bool(getattr(self, one)) == bool(getattr(self, other)):
@@ -194,8 +224,8 @@ class PopulationFile(DataFile):
         elif bool(self.area) == bool(self.key):
             raise PlacedError((), "give exactly one of 'area' and 'key', or an 'area_name'.")
         idle = ("date", "day_zero", "date_format", "series", "series_name", "values")
-        idle_too = ("weeks", "as_of", "absent", "stray_dates")
-        self._refuse((*idle, *idle_too), "for a file of populations")
+        idle_too = ("weeks", "as_of", "absent", "stray_dates", "cumulative", "delays_in")
+        self._refuse(("headings", *idle, *idle_too), "for a file of populations")
         if self.layout == "column_per_age":
             self._refuse(("age_column",), "with 'layout: column_per_age'")
         elif not self.column:

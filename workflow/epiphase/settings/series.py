@@ -151,6 +151,12 @@ class Series(Document):
         return self.window_days or _DAYS.get(self.kind)
 
     @property
+    def days_to_end(self) -> int:
+        """Return how long after its date a value's period ends, unless that is a month."""
+        others = (self.days or 1) - 1
+        return {"first_day": others, "middle_day": others // 2}.get(self.dated or "", 0)
+
+    @property
     def counts_new_events(self) -> bool:
         """Return whether each event is counted in one value alone."""
         return self.kind in ("daily", "since_last", *PERIOD_KINDS)

@@ -13,6 +13,8 @@ MOST_SHARED_TEXTS = 5_000_000
 # This limit applies to each row and each text of a workbook, and to the whole of a part that has
 # neither, such as its styles.
 MOST_XML_ELEMENTS = 500_000
+# Each cell of a reporting triangle becomes a row.
+MOST_TRIANGLE_CELLS = 2_000_000
 MOST_AREAS = 5_000
 MOST_DAYS = 50_000
 # The header is sought among this many rows that are not empty.

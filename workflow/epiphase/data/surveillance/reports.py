@@ -37,8 +37,7 @@ def stored_dates(given: Sequence[datetime.date], series: Series) -> pd.DatetimeI
     dates = pd.to_datetime(given).as_unit("us")
     if series.kind == "monthly":
         return dates + pd.offsets.MonthEnd(0)
-    part = {"first_day": 1, "middle_day": 0.5}.get(series.dated or "", 0)
-    return dates + pd.Timedelta(days=part * ((series.days or 1) - 1))
+    return dates + pd.Timedelta(days=series.days_to_end)
 
 
 def calendar_of(

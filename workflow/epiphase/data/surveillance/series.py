@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
-from epiphase.data.surveillance.columns import LOWER, SHARE, SHARE_CV, UPPER, beside
+from epiphase.data.surveillance.columns import LOWER, UPPER, beside
 from epiphase.data.surveillance.declarations import mark_declared
 from epiphase.data.surveillance.delays import LONGEST_DELAY_DAYS, estimate_shares, given_shares
 from epiphase.data.surveillance.reports import calendar_of, stored_dates
@@ -59,7 +59,7 @@ def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) 
         table = table.mul(index.get_level_values("area").map(people) / series.per, axis=0)
     shares, warnings = _shares(name, terms, table[name].dropna())
     if len(shares):
-        table[[beside(name, SHARE), beside(name, SHARE_CV)]] = shares.reindex(index)
+        table[[beside(name, what) for what in shares]] = shares.reindex(index)
     table = table.join(mark_declared(name, series, table[name].dropna().index))
     meanings = {term.absent_in(file) for term in terms for file in term.files}
     absent = None if None in meanings else min(map(str, meanings))

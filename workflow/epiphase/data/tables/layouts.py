@@ -12,6 +12,7 @@ from epiphase.base.origins import ConfigError
 from epiphase.data.formats import limits
 from epiphase.data.formats.grid import HEADER, Grid, Place, filled, text_of
 from epiphase.data.tables.dates import joined, period_of, read_dates, readings
+from epiphase.data.tables.joint_headings import split_headings
 from epiphase.data.tables.line_lists import countable_rows, filled_rows
 
 Entry = tuple[str, datetime.date, Place]
@@ -78,6 +79,8 @@ class Arranged:
 
 def offered(grid: Grid) -> list[str]:
     """Return the names in this file that a series may use as its column."""
+    if grid.file.headings:
+        return list(dict.fromkeys(series for _, series in split_headings(grid).values()))
     if grid.file.series_name:
         return [grid.file.series_name]
     if grid.file.series:
@@ -110,6 +113,9 @@ def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> Arranged
         dates = _row_dates(arranged, rows, parts)
     if "as_of" in roles:
         _read_vintages(arranged, rows, roles["as_of"])
+    if file.headings:
+        _enter_joint_columns(arranged, {row: dates[row] for row in rows}, terms, taken)
+        return arranged
     if file.layout == "column_per_area":
         taken |= {i for i, name in enumerate(grid.names) if area_key(name) in grid.left_out}
         across = {index: grid.label((HEADER, index)) for index in _other_columns(grid, taken)}
@@ -134,6 +140,18 @@ def arrange(grid: Grid, terms: Sequence[str], only_area: str | None) -> Arranged
     return arranged
 
 
+def date_headings(grid: Grid) -> list[str]:
+    """Return the headings of the columns that hold the rows' dates."""
+    return grid.file.date_columns or [grid.names[_date_column(grid, set())]]
+
+
+def dates_of_rows(grid: Grid) -> Dates:
+    """Return the dates of the selected rows, and leave no record in the grid."""
+    parts = [grid.column("date", name) for name in date_headings(grid)]
+    dates = _row_dates(Arranged(grid.copy()), grid.selected, parts)
+    return {row: dates[row] for row in grid.selected}
+
+
 def vintage_days(grid: Grid) -> Dates:
     """Return the day on which each row was published. A line list may lack it for some rows.
 
@@ -147,6 +165,22 @@ def vintage_days(grid: Grid) -> Dates:
         unread = set(range(len(grid.rows))) - set(grid.selected)
         return {**dict.fromkeys(unread, datetime.date.max), **arranged.as_of}
     return arranged.as_of
+
+
+def _enter_joint_columns(
+    arranged: Arranged, dates: Dates, terms: Sequence[str], taken: set[int]
+) -> None:
+    grid = arranged.grid
+    joint = {index: own for index, own in split_headings(grid).items() if index not in taken}
+    if passed := [grid.names[index] for index in _other_columns(grid, {*taken, *joint})]:
+        grid.notes.append(f"Unlike 'headings', skipped: columns {', '.join(passed[:25])}.")
+    for index, (area, series) in joint.items():
+        for term in terms:
+            if area_key(term) == area_key(series) and area_key(area) not in grid.left_out:
+                grid.label((HEADER, index))  # This refuses letters that are uncertain.
+                entries = arranged.entries.setdefault(term, [])
+                entries += [(area, date, (row, index)) for row, date in dates.items()]
+                arranged.areas += [] if area in arranged.areas else [area]
 
 
 def _row_dates(arranged: Arranged, rows: Sequence[int], parts: Sequence[int]) -> Dates:

@@ -11,6 +11,7 @@ from epiphase.base.errors import InputError
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.formats.grid import Grid
+from epiphase.data.tables.joint_headings import split_headings
 from epiphase.data.tables.selection import rows_of_kept_areas
 from epiphase.settings.data import Data
 
@@ -28,6 +29,8 @@ def other_areas(data: Data, grids: Sequence[Grid], studied: Collection[str]) -> 
     for grid in grids:
         if grid.file.area and (column := grid.find(grid.file.area)) is not None:
             keys |= {grid.key(row, column) for row in grid.selected}
+        elif grid.file.headings:
+            keys |= {area_key(area) for area, _ in split_headings(grid).values()}
         elif grid.file.layout == "column_per_area":
             keys |= set(map(area_key, grid.names))
     return sorted(keys - {"", *map(area_key, studied)}) if studied else []
