@@ -50,7 +50,7 @@ rule all:
         rules.build_report.input.results,
         rules.build_report.input.figures,
         unpack(pooling_inputs),
-        sample_files,
+        fit_files,
         area_folders(*AREA_STEPS),
         backtest_folders,
         unpack(vintage_inputs),

@@ -192,6 +192,6 @@ def test_the_pipeline_gives_the_same_draws_and_scores_and_a_fit_that_opens(tmp_p
         ("estimate/backtest", study().backtest(**origins, seed=7).scores),
     ):
         pd.testing.assert_frame_equal(results.table(table), own, check_dtype=False, rtol=1e-8)
-    saved = epiphase.load_fit(tmp_path / f"results/areas/{file_name('010')}/estimate/fit.zip")
+    saved = epiphase.load_fit(tmp_path / f"results/areas/{file_name('010')}/fit.zip")
     assert saved.summary.equals(fits["010"].summary)
     assert epiphase.forecast(saved, 1).chances.equals(epiphase.forecast(fits["010"], 1).chances)

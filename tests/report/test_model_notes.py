@@ -49,6 +49,13 @@ def test_series_of_other_names_lead_by_what_they_measure(notes_of):
     assert notes_of("mine.yaml").headlines.leading(series, "infections") == ["infections", "ward"]
 
 
+@pytest.mark.parametrize("name", ["mine.notes.yml", "mine.notes.yaml.txt"])
+def test_notes_with_a_slip_in_their_name_are_not_passed_over(notes_of, tmp_path, name):
+    (tmp_path / name).write_text("caveats: {always: Beware.}", encoding="utf-8")
+    with pytest.raises(InputError, match=f"{name}: a model's notes must be called mine.notes.yaml"):
+        notes_of("mine.yaml")
+
+
 def test_an_entry_matches_only_a_series_of_its_kind():
     series = observed(both=("stock", "H+K"), deaths=("stock", "D"))
     assert Headlines(events=["deaths"]).leading(series, "infections") == ["infections", "both"]

@@ -37,6 +37,7 @@ WARNINGS = "results/study/warnings.csv"
 CHECK_PASSED = "results/study/passed"
 PHASES = "results/study/phases.csv"
 SAMPLE = "results/areas/{area}/posterior.zip"
+SAVED_FIT = "results/areas/{area}/fit.zip"
 STUDY = [PHASES, *CHECKED, WARNINGS]
 ESTIMATE = tables(
     "estimate",
@@ -285,9 +286,10 @@ def span_settings(wildcards):
     return {"areas": study_areas(), "period": SETTINGS["period"], "series": FITTED_SERIES}
 
 
-def sample_files(wildcards):
+def fit_files(wildcards):
     SOURCE.wait()
-    return [SAMPLE.format(area=file_name(area)) for area in areas_with("estimate")]
+    areas = map(file_name, areas_with("estimate"))
+    return [path.format(area=area) for area in areas for path in (SAMPLE, SAVED_FIT)]
 
 
 def obsolete_results(made):

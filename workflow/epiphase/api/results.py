@@ -144,7 +144,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
     """Open a saved fit, with its tables as they were, ready for counterfactuals and forecasts.
 
     Args:
-        path: A file from `Fit.save`, the pipeline's results/areas/AREA/estimate/fit.zip, or a
+        path: A file from `Fit.save`, the pipeline's results/areas/AREA/fit.zip, or a
             pickled `Fit` of this or an earlier release. Opening a pickle can run any code, so open
             only those that you trust. Opening the other two runs none.
 

@@ -74,6 +74,10 @@ def validate(kind: type[SomeDocument], data: Any, origins: Origins | None = None
                 message = "this key is required."
             elif error["type"] == "model_type":
                 message = "expected keys with values, such as 'name: value'."
+            elif error["type"] == "list_type" and isinstance(error["input"], str):
+                message = f"give a list, as in [{error['input']}]."
+            elif error["type"] == "string_type" and isinstance(error["input"], list):
+                message = "give one text, and not a list."
             elif error["type"] in ("float_parsing", "int_parsing"):
                 wanted = "whole number" if error["type"] == "int_parsing" else "number"
                 message = f"'{error['input']}' is not a valid {wanted}."

@@ -185,4 +185,6 @@ def _describe(origin: str, error: Exception) -> InputError:
         return InputError(f"{origin}, byte {error.position}: not UTF-8 text. Save it as UTF-8.")
     mark = getattr(error, "problem_mark", None)
     place = f"{origin}, line {mark.line + 1}" if mark else origin
-    return InputError(f"{place}: not valid YAML: {getattr(error, 'problem', error)}.")
+    problem = str(getattr(error, "problem", error))
+    advice = " Put text that holds a colon in quotes." if "mapping values" in problem else ""
+    return InputError(f"{place}: not valid YAML: {problem}.{advice}")

@@ -71,10 +71,12 @@ class Project:
             for name, path in resources("config/priors/*.yaml").items()
             if name == self.config.model
         ]
+        own_notes = notes_beside(self.models[self.model_name])
+        _refuse_misnamed(own_notes)
         self.notes = read_notes(
             resource("config/notes/defaults.yaml"),
             resource(f"config/notes/{self.model_name}.yaml"),
-            notes_beside(self.models[self.model_name]),
+            own_notes,
         )
         self.data_paths = {
             file.path: self._find(file.path) for file in self.config.data.all_files if file.path
@@ -128,6 +130,14 @@ def resources(pattern: str) -> dict[str, str]:
     """Files by name, of which those in the working directory hide the project's own."""
     paths = [*ROOT.glob(pattern), *Path().glob(pattern)]
     return dict(sorted({path.stem: relative(path) for path in paths}.items()))
+
+
+def _refuse_misnamed(notes: Path) -> None:
+    """Notes are optional, so a file with a slip in its name would be passed over in silence."""
+    if not notes.is_file():
+        for ending in (".yml", ".yaml.txt", ".txt", ""):
+            if (near := notes.with_name(notes.stem + ending)).is_file():
+                raise InputError(f"{near}: a model's notes must be called {notes.name}. Rename it.")
 
 
 def _read_mapping(path: str) -> dict[str, Any]:

@@ -29,7 +29,8 @@ rule estimate_area:
         sample=SAMPLE,
         examined=EXAMINED,
     output:
-        directory("results/areas/{area}/estimate"),
+        tables=directory("results/areas/{area}/estimate"),
+        fit=SAVED_FIT,
     log:
         "logs/estimate_area/{area}.log",
     benchmark:

@@ -30,8 +30,8 @@ with running(snakemake) as job:
         np.random.default_rng(job_seed(job.settings.seed, f"analyses {area}")),
         site.check(fitted) if site else [],
     )
-    write_tables(with_area(tables, area), job.output[0])
+    write_tables(with_area(tables, area), job.output.tables)
     data = {Path(path).stem: read_table(path) for path in (*job.input.data, *job.input.examined)}
     warnings = examine_areas(data, [area], study.phases, study.observed)["warnings"]["warning"]
     saved = StoredFit.of(fitted).with_tables(with_data_warnings(tables, list(warnings)))
-    write_archive(saved, Path(job.output[0], "fit.zip"))
+    write_archive(saved, Path(job.output.fit))
