@@ -238,9 +238,9 @@ def test_after_any_other_change(study, edit, result):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["results/estimate/summary.csv", "results/areas"])
+@pytest.mark.parametrize("name", ["estimate/summary.csv", "areas", "areas/*/fit.zip"])
 def test_a_deleted_result_comes_back(study, finished, name):
-    path = study / name
+    path = next((study / "results").glob(name))
     if path.is_dir():
         shutil.rmtree(path)
     else:

@@ -6,6 +6,7 @@ from epiphase.base.names import file_name
 from epiphase.pipeline.failures import Failures
 from epiphase.pipeline.fingerprints import checksum, code, files, sample_size, settings
 from epiphase.pipeline.supervision import StudyRules, supervise
+from epiphase.settings.data import DataFile
 
 ENVIRONMENT = str(ROOT / "workflow/envs/epiphase.yaml")
 ATTEMPT = DOWNLOADS / "attempt.txt"
@@ -181,8 +182,8 @@ def study_areas():
 
 
 def needs_vintages():
-    data_files = SOURCE.settings()["data"]["files"]
-    return bool(SETTINGS["backtest"]) and any(file["as_of"] for file in data_files)
+    data_files = [DataFile(**keys) for keys in SOURCE.settings()["data"]["files"]]
+    return bool(SETTINGS["backtest"]) and any(file.has_vintages for file in data_files)
 
 
 def area_root(area):

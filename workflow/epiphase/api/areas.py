@@ -44,6 +44,7 @@ _STUDY_KEYS = [
 _FILE_KEYS = [
     *("where", "absent", "duplicates", "as_of", "missing", "suppressed"),
     *("layout", "series", "series_name", "values", "date", "weeks", "date_format", "day_zero"),
+    *("cumulative", "delays_in", "skip_columns"),
 ]
 
 
@@ -130,7 +131,7 @@ class Areas:
 
     @property
     def has_vintages(self) -> bool:
-        return bool(self._file.as_of)
+        return self._file.has_vintages
 
     def vintages(self, days: list[date]) -> Iterator[pd.DataFrame]:
         """Yield the observations as they stood on each of the days."""
