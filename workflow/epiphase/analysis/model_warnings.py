@@ -97,9 +97,10 @@ def _warnings_of_time(epidemic: Epidemic) -> Iterator[str]:
 
 
 def _long_lags(epidemic: Epidemic) -> Iterator[str]:
-    lead = epidemic.timeline.first_day
+    lead, run = epidemic.timeline.first_day, epidemic.at_centre
+    values = {name: run.course(name)[0, 0] for name in epidemic.names}
     for name, reading in epidemic.readings.items():
-        share = max(reporting.delay.share_beyond(lead) for reporting in reading.reportings)
+        share = max(r.delay.at(values).share_beyond(lead) for r in reading.reportings)
         if share > MOST_UNREACHED_SHARE:
             yield (
                 f"{100 * share:.0f} % of the lags of “{name}” are longer than the {lead} days that "

@@ -1,16 +1,17 @@
 """Turn the `model` of a series or a survey into a reading, and refuse one that makes no sense."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import sympy
 
 from epiphase.base.arrays import Array
-from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError, Location
-from epiphase.model.expressions import parse, symbol
+from epiphase.model.expressions import symbol
 from epiphase.model.system import Model
+from epiphase.observations.names import level_of, parse_observed
 from epiphase.observations.readings import Reading, Reporting, collect_terms
-from epiphase.observations.stages import Formula
+from epiphase.observations.stages import ELAPSED_DAYS, Formula
 
 
 def read_expression(
@@ -21,24 +22,27 @@ def read_expression(
     *,
     is_stock: bool,
     groups: Collection[str] | None = None,
+    period_days: int | None = None,
 ) -> Reading:
-    """The reading of an expression, without a delay. With `groups`, it is of those ages alone."""
-    try:
-        expression = parse(text, [*model.names, *parameters])
-    except InputError as error:
-        raise ConfigError(place, f"{error}{_advice(str(error), text)}") from None
-    named = [symbol(name) for name in model.names if symbol(name) in expression.free_symbols]
-    weights = [expression.diff(name) for name in named]
-    is_linear = not any(weight.has(*named) for weight in weights)
-    is_linear = is_linear and expression.subs(dict.fromkeys(named, 0)) == 0
-    if not named or (is_linear and any(weight.is_number and weight <= 0 for weight in weights)):
+    """The reading of an expression, without a delay. With `groups`, it is of those ages alone.
+
+    With `period_days` it is applied once to each period, as `Reading` describes.
+    """
+    expression, of_events = parse_observed(text, place, model, parameters)
+    if is_stock:
+        expression = expression.xreplace({level_of(name): symbol(name) for name in model.names})
+    if expression.is_number:
         raise ConfigError(
-            place,
-            "give one compartment or counter, or a sum of them. Each may have a factor, as in "
-            "'rho * cases', but no negative one.",
+            place, "this is a constant. Name a compartment, a counter, a parameter or an input."
         )
-    source = _Source(model, groups, place, is_stock)
-    return source.linear(expression) if is_linear else source.nonlinear(expression, named, text)
+    source = _Source(expression, text, place, model, groups)
+    if period_days is not None:
+        return replace(source.of_periods(), period_days=period_days)
+    if is_stock:
+        return source.of_stock()
+    if not source.is_linear:
+        source = _Source(of_events, text, place, model, groups)
+    return replace(source.of_events(), is_stock=False)
 
 
 def states_of(model: Model, outputs: Sequence[str]) -> Array:
@@ -46,63 +50,137 @@ def states_of(model: Model, outputs: Sequence[str]) -> Array:
     return model.totals[[model.outputs.index(name) for name in outputs]].sum(axis=0)
 
 
-def _advice(error: str, text: str) -> str:
-    if not error.startswith("unknown name"):
-        return ""
-    if "/" in text:
-        return " A parameter that the model lacks needs a prior."
-    return " A reporting fraction needs a prior." if "*" in text else ""
+def parameter_in(
+    name: sympy.Symbol, model: Model, groups: Collection[str] | None, place: Location
+) -> sympy.Symbol:
+    """The one parameter or input that a name stands for in all the groups that are read."""
+    first, *others = sympy.ordered(model.summed_over(name, groups).free_symbols)
+    if others:
+        raise ConfigError(
+            place,
+            f"'{name}' differs between the groups, but here it is applied once to their sum. Name "
+            f"one group's, such as '{others[-1]}', or give each group a series.",
+        )
+    return first
 
 
 class _Source:
-    """The part of a model that one observation reads."""
+    """An expression, and the part of a model that it reads."""
 
     def __init__(
-        self, model: Model, groups: Collection[str] | None, place: Location, is_stock: bool
+        self,
+        expression: sympy.Expr,
+        text: str,
+        place: Location,
+        model: Model,
+        groups: Collection[str] | None,
     ) -> None:
-        self.model, self.groups, self.place, self.is_stock = model, groups, place, is_stock
+        self.expression, self.text, self.place = expression, text, place
+        self.model, self.groups = model, groups
+        used = expression.free_symbols
+        self.plain = {symbol(name): name for name in model.names if symbol(name) in used}
+        self.marked = {level_of(name): name for name in model.names if level_of(name) in used}
+        self.is_linear = (
+            bool(self.plain)
+            and not (self.marked or ELAPSED_DAYS in used)
+            and not any(expression.diff(name).has(*self.plain) for name in self.plain)
+            and expression.subs(dict.fromkeys(self.plain, 0)) == 0
+        )
 
-    def linear(self, expression: sympy.Expr) -> Reading:
+    def of_stock(self) -> Reading:
+        return self._terms() if self.is_linear else self._formula(self.plain)
+
+    def of_events(self) -> Reading:
+        """A counter, or a compartment that nobody leaves, stands for those who are new in it.
+
+        Beside a counter, any other compartment stands for its level.
+        """
+        if self.is_linear:
+            reading = self._terms()
+            self._refuse_leaving(reading.outputs)
+            return reading
+        people = self._compartments()
+        if len(people) == len(self.plain):
+            for key in people:
+                self._refuse_leaving(self._members(key.name))
+            return self._formula([])
+        left = [key for key in people if self._left_one(self._members(key.name))]
+        for key in people if left or self.marked else []:
+            if key not in left:
+                raise ConfigError(
+                    self.place,
+                    f"beside the size of another compartment, {key} could mean its own size or "
+                    f"those who are new in it. Write 'level({key})' for the first, or add "
+                    "'counts: [name]' to the flow into it for the second.",
+                )
+        return self._formula(left)
+
+    def of_periods(self) -> Reading:
+        """A counter stands for its events, and any compartment for its level."""
+        if not self.is_linear:
+            return self._formula(self._compartments())
+        people = set(self.model.compartments)
+        total = self.model.summed_over(self.expression, self.groups)
+        members = {symbol(name): [name] for name in self._outputs_in(total)}
+        return self._reading_of(total, members, [key for key in members if key.name in people])
+
+    def _terms(self) -> Reading:
         """Each age group has its own weights, and the groups are added up."""
-        total = self.model.summed_over(expression, self.groups)
+        total = self.model.summed_over(self.expression, self.groups)
         outputs = self._outputs_in(total)
         terms = collect_terms(
             ((total.diff(symbol(name)), Reporting()), states_of(self.model, [name]))
             for name in outputs
         )
-        return Reading(self.is_stock, outputs, terms)
+        return Reading(True, outputs, terms)
 
-    def nonlinear(self, expression: sympy.Expr, named: list[sympy.Symbol], text: str) -> Reading:
+    def _formula(self, levels: Collection[sympy.Symbol]) -> Reading:
         """Each compartment and counter is added up over the age groups, before all else."""
-        members = {n: self._outputs_in(self.model.summed_over(n, self.groups)) for n in named}
-        own = {name: self._parameter(name) for name in expression.free_symbols - set(named)}
+        members = {key: self._members(name) for key, name in (self.plain | self.marked).items()}
+        own = {
+            name: parameter_in(name, self.model, self.groups, self.place)
+            for name in self.expression.free_symbols - members.keys() - {ELAPSED_DAYS}
+        }
+        return self._reading_of(self.expression.xreplace(own), members, [*levels, *self.marked])
+
+    def _reading_of(
+        self,
+        expression: sympy.Expr,
+        members: dict[sympy.Symbol, list[str]],
+        levels: Collection[sympy.Symbol],
+    ) -> Reading:
         arguments = {name: states_of(self.model, outputs) for name, outputs in members.items()}
-        formula = Formula(expression.xreplace(own), arguments, self.place, text)
+        count = len(self.model.states)
+        formula = Formula(expression, arguments, frozenset(levels), count, self.place, self.text)
         outputs = list(dict.fromkeys(name for each in members.values() for name in each))
-        return Reading(self.is_stock, outputs, formulas=((formula, Reporting()),))
+        return Reading(True, outputs, formulas=((formula, Reporting()),))
+
+    def _members(self, name: str) -> list[str]:
+        return self._outputs_in(self.model.summed_over(symbol(name), self.groups))
 
     def _outputs_in(self, total: sympy.Expr) -> list[str]:
-        """The outputs in a sum. For a series of events, nobody may leave them."""
         symbols = total.free_symbols
         if not (outputs := [name for name in self.model.outputs if symbol(name) in symbols]):
             raise ConfigError(self.place, "this is of other ages than the series.")
-        for flow in () if self.is_stock else self.model.declaration.flows:
-            if flow.source in outputs and flow.target not in outputs:
-                raise ConfigError(
-                    self.place,
-                    f"people leave {flow.source}, so it does not count new events. Use 'kind: "
-                    "stock', or add 'counts: [name]' to the flow into it and observe that name.",
-                )
         return outputs
 
-    def _parameter(self, name: sympy.Symbol) -> sympy.Symbol:
-        """The one parameter or input that a name stands for in all the groups that are read."""
-        first, *others = sympy.ordered(self.model.summed_over(name, self.groups).free_symbols)
-        if others:
+    def _compartments(self) -> list[sympy.Symbol]:
+        """The compartments that are named without `level`."""
+        people = set(self.model.compartments)
+        return [key for key in self.plain if people.intersection(self._members(key.name))]
+
+    def _left_one(self, outputs: Collection[str]) -> str | None:
+        """A compartment from which people leave the sum of these outputs, if there is one."""
+        flows = self.model.declaration.flows
+        leaving = (f.source for f in flows if f.source in outputs and f.target not in outputs)
+        return next(leaving, None)
+
+    def _refuse_leaving(self, outputs: Collection[str]) -> None:
+        """The increase of a sum is a number of events only if nobody leaves it."""
+        if name := self._left_one(outputs):
             raise ConfigError(
                 self.place,
-                f"'{name}' differs between the groups, but a nonlinear expression is applied once "
-                f"to their sum. Name one group's, such as '{others[-1]}', or give each group a "
-                "series.",
+                f"people leave {name}, so it does not count new events. Use 'kind: stock', or add "
+                "'counts: [name]' to the flow into it and observe that name. For events at a "
+                f"daily rate, write each compartment as in 'rate * level({name})'.",
             )
-        return first

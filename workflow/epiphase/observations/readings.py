@@ -7,6 +7,7 @@ counts. States are by [day and state, draw], and parameter values are those of `
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import filterfalse
 from typing import Any, Self
 
 import numpy as np
@@ -15,11 +16,15 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.model.expressions import symbol
-from epiphase.observations.delays import Delay
+from epiphase.observations.convolution import Convolved
+from epiphase.observations.delays import AnyDelay, Delay, EstimatedDelay
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.stages import (
+    ELAPSED_DAYS,
     Evaluated,
     Formula,
+    Known,
+    Parameter,
     Point,
     Stage,
     States,
@@ -34,17 +39,31 @@ class Reporting:
     """How a day's value gets into the reports.
 
     It is delayed, and then multiplied by the factor of the weekday on which it shows. `weekday` is
-    that factor's name among the parameters.
+    that factor's name among the parameters. With a `stay`, the day's value is a number of events,
+    and each of them is part of a stock for that long, after its delay.
     """
 
-    delay: Delay = field(default_factory=Delay)
+    delay: AnyDelay = field(default_factory=Delay)
     weekday: str | None = None
+    stay: AnyDelay | None = None
+
+    @property
+    def delays(self) -> list[AnyDelay]:
+        return [self.delay, self.stay] if self.stay else [self.delay]
+
+    @property
+    def parameters(self) -> list[sympy.Symbol]:
+        """The parameters of the lag and of the stay."""
+        estimated = [each for each in self.delays if isinstance(each, EstimatedDelay)]
+        return [name for each in estimated for name in each.parameters]
 
 
 # A linear term has a weight, which is an expression of parameters and inputs, and is reported in
 # some way. Its array says how much of each state it holds.
 TermKey = tuple[sympy.Expr, Reporting]
 Terms = dict[TermKey, Array]
+# Gives the stage that has a value for each of some days.
+Daily = Callable[[Array], Stage]
 
 
 @dataclass(frozen=True)
@@ -52,12 +71,15 @@ class Reading:
     """A sum of terms that are linear in the states, and of formulas that are not.
 
     Attributes:
-        is_stock: Whether a state stands for its value at the end of a day, or else for its
-            increase during the day.
+        is_stock: Whether it gives a level on each day, or else events that add up over the days.
         outputs: The names of the compartments and counters that are read.
         terms: The linear terms.
         opening: Linear terms in the states of day 0, which are added on every day.
-        formulas: The nonlinear terms.
+        formulas: The other terms.
+        period_days: If this is given, the formulas are applied once to the totals and means of a
+            period, and not day by day. The result is a level, such as a share. The period is a
+            count's own window, or else these days up to the day that is read. With 0 days, it is
+            the end of that day.
     """
 
     is_stock: bool
@@ -65,6 +87,7 @@ class Reading:
     terms: Terms = field(default_factory=dict)
     opening: Terms = field(default_factory=dict)
     formulas: tuple[tuple[Formula, Reporting], ...] = ()
+    period_days: int | None = None
 
     @classmethod
     def sum_of(cls, parts: Sequence[Self]) -> Self:
@@ -74,6 +97,7 @@ class Reading:
             collect_terms(term for part in parts for term in part.terms.items()),
             collect_terms(term for part in parts for term in part.opening.items()),
             tuple(formula for part in parts for formula in part.formulas),
+            parts[0].period_days,
         )
 
     @property
@@ -84,9 +108,10 @@ class Reading:
 
     @property
     def names(self) -> set[str]:
-        """The parameters and inputs that the expression uses."""
+        """The parameters and inputs that the expression and its delays use."""
         weights = [weight for weight, _ in (*self.terms, *self.opening)]
         names = {str(name) for weight in weights for name in weight.free_symbols}
+        names |= {str(name) for reporting in self.reportings for name in reporting.parameters}
         return names | {str(name) for formula, _ in self.formulas for name in formula.parameters}
 
     @property
@@ -116,10 +141,12 @@ class Reading:
         """The part of the reading that is due to the states at which a mask is not 0.
 
         Returns None if that part is empty. It also does if the part is not defined, because a
-        nonlinear formula reads both these states and others.
+        formula reads both these states and others, or reads none at all.
         """
         is_own, formulas = np.asarray(states) != 0, []
         for formula, reporting in self.formulas:
+            if not formula.arguments:
+                return None
             if formula.states_read[is_own].any():
                 if formula.states_read[~is_own].any():
                     return None
@@ -206,18 +233,20 @@ class _Layout:
     def constant_matrix(self) -> Any:
         shape = len(self.counts.ends), (self.last_day + 1) * len(self.reading.states_read)
         matrix = sparse.csr_array(shape)
-        for weight, reporting in self.keys:
-            if weight == 1 and not reporting.weekday:
-                picks = self.counts.expected(self._delay(reporting))
-                matrix += self._term_matrix((weight, reporting), picks)
+        for key in filter(_is_constant, self.keys):
+            lag, stay = key[1].delay, key[1].stay
+            assert isinstance(lag, Delay)
+            picks = lag.matrix(self.last_shown, self.last_day)
+            if isinstance(stay, Delay):
+                increases = self._single_days(np.arange(self.last_day + 1), is_increase=True)
+                picks = stay.matrix(self.last_shown, self.last_shown) @ picks @ increases
+            matrix += self._term_matrix(key, self.counts.expected(picks))
         return matrix
 
     def stages(self) -> Iterator[Stage]:
-        for key in self.keys:
+        for key in filterfalse(_is_constant, self.keys):
             weight, reporting = key
-            if weight == 1 and not reporting.weekday:
-                continue
-            if reporting.delay != Delay():
+            if reporting.delay != Delay() or reporting.stay:
                 yield self._reported(partial(self._term, key, weight, {}), reporting, self.counts)
                 continue
             # Without a delay, the weekday and the reported share are factors of the same day.
@@ -225,31 +254,84 @@ class _Layout:
             daily = partial(self._term, key, weight, self.counts.shares)
             yield self._reported(daily, Reporting(), replace(self.counts, shares={}))
         for formula, reporting in self.reading.formulas:
-            yield self._reported(partial(self._formula, formula), reporting, self.counts)
+            if self.reading.period_days is None:
+                daily = partial(self._daily_formula, formula, reporting)
+                yield self._reported(daily, reporting, self.counts)
+            else:
+                yield self._formula_of_periods(formula, reporting, self.reading.period_days)
 
-    def _reported(
-        self, daily: Callable[[Array], Stage], reporting: Reporting, counts: Counts
-    ) -> Stage:
+    def _reported(self, daily: Daily, reporting: Reporting, counts: Counts) -> Stage:
         """Pass the values that `daily` gives for some days through delay, weekday and window."""
-        window, delay = counts.window(self.last_shown), self._delay(reporting)
+        window = counts.window(self.last_shown)
         if not (weekday := reporting.weekday):
-            return Summed.over(window @ delay, daily)
+            return self._delayed(window, reporting.delays, daily)
 
         def shown(days: Array) -> Stage:
-            return Weighted(Summed.over(delay[days], daily), symbol(weekday), days, self.courses)
+            delayed = self._delayed(self._picks(days), reporting.delays, daily)
+            return Weighted(delayed, symbol(weekday), days, self.courses)
 
         return Summed.over(window, shown)
+
+    def _delayed(self, weights: Any, delays: Sequence[AnyDelay], daily: Daily) -> Stage:
+        """The sums with `weights` by [row, day shown] of daily values after some `delays`."""
+        if not delays:
+            return Summed.over(weights @ Delay().matrix(self.last_shown, self.last_day), daily)
+        *earlier, last = delays
+        if isinstance(last, Delay):
+            matrix = last.matrix(self.last_shown, self.last_shown)
+            return self._delayed(weights @ matrix, earlier, daily)
+        days = np.arange(self.last_shown + 1)
+        source = self._delayed(self._picks(days), earlier, daily)
+        return Summed(weights, Convolved(source, last, days.clip(max=self.last_day), self.courses))
 
     def _term(
         self, key: TermKey, weight: sympy.Expr, shares: dict[int, float], days: Array
     ) -> Stage:
-        states = States(self._term_matrix(key, self._single_days(days, shares)))
+        is_increase = bool(key[1].stay) or not self.reading.is_stock
+        states = States(self._term_matrix(key, self._single_days(days, is_increase, shares)))
         return states if weight == 1 else Weighted(states, weight, days, self.courses)
 
-    def _formula(self, formula: Formula, days: Array) -> Stage:
-        picks = self._single_days(days, {})
-        arguments = [States(_of_states(picks, states)) for states in formula.arguments.values()]
-        return Evaluated(arguments, formula, days, self.courses)
+    def _daily_formula(self, formula: Formula, reporting: Reporting, days: Array) -> Stage:
+        spans_days = bool(reporting.stay) or not self.reading.is_stock
+        sources = {name: self._daily(formula, name, spans_days, days) for name in formula.symbols}
+        return Evaluated(sources, formula, days)
+
+    def _formula_of_periods(self, formula: Formula, reporting: Reporting, period: int) -> Stage:
+        """Apply a formula once to each period's totals of events, and its means of all else."""
+        counts, sources = self.counts, {}
+        begins = counts.ends - max(period, 1) if counts.is_stock else counts.begins
+        totals = _periods(begins, counts.ends, self.last_shown)
+        means = sparse.diags_array(1 / totals.sum(axis=1)) @ totals
+        if reporting.weekday:
+            formula = formula.times(symbol(reporting.weekday))
+        for name in formula.symbols:
+            is_amount = name in formula.arguments
+            is_events = is_amount and name not in formula.levels and bool(period or reporting.stay)
+            daily = partial(self._daily_from_first, formula, name, bool(period or is_events))
+            delays = reporting.delays if is_events else [reporting.delay] * is_amount
+            sources[name] = self._delayed(totals if is_events else means, delays, daily)
+        evaluated = Evaluated(sources, formula, counts.ends)
+        if not counts.shares:
+            return evaluated
+        shares = [counts.shares.get(day, 1.0) for day in range(self.last_shown + 1)]
+        return Summed(sparse.diags_array(means @ np.array(shares)), evaluated)
+
+    def _daily_from_first(
+        self, formula: Formula, name: sympy.Symbol, spans_days: bool, days: Array
+    ) -> Stage:
+        """Day 0 has no events, and so no ratio of them. The first day stands in for it."""
+        return self._daily(formula, name, spans_days, days.clip(min=int(spans_days)))
+
+    def _daily(self, formula: Formula, name: sympy.Symbol, spans_days: bool, days: Array) -> Stage:
+        """What a name stands for at the end of some days, or else over the span of each."""
+        if name == ELAPSED_DAYS:
+            return Known((days - spans_days / 2).clip(min=0))
+        if name not in formula.arguments:
+            return Parameter(name, days, self.courses)
+        picks = self._single_days(days, spans_days and name not in formula.levels)
+        if spans_days and name in formula.levels:
+            picks = (picks + self._single_days((days - 1).clip(min=0), is_increase=False)) / 2
+        return States(_of_states(picks, formula.arguments[name]))
 
     def _term_matrix(self, key: TermKey, picks: Any) -> Any:
         reading = self.reading
@@ -259,13 +341,31 @@ class _Layout:
             matrix += _of_states(sparse.csr_array(first_day), reading.opening[key])
         return matrix
 
-    def _single_days(self, days: Array, shares: dict[int, float]) -> Any:
+    def _single_days(
+        self, days: Array, is_increase: bool, shares: dict[int, float] | None = None
+    ) -> Any:
         """The matrix that takes from a curve its value on these days, or its increase."""
-        single = replace(Counts.days(self.reading.is_stock, days), shares=shares)
+        single = replace(Counts.days(not is_increase, days), shares=shares or {})
         return single.expected(sparse.eye_array(self.last_day + 1, format="csr"))
 
-    def _delay(self, reporting: Reporting) -> Any:
-        return reporting.delay.matrix(self.last_shown, self.last_day)
+    def _picks(self, days: Array) -> Any:
+        return sparse.eye_array(self.last_shown + 1, format="csr")[days]
+
+
+def _is_constant(key: TermKey) -> bool:
+    """Whether a term needs no parameter, so that it is a constant matrix times the states."""
+    weight, reporting = key
+    return weight == 1 and not (reporting.weekday or reporting.parameters)
+
+
+def _periods(begins: Array, ends: Array, last_day: int) -> Any:
+    """How often each day is in each period, where day 0 stands for all the days before it."""
+    spans = [
+        np.arange(min(begin + 1, end), end + 1) for begin, end in zip(begins, ends, strict=True)
+    ]
+    rows = np.repeat(np.arange(len(spans)), [len(span) for span in spans])
+    days = np.concatenate([np.zeros(0, int), *spans]).clip(min=0)
+    return sparse.csr_array((np.ones(len(days)), (rows, days)), (len(spans), last_day + 1))
 
 
 def _of_states(picks: Any, states: Array) -> Any:

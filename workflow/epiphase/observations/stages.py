@@ -5,7 +5,7 @@ days, has them `Weighted` by a reporting fraction, and has those days `Summed` i
 Values are by [row, draw], where a row is a day or a count.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Protocol, Self
@@ -21,6 +21,8 @@ from epiphase.parameters.courses import Courses
 
 # A formula may lie this far below zero by rounding alone.
 ROUNDING = 1e-9
+# The model's `t`. No declared name has brackets, so a parameter called t is not mistaken for it.
+ELAPSED_DAYS = sympy.Symbol("[t]")
 
 
 @dataclass(frozen=True)
@@ -43,22 +45,33 @@ class Formula:
     Attributes:
         expression: A function of the arguments, and of parameters and inputs.
         arguments: For each compartment or counter that is named, how much of each state it holds.
+        levels: The arguments that stand for how many there are, even in a series of events.
+        state_count: The number of the model's states.
         place: Where the settings give the expression.
         text: The expression as the settings give it.
     """
 
     expression: sympy.Expr
     arguments: dict[sympy.Symbol, Array]
+    levels: frozenset[sympy.Symbol]
+    state_count: int
     place: Location
     text: str
 
     @property
     def parameters(self) -> list[sympy.Symbol]:
-        return list(sympy.ordered(self.expression.free_symbols - self.arguments.keys()))
+        others = self.expression.free_symbols - self.arguments.keys() - {ELAPSED_DAYS}
+        return list(sympy.ordered(others))
+
+    @property
+    def symbols(self) -> list[sympy.Symbol]:
+        """The arguments, the parameters and inputs, and the time if that is used."""
+        time = [ELAPSED_DAYS] if self.expression.has(ELAPSED_DAYS) else []
+        return [*self.arguments, *self.parameters, *time]
 
     @property
     def states_read(self) -> Array:
-        return np.sum([*self.arguments.values()], axis=0)
+        return sum(self.arguments.values(), np.zeros(self.state_count))
 
     def times(self, factor: sympy.Expr) -> Self:
         return replace(self, expression=factor * self.expression)
@@ -98,6 +111,40 @@ class States:
 
 
 @dataclass(frozen=True)
+class Known:
+    """Values by [row] that are the same in every draw."""
+
+    numbers: Array
+
+    def values(self, point: Point) -> Array:
+        return np.repeat(self.numbers[:, None], point.states.shape[1], axis=1).astype(float)
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        return np.zeros((len(self.numbers), directions.shape[1]))
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        pass
+
+
+class Parameter:
+    """The values of a parameter or an input on some days."""
+
+    def __init__(self, name: sympy.Symbol, days: Array, courses: Courses) -> None:
+        self._days, self._parameters = days, DailyParameters([name], days, courses)
+
+    def values(self, point: Point) -> Array:
+        return self._parameters.values(point)[0]
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        derivatives = np.zeros((len(self._days), directions.shape[1]))
+        self._parameters.push([np.ones(1)], directions, derivatives)
+        return derivatives
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        self._parameters.pull([np.ones(1)], by_values, gradient)
+
+
+@dataclass(frozen=True)
 class Summed:
     """A matrix times the values of another stage, which is how a delay or a window acts."""
 
@@ -130,7 +177,7 @@ class Weighted:
     def __init__(self, source: Stage, weight: sympy.Expr, days: Array, courses: Courses) -> None:
         names = tuple(sympy.ordered(weight.free_symbols))
         self._source, self._weight = source, _Function(weight, names)
-        self._parameters = _Parameters(names, days, courses)
+        self._parameters = DailyParameters(names, days, courses)
 
     def values(self, point: Point) -> Array:
         return self._weight(*self._parameters.values(point))[0] * self._source.values(point)
@@ -149,46 +196,46 @@ class Weighted:
 
 
 class Evaluated:
-    """A formula of other stages' values and of the parameters, day by day."""
+    """A formula of other stages' values, row by row. Each row ends on one of the `days`."""
 
     def __init__(
-        self, sources: Sequence[Stage], formula: Formula, days: Array, courses: Courses
+        self, sources: Mapping[sympy.Symbol, Stage], formula: Formula, days: Array
     ) -> None:
-        self._sources, self._formula, self._days = sources, formula, days
-        self._function = _Function(formula.expression, (*formula.arguments, *formula.parameters))
-        self._parameters = _Parameters(formula.parameters, days, courses)
+        self._sources, self._formula, self._days = list(sources.values()), formula, days
+        self._function = _Function(formula.expression, tuple(sources))
+        self._is_amount = [name in formula.arguments for name in sources]
 
     def values(self, point: Point) -> Array:
         arguments = self._arguments(point)
-        values = self._function(*arguments)[0]
+        values = self._function(*arguments)[0] + np.zeros((len(self._days), point.states.shape[1]))
         if point.is_checked:
             self._check(values, arguments)
         return values
 
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
-        by_sources, by_parameters = self._partials(point)
         derivatives = np.zeros((len(self._days), directions.shape[1]))
-        for partial, source in zip(by_sources, self._sources, strict=True):
+        for partial, source in zip(self._partials(point), self._sources, strict=True):
             derivatives += partial * source.push(point, tangents, directions)
-        self._parameters.push(by_parameters, directions, derivatives)
         return derivatives
 
     def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        by_sources, by_parameters = self._partials(point)
-        for partial, source in zip(by_sources, self._sources, strict=True):
+        for partial, source in zip(self._partials(point), self._sources, strict=True):
             source.pull(point, partial * by_values, gradient)
-        self._parameters.pull(by_parameters, by_values, gradient)
 
     def _arguments(self, point: Point) -> list[Array]:
         # The solver may take an empty compartment a little below zero, where it has no root.
-        amounts = [np.maximum(source.values(point), 0) for source in self._sources]
-        return [*amounts, *self._parameters.values(point)]
+        pairs = zip(
+            (source.values(point) for source in self._sources), self._is_amount, strict=True
+        )
+        return [np.maximum(values, 0) if is_amount else values for values, is_amount in pairs]
 
-    def _partials(self, point: Point) -> tuple[list[Array], list[Array]]:
-        arguments, count = self._arguments(point), len(self._sources)
-        partials = self._function(*arguments)[1:]
-        pairs = zip(partials[:count], arguments[:count], strict=True)
-        return [np.where(amount > 0, partial, 0) for partial, amount in pairs], partials[count:]
+    def _partials(self, point: Point) -> list[Array]:
+        arguments = self._arguments(point)
+        triples = zip(self._function(*arguments)[1:], arguments, self._is_amount, strict=True)
+        return [
+            np.where(values > 0, partial, 0) if is_amount else partial
+            for partial, values, is_amount in triples
+        ]
 
     def _check(self, values: Array, arguments: list[Array]) -> None:
         is_senseless = ~(np.isfinite(values) & (values >= -ROUNDING))
@@ -198,7 +245,9 @@ class Evaluated:
             return
         row, draw = np.argwhere(is_senseless)[0]
         named = zip(self._function.names, arguments, strict=True)
-        where = ", ".join(f"{name} = {argument[row, draw]:.4g}" for name, argument in named)
+        where = ", ".join(
+            f"{name.name.strip('[]')} = {each[row, draw]:.4g}" for name, each in named
+        )
         fault, advice = (
             (f"is negative ({values[row, draw]:.3g})", "Narrow the priors, or use max(…, 0).")
             if np.isfinite(values[row, draw])
@@ -211,7 +260,7 @@ class Evaluated:
         )
 
 
-class _Parameters:
+class DailyParameters:
     """The values that some parameters and inputs have on some days."""
 
     def __init__(self, names: Sequence[sympy.Symbol], days: Array, courses: Courses) -> None:

@@ -1,0 +1,99 @@
+"""The stage that spreads each day's values by a lag or a stay whose parameters are estimated."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from epiphase.base.arrays import Array
+from epiphase.base.origins import ConfigError
+from epiphase.observations.delays import EstimatedDelay
+from epiphase.observations.stages import DailyParameters, Point, Stage
+from epiphase.parameters.courses import Courses
+
+
+class Convolved:
+    """The convolution of a `source`, which has a value for each of the `days` from day 0 on.
+
+    With R(k) for the weight of day k and all later ones, and w(k) = R(k) − R(k + 1), it is
+    y(d) = R(d) x(0) + Σ w(k) x(d − k) over k < d. So the days before the run are like its day 0.
+
+    In a fit the parameters are constant. If a scenario changes them, each day's events keep the
+    distribution of their own day.
+    """
+
+    def __init__(self, source: Stage, delay: EstimatedDelay, days: Array, courses: Courses) -> None:
+        self._source, self._delay, self._days = source, delay, len(days)
+        self._daily = DailyParameters(delay.parameters, days, courses)
+        self._first = DailyParameters(delay.parameters, days[:1], courses)
+        self._is_named = np.array([moment.is_Symbol for moment in delay.moments])
+
+    def values(self, point: Point) -> Array:
+        source, moments = self._source.values(point), self._moments(self._daily.values(point))
+        if point.is_checked and (moments <= 0).any():
+            message = "its mean and its standard deviation must stay above 0 days."
+            raise ConfigError(self._delay.place, message)
+        spread = _convolve(self._remaining(moments[..., 0, :])[0], source)
+        is_changed = np.abs(np.diff(moments, axis=1)).sum(axis=0) > 0
+        for draw in np.flatnonzero(is_changed.any(axis=0)):
+            firsts = np.append(0, np.flatnonzero(is_changed[:, draw]) + 1)
+            cohorts = np.zeros((self._days, len(firsts)))
+            for column, (first, end) in enumerate(pairwise([*firsts, self._days])):
+                cohorts[first:end, column] = source[first:end, draw]
+            remaining = self._remaining(moments[:, firsts, draw])[0]
+            spread[:, draw] = _convolve(remaining, cohorts).sum(axis=1)
+        return spread
+
+    def push(self, point: Point, tangents: Array, directions: Array) -> Array:
+        remaining, partials = self._linearised(point)
+        by_source = self._source.push(point, tangents, directions)
+        derivatives = _convolve(np.broadcast_to(remaining, by_source.shape), by_source)
+        self._first.push(partials, directions, derivatives)
+        return derivatives
+
+    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
+        remaining, partials = self._linearised(point)
+        by_source = np.empty_like(by_values)
+        by_source[0] = (remaining * by_values).sum(axis=0)
+        by_source[1:] = _causal(-np.diff(remaining, axis=0), by_values[:0:-1])[::-1]
+        self._source.pull(point, by_source, gradient)
+        totals = [(partial * by_values).sum(axis=0, keepdims=True) for partial in partials]
+        self._first.pull(totals, np.ones(1), gradient)
+
+    def _linearised(self, point: Point) -> tuple[Array, list[Array]]:
+        """R by [day, draw], and the values' derivatives by each parameter."""
+        mean, sd = self._moments(self._first.values(point))[:, 0]
+        remaining, *slopes = self._delay.remaining(self._days - 1, mean, sd, with_slopes=True)
+        source = self._source.values(point)
+        return remaining, [_convolve(slopes[i], source) for i in np.flatnonzero(self._is_named)]
+
+    def _remaining(self, moments: Array) -> Array:
+        return self._delay.remaining(self._days - 1, moments[0], moments[1])
+
+    def _moments(self, parameters: Array) -> Array:
+        """The mean and the standard deviation by [moment, day, draw]."""
+        moments = np.empty((2, *parameters.shape[1:]))
+        moments[self._is_named] = parameters
+        for index in np.flatnonzero(~self._is_named):
+            moments[index] = float(self._delay.moments[index])
+        return moments
+
+
+def _convolve(remaining: Array, source: Array) -> Array:
+    """Each column of the `source`, spread by the weights that its own column of R gives."""
+    spread = remaining * source[0]
+    spread[1:] += _causal(-np.diff(remaining, axis=0), source[1:])
+    return spread
+
+
+def _causal(weights: Array, values: Array) -> Array:
+    """The convolution of each pair of columns.
+
+    The sums are direct. Fourier's transform would let the rounding of a peak swamp the first small
+    counts, and a later day that is not a number would spoil the earlier ones.
+    """
+    sums, days = np.empty_like(values), len(values)
+    if days:
+        lengths = days - (weights[::-1] != 0).argmax(axis=0)
+        for column, length in enumerate(lengths):
+            sums[:, column] = np.convolve(values[:, column], weights[:length, column])[:days]
+    return sums
