@@ -106,11 +106,12 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
 def _strained_priors(fitted: Fitted) -> list[str]:
     """The unknowns whose posterior mean lies far out in their prior.
 
-    A walk's steps are judged by their standard deviation, and error scales not at all.
+    A walk's steps are judged by their standard deviation, and delays and error scales not at all.
     """
     posterior = fitted.posterior
     names = [
-        None if unknown.kind == "walk" else unknown.name for unknown in posterior.epidemic.unknowns
+        None if unknown.kind in ("walk", "delay") else unknown.name
+        for unknown in posterior.epidemic.unknowns
     ]
     names += [None if name.endswith("_scale") else name for name in posterior.scale_priors]
     pulls = zip(names, fitted.positions.mean(axis=0), strict=True)

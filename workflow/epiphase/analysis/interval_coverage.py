@@ -7,7 +7,6 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
-from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
 from epiphase.data.surveillance.reports import days_covered
 from epiphase.inference.epidemic import Run
 from epiphase.inference.fitted import fit
@@ -79,8 +78,7 @@ def check_outbreak(
     """
     log_scales = real.scales.values(position[real.size :])
     reports = simulate_reports(study, real, position[: real.size], log_scales, random)
-    shares = [beside(name, what) for name in study.observed for what in (SHARE, SHARE_CV)]
-    simulated = reports.join(table.filter([*study.inputs, *shares]), how="outer")
+    simulated = reports.join(table.filter(list(study.inputs)), how="outer")
     fitted = fit(
         _resurveyed(study, real, position[: real.size], random),
         simulated,

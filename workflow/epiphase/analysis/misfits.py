@@ -19,10 +19,12 @@ WEEKS_A_YEAR = 52
 def measure_misfits(fitted: Fitted) -> pd.DataFrame:
     """Tabulate each fitted series' errors at the posterior's median."""
     posterior, rows = fitted.posterior, []
-    curves = posterior.epidemic.collect(lambda run: run.series, fitted.thinned(200))
+    points = fitted.thinned(200)
+    curves = posterior.epidemic.collect(lambda run: run.series, points)
     log_scales, dates = np.median(fitted.log_scales, axis=0), fitted.study.dates
     for name, likelihood in posterior.series.items():
-        expected = np.median(likelihood.counts.expected(curves[name].T), axis=1)
+        expected = likelihood.counts.expected(curves[name].T).T
+        expected = np.median(expected * posterior.delay_factors(name, points), axis=0)
         counts = likelihood.counts.nearest(expected)
         reported = counts.values
         scales = log_scales[posterior.series_scales[name]]

@@ -27,6 +27,8 @@ COUNTED_DAYS = 365
 
 def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) -> str:
     """Say what the run gives, or raise InputError for one that is unsound or has no epidemic."""
+    if not any(prior.is_free for prior in study.priors.parameters.values()):
+        raise ConfigError(("priors",), "every parameter is fixed, so there is nothing to estimate.")
     check_days(study)
     study.check_inputs(table, population, area)
     trial = _Trial(study, table, population, area)

@@ -37,6 +37,7 @@ def predict_reports(
     reports = {}
     for name, expected in continuation.collect(read).items():
         ahead, fitted = np.split(expected, [len(ends)], axis=1)
+        fitted = fitted * initial_state.posterior.delay_factors(name, initial_state.points)
         log_scales = initial_state.log_scales[:, initial_state.posterior.series_scales[name]]
         reports[name] = likelihoods[name].forecast(log_scales, fitted, ends, ahead, random)
     return reports

@@ -11,7 +11,17 @@ from epiphase.settings.priors import WEEK, Name, Scale
 from epiphase.settings.series import Absent, AgeBands, Dated, Kind, Series, Where
 
 MOST_STEPS_PER_DAY = 200
-OVERDISPERSION = Scale(range=(0.001, 1), source="Vague.")
+# The keys that give the prior of a likelihood's scale, and the likelihoods that have each.
+SCALES = {
+    "overdispersion": ("negative_binomial", "beta_binomial"),
+    "sd": ("normal",),
+    "sigma": ("lognormal",),
+    "smooth_scale": ("correlated",),
+    "rough_scale": ("correlated",),
+}
+LikelihoodName = Literal[
+    "correlated", "negative_binomial", "poisson", "binomial", "beta_binomial", "normal", "lognormal"
+]
 
 
 class Observed(Series):
@@ -23,13 +33,18 @@ class Observed(Series):
 
     model: str | None = None
     lag: OptionalLag = None
+    stay: OptionalLag = None
     kind: Kind
     label: str = ""
     part_of: Name | None = None
     pool_days: int | None = Field(None, ge=1, le=31)
     # Any distribution that is registered may be named, so the name is checked with the model.
-    likelihood: Literal["correlated", "negative_binomial", "poisson"] | str = "correlated"
+    likelihood: LikelihoodName | str = "correlated"
     overdispersion: Scale | None = None
+    sd: Scale | None = None
+    sigma: Scale | None = None
+    smooth_scale: Scale | None = None
+    rough_scale: Scale | None = None
     weekday: bool = False
     log_above: float | None = Field(None, ge=1)
     skip_outages: bool = False
@@ -40,14 +55,21 @@ class Observed(Series):
         is_daily = self.weekday or self.likelihood != "correlated"
         return self.pool_days or (1 if is_daily else WEEK)
 
+    @property
+    def scales(self) -> dict[str, Scale]:
+        """The priors that are given for the likelihood's scales."""
+        return {name: prior for name in SCALES if (prior := getattr(self, name))}
+
     def entry(self, name: str) -> str:
         """The key under which the settings give the series `name`, before it was split by age."""
         return self.part_of if self.age_column and self.part_of else name
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.overdispersion and self.likelihood != "negative_binomial":
-            raise PlacedError(("overdispersion",), "this needs 'likelihood: negative_binomial'.")
+        for name in self.scales:
+            if self.likelihood not in SCALES[name]:
+                needed = " or ".join(f"'likelihood: {each}'" for each in SCALES[name])
+                raise PlacedError((name,), f"this needs {needed}.")
         if self.lag and not self.model:
             raise PlacedError(("lag",), "this needs the 'model' that the series lags behind.")
         if self.log_above and self.likelihood != "correlated":
@@ -58,6 +80,25 @@ class Observed(Series):
         is_by_week = is_long or (self.kind != "stock" and self.block_days % WEEK == 0)
         if self.weekday and is_by_week:
             raise PlacedError(("weekday",), "sums of whole weeks show no effect of the weekday.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_measurements(self) -> Self:
+        if self.is_count:
+            return self
+        for key in ("log_above", "skip_outages"):
+            if getattr(self, key):
+                raise PlacedError((key,), "this is for counts, not for shares or concentrations.")
+        if self.part_of and not self.age_column:
+            raise PlacedError(("part_of",), "shares and concentrations do not add up.")
+        if self.pool_days and self.kind != "daily":
+            raise PlacedError(("pool_days",), "of shares and concentrations, only days are pooled.")
+        if self.model and self.kind == "since_last":
+            raise PlacedError(
+                ("kind",),
+                "shares and concentrations need periods of one length. Use 'daily' or 'stock' "
+                "for samples of single days, or else the period's kind, such as 'weekly'.",
+            )
         return self
 
 

@@ -46,7 +46,8 @@ ARGUMENTS: dict[str, Kind] = {
 class BandedGradient:
     """The energy and its gradient, with one chain in each SIMD lane.
 
-    The smooth and the rough `correlations` are in LAPACK's band storage.
+    The smooth and the rough `correlations` are in LAPACK's band storage. Without a
+    `log_threshold`, what is expected has been transformed already.
     """
 
     def __init__(
@@ -54,7 +55,7 @@ class BandedGradient:
         correlations: tuple[Array, Array],
         least_variance: Array,
         reported: Array,
-        log_threshold: float,
+        log_threshold: float | None,
         arrays: ChainArrays,
     ) -> None:
         (width, counts), chains = correlations[0].shape, arrays.expected.shape[1]
@@ -69,11 +70,11 @@ class BandedGradient:
         distinct, patterns = np.unique(by_count, axis=0, return_inverse=True)
         constants = {"correlations": distinct, "patterns": patterns.ravel().astype(np.int64)}
         constants |= {"least_variance": least_variance, "reported": reported}
-        self.differentiate = _compiled(width, chains).bind(
+        self.differentiate = _compiled(width, chains, log_threshold is not None).bind(
             vars(arrays)
             | work
             | constants
-            | {"counts": counts, "log_threshold": np.array([log_threshold], float)}
+            | {"counts": counts, "log_threshold": np.array([log_threshold or 0], float)}
         )
 
     def energy(self) -> Array:
@@ -92,12 +93,12 @@ def _ring_size(width: int) -> int:
 
 
 @lru_cache(maxsize=64)
-def _compiled(width: int, chains: int) -> Compiled:
-    return _Recurrences(width, chains).compile()
+def _compiled(width: int, chains: int, transforms: bool) -> Compiled:
+    return _Recurrences(width, chains, transforms).compile()
 
 
 class _Recurrences(Routine):
-    def __init__(self, width: int, chains: int) -> None:
+    def __init__(self, width: int, chains: int, transforms: bool) -> None:
         super().__init__(chains, ARGUMENTS)
         self.width, counts = width, self.count("counts")
         self.factor = self.cells("factor").after(width * width)
@@ -106,7 +107,7 @@ class _Recurrences(Routine):
         self.by_variances = self.variables(2)
         self.by_variances[0] = self.by_variances[1] = 0
         for count in self.range(0, counts):
-            self._transform(count)
+            (self._transform if transforms else self._subtract)(count)
         for count in self.range(0, counts):
             self._prefetch(count + ROWS_AHEAD)
             self._forward(count)
@@ -126,6 +127,10 @@ class _Recurrences(Routine):
         transformed = (1 + 2 * (shifted + root) / log_threshold).log()
         self.innovations[count] = transformed - self.cells("reported")[count]
         self.cells("by_expected")[count] = 1 / root
+
+    def _subtract(self, count: Value) -> None:
+        self.innovations[count] = self.cells("expected")[count] - self.cells("reported")[count]
+        self.cells("by_expected")[count] = 1
 
     def _forward(self, count: Value) -> None:
         row, (smooth, rough) = self.variables(self.width), self._correlations(count)

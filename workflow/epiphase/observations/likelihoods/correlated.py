@@ -21,6 +21,7 @@ from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET,
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.likelihoods.interface import (
     ChainArrays,
+    ChainGradient,
     Distribution,
     InexactCounts,
     Residuals,
@@ -54,10 +55,14 @@ class CorrelatedErrors(Distribution):
         self.loose_scales = np.log([0.2, 0.6])
         least_log_threshold = LEAST_LOG_THRESHOLD["stock" if counts.is_stock else "events"]
         self.log_threshold = log_threshold or max(counts.values.max(), least_log_threshold)
+        self.lay_out(counts)
+
+    def lay_out(self, counts: Counts) -> None:
+        """Take these counts, and keep the transform."""
+        self.counts, days = counts, counts.ends
         self.reported = self.transform(counts.values)
-        days = counts.ends
         # LAPACK's band storage: row k holds the covariance of each count with the k-th after it.
-        in_range = np.searchsorted(days, days + correlation_range) - np.arange(len(days))
+        in_range = np.searchsorted(days, days + self.correlation_range) - np.arange(len(days))
         width = in_range.max(initial=1)
         later = np.arange(width)[:, None] + np.arange(len(days))
         lags = np.where(later < len(days), days[later.clip(max=len(days) - 1)] - days, np.inf)
@@ -66,10 +71,25 @@ class CorrelatedErrors(Distribution):
 
     @classmethod
     def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
-        return cls(counts, correlation_range, observed.log_above)
+        errors = cls(counts, correlation_range, observed.log_above)
+        return errors.with_priors(cls.listed_priors(observed))
+
+    @classmethod
+    def suits(cls, observed: Observed) -> bool:
+        return True
+
+    @classmethod
+    def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
+        return observed.scales
+
+    @property
+    def wanders(self) -> bool:
+        """Whether the rough part of the errors is a wandering level, or else independent."""
+        return self.counts.is_stock
 
     def for_counts(self, counts: Counts) -> Self:
-        return type(self)(counts, self.correlation_range, self._given_log_threshold)
+        other = type(self)(counts, self.correlation_range, self._given_log_threshold)
+        return other.with_priors(self.scale_priors)
 
     def inexact(self, rows: Array) -> InexactCounts:
         return _TransformedIntervals(self, self.counts.subset(rows))
@@ -92,14 +112,24 @@ class CorrelatedErrors(Distribution):
 
     def known_variance(self, counts: Counts) -> Array:
         """The least variance, and that of an incomplete count's reported share."""
-        share_sd = counts.share_cvs * counts.values * self.derivative(counts.values)
-        return self.least_variance(counts.values) + share_sd**2
+        return self.least_variance(counts.values) + self.share_variance(counts)
+
+    def share_variance(self, counts: Counts) -> Array:
+        return (counts.share_cvs * counts.values * self.derivative(counts.values)) ** 2
+
+    def weekly_variance(self, single: Array, ends: Array) -> Array:
+        """The least variance of the weeks up to `ends`, each of whose counts should be `single`."""
+        return self.least_variance(single.clip(0)) / self.counts.in_a_week
+
+    def half_steps(self, counts: Counts) -> Array | float:
+        """How far beyond its interval a count may have been, before it was rounded."""
+        return counts.unit.step / 2
 
     def correlations(self, lags: Array) -> tuple[Array, Array]:
         """The smooth (Wendland's) and rough (Askey's, or none) correlations at lags in days."""
         near = 1 - np.minimum(np.abs(lags) / self.correlation_range, 1)
         smooth = near**4 * (5 - 4 * near)
-        rough = near**2 if self.counts.is_stock else (lags == 0).astype(float)
+        rough = near**2 if self.wanders else (lags == 0).astype(float)
         return smooth, rough
 
     def factor(self, log_scales: Array) -> Array:
@@ -133,10 +163,13 @@ class CorrelatedErrors(Distribution):
         squares = (whiten(factor, self.misfits(expected, spread)) ** 2).sum(axis=1)
         return float(_deviance(squares).sum() + 2 * np.log(factor[0]).sum())
 
-    def for_chains(self, arrays: ChainArrays) -> BandedGradient:
+    def for_chains(self, arrays: ChainArrays) -> ChainGradient:
+        return self.banded(arrays, self.log_threshold)
+
+    def banded(self, arrays: ChainArrays, log_threshold: float | None) -> BandedGradient:
         correlations = self._smooth, self._rough
         return BandedGradient(
-            correlations, self._least_variance, self.reported, self.log_threshold, arrays
+            correlations, self._least_variance, self.reported, log_threshold, arrays
         )
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
@@ -145,23 +178,30 @@ class CorrelatedErrors(Distribution):
 
     def extra_variances(self, log_scales: Array, expected: Array) -> Array:
         """The rough part of the errors of events. No part of a stock's errors is independent."""
-        if self.counts.is_stock:
+        if self.wanders:
             return np.zeros(len(expected))
         return np.exp(2 * log_scales[1]) / self.derivative(expected) ** 2
 
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         ideal = self.for_counts(replace(self.counts, values=expected))
         innovations = random.standard_t(DEGREES_OF_FREEDOM, len(expected))
-        return ideal.invert(ideal.reported + colour(ideal.factor(log_scales), innovations)).round()
+        values = ideal.invert(ideal.reported + colour(ideal.factor(log_scales), innovations))
+        return self.counts.unit.rounded(values)
 
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
+        later = np.full(expected.shape[1], self.counts.ends[-1] + 1)
+        return self.predict_on(log_scales, expected, later, random)
+
+    def predict_on(
+        self, log_scales: Array, expected: Array, ends: Array, random: np.random.Generator
+    ) -> Array:
         smooth, rough = np.exp(2 * log_scales.T)[..., None]
         # A sum of counts is transformed by its mean, and averages the rough part of their errors.
-        parts = self.counts.in_a_week
-        single = expected / parts
-        spread = np.sqrt(smooth + (rough + self.least_variance(single)) / parts)
+        parts, summed = self.counts.in_a_week, self.counts.summed_in_a_week
+        single = expected / summed
+        spread = np.sqrt(smooth + rough / parts + self.weekly_variance(single, ends))
         noise = spread * random.standard_t(DEGREES_OF_FREEDOM, (len(expected), 1))
-        return parts * self.invert(self.transform(single) + noise)
+        return summed * self.invert(self.transform(single) + noise)
 
     def forecast(
         self,
@@ -173,11 +213,11 @@ class CorrelatedErrors(Distribution):
     ) -> Array:
         """The part of the present error that will persist is carried forward."""
         # A week of shorter counts is taken as so many times their mean, in the middle of the week.
-        parts = self.counts.in_a_week
-        single, days = ahead / parts, ends - WEEK * (1 - 1 / parts) / 2
+        parts, summed = self.counts.in_a_week, self.counts.summed_in_a_week
+        single, days = ahead / summed, ends - WEEK * (1 - 1 / parts) / 2
         correlations = self.correlations(self.counts.ends[:, None] - days)
         misfits = self.transform(fitted) - self.reported
-        centres, variances = self.transform(single), self.least_variance(single.clip(0)) / parts
+        centres, variances = self.transform(single), self.weekly_variance(single, ends)
         distinct, groups = np.unique(log_scales, axis=0, return_inverse=True)
         for group, scales in enumerate(distinct):
             rows, factor, (smooth, rough) = groups == group, self.factor(scales), np.exp(2 * scales)
@@ -185,7 +225,7 @@ class CorrelatedErrors(Distribution):
             centres[rows] -= whiten(factor, misfits[rows].T).T @ links
             variances[rows] += smooth + rough / parts - (links**2).sum(axis=0)
         noise = np.sqrt(variances.clip(0)) * random.standard_t(DEGREES_OF_FREEDOM, ahead.shape)
-        return parts * self.invert(centres + noise)
+        return summed * self.invert(centres + noise)
 
     def _residuals(
         self, whitening: Callable[[Array], Array], expected: Array, derivatives: Array
@@ -204,8 +244,9 @@ class _TransformedIntervals(InexactCounts):
 
     def __init__(self, errors: CorrelatedErrors, counts: Counts) -> None:
         self.errors, (lower, upper) = errors, counts.bounds
-        self.lower = np.where(lower > 0, errors.transform(lower - 0.5), -np.inf)[:, None]
-        self.upper = errors.transform(upper + 0.5)[:, None]
+        half = errors.half_steps(counts)
+        self.lower = np.where(lower > 0, errors.transform(lower - half), -np.inf)[:, None]
+        self.upper = errors.transform(upper + half)[:, None]
         self.least_variance = errors.known_variance(counts)[:, None]
 
     def __call__(self, expected: Array, log_scales: Array) -> tuple[Array, Array, Array]:

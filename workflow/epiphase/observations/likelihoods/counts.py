@@ -8,11 +8,16 @@ import pandas as pd
 from scipy import sparse
 
 from epiphase.base.arrays import Array
+from epiphase.base.units import COUNT, Unit
+from epiphase.data.surveillance.delays import independent_cvs
 from epiphase.data.surveillance.outages import is_outage
 from epiphase.data.surveillance.reports import first_days, screen_history
 from epiphase.data.surveillance.slips.daily_rates import weekday_factors
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
+
+# A later week is taken to have the median denominator of so many last weeks.
+RECENT_WEEKS = 4
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,10 @@ class Counts:
     A suppressed count lies within its margin of its value. `shares` holds how much has been
     reported of each day that is incomplete, left out, or from before a change of reporting, and
     `share_cvs` the coefficient of variation that this leaves in each count.
+
+    The values may instead be shares or concentrations, in their `unit`. Their `weights` are then
+    their denominators, if they have any. One that `is_mean_of_days` averages the model's value of
+    each of its days, with the factors in `shares`.
     """
 
     is_stock: bool
@@ -34,9 +43,12 @@ class Counts:
     margins: Array = field(default_factory=lambda: np.zeros(1))
     share_cvs: Array = field(default_factory=lambda: np.zeros(1))
     shares: dict[int, float] = field(default_factory=dict)
+    unit: Unit = COUNT
+    weights: Array = field(default_factory=lambda: np.ones(1))
+    is_mean_of_days: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("margins", "share_cvs"):
+        for name in ("margins", "share_cvs", "weights"):
             object.__setattr__(self, name, getattr(self, name) * np.ones(len(self.ends)))
 
     @classmethod
@@ -73,7 +85,7 @@ class Counts:
         return sparse.csr_array((weights, (owners, days)), (len(lengths), last_day + 1))
 
     def subset(self, rows: Array) -> Self:
-        names = ("begins", "ends", "values", "margins", "share_cvs")
+        names = ("begins", "ends", "values", "margins", "share_cvs", "weights")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     @property
@@ -87,7 +99,26 @@ class Counts:
     @property
     def in_a_week(self) -> float:
         """How many counts make up what is shown and forecast: a week's events, or a day's stock."""
-        return 1 if self.is_stock else WEEK / float(np.median(self.ends - self.begins))
+        length = float(np.median(self.ends - self.begins))
+        if self.is_mean_of_days:
+            # Samples may be taken on some days of the week only.
+            gaps = np.diff(self.ends).clip(max=max(WEEK, length))
+            return WEEK / float(gaps.mean() if len(gaps) else length)
+        return WEEK / length if self.unit.adds_up and not self.is_stock else 1
+
+    @property
+    def summed_in_a_week(self) -> float:
+        """How many times the size of one count the value that is shown and forecast has."""
+        return self.in_a_week if self.unit.adds_up else 1
+
+    def weekly_weights(self, ends: Array) -> Array:
+        """The denominators of what is shown for the days `ends`, which may lie ahead."""
+        firsts = self.ends.searchsorted(self.ends - WEEK, "right")
+        totals, rows = np.append(0, self.weights.cumsum()), np.arange(len(firsts)) + 1
+        means = (totals[rows] - totals[firsts]) / (rows - firsts)
+        weekly = self.in_a_week * means if self.is_mean_of_days else self.weights
+        recent = np.median(weekly[self.ends > self.ends[-1] - RECENT_WEEKS * WEEK])
+        return np.interp(ends, self.ends, weekly, right=recent)
 
     def expected(self, curve: Any) -> Any:
         """What the counts should be, from a model's stock or running total by [day, ...]."""
@@ -116,6 +147,7 @@ def read_counts(
     """
     history = screen_history(table, name, observed, since)
     reports = history[history["in_study"]]
+    reports = reports.assign(cv=independent_cvs(table, name, reports["cv"]))
     if observed.kind == "daily" and observed.block_days >= WEEK:
         reports = _with_missing_days(reports)
     reports = reports.assign(end=(reports.index - (eve or table.index[0])).days)

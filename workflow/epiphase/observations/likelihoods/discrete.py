@@ -15,11 +15,12 @@ from epiphase.base.arrays import Array
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.likelihoods.independent import LEAST_MEAN, Independent
 from epiphase.observations.likelihoods.interface import InexactCounts, Residuals
-from epiphase.settings.estimate import OVERDISPERSION, Observed
+from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import Scale
 
 # Beyond this φ, the negative binomial is Poisson's to all the digits that can be computed.
 LARGEST_SIZE = 1e10
+OVERDISPERSION = Scale(range=(0.001, 1), source="Vague.")
 LOOSE_OVERDISPERSION = 0.3
 
 

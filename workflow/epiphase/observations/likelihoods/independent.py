@@ -2,18 +2,18 @@
 
 A new distribution is one small class, and one line in `registry.py`:
 
-    class LogNormal(Independent):
-        title = "lognormal"
-        scale_priors = {"sigma": Scale(range=(0.02, 1))}
+    class Gamma(Independent):
+        title = "gamma"
+        scale_priors = {"shape": Scale(range=(1, 1000))}
 
         @staticmethod
-        def log_density(value, mean, sigma):
-            error = (log(value / mean) + sigma**2 / 2) / sigma
-            return -(error**2) / 2 - log(value * sigma * sqrt(2 * pi))
+        def log_density(value, mean, shape):
+            ratio = shape * value / mean
+            return shape * log(ratio) - ratio - log(value) - loggamma(shape)
 
         @staticmethod
-        def draw(random, mean, sigma):
-            return mean * random.lognormal(-(sigma**2) / 2, sigma, mean.shape)
+        def draw(random, mean, shape):
+            return random.gamma(shape, mean / shape)
 
 Unless a method says otherwise, its arrays are by [count, chain] and by [scale, chain].
 """
@@ -57,7 +57,8 @@ class Independent(Distribution):
     `log_density(value, mean, ...)` returns a SymPy expression. It must be smooth in the mean and
     have one maximum there. `draw(random, mean, ...)` returns a NumPy array like `mean`. Both get
     the scales by name, and so too what is `known` of each count, such as a number of trials. A
-    distribution on the whole numbers sets `needs_whole_counts`.
+    distribution on the whole numbers sets `needs_whole_counts`, and one that is not for counts
+    alone says what it `suits`.
 
     A subclass may replace a derived method by a closed form that is quicker.
     """
@@ -73,11 +74,16 @@ class Independent(Distribution):
 
     @classmethod
     def of(cls, counts: Counts, observed: Observed, correlation_range: float) -> Self:
-        return cls(counts)
+        return cls(counts).with_priors(cls.listed_priors(observed))
 
     @classmethod
     def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
-        return cls.scale_priors
+        return {name: observed.scales.get(name, own) for name, own in cls.scale_priors.items()}
+
+    def with_priors(self, priors: dict[str, Scale]) -> Self:
+        other = super().with_priors(priors)
+        other.loose_scales = other._loose_scales()
+        return other
 
     def for_counts(self, counts: Counts) -> Self:
         other = copy(self)
@@ -147,20 +153,22 @@ class Independent(Distribution):
 
     def extra_variances(self, log_scales: Array, expected: Array) -> Array:
         means = self.means(expected[:, None])
-        return np.maximum(1 / self.information(means, log_scales[:, None]) - means, 0)[:, 0]
+        variances = 1 / self.information(means, log_scales[:, None])
+        return np.maximum(variances - self.counts.unit.counting_variance(means), 0)[:, 0]
 
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         return self._draw(random, expected[:, None], log_scales[:, None])[:, 0]
 
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
-        """A week's report is the sum of its counts, which are drawn with like means.
+        """A week's report is the sum or the mean of its counts, which are drawn with like means.
 
         If a week holds no whole number of counts, the noise of the nearest number is rescaled.
         """
-        parts = self.counts.in_a_week
-        drawn, single = max(round(parts), 1), expected.T / parts
+        parts, summed = self.counts.in_a_week, self.counts.summed_in_a_week
+        drawn, single = max(round(parts), 1), expected.T / summed
         total = sum(self._draw(random, single, log_scales.T) for _ in range(drawn))
-        reports = np.maximum(expected + (total - drawn * single).T * np.sqrt(parts / drawn), 0)
+        noise = (total - drawn * single).T * np.sqrt(parts / drawn) * (summed / parts)
+        reports = self.counts.unit.bounded(expected + noise)
         return reports.round() if self.needs_whole_counts else reports
 
     @property
@@ -169,6 +177,11 @@ class Independent(Distribution):
 
     def inexact(self, rows: Array) -> InexactCounts:
         return _Integrated(self.for_rows(rows))
+
+    def nodes(self, row: int) -> tuple[Array, Array]:
+        """The values and weights that integrate over the interval of one count."""
+        lower, upper = (bound[row] for bound in self.counts.bounds)
+        return _interval_nodes(lower, upper, self.counts.unit.step, self.needs_whole_counts)
 
     def _loose_scales(self) -> Array:
         """One prior standard deviation above each scale's median."""
@@ -202,12 +215,11 @@ class Independent(Distribution):
         excess, least = means - best, at("varying", best)
         squares = 2 * (at("varying", means) - least)
         # Near an exact fit, rounding would decide the deviance, and Taylor's series equals it.
-        series = excess * np.sqrt(at("curvature", best + excess / 3))
+        series = excess * np.sqrt(np.abs(at("curvature", best + excess / 3)))
         is_near = (squares <= 0) | (np.abs(squares - series**2) < ROUNDING * (1 + np.abs(least)))
         terms = np.where(is_near, series, np.copysign(np.sqrt(squares), excess))
-        slopes = np.where(
-            is_near, np.sqrt(at("curvature", best + 2 * excess / 3)), at("gradient", means) / terms
-        )
+        curvature = np.abs(at("curvature", best + 2 * excess / 3))
+        slopes = np.where(is_near, np.sqrt(curvature), at("gradient", means) / terms)
         return terms[:, 0], slopes * derivatives
 
 
@@ -263,8 +275,8 @@ class _Integrated(InexactCounts):
 
     def __init__(self, likelihood: Independent) -> None:
         counts, nodes = likelihood.counts, []
-        for lower, upper, cv in zip(*counts.bounds, counts.share_cvs, strict=True):
-            values, widths = _interval_nodes(lower, upper, likelihood.needs_whole_counts)
+        for row, cv in enumerate(counts.share_cvs):
+            values, widths = likelihood.nodes(row)
             factors, chances = _share_nodes(cv)
             pairs = np.reshape(np.meshgrid(values, factors), (2, -1))
             nodes.append(np.vstack([pairs, np.log(np.outer(chances, widths)).ravel()]))
@@ -294,8 +306,8 @@ class _Integrated(InexactCounts):
         return np.where(likelihood.counts.margins > 0, 0, np.minimum(least, 0))
 
 
-def _interval_nodes(lower: float, upper: float, is_whole: bool) -> tuple[Array, Array]:
-    """The values and weights for a suppressed count, which was rounded to a whole number."""
+def _interval_nodes(lower: float, upper: float, unit: float, is_whole: bool) -> tuple[Array, Array]:
+    """The values and weights for a suppressed count, which was rounded to a whole `unit`."""
     if is_whole:
         values = np.arange(round(lower), round(upper) + 1.0)
         return values, np.ones(len(values))
@@ -303,8 +315,8 @@ def _interval_nodes(lower: float, upper: float, is_whole: bool) -> tuple[Array, 
         return np.array([lower]), np.ones(1)
     # Tanh-sinh quadrature, whose nodes crowd toward the ends, where a density may be steep.
     lower, upper, (steps, step) = (
-        max(lower - 0.5, 0),
-        upper + 0.5,
+        max(lower - unit / 2, 0),
+        upper + unit / 2,
         np.linspace(-3, 3, 121, retstep=True),
     )
     shares = expit(np.pi * np.sinh(steps))

@@ -6,6 +6,7 @@ energy is −log likelihood. To add a distribution, see `Independent`, which der
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -16,6 +17,8 @@ from epiphase.observations.likelihoods.counts import Counts
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import Scale
 
+# A measurement's interval stands by its middle if it is narrower than this share of that.
+NARROW_INTERVAL = 0.2
 # From what the first few counts should be, and its derivatives by [count, unknown], to terms whose
 # squares sum to −2 log likelihood, less what depends on the scales alone, and their derivatives.
 Residuals = Callable[[Array, Array], tuple[Array, Array]]
@@ -54,6 +57,7 @@ class Likelihood(ABC):
         scale_priors: The priors of the distribution's own unknowns, which are positive.
         loose_scales: Logarithms of scales so large that the search for the mode is smooth.
         is_independent: Whether the errors of successive counts are taken to be independent.
+        dispersed_alternative: The title of a distribution that allows for more noise.
     """
 
     counts: Counts
@@ -61,6 +65,7 @@ class Likelihood(ABC):
     scale_priors: dict[str, Scale]
     loose_scales: Array
     is_independent: bool
+    dispersed_alternative = "negative binomial"
 
     @abstractmethod
     def log_densities(self, log_scales: Array, expected: Array) -> Array:
@@ -87,7 +92,7 @@ class Likelihood(ABC):
 
     @abstractmethod
     def extra_variances(self, log_scales: Array, expected: Array) -> Array:
-        """The variance of each count's independent noise, beyond that of a Poisson count."""
+        """The variance of each count's independent noise, beyond that of its unit's counting."""
 
     @abstractmethod
     def simulate(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
@@ -96,6 +101,12 @@ class Likelihood(ABC):
     @abstractmethod
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         """Draw a report for each `expected` by [draw, day], which is a stock or a week's events."""
+
+    def predict_on(
+        self, log_scales: Array, expected: Array, ends: Array, random: np.random.Generator
+    ) -> Array:
+        """Draw reports like `predict`, with the denominators that the days `ends` have had."""
+        return self.predict(log_scales, expected, random)
 
     def forecast(
         self,
@@ -128,6 +139,17 @@ class Distribution(Likelihood):
     """A likelihood that takes its counts as exact, and that a series can name."""
 
     needs_whole_counts = False
+    suited_for = "counts"
+
+    @classmethod
+    def suits(cls, observed: Observed) -> bool:
+        """Whether the distribution can describe a series. `suited_for` says it in words."""
+        return observed.is_count
+
+    @classmethod
+    def objection_to(cls, counts: Counts) -> str:
+        """Why the distribution cannot have given these values, or else an empty text."""
+        return ""
 
     @classmethod
     @abstractmethod
@@ -138,6 +160,12 @@ class Distribution(Likelihood):
     def listed_priors(cls, observed: Observed) -> dict[str, Scale]:
         """The priors of those scales that the report's table of priors lists."""
         return {}
+
+    def with_priors(self, priors: dict[str, Scale]) -> Self:
+        """The same distribution, with these priors in place of those of the same names."""
+        other = copy(self)
+        other.scale_priors = self.scale_priors | priors
+        return other
 
     @abstractmethod
     def for_counts(self, counts: Counts) -> Self:
@@ -153,7 +181,9 @@ class Distribution(Likelihood):
 
         An interval that is narrow beside the noise of counting stands by its middle.
         """
-        return 2 * self.counts.margins > np.sqrt(self.counts.values)
+        counts = self.counts
+        noise = np.sqrt(counts.values) if counts.unit.adds_up else NARROW_INTERVAL * counts.values
+        return 2 * counts.margins > noise
 
     @abstractmethod
     def inexact(self, rows: Array) -> InexactCounts:
