@@ -22,6 +22,11 @@ if SETTINGS["forecast"]:
     include: "workflow/rules/analysis/forecast.smk"
 
 
+if SETTINGS["compare_series"]:
+
+    include: "workflow/rules/analysis/series_comparison.smk"
+
+
 if PROJECT.sources:
 
     include: "workflow/rules/analysis/download.smk"

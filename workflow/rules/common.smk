@@ -59,6 +59,7 @@ BACKTEST_WARNINGS = "results/forecast/backtest_warnings.csv"
 STUDY_SUMMARY = tables("estimate", "series priors measure_days comparisons")
 ESTIMATE_SUMMARY = [*STUDY_SUMMARY, *BACKTEST_SCORES]
 POOLING = tables("pooling", "common messages foreseen doubts convergence")
+SERIES_COMPARISON = tables("series_comparison", "summary reproduction")
 COVERAGE = tables("coverage", "summary quantities checks")
 MODE_SPEED = tables("benchmarks", "speed speed_forms")
 SAMPLING_SPEED = tables("benchmarks", "sampling sampling_runs")
@@ -84,6 +85,12 @@ if SETTINGS["forecast"]:
     )
     UNDRAWN_RESULTS.append(HUB)
     AREA_STEPS.append("forecast")
+if SETTINGS["compare_series"]:
+    CHAPTERS["series_comparison"] = (
+        "analysis.figures.series_comparison",
+        [*SERIES_COMPARISON, *STUDY_SUMMARY],
+    )
+    AREA_STEPS.append("series_comparison")
 
 
 # Not worth a place in a cluster's queue.

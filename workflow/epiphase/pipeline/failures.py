@@ -20,12 +20,14 @@ STEPS = {
     "forecast_area": "forecast",
     "backtest_area": "backtest",
     "check_intervals": "test of the intervals",
+    "compare_series": "comparison of the series",
 }
 # An area that fails in one of these lacks only the named folder. Any other failure costs it all.
 _SEPARABLE = {
     "forecast_area": "forecast",
     "backtest_area": "backtest",
     "check_intervals": "intervals",
+    "compare_series": "series_comparison",
 }
 _OPENING = "epiphase: "
 _UNKNOWN_CAUSE = "the job ended without a message. It may have run out of memory or time."

@@ -46,6 +46,7 @@ class Config(StudySettings):
     scenarios: Scenarios = []
     past_scenarios: PastScenarios = []
     backtest: Backtest | None = None
+    compare_series: bool = False
     comparisons: list[Comparison] = []
     simulated_outbreaks: int = Field(20, ge=1, le=10_000)
 
@@ -141,6 +142,9 @@ class Config(StudySettings):
         sums = {each.part_of for each in self.observed.values() if each.model and each.part_of}
         for name in sorted(set(RESERVED) & {*self.observed, *sums}):
             raise PlacedError(("observed", name), TAKEN_BY_RESULT)
+        wholes = {self.observed[name].part_of or name for name in self.fitted}
+        if self.compare_series and len(wholes) < 2:
+            raise PlacedError(("compare_series",), "this needs two fitted series or more.")
 
     def _check_forecasts(self) -> None:
         if forecast := self.filled_forecast:
