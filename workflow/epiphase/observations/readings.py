@@ -15,6 +15,7 @@ import sympy
 from scipy import sparse
 
 from epiphase.base.arrays import Array
+from epiphase.base.units import COUNT, Unit
 from epiphase.model.expressions import symbol
 from epiphase.observations.convolution import Convolved
 from epiphase.observations.delays import AnyDelay, Delay, EstimatedDelay
@@ -32,6 +33,7 @@ from epiphase.observations.stages import (
     Weighted,
 )
 from epiphase.parameters.courses import Courses
+from epiphase.settings.priors import WEEK
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ class Reading:
         period_days: If this is given, the formulas are applied once to the totals and means of a
             period, and not day by day. The result is a level, such as a share. The period is a
             count's own window, or else these days up to the day that is read. With 0 days, it is
-            the end of that day.
+            the end of that day. With 1, the days of a count, or of the week up to the day that is
+            read, are averaged.
+        unit: The unit of what is read.
     """
 
     is_stock: bool
@@ -88,6 +92,7 @@ class Reading:
     opening: Terms = field(default_factory=dict)
     formulas: tuple[tuple[Formula, Reporting], ...] = ()
     period_days: int | None = None
+    unit: Unit = COUNT
 
     @classmethod
     def sum_of(cls, parts: Sequence[Self]) -> Self:
@@ -98,6 +103,7 @@ class Reading:
             collect_terms(term for part in parts for term in part.opening.items()),
             tuple(formula for part in parts for formula in part.formulas),
             parts[0].period_days,
+            parts[0].unit,
         )
 
     @property
@@ -257,6 +263,8 @@ class _Layout:
             if self.reading.period_days is None:
                 daily = partial(self._daily_formula, formula, reporting)
                 yield self._reported(daily, reporting, self.counts)
+            elif self.reading.period_days == 1:
+                yield self._mean_of_days(formula, reporting)
             else:
                 yield self._formula_of_periods(formula, reporting, self.reading.period_days)
 
@@ -315,6 +323,20 @@ class _Layout:
             return evaluated
         shares = [counts.shares.get(day, 1.0) for day in range(self.last_shown + 1)]
         return Summed(sparse.diags_array(means @ np.array(shares)), evaluated)
+
+    def _mean_of_days(self, formula: Formula, reporting: Reporting) -> Stage:
+        """Apply a formula to each day by itself, and take the mean with the counts' `shares`."""
+        counts = self.counts
+        begins = counts.ends - WEEK if counts.is_stock else counts.begins
+        totals = _periods(begins, counts.ends, self.last_shown)
+        shares = [counts.shares.get(day, 1.0) for day in range(self.last_shown + 1)]
+        means = sparse.diags_array(1 / totals.sum(axis=1)) @ totals @ sparse.diags_array(shares)
+
+        def daily(days: Array) -> Stage:
+            layout = _Layout(self.reading, Counts.days(True, days), self.courses)
+            return layout._formula_of_periods(formula, reporting, 1)
+
+        return Summed.over(means, daily)
 
     def _daily_from_first(
         self, formula: Formula, name: sympy.Symbol, spans_days: bool, days: Array

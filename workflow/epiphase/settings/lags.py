@@ -53,6 +53,22 @@ class Lag(Document):
         keys = [key for key in MOMENTS if isinstance(getattr(self, key), Prior)]
         return self.model_copy(update={key: f"{prefix}_{key}" for key in keys})
 
+    def in_words(self) -> str:
+        """The rest of a sentence that begins "The lag". Priors in place must have been named."""
+        if self.days is not None:
+            return f"is {self.days} day{'' if self.days == 1 else 's'}"
+        if self.shares:
+            mean = sum(day * share for day, share in enumerate(self.shares)) / sum(self.shares)
+            return f"follows a table of shares, whose mean is {mean:.3g} days"
+        mean_days, sd_days = (
+            f"{given:g} days" if isinstance(given, float) else f"the parameter {given}"
+            for given in (self.mean_days, self.sd_days)
+        )
+        return (
+            f"has a {self.distribution or 'gamma'} distribution, whose mean is {mean_days} and "
+            f"whose standard deviation is {sd_days}"
+        )
+
     @field_validator("days", mode="before")
     @classmethod
     def _read_days(cls, given: Any) -> Any:
@@ -120,3 +136,21 @@ OptionalLag = Annotated[Lag | None, BeforeValidator(_spell_out)]
 def durations_of(series: Document) -> dict[str, Lag]:
     """A series' lag and its stay, as far as it has them, by their keys."""
     return {key: value for key, value in series if isinstance(value, Lag)}
+
+
+def priors_in_place(name: str, series: Document) -> dict[str, Prior]:
+    """The priors within a series' lag and stay, under such names as `beds_stay_mean_days`."""
+    parts = (given.priors(f"{name}_{key}") for key, given in durations_of(series).items())
+    return {parameter: prior for part in parts for parameter, prior in part.items()}
+
+
+def parameters_of(name: str, series: Document) -> list[str]:
+    """The parameters of a series' lag and stay, whether they are named or given in place."""
+    named = [each for given in durations_of(series).values() for each in given.parameters.values()]
+    return [*named, *priors_in_place(name, series)]
+
+
+def describe_durations(name: str, series: Document) -> dict[str, str]:
+    """A series' lag and its stay `in_words`, by their keys."""
+    given = durations_of(series)
+    return {key: each.naming_priors(f"{name}_{key}").in_words() for key, each in given.items()}
