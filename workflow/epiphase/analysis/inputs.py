@@ -8,6 +8,7 @@ from epiphase.analysis.pooling import SiteApproximation
 from epiphase.base.tables import Tables, labelled, read_table
 from epiphase.data.surveillance.areas import by_date, select_area
 from epiphase.inference.assembly import assemble
+from epiphase.inference.implied import with_implied_series
 from epiphase.inference.study import Study
 from epiphase.model.mixing import read_mixing
 from epiphase.model.system import load_model
@@ -30,6 +31,7 @@ def read_study(job: Job) -> Study:
     if settings.ages:
         mixing = read_mixing(settings.ages.groups, *map(read_table, job.input.ages))
     study = assemble(load_model(job.files.model), settings, defaults, period, mixing)
+    study = with_implied_series(study, getattr(job.settings, "implied", []))
     return study.in_area(job.settings.area) if hasattr(job.settings, "area") else study
 
 
