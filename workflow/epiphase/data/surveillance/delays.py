@@ -1,6 +1,9 @@
-"""Find how much of each recent count has been reported, from a given delay or from the vintages."""
+"""Find how much of each recent count has been reported, from a given delay or from the vintages.
 
-import math
+The logarithms of estimated shares are jointly normal. They stray from those in the table of
+observations by `errors @ z`, where `z` is standard normal, and each by an independent remainder.
+"""
+
 from datetime import date
 from itertools import count, takewhile
 
@@ -9,19 +12,15 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
-from epiphase.data.surveillance.reports import calendar_of, days_covered
-from epiphase.settings.priors import WEEK
+from epiphase.data.surveillance.delay_model import predict_log_shares
+from epiphase.data.surveillance.reports import days_covered
+from epiphase.data.surveillance.vintages import LONGEST_DELAY_DAYS as LONGEST_DELAY_DAYS
+from epiphase.data.surveillance.vintages import Triangle
 from epiphase.settings.series import Series
 
-# Counts older than LONGEST_DELAY_DAYS are taken as complete. Delays change, so only the vintages of
-# the last RECENT_DAYS are compared.
-LONGEST_DELAY_DAYS, RECENT_DAYS = 56, 84
-FEWEST_VINTAGES, FEWEST_ON_ONE_WEEKDAY, FEWEST_EVENTS = 2, 4, 10
 # A share this near to 1 is not worth allowing for.
 NEARLY_COMPLETE = 0.01
-# A vintage that brings more than this share of all late events is a one-off revision, not a delay.
-ONE_REVISION = 2 / 3
-# A count that is less complete or less certain says nothing, and is left out.
+# A count that is less complete or less certain says next to nothing, and is left out.
 LEAST_SHARE, LARGEST_CV = 0.1, 0.5
 # Each error is an unknown of the fit. So many are kept as hold this part of the variance.
 MOST_ERRORS, KEPT_VARIANCE = 12, 0.995
@@ -47,90 +46,26 @@ def given_shares(dates: pd.DatetimeIndex, series: Series, last: pd.Timestamp) ->
 
 
 def estimate_shares(vintages: pd.DataFrame, series: Series) -> pd.DataFrame | None:
-    """Estimate the reported share of each incomplete count from a table by [vintage, date].
+    """Estimate the incomplete counts' shares and their errors from a table by [vintage, date].
 
-    The share at a given age is what earlier vintages held of their counts of that age, divided by
-    what those counts have since come to. Those counts are older but may be incomplete too, so the
-    ages are taken from the oldest down. That is the chain-ladder method, and it allows for the
-    right truncation of the delays. The result is None if there are too few vintages or events.
+    The result is None if there are too few vintages or events.
     """
-    last, step = vintages.index[-1], series.days if series.counts_new_events else 1
-    dates = calendar_of(
-        vintages.columns[-1], vintages.columns[0], last + pd.Timedelta(days=31), series
-    )
-    values = vintages.reindex(columns=dates)
-    if series.kind == "total":
-        values = values - values.ffill(axis=1).shift(axis=1)
-    earlier = values.index[:-1][
-        (last - values.index[:-1]).days <= max(RECENT_DAYS, 6 * (step or 31))
-    ]
-    alike = earlier[earlier.day_of_week == last.weekday()]
-    earlier = alike if len(alike) >= FEWEST_ON_ONE_WEEKDAY else earlier
-    values = _without_one_revision(values.loc[[*earlier, last]], max(step or 31, WEEK))
-    # A position counts dates, so that weekly vintages need not come on one day of the week.
-    now = dates.searchsorted(last, "right")
-    lags = now - dates.searchsorted(earlier, "right")
-    seen, lags, latest = (
-        values.loc[earlier].to_numpy()[lags > 0],
-        lags[lags > 0],
-        values.iloc[-1].to_numpy(),
-    )
-    oldest = max(now - math.ceil(LONGEST_DELAY_DAYS / (step or WEEK * 4)), 0)
-    estimates = np.tile([1.0, 0, 0], (len(dates), 1))
-    is_known = False
-    for position in range(oldest, np.flatnonzero(np.isfinite(latest)).max(initial=-1) + 1):
-        rows = np.flatnonzero(lags <= position)
-        positions = position - lags[rows]
-        with np.errstate(all="ignore"):
-            finals = latest[positions] / estimates[positions, 0]
-        estimate = _pooled_share(seen[rows, positions], finals)
-        is_known = estimate is not None if np.isfinite(latest[position]) else is_known
-        estimates[position] = estimate or estimates[max(position - 1, 0)]
-    if not is_known:
+    if vintages.empty or not (
+        predicted := predict_log_shares(triangle := Triangle.of(vintages, series))
+    ):
         return None
-    shares, errors, cvs = estimates.T
-    differs = 1 - shares > np.maximum(NEARLY_COMPLETE, 2 * errors)
-    table = pd.DataFrame({SHARE: shares, SHARE_CV: cvs}, dates)
-    return _usable(table[np.maximum.accumulate(differs) & np.isfinite(latest)])
-
-
-def _without_one_revision(values: pd.DataFrame, days: int) -> pd.DataFrame:
-    """Treat a one-off revision as always known, so that it does not pass for a delay.
-
-    A delay shows in every vintage, whereas a revision raises the counts in just one.
-    """
-    ages = values.index[:-1].to_numpy()[:, None] - values.columns.to_numpy()
-    ages = ages / np.timedelta64(1, "D")
-    changes = np.nan_to_num(np.diff(values, axis=0)) * (ages >= 0)
-    newest = (values.iloc[-1].fillna(0).to_numpy() * ((ages >= 0) & (ages < days))).sum(axis=1)
-    if (newest >= FEWEST_EVENTS).sum() < FEWEST_ON_ONE_WEEKDAY:
-        return values
-    rises = changes.clip(0).sum(axis=1) / np.maximum(newest, FEWEST_EVENTS)
-    if rises.max() <= ONE_REVISION * rises.sum():
-        return values
-    return values + np.outer(np.arange(len(values)) <= rises.argmax(), changes[rises.argmax()])
-
-
-def _pooled_share(seen: Array, finals: Array) -> tuple[float, float, float] | None:
-    """Return the share of `finals` that was `seen`, its standard error, and its predictive CV.
-
-    Each vintage has a share of its own, as in DerSimonian and Laird's model of random effects, so
-    the CV is √(error² + variance between vintages) / share. The result is None if there are too few
-    vintages or events.
-    """
-    usable = np.isfinite(seen) & np.isfinite(finals) & (seen >= 0) & (finals > 0)
-    seen, finals = seen[usable], finals[usable]
-    if len(seen) < FEWEST_VINTAGES or finals.sum() < FEWEST_EVENTS:
-        return None
-    # Counts that were revised down were wrong, not late.
-    if not 0 < (pooled := seen.sum() / finals.sum()) < 1:
-        return min(pooled, 1), 0, 0
-    shares, binomial = seen / finals, pooled * (1 - pooled)
-    excess = (finals * (shares - pooled) ** 2).sum() - binomial * (len(seen) - 1)
-    between = max(excess, 0) / (finals.sum() - (finals**2).sum() / finals.sum())
-    weights = 1 / (binomial / finals + between)
-    share, error = min(np.average(shares, weights=weights), 1), weights.sum() ** -0.5
-    return share, error, math.sqrt(error**2 + between) / share
+    log_shares, covariance = predicted
+    sds = np.sqrt(covariance.diagonal())
+    # No vintage since such a count's date has brought anything.
+    shares = np.where(triangle.delays[-1] < 0, 0, np.exp(log_shares))
+    differs = np.hypot(1 - shares, sds) > NEARLY_COMPLETE
+    is_listed = np.maximum.accumulate(differs) & vintages.iloc[-1].notna().to_numpy()
+    table = _usable(pd.DataFrame({SHARE: shares, SHARE_CV: sds}, triangle.dates))
+    is_fitted = is_listed & (table[SHARE] > 0).to_numpy()
+    if is_fitted.any():
+        errors = _error_columns(covariance[np.ix_(is_fitted, is_fitted)])
+        table = table.join(pd.DataFrame(errors, triangle.dates[is_fitted]))
+    return table[is_listed]
 
 
 def _usable(shares: pd.DataFrame) -> pd.DataFrame:
@@ -138,7 +73,7 @@ def _usable(shares: pd.DataFrame) -> pd.DataFrame:
     return shares.mask((shares[SHARE] < LEAST_SHARE) | (shares[SHARE_CV] > LARGEST_CV), 0.0, axis=0)
 
 
-def error_columns(covariance: Array) -> dict[str, Array]:
+def _error_columns(covariance: Array) -> dict[str, Array]:
     """Return the principal components of the log shares' covariance, by the columns' names."""
     variances, directions = (each[..., ::-1] for each in np.linalg.eigh(covariance))
     kept = (variances.cumsum() - variances < KEPT_VARIANCE * variances.sum()).sum()

@@ -30,6 +30,7 @@ class PartlyExact(Likelihood):
         self.counts, self._whole = whole.counts, whole
         self.title, self.is_independent = whole.title, whole.is_independent
         self.scale_priors, self.loose_scales = whole.scale_priors, whole.loose_scales
+        self.dispersed_alternative = whole.dispersed_alternative
         self.inexact_rows = np.flatnonzero(whole.is_inexact)
         self.exact_rows = np.flatnonzero(~whole.is_inexact)
         self.exact = whole.for_rows(self.exact_rows) if len(self.exact_rows) else None
@@ -80,6 +81,11 @@ class PartlyExact(Likelihood):
 
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         return self._whole.predict(log_scales, expected, random)
+
+    def predict_on(
+        self, log_scales: Array, expected: Array, ends: Array, random: np.random.Generator
+    ) -> Array:
+        return self._whole.predict_on(log_scales, expected, ends, random)
 
     def forecast(
         self,

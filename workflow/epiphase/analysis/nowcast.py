@@ -1,0 +1,64 @@
+"""Tabulate what each incomplete count will come to, beside what has been reported of it."""
+
+import numpy as np
+import pandas as pd
+
+from epiphase.analysis.weekly import weekly_reports
+from epiphase.base.arrays import Array
+from epiphase.base.names import job_seed
+from epiphase.base.tables import Tables
+from epiphase.data.surveillance.columns import SHARE, column_beside
+from epiphase.inference.fitted import Fitted
+from epiphase.inference.quantities import interval
+from epiphase.observations.completion import PartialCounts
+from epiphase.projection.initial_state import InitialState
+from epiphase.projection.nowcast import Completion
+from epiphase.settings.priors import WEEK
+from epiphase.settings.series import ROLLING_KINDS
+
+COLUMNS = ["series", "date", "reported", "median", "lower", "upper"]
+
+
+def nowcast(fitted: Fitted | InitialState) -> Tables:
+    """Return the `nowcast` of each incomplete value as the file has it, and `nowcast_weeks`.
+
+    The latter is of a series as it is shown and forecast: a day's stock, or a week's events.
+    """
+    fit, by_date, by_week = InitialState.of(fitted), [], []
+    table = fit.study.known(fit.table)
+    for name in fit.posterior.series:
+        series = fit.study.observed[name]
+        shares = column_beside(table, name, SHARE, np.nan).loc[fit.study.days[0] :]
+        if not series.is_count or shares.isna().all():
+            continue
+        completion = Completion(fit, name)
+        # The same draws of a fit give the same numbers, in the estimate and in its forecast.
+        random = np.random.default_rng(job_seed(0, f"nowcast {name}"))
+        counts, to_come = completion.counts, completion.to_come(random)
+        reported = pd.Series(counts.published, counts.dates)[counts.is_incomplete]
+        by_date.append(_rows(name, reported, counts.completed(to_come)[:, counts.is_incomplete]))
+        weeks = weekly_reports(table, name, series)["reported"].dropna()
+        parts = _parts_of_weeks(counts, weeks.index)
+        is_open = parts @ counts.is_incomplete > 0
+        completed = weeks[is_open].to_numpy() + to_come @ parts[is_open].T
+        by_week.append(_rows(name, weeks[is_open], completed))
+    return {
+        key: pd.concat(tables or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
+        for key, tables in (("nowcast", by_date), ("nowcast_weeks", by_week))
+    }
+
+
+def _parts_of_weeks(counts: PartialCounts, weeks: pd.DatetimeIndex) -> Array:
+    """Return how much of each count goes into each value of `weekly_reports`, by [week, date]."""
+    later = (weeks.to_numpy()[:, None] - counts.dates.to_numpy()) // np.timedelta64(1, "D")
+    if counts.series.kind == "stock":
+        return (later == 0).astype(float)
+    if counts.series.kind in ROLLING_KINDS:
+        return (later == -((counts.days - WEEK) // 2)) * WEEK / counts.days
+    return (np.minimum(later, 0) - np.maximum(later - WEEK, -counts.days)).clip(0) / counts.days
+
+
+def _rows(name: str, reported: pd.Series, completed: Array) -> pd.DataFrame:
+    ends = {end: values.round(1) for end, values in interval(completed).items()}
+    columns = {"series": name, "date": reported.index, "reported": reported.to_numpy(), **ends}
+    return pd.DataFrame(columns)[COLUMNS]
