@@ -26,7 +26,8 @@ def describe_ages(fitted: Fitted) -> Tables:
             "mixing": pd.DataFrame(columns=["setting", "label", "contacted", "contacts"]),
         }
     labels = {group: str(band) for group, band in model.ages.bands.items()}
-    wholes = [name for name, series in study.series.items() if not series.part_of]
+    # A group has no part of a share or a concentration.
+    wholes = [name for name, each in study.series.items() if each.is_count and not each.part_of]
     readings = {
         (group, name): part
         for group in labels

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.units import rounded_band
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
@@ -90,8 +91,8 @@ def outcomes_and_curve(study: Study, projection: Projection, shown: str | None =
 
     amounts, course = projection.collect(read), pd.DataFrame()
     if shown:
-        ends = {key: each.round(1) for key, each in interval(amounts.pop("the curve")).items()}
-        course = pd.DataFrame({"series": shown, "date": study.days, **ends})
+        band = rounded_band(study, shown, amounts.pop("the curve"), 1)
+        course = labelled(band, series=shown, date=study.days)
     begun_percent = 100 * amounts.pop("has begun").mean()
     return Result(amounts, course, begun_percent)
 

@@ -8,6 +8,8 @@ import pandas as pd
 from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
 from epiphase.analysis.model_warnings import backward_flows, model_warnings, negative_series
+from epiphase.analysis.share_bounds import excessive_shares
+from epiphase.analysis.units import shows_level
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.fitted import Fitted
@@ -72,6 +74,7 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
     epidemic = fitted.posterior.epidemic
     of_model = [*model_warnings(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
     of_model += negative_series(epidemic, fitted.thinned(200))
+    of_model += excessive_shares(epidemic, fitted.thinned(200))
     flags += [("weak", reason) for reason in dict.fromkeys(of_model)]
     flags += [
         ("weak", reason) for reason in (*_unsuited_likelihoods(fitted, misfits), *other_warnings)
@@ -79,6 +82,9 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
     strained = _strained_priors(fitted)
     reasons = {
         f"the data contradict the prior of {', '.join(strained)}": bool(strained),
+        "only shares or concentrations are fitted, so the number infected rests on the priors": (
+            _lacks_level(fitted)
+        ),
         "the attack rate's interval is very wide": attack["upper"] > WIDEST_RATIO * attack["lower"],
         "the solver's step is too long; raise estimate.steps_per_day": (
             not sampler["step_error_percent"] <= MOST_STEP_ERROR_PERCENT
@@ -101,6 +107,13 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
         "misfits": misfits,
         "flags": pd.DataFrame(flags, columns=["flag", "reason"]),
     }
+
+
+def _lacks_level(fitted: Fitted) -> bool:
+    """Whether neither a series nor a survey says how many are infected."""
+    posterior = fitted.posterior
+    has_surveys = len(posterior.likelihoods) > len(posterior.series)
+    return not (has_surveys or any(shows_level(fitted.study, name) for name in posterior.series))
 
 
 def _strained_priors(fitted: Fitted) -> list[str]:
@@ -134,7 +147,7 @@ def _unsuited_likelihoods(fitted: Fitted, misfits: pd.DataFrame) -> list[str]:
             reasons.append(
                 f"“{row.label}” varies {row.innovation_variance:.1f} times as much as "
                 f"{likelihood.title} counts, so the intervals are too narrow; use the "
-                "negative binomial"
+                f"{likelihood.dispersed_alternative}"
             )
     return reasons
 

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.parameters import compare_with_priors
+from epiphase.analysis.units import curve_unit, outcome_of, rounded_band, shows_level
+from epiphase.analysis.unobserved import shown_label
 from epiphase.analysis.weekly import weekly_levels, weekly_reports
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
@@ -21,12 +23,12 @@ from epiphase.inference.quantities import (
     curve_names,
     daily_reproduction,
     interval,
-    outcome_name,
     summarise,
 )
 from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
 from epiphase.model.infection import INFECTIONS, infects_once
+from epiphase.settings.lags import describe_durations
 from epiphase.settings.model_notes import Headlines
 
 # Reports are simulated for this many days at a time, which bounds the memory.
@@ -38,21 +40,32 @@ def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
 
     `leads` marks the count and the stock that headline results are given in.
     `can_repeat` marks infections that reinfection or births keep from being a share of the people.
+    `shows_level` marks the fitted series that say how many are infected.
     """
     rows: list[tuple[object, ...]] = [
         (INFECTIONS, "Infections", "total", "new_infections", False, None)
     ]
     rows += [
-        (name, series.label or name, series.kind, name, name in study.observed, series.part_of)
+        (name, shown_label(name, series), series.kind, name, name in study.observed, series.part_of)
         for name, series in study.series.items()
     ]
     table = pd.DataFrame(rows, columns=["series", "label", "kind", "curve", "is_fitted", "part_of"])
-    table["outcome"] = [
-        outcome_name(*pair) for pair in zip(table["series"], table["kind"], strict=True)
-    ]
-    leading = preferred.leading(study.series, INFECTIONS)
+    table["outcome"] = [INFECTIONS, *(outcome_of(*pair) for pair in study.series.items())]
+    table["is_unobserved"] = table["series"].isin(study.observations.unobserved)
+    described = {n: describe_durations(s.entry(n), s) for n, s in study.series.items()}
+    for key in ("lag", "stay"):
+        table[key] = [described.get(name, {}).get(key) for name in table["series"]]
+    counted = {name: series for name, series in study.series.items() if series.is_observed}
+    leading = preferred.leading(counted, INFECTIONS)
     can_repeat = (table["series"] == INFECTIONS) & (not infects_once(study.model))
-    return table.assign(leads=table["series"].isin(leading), can_repeat=can_repeat)
+    return table.assign(
+        leads=table["series"].isin(leading),
+        can_repeat=can_repeat,
+        unit=[curve_unit(study, name).name for name in table["curve"]],
+        shows_level=[
+            row.is_fitted and shows_level(study, str(row.series)) for row in table.itertuples()
+        ],
+    )
 
 
 def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:
@@ -98,19 +111,21 @@ def _trajectories(fitted: Fitted, random: np.random.Generator) -> pd.DataFrame:
             draws *= weekly_levels(
                 study.known(fitted.table), name, study.observed[name], study.days
             )
-        table = labelled(pd.DataFrame(interval(draws)), series=name, date=study.days)
+        unit = curve_unit(study, name)
+        np.minimum(draws, unit.largest, out=draws)
+        table = labelled(rounded_band(study, name, draws, 3), series=name, date=study.days)
         if likelihood := posterior.series.get(name):
             log_scales = fitted.log_scales[:, posterior.series_scales[name]]
             for days in np.array_split(np.arange(len(table)), len(table) // DAYS_AT_ONCE + 1):
-                draws[:, days] = likelihood.predict(log_scales, draws[:, days], random)
-            band = interval(draws)
+                ends = days + study.settings.lead_days + 1
+                draws[:, days] = likelihood.predict_on(log_scales, draws[:, days], ends, random)
+            band = rounded_band(study, name, draws, 3)
             reports = weekly_reports(fitted.table, name, study.observed[name]).reindex(study.days)
             table = table.assign(
                 report_lower=band["lower"],
                 report_upper=band["upper"],
-                reported=reports["reported"].to_numpy(),
+                reported=unit.rounded(reports["reported"].to_numpy(float), 3),
                 is_inexact=reports["is_inexact"].eq(True).to_numpy(),
             )
         parts.append(table)
-    table = pd.concat(parts)
-    return table.round(dict.fromkeys(table.select_dtypes("number"), 3))
+    return pd.concat(parts)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
+from epiphase.data.surveillance.columns import OUT_OF, beside
 from epiphase.data.surveillance.reports import days_covered
 from epiphase.inference.epidemic import Run
 from epiphase.inference.fitted import fit
@@ -22,6 +23,7 @@ from epiphase.inference.study import Study
 from epiphase.inference.surveys import predictions
 from epiphase.inference.variables import describe
 from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.readings import Reader
 from epiphase.projection.counterfactuals import outcomes_without
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
@@ -40,6 +42,9 @@ def simulate_reports(
             study.observed[name].kind,
             real.series_scales[name],
         )
+        if not counts.unit.adds_up:
+            table = _with_measurements(table, name, study, real, point, log_scales[scales], random)
+            continue
         # The simulated table has no incomplete count and no slip, so it gets all the events.
         expected = replace(counts, shares={}).expected(truth[name][0])
         values = likelihood.simulate(log_scales[scales], expected, random)
@@ -52,6 +57,38 @@ def simulate_reports(
             _spread(counts, values, study.observed[name], study.dates, column)
         table[name] = column
     return table
+
+
+def _with_measurements(
+    table: pd.DataFrame,
+    name: str,
+    study: Study,
+    real: Posterior,
+    point: Array,
+    log_scales: Array,
+    random: np.random.Generator,
+) -> pd.DataFrame:
+    """Simulate shares or concentrations. Each day of a pooled block gets the block's value.
+
+    They keep their real denominators, and have no limit of detection.
+    """
+    likelihood, series, run = (
+        real.series[name],
+        study.observed[name],
+        real.epidemic.run(point[None]),
+    )
+    counts = likelihood.counts
+    reader = Reader([(study.readings[name], replace(counts, shares={}))], real.epidemic.courses)
+    expected = reader.expected_of(run.states, run.parameter_values)[0]
+    values = counts.unit.bounded(likelihood.simulate(log_scales, expected, random))
+    lengths = counts.ends - counts.begins if counts.is_mean_of_days else np.ones(len(values), int)
+    days = np.concatenate([end - np.arange(n) for end, n in zip(counts.ends, lengths, strict=True)])
+    values, trials = (
+        pd.Series(each.repeat(lengths), study.dates[days])
+        for each in (values, counts.weights / lengths)
+    )
+    columns = {name: values * trials if series.unit == "count" else values}
+    return table.assign(**columns | ({beside(name, OUT_OF): trials} if series.out_of else {}))
 
 
 def _spread(

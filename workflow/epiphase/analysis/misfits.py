@@ -20,13 +20,15 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
     """Tabulate each fitted series' errors at the posterior's median."""
     posterior, rows = fitted.posterior, []
     points = fitted.thinned(200)
-    curves = posterior.epidemic.collect(lambda run: run.series, points)
+    read = posterior.reader.expected_of
+    draws = posterior.epidemic.by_day(lambda run: read(run.states, run.parameter_values), points)
     log_scales, dates = np.median(fitted.log_scales, axis=0), fitted.study.dates
     for name, likelihood in posterior.series.items():
-        expected = likelihood.counts.expected(curves[name].T).T
+        expected = draws[:, posterior.series_rows[name]]
         expected = np.median(expected * posterior.delay_factors(name, points), axis=0)
         counts = likelihood.counts.nearest(expected)
-        reported = counts.values
+        reported, is_events = counts.values, counts.unit.adds_up and not counts.is_stock
+        total = max(reported.sum(), _least_sum(counts, expected))
         scales = log_scales[posterior.series_scales[name]]
         errors, innovations = likelihood.errors(scales, expected)
         # A wrong model inflates the estimated noise. Its errors persist, which noise does not.
@@ -39,9 +41,9 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
                 "series": name,
                 "label": fitted.study.observed[name].label or name,
                 "counts": len(reported),
-                "events": np.nan if counts.is_stock else reported.sum(),
-                "error_percent": 100 * np.abs(expected - reported).sum() / max(reported.sum(), 1),
-                "excess_percent": 100 * beyond_chance / max(reported.sum(), 1),
+                "events": reported.sum() if is_events else np.nan,
+                "error_percent": 100 * np.abs(expected - reported).sum() / total,
+                "excess_percent": 100 * beyond_chance / total,
                 "error_correlation": _lag_correlation(errors),
                 "surprise_correlation": _lag_correlation(innovations),
                 "likelihood": fitted.study.observed[name].likelihood,
@@ -61,27 +63,28 @@ def worst_run(
     """Find the run of successive weeks that the model misses most, and all on one side.
 
     Returns the miss as a share of their counts, beyond chance and in all; and their first and
-    last day. Chance is Poisson's variance and each count's `extra_variances` beyond that.
+    last day. Chance is the variance of counting and each count's `extra_variances` beyond that.
     """
     weeks = np.unique((counts.ends - counts.ends[-1] - 1) // WEEK, return_inverse=True)[1]
     # A stock holds the same people from day to day, so its week counts as one count.
-    parts = np.bincount(weeks) if counts.is_stock else 1
+    parts = np.bincount(weeks) if counts.is_stock and counts.unit.adds_up else 1
     reported, modelled, extra = (
         np.bincount(weeks, each) / parts for each in (counts.values, expected, extra_variances)
     )
     least = LEAST_RUN_SHARE * reported.mean() * min(len(reported), WEEKS_A_YEAR)
+    least_sum = _least_sum(counts, expected)
     worst, sides = (0.0, 0.0, 0, 0), np.sign(modelled - reported)
     for _, members in groupby(range(len(sides)), sides.__getitem__):
         run = list(members)
         for first, last in ((a, b) for a in run for b in run if b - a + 1 >= LEAST_RUN_WEEKS):
             seen, fitted = (each[first : last + 1].sum() for each in (reported, modelled))
-            chance = CHANCE_SDS * np.sqrt(fitted + 1 + extra[first : last + 1].sum())
-            excess = (abs(fitted - seen) - chance) / max(seen, 1)
+            variance = counts.unit.counting_variance(fitted + 1) + extra[first : last + 1].sum()
+            excess = (abs(fitted - seen) - CHANCE_SDS * np.sqrt(variance)) / max(seen, least_sum)
             if max(seen, fitted) >= least and excess > worst[0]:
                 begins = counts.begins[weeks == first][0] + (not counts.is_stock)
                 worst = (
                     excess,
-                    (fitted - seen) / max(seen, 1),
+                    (fitted - seen) / max(seen, least_sum),
                     begins,
                     counts.ends[weeks == last][-1],
                 )
@@ -89,7 +92,7 @@ def worst_run(
 
 
 def _beyond_chance(counts: Counts, expected: Array, extra_variances: Array) -> float:
-    """Sum the absolute errors, each less √(count + 1 + 4 · extra variance). Events go by the week.
+    """Sum the absolute errors, each less √(variance of counting + 4 · extra variance), by week.
 
     The extra noise is allowed two standard deviations, since a few large counts rule its sum.
     """
@@ -101,8 +104,13 @@ def _beyond_chance(counts: Counts, expected: Array, extra_variances: Array) -> f
     reported, expected, extra = (
         np.bincount(groups, values) for values in (counts.values, expected, extra_variances)
     )
-    chance = np.sqrt(reported + 1 + CHANCE_SDS**2 * extra)
+    chance = np.sqrt(counts.unit.counting_variance(reported + 1) + CHANCE_SDS**2 * extra)
     return float(np.maximum(np.abs(expected - reported) - chance, 0).sum())
+
+
+def _least_sum(counts: Counts, expected: Array) -> float:
+    """What a miss is set against if nothing was reported: one event, or a usual value."""
+    return counts.unit.step or max(counts.values.mean(), expected.mean(), 1e-300)
 
 
 def _lag_correlation(values: Array) -> float:

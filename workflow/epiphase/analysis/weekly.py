@@ -1,4 +1,4 @@
-"""A series as it is shown and forecast: a stock, or the new events of the week up to each day."""
+"""A series as it is shown and forecast: a level, or the new events of the week up to each day."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.columns import LEFT_OUT, LOWER, SHARE, column_beside
 from epiphase.data.surveillance.reports import bad_falls, days_covered, screen_reports
+from epiphase.observations.likelihoods.measurements import denominators
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
@@ -19,6 +20,8 @@ def weekly_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFra
     A week is inexact if it is incomplete, is suppressed, or holds a declared holiday or backlog.
     A count of another span is scaled to a week, and dated as the week in its middle.
     """
+    if not series.is_count:
+        return _weekly_measurements(table, name, series)
     values = table[name].drop(bad_falls(table, name, series) if series.kind == "total" else [])
     values = values.asfreq("D")
     margins = (values - column_beside(table, name, LOWER, values)).reindex(values.index)
@@ -56,6 +59,30 @@ def weekly_targets(table: pd.DataFrame, name: str, series: Series) -> pd.Series:
         sums = table[name].cumsum().asfreq("D").diff(WEEK)
         return sums.where(known.reindex(sums.index).notna())
     return known
+
+
+def _weekly_measurements(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame:
+    """Each period's own value. Days are averaged over a week, weighted by their denominators.
+
+    A week with fewer days than is usual for the series is inexact.
+    """
+    table = table[table[name].notna()]
+    values, (weights, divisors) = table[name].astype(float), denominators(table, name, series)
+    is_left_out = column_beside(table, name, LEFT_OUT, 0) > 0
+    parts = {
+        "value": weights * values / divisors,
+        "margin": weights * (values - column_beside(table, name, LOWER, values)) / divisors,
+        "weight": weights,
+        "left_out": is_left_out | (column_beside(table, name, SHARE, 1.0) != 1),
+        "days": 1,
+    }
+    sums = pd.DataFrame(parts, dtype=float).asfreq("D")
+    if series.kind == "daily":
+        # A running sum would leave a week of zeros with the rounding of the weeks before it.
+        sums = pd.concat([sums.shift(lag) for lag in range(WEEK)]).groupby(level=0).sum(min_count=1)
+    is_inexact = (sums["margin"] > NEARLY_EXACT * sums["value"]) | (sums["left_out"] > 0)
+    is_inexact |= sums["days"] < np.floor(sums["days"].median())
+    return pd.DataFrame({"reported": sums["value"] / sums["weight"], "is_inexact": is_inexact})
 
 
 def _by_week(parts: pd.DataFrame, series: Series) -> pd.DataFrame:

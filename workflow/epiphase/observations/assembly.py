@@ -5,7 +5,7 @@ in every area. Its windows and its distribution make up a `Likelihood`, which ho
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
@@ -16,19 +16,24 @@ import sympy
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.model.system import Model
-from epiphase.observations.delays import Delay
-from epiphase.observations.expressions import read_expression
 from epiphase.observations.likelihoods.binomial import Binomial
 from epiphase.observations.likelihoods.counts import read_counts
 from epiphase.observations.likelihoods.inexact import allowing_for_inexact
 from epiphase.observations.likelihoods.interface import Likelihood
+from epiphase.observations.likelihoods.measurements import read_measurements
 from epiphase.observations.likelihoods.registry import likelihood_of
-from epiphase.observations.readings import Reading, Reporting
+from epiphase.observations.readings import Reading
+from epiphase.observations.series import read_series
 from epiphase.observations.surveys import read_survey, survey_window
+from epiphase.observations.unobserved import unobserved_among
 from epiphase.settings.ages import AGED, Ages
 from epiphase.settings.estimate import Observed
 from epiphase.settings.study import StudySettings
 from epiphase.settings.surveys import Survey
+from epiphase.settings.units import unit_of
+
+# A monthly share is shown on each day as that of the last so many days.
+MONTH_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -53,11 +58,12 @@ class Observations:
     """The series and surveys of a study, before any area's data are known.
 
     Attributes:
-        fitted: The series that have a `model`.
-        sums: The sums of the series that are `part_of` a whole. They are not fitted.
+        fitted: The series that have a `model` and a column.
+        sums: The sums of the series of counts that are `part_of` a whole. They are not fitted.
         readings: What each series and each sum reads.
         surveys: Each survey with what it reads, which is a number of people.
         fits_surveys: Whether the surveys' results enter the posterior.
+        unobserved: The series that have a `model` but no column. They are not fitted.
     """
 
     fitted: dict[str, Observed]
@@ -65,6 +71,7 @@ class Observations:
     readings: dict[str, Reading]
     surveys: list[tuple[Survey, Reading]]
     fits_surveys: bool = True
+    unobserved: dict[str, Observed] = field(default_factory=dict)
 
     @property
     def parameter_names(self) -> set[str]:
@@ -95,9 +102,13 @@ class Observations:
         """The series that have a count in a table by date, `since` a day. Day 0 is `eve`."""
         observations = {}
         for name, observed in self.fitted.items():
-            counts = read_counts(table, name, observed, since, eve)
+            read = read_counts if observed.is_count else read_measurements
+            counts = read(table, name, observed, since, eve)
             if len(counts.values):
-                exact = likelihood_of(name, observed).of(counts, observed, correlation_range)
+                distribution = likelihood_of(name, observed)
+                if objection := distribution.objection_to(counts):
+                    raise ConfigError(("observed", observed.entry(name), "likelihood"), objection)
+                exact = distribution.of(counts, observed, correlation_range)
                 observations[name] = Observation(self.readings[name], allowing_for_inexact(exact))
         return observations
 
@@ -135,13 +146,15 @@ def observe(model: Model, settings: StudySettings, names: list[str]) -> Observat
         (survey, read_survey(index, survey, model, names))
         for index, survey in enumerate(settings.surveys)
     ]
-    return Observations(observed, sums, readings, surveys)
+    unobserved = unobserved_among(settings.observed)
+    fitted = {name: series for name, series in observed.items() if name not in unobserved}
+    return Observations(fitted, sums, readings, surveys, unobserved=unobserved)
 
 
 def _sums(observed: Mapping[str, Observed]) -> dict[str, Observed]:
     sums: dict[str, Observed] = {}
     for name, part in observed.items():
-        if part.part_of:
+        if part.part_of and part.is_count:
             label, has_ages, _ = part.label.partition(AGED)
             whole = Observed(kind=part.kind, label=label if has_ages else part.part_of)
             if (sums.setdefault(part.part_of, whole).kind == "stock") != (part.kind == "stock"):
@@ -152,13 +165,8 @@ def _sums(observed: Mapping[str, Observed]) -> dict[str, Observed]:
 def _read(
     model: Model, name: str, observed: Observed, parameters: list[str], ages: Ages | None
 ) -> Reading:
-    reading = read_expression(
-        str(observed.model),
-        ("observed", observed.entry(name), "model"),
-        model,
-        parameters,
-        is_stock=observed.kind == "stock",
-        groups=ages.within(str(observed.ages)) if ages and observed.ages else None,
-    )
-    weekday = f"{name}.weekday" if observed.weekday else None
-    return reading.reported(Reporting(Delay.of(observed.lag), weekday))
+    if observed.is_count:
+        return read_series(model, name, observed, parameters, ages)
+    days = 0 if observed.kind == "stock" else observed.days or MONTH_DAYS
+    reading, unit = read_series(model, name, observed, parameters, ages, days), unit_of(observed)
+    return replace(reading.times(sympy.Integer(unit.factor)), unit=unit)

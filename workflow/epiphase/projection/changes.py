@@ -223,6 +223,7 @@ class _Translator:
             )
         self._check_names(change, place)
         self._check_amounts(change, place)
+        self._check_thresholds(change, place)
         if change.order is not None:
             if not self.study.vaccination:
                 raise ConfigError((*place, "order"), "the study has no 'vaccination'.")
@@ -230,6 +231,20 @@ class _Translator:
                 check_order((*place, "order"), change.order, self.study.ages)
             except PlacedError as error:
                 raise ConfigError(error.location, str(error)) from None
+
+    def _check_thresholds(self, change: Change, place: Location) -> None:
+        for key, given in (("when", change.when), ("until", change.until)):
+            if not given or (unit := self.study.readings[given.series].unit).adds_up:
+                continue
+            if given.per:
+                message = f"'{given.series}' is no number of people. Give the limit in its unit."
+                raise ConfigError((*place, key, "per"), message)
+            if (given.above or given.below or 0) > unit.largest:
+                raise ConfigError(
+                    (*place, key, "above" if given.above else "below"),
+                    f"'{given.series}' never exceeds {unit.largest:g}. Give this in its unit, "
+                    f"{unit.name}.",
+                )
 
     def _check_names(self, change: Change, place: Location) -> None:
         study = self.study

@@ -9,6 +9,8 @@ import pandas as pd
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
+from epiphase.base.units import Unit
+
 # Letters and digits with subscripts, joined by signs: TeX that can hold no command and no markup.
 _SYMBOL = r"[^\W_]+(?:_[^\W_]+|_\{[^\W_]+\})?"
 _FORMULA = re.compile(rf"\$({_SYMBOL}(?: ?[-+=/] ?{_SYMBOL})*)\$")
@@ -36,6 +38,25 @@ def significant(value: Any, digits: int = 3) -> str:
 def count(value: Any) -> str:
     """Write an estimated number of people as a whole number with two significant digits."""
     return number(value) if pd.isna(value) or abs(value) < 100 else significant(value, 2)
+
+
+def reported(value: Any, unit: Unit) -> str:
+    """Write a series' value: a count in full, and any other with its sign."""
+    if unit.adds_up or pd.isna(value):
+        return number(value)
+    return _measurement(value, unit, 3) + unit.sign
+
+
+def estimated(value: Any, unit: Unit) -> str:
+    """Write an estimate of a series' value with two significant digits, and without its sign."""
+    return count(value) if unit.adds_up else _measurement(value, unit, 2)
+
+
+def _measurement(value: float, unit: Unit, digits: int) -> str:
+    """A share near a whole gets more digits, lest it be read as the whole."""
+    lacking = 1 - value / unit.largest
+    extra = min(int(-math.log10(lacking)), 3) if 0 < lacking < 1 else 0
+    return significant(value, digits + extra)
 
 
 def trimmed(value: Any, digits: int = 6) -> str:

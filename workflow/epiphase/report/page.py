@@ -135,6 +135,8 @@ def render(
     environment.filters |= {
         "number": formats.number,
         "significant": formats.significant,
+        "reported": formats.reported,
+        "estimated": formats.estimated,
         "trimmed": formats.trimmed,
         "count": formats.count,
         "day": formats.day,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from epiphase.base.names import SIMULATED_AREA
 from epiphase.base.tables import Results, select
+from epiphase.base.units import COUNT, UNITS, Unit
 from epiphase.report.attack_rate import AttackRate
 from epiphase.report.values import Record, indexed, percent, records
 from epiphase.settings.model_notes import ModelNotes
@@ -16,12 +17,22 @@ from epiphase.settings.model_notes import ModelNotes
 
 @dataclass(frozen=True)
 class Outcome:
-    """A series, with the `quantity` under which tables give its total, or a stock's peak."""
+    """A series, with the `quantity` under which tables give its total, or else its peak."""
 
     series: str
     label: str
     quantity: str
     is_stock: bool
+    unit: Unit = COUNT
+
+    @property
+    def has_peak(self) -> bool:
+        return self.is_stock or not self.unit.adds_up
+
+    @property
+    def noun(self) -> str:
+        """What one of its values is called."""
+        return "count" if self.unit.adds_up else "value"
 
 
 @dataclass(frozen=True)
@@ -132,6 +143,11 @@ class StudyView:
         return bool(self.results.table("estimate/surveys")["value"].notna().any())
 
     @property
+    def shows_level(self) -> bool:
+        """Whether the data say how many are infected, which shares or concentrations may not."""
+        return self.fits_surveys or self.has_rows("estimate/series", shows_level=True)
+
+    @property
     def is_pooled(self) -> bool:
         return self.results.has("pooling/common")
 
@@ -162,7 +178,13 @@ class StudyView:
 
     def outcomes(self, **where: Any) -> list[Outcome]:
         return [
-            Outcome(row["series"], row["label"], row["outcome"], row["kind"] == "stock")
+            Outcome(
+                row["series"],
+                row["label"],
+                row["outcome"],
+                row["kind"] == "stock",
+                UNITS[row["unit"]],
+            )
             for row in self.rows("estimate/series", **where)
         ]
 

@@ -13,6 +13,7 @@ from epiphase.base.origins import Location
 from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK
+from epiphase.settings.units import unit_of
 
 EARLY_ORIGIN = "the first origin needs a week of counts before it."
 MOST_WEEKS, MOST_TREND_WEEKS = 52, 8
@@ -56,6 +57,7 @@ class Forecast(Document):
         series = list(dict.fromkeys(self.series)) or [
             n for n, own in observed.items() if own.model and has_weeks(own)
         ]
+        series += [name for name in self.capacities if name not in (*series, *_taken(observed))]
         posterior = self.posterior or ("approximate" if is_tested else "sampled")
         return self.model_copy(update={"series": series, "posterior": posterior})
 
@@ -63,13 +65,18 @@ class Forecast(Document):
         place = ("forecast",)
         if not self.series:
             raise PlacedError(place, "weeks are forecast, and no series has counts of single ones.")
-        check_series(self.series, observed, (*place, "series"))
+        # Any other name may be a compartment or a counter, which only the model can tell.
+        given = [name for name in self.series if name in _taken(observed)]
+        check_series(given, observed, (*place, "series"), needs_counts=False)
         named = [("capacities", name) for name in self.capacities]
         for *keys, name in [*named, *(("hub", "targets", name) for name in self.hub.targets)]:
             if name not in self.series:
                 hint = suggest(name, self.series)
                 raise PlacedError((*place, *keys, name), f"'{name}' is not forecast. {hint}")
         for name, by_area in self.capacities.items():
+            limits = by_area.values() if isinstance(by_area, dict) else [by_area]
+            if name in observed:
+                _check_within_unit(limits, name, observed[name], (*place, "capacities", name))
             for area in by_area if isinstance(by_area, dict) else []:
                 if area_key(area) not in map(area_key, areas):
                     message = f"'{area}' is no area of the study. {suggest(area, areas)}"
@@ -126,8 +133,29 @@ def has_weeks(series: Observed) -> bool:
     return series.kind != "monthly" and series.days in (None, 1, WEEK)
 
 
-def check_series(names: Iterable[str], observed: Mapping[str, Observed], place: Location) -> None:
-    fitted = [name for name, series in observed.items() if series.model]
+def _check_within_unit(
+    limits: Iterable[float], name: str, series: Observed, place: Location
+) -> None:
+    unit = unit_of(series)
+    if max(limits, default=0) > unit.largest:
+        message = f"'{name}' never exceeds {unit.largest:g}. Give this in its unit, {unit.name}."
+        raise PlacedError(place, message)
+
+
+def _taken(observed: Mapping[str, Observed]) -> set[str]:
+    return {*observed, *(series.part_of for series in observed.values() if series.part_of)}
+
+
+def check_series(
+    names: Iterable[str],
+    observed: Mapping[str, Observed],
+    place: Location,
+    *,
+    needs_counts: bool = True,
+) -> None:
+    fitted = [
+        n for n, own in observed.items() if own.model and (own.is_observed or not needs_counts)
+    ]
     for name in names:
         if name not in fitted:
             raise PlacedError(place, f"'{name}' is not fitted. {suggest(name, fitted)}")

@@ -22,8 +22,10 @@ class Headlines(Document):
     def leading(self, series: Mapping[str, Observed], infections: str) -> list[str]:
         """Return the name of the leading count of events, and that of the leading stock if any.
 
-        If no entry matches, the model's `infections` and the first stock lead.
+        If no entry matches, the model's `infections` and the first stock lead. Shares and
+        concentrations never do, since they cannot be averted.
         """
+        series = {name: each for name, each in series.items() if each.is_count}
         stocks = [name for name, each in series.items() if each.kind == "stock"]
         events = [infections, *(name for name in series if name not in stocks)]
         return [

@@ -8,6 +8,7 @@ from epiphase.settings.ages import Ages
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.measures import Measure
 from epiphase.settings.phases import Phase
+from epiphase.settings.units import is_level
 
 # These columns stand beside the series in the table of observations.
 KEY_COLUMNS = {"area", "date"}
@@ -37,10 +38,10 @@ def check_names(
         for name in (series.part_of, own)
         if name and series.model
     ]
-    quantities |= {f"peak_{name}" for name, series in fitted if series.kind == "stock"}
+    quantities |= {f"peak_{name}" for name, series in fitted if is_level(series)}
     for name, series in fitted:
         is_quantity = name in quantities or re.fullmatch(QUANTITIES, name)
-        if name in CURVES or (is_quantity and series.kind != "stock"):
+        if name in CURVES or (is_quantity and not is_level(series)):
             raise PlacedError(("observed", name), TAKEN_BY_RESULT)
     for name in sorted(KEY_COLUMNS & observed.keys()):
         raise PlacedError(("observed", name), TAKEN_BY_RESULT)

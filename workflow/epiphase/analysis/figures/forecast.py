@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from epiphase.analysis.figures.labels import titles
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results
+from epiphase.base.units import UNITS
 from epiphase.report.style import (
     BLACK,
     BLUE,
@@ -59,10 +60,18 @@ def _fans(results: Results, area: str, *, narrow: bool = False) -> Figure:
         )
         _finish(axes, results, area, str(name))
         if ends["upper"].max() > WIDE_FAN * max(course["median"].max(), ends["median"].max()):
-            _use_logarithms(axes, min(ends["lower"].min(), max(course["reported"].min(), 1)))
+            _use_logarithms(
+                axes, min(ends["lower"].min(), _least_shown(course, rows["unit"].iloc[0]))
+            )
         date_axis(axes, [origin])
     legend(figure, columns=2 if narrow else 6)
     return figure
+
+
+def _least_shown(course: pd.DataFrame, unit: str) -> float:
+    """A log scale reaches down to the least report, but for zeros."""
+    reports = course["reported"]
+    return max(reports.min(), UNITS[unit].step) or reports[reports > 0].min()
 
 
 def _reports(axes: Axes, course: pd.DataFrame) -> None:

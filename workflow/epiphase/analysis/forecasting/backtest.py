@@ -26,7 +26,7 @@ from epiphase.settings.phases import SHORTEST_PHASE, PhaseSearch
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
-COLUMNS = [*QUANTILES, "baseline"]
+COLUMNS = [*QUANTILES, "unit", "baseline"]
 
 
 def check_origins(study: Study, settings: Backtest | None) -> None:
@@ -112,6 +112,8 @@ def _baselines(forecaster: Forecaster, horizons: list[int]) -> pd.DataFrame:
         history = weekly_targets(forecaster.table, name, study.observed[name])
         history = history.reindex(study.days[::-WEEK][::-1]).to_numpy()
         if not np.isnan(history).all():
-            row[:] = [baseline(history, math.ceil(days / WEEK), random) for days in horizons]
-    table = tabulate(origin, [study.area or ""], names, horizons, values.round())
+            quantiles = [baseline(history, math.ceil(days / WEEK), random) for days in horizons]
+            unit = study.readings[name].unit
+            row[:] = unit.rounded(unit.bounded(np.array(quantiles)))
+    table = tabulate(origin, [study.area or ""], names, horizons, values)
     return table.rename(columns={"value": "baseline"})

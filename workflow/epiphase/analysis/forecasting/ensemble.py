@@ -15,13 +15,17 @@ from epiphase.analysis.forecasting.scores import (
     UPPER,
     chance_above,
 )
-from epiphase.analysis.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project
+from epiphase.analysis.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project_in_unit
 from epiphase.base.arrays import Array
 from epiphase.base.names import area_key
+from epiphase.base.units import COUNT, UNITS
+from epiphase.data.surveillance.columns import UPPER as UPPER_LIMIT
+from epiphase.data.surveillance.columns import column_beside
 from epiphase.settings.data import entry_for
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
+from epiphase.settings.units import unit_of
 
 CHANCES = ["latest", "rising_percent", "capacity", "over_capacity_percent"]
 
@@ -35,44 +39,59 @@ def combine(
 ) -> pd.DataFrame:
     """Return one origin's quantiles as `value`, with those of the `model` and `trend` beside it.
 
-    log(1 + value) = (1 − weight) · log(1 + model) + weight · log(1 + trend), and the value is
-    rounded to whole people. Where there is no trend, it is the model's.
+    The value is their weighted mean on the series' log scale, which for counts is log(1 + count),
+    and is rounded as its unit asks. Where there is no trend, it is the model's.
     """
     members = model.rename(columns={"value": "model"})
-    if weight and len(model):
-        trends = _trends(model, observations, populations, observed)
+    histories: dict[str, pd.DataFrame] = {}
+    if weight and len(counted := model[model["series"].isin(observed)]):
+        histories = _histories(counted, observations, observed)
+        trends = _trends(counted, histories, populations, observed)
         members = members.merge(trends.rename(columns={"value": "trend"}), "left", QUANTILES[:-1])
-    members = members.reindex(columns=[*QUANTILES[:-1], "model", "trend"])
-    own, trend = (np.log1p(members[name].astype(float)) for name in ("model", "trend"))
-    return members.assign(value=np.expm1(own + weight * (trend - own).fillna(0)).round())
+    members = members.reindex(columns=[*QUANTILES[:-1], "model", "trend", "unit"])
+    members = members.assign(unit=members["unit"].fillna(COUNT.name), value=np.nan)
+    for (area, name), rows in members.groupby(["area", "series"]):
+        unit, values = UNITS[rows["unit"].iloc[0]], rows["model"].to_numpy(float)
+        if rows["trend"].notna().any():
+            scale = unit.log_scale(histories[str(name)][area].to_numpy())
+            own, trend = scale.transform(values), scale.transform(rows["trend"].to_numpy(float))
+            values = unit.bounded(scale.invert(own + weight * np.nan_to_num(trend - own)))
+        members.loc[rows.index, "value"] = unit.rounded(values)
+    return members
+
+
+def _histories(
+    model: pd.DataFrame, observations: pd.DataFrame, observed: Mapping[str, Series]
+) -> dict[str, pd.DataFrame]:
+    """Return each series' past by [week, area], with the areas spelt as the `model` has them."""
+    origin, spellings = model["origin"].iloc[0].date(), {area_key(a): a for a in model["area"]}
+    areas = [str(area) for area, _ in observations.groupby("area")]
+    tables = [rows.set_index("date") for _, rows in observations.groupby("area")]
+    return {
+        name: pd.DataFrame(
+            np.column_stack(
+                [weekly_history(table, name, series, origin, HISTORY_WEEKS) for table in tables]
+            ),
+            columns=[spellings.get(area_key(area), area) for area in areas],
+        )
+        for name, series in observed.items()
+    }
 
 
 def _trends(
     model: pd.DataFrame,
-    observations: pd.DataFrame,
+    histories: Mapping[str, pd.DataFrame],
     populations: Mapping[str, float],
     observed: Mapping[str, Series],
 ) -> pd.DataFrame:
-    origin = model["origin"].iloc[0].date()
+    origin, names = model["origin"].iloc[0].date(), list(model["series"].unique())
     weeks = (model["date"].max().date() - origin).days // WEEK
-    tables = {str(area): rows.set_index("date") for area, rows in observations.groupby("area")}
-    counts = {
-        name: np.column_stack(
-            [
-                weekly_history(table, name, series, origin, HISTORY_WEEKS)
-                for table in tables.values()
-            ]
-        )
-        for name, series in observed.items()
-    }
-    people = np.array([entry_for(area, populations, np.nan) for area in tables])
-    names, spellings = (
-        list(model["series"].unique()),
-        {area_key(a): a for a in model["area"].unique()},
-    )
-    values = np.stack([project(counts, name, people, weeks) for name in names], axis=1)
-    areas = [spellings.get(area_key(area), area) for area in tables]
-    return tabulate(origin, areas, names, range(WEEK, WEEK * weeks + 1, WEEK), values)
+    areas = list(next(iter(histories.values())))
+    people = np.array([entry_for(area, populations, np.nan) for area in areas])
+    values = {name: history.to_numpy() for name, history in histories.items()}
+    units = {name: unit_of(observed[name]) for name in histories}
+    trends = [project_in_unit(values, units, name, people, weeks) for name in names]
+    return tabulate(origin, areas, names, range(WEEK, WEEK * weeks + 1, WEEK), np.stack(trends, 1))
 
 
 def by_target(quantiles: pd.DataFrame, column: str = "value") -> Array:
@@ -101,14 +120,22 @@ def chances(
     `latest` is the series' value in the last known week. The chances are in per cent.
     """
     targets, rows = intervals(members), []
-    for target, quantiles in zip(targets.to_dict("records"), by_target(members), strict=True):
+    units = members["unit"][:: len(LEVELS)].to_numpy()
+    for target, quantiles, unit in zip(
+        targets.to_dict("records"), by_target(members), (UNITS[n] for n in units), strict=True
+    ):
         area, name = target["area"], target["series"]
-        latest = _latest(tables[area], name, observed[name], target["origin"].date())
+        origin, series = target["origin"].date(), observed.get(name)
+        latest = _latest(tables[area], name, series, origin) if series else np.nan
         limits: Sequence[float] = latest, settings.capacity(name, area) or np.nan
-        rows.append([n for limit in limits for n in (limit, 100 * chance_above(quantiles, limit))])
-    return targets.join(pd.DataFrame(rows, columns=CHANCES).round(1))
+        percents = np.round([100 * chance_above(quantiles, limit, unit) for limit in limits], 1)
+        rows.append(np.column_stack([unit.rounded(np.array(limits), 1), percents]).ravel())
+    return targets.join(pd.DataFrame(rows, columns=CHANCES)).assign(unit=units)
 
 
 def _latest(table: pd.DataFrame, name: str, series: Series, origin: date) -> float:
+    """A concentration below the limit of detection has risen only once it is above that limit."""
+    if series.unit == "concentration":
+        table = table.assign(**{name: column_beside(table, name, UPPER_LIMIT, table[name])})
     recent = weekly_history(table, name, series, origin, HISTORY_WEEKS)[-1 - LONGEST_GAP :]
-    return float(np.append(np.nan, recent[np.isfinite(recent)])[-1].round())
+    return float(unit_of(series).rounded(np.append(np.nan, recent[np.isfinite(recent)]))[-1])

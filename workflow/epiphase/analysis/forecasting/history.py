@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from epiphase.analysis.weekly import weekly_reports
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.outages import is_outage
 from epiphase.data.surveillance.reports import screen_reports
@@ -20,10 +21,16 @@ DUMP_FACTOR, DUMP_EVENTS = 3, 10
 def weekly_history(
     table: pd.DataFrame, name: str, series: Series, origin: date, weeks: int
 ) -> Array:
-    """Return a stock, or a week's events, for each of the `weeks` up to `origin`, or else NaN."""
+    """Return a level, or a week's events, for each of the `weeks` up to `origin`, or else NaN."""
     last = pd.Timestamp(origin)
     reports = screen_reports(table.loc[:last], name, series)
     is_kept = reports["left_out"] == ""
+    if not series.is_count:
+        kept = table.loc[reports.index[is_kept]]
+        kept = kept.assign(**{name: kept[name] / reports["level"]})
+        reported = weekly_reports(kept, name, series)["reported"]
+        daily = reported.reindex(pd.date_range(end=last, periods=weeks * WEEK))
+        return daily.groupby(np.arange(len(daily)) // WEEK).last().to_numpy(float)
     days, left_out = (
         daily_rates(part, last, weeks * WEEK).reshape(weeks, WEEK)
         for part in (reports[is_kept], reports[~is_kept])

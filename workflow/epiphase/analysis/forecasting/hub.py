@@ -8,6 +8,9 @@ from epiphase.settings.priors import WEEK
 
 def submission(quantiles: pd.DataFrame, hub: Hub) -> pd.DataFrame:
     """Return the hub's table. `horizon` is the weeks from the round to the target, rounded up."""
+    if hub.targets:
+        quantiles = quantiles[quantiles["series"].isin(hub.targets)]
+    values = quantiles["value"]
     dated = quantiles["origin"] + pd.Timedelta(days=hub.days_after_origin)
     columns = {
         hub.date_column: dated,
@@ -17,10 +20,9 @@ def submission(quantiles: pd.DataFrame, hub: Hub) -> pd.DataFrame:
         "location": quantiles["area"],
         "output_type": "quantile",
         "output_type_id": quantiles["level"],
-        "value": quantiles["value"].astype(int),
+        "value": values.astype(int) if (values % 1 == 0).all() else values,
     }
-    table = pd.DataFrame(columns)
-    return table[quantiles["series"].isin(hub.targets)] if hub.targets else table
+    return pd.DataFrame(columns)
 
 
 def submission_name(table: pd.DataFrame, hub: Hub) -> str:

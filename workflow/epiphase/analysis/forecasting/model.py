@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.forecasting.scores import LEVELS
+from epiphase.analysis.unobserved import predict_unobserved
 from epiphase.base.arrays import Array
 from epiphase.base.names import job_seed
+from epiphase.inference.implied import with_implied_series
 from epiphase.inference.mode_search import find_mode
 from epiphase.inference.sampling.sampler import sample
 from epiphase.inference.study import Study
@@ -33,6 +35,9 @@ class Forecaster:
     settings: Forecast
     seed: int
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "study", with_implied_series(self.study, self.settings.series))
+
     @property
     def origin(self) -> date:
         return self.study.phases[-1].end
@@ -53,13 +58,21 @@ class Forecaster:
         return project(fit, until, half_life=half_life, random=self._random("walks"))
 
     def quantiles(self, continuation: Continuation, horizons: Sequence[int]) -> pd.DataFrame:
-        """The quantiles of what will be reported, for each series that has had a count."""
+        """The quantiles of what will be reported, for each series that has had a count.
+
+        Of a series that nobody observes, they are those of the model's own value.
+        """
         names = [
             n for n in self.settings.series if n in continuation.initial_state.posterior.series
         ]
         reports = predict_reports(continuation, names, horizons, self._random("reports"))
-        values = [np.quantile(reports[name], LEVELS, axis=0).T for name in names]
-        return tabulate(self.origin, [self.study.area or ""], names, horizons, np.array(values))
+        unobserved = [n for n in self.settings.series if n in self.study.observations.unobserved]
+        reports |= predict_unobserved(continuation, unobserved, horizons)
+        names = [name for name in self.settings.series if name in reports]
+        units = {name: self.study.readings[name].unit for name in names}
+        values = [units[n].rounded(np.quantile(reports[n], LEVELS, axis=0).T, 2) for n in names]
+        table = tabulate(self.origin, [self.study.area or ""], names, horizons, np.array(values))
+        return table.assign(unit=table["series"].map(lambda name: units[name].name))
 
     def _random(self, purpose: str) -> np.random.Generator:
         name = f"forecast {self.study.area or ''} {self.origin} {purpose}"
@@ -73,4 +86,4 @@ def tabulate(
     day = pd.Timestamp(origin)
     dates = day + pd.to_timedelta(list(horizons), "D")
     index = pd.MultiIndex.from_product([[day], areas, names, dates, LEVELS], names=QUANTILES[:-1])
-    return pd.DataFrame({"value": values.ravel().round(2)}, index).dropna().reset_index()
+    return pd.DataFrame({"value": values.ravel()}, index).dropna().reset_index()

@@ -7,11 +7,12 @@ import pandas as pd
 
 from epiphase.analysis.counterfactuals import compare
 from epiphase.analysis.forecasting.model import Forecaster
+from epiphase.analysis.units import outcome_of, rounded_band
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Epidemic, Run
-from epiphase.inference.quantities import curve, interval, outcome_name
+from epiphase.inference.quantities import curve, outcome_name
 from epiphase.interventions.scenario import Scenario
 from epiphase.model.infection import INFECTIONS
 from epiphase.projection.changes import future_scenario
@@ -29,7 +30,7 @@ def check_forecast(forecaster: Forecaster, scenarios: Sequence[NamedScenario]) -
     if settings.growth_half_life_days:
         fading_parameters(epidemic)
     counted = forecaster.table.reindex(study.days, columns=settings.series)
-    if counted.isna().all(axis=None):
+    if counted.isna().all(axis=None) and study.observed.keys() >= set(settings.series):
         message = f"{study.area or 'the table'} has no count of these within the study's days."
         raise ConfigError(("forecast", "series"), message)
 
@@ -49,13 +50,13 @@ def run_future_scenarios(
         baseline = baseline or outcomes
         table = compare(outcomes, baseline, "change_").assign(begun_percent=100 * has_begun.mean())
         over = {
-            outcome_name(series, observed.kind): 100 * (curves[series][:, 1:] > most).any(1).mean()
-            for series, observed in study.observed.items()
+            outcome_of(series, observed): 100 * (curves[series][:, 1:] > most).any(1).mean()
+            for series, observed in study.series.items()
             if (most := forecaster.settings.capacity(series, study.area or ""))
         }
         table["over_capacity_percent"] = table["quantity"].map(over).astype(float)
         courses = pd.concat(
-            labelled(pd.DataFrame(interval(draws)).round(1), series=series, date=dates)
+            labelled(rounded_band(study, series, draws, 1), series=series, date=dates)
             for series, draws in curves.items()
         )
         tables = {"scenarios": table, "scenario_curves": courses}
@@ -86,7 +87,7 @@ def _read(names: list[str], run: Run, has_begun: Array) -> dict[str, Array]:
     }
     for name, series in run.series.items():
         if run.epidemic.readings[name].is_stock:
-            read[outcome_name(name, "stock")] = series[:, origin + 1 :].max(axis=1)
+            read[outcome_name(name, "stock")] = curve(name, run)[:, origin + 1 :].max(axis=1)
         else:
             read[name] = series[:, -1] - series[:, origin]
     return read | {f"curve of {name}": curve(name, run)[:, origin:] for name in names}

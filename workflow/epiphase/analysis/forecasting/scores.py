@@ -3,6 +3,7 @@
 import numpy as np
 
 from epiphase.base.arrays import Array
+from epiphase.base.units import COUNT, Unit
 
 # These are the 23 levels at which the forecast hubs ask for quantiles.
 LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
@@ -35,23 +36,24 @@ def weighted_interval_score(quantiles: Array, truth: Array | float) -> Array:
     return 2 * np.mean(((errors > 0) - LEVELS) * errors, axis=-1)
 
 
-def chance_above(quantiles: Array, limit: float) -> float:
-    """Return the chance that a whole count exceeds the limit, kept within 1 % and 99 %."""
-    return float(1 - np.interp(np.floor(limit) + 0.5, quantiles, LEVELS))
+def chance_above(quantiles: Array, limit: float, unit: Unit = COUNT) -> float:
+    """Return the chance that a report exceeds the limit, kept within 1 % and 99 %."""
+    return float(1 - np.interp(unit.limit_for_exceeding(limit), quantiles, LEVELS))
 
 
-def share_below(quantiles: Array, truths: Array) -> Array:
+def share_below(quantiles: Array, truths: Array, steps: Array | float = 1) -> Array:
     """Return the share of each truth that lies below each quantile, by [target, level].
 
-    A whole count is spread evenly over the levels that it spans. Otherwise a true forecast of small
-    counts would seem too high.
+    A truth stands for all that rounds to it in its unit's `steps`, and is spread evenly over the
+    levels that this spans. Otherwise a true forecast of small counts would seem too high.
     """
+    lows, highs = np.nextafter(truths - steps / 2, -np.inf), truths + steps / 2
     spans = [
-        [np.interp(truth - 0.5, row, LEVELS, left=0), np.interp(truth + 0.5, row, LEVELS, right=1)]
-        for row, truth in zip(quantiles, truths, strict=True)
+        [np.interp(low, row, LEVELS, left=0), np.interp(high, row, LEVELS, right=1)]
+        for row, low, high in zip(quantiles, lows, highs, strict=True)
     ]
     lowest, highest = np.reshape(spans, (-1, 2)).T[..., None]
-    return ((LEVELS - lowest) / (highest - lowest)).clip(0, 1)
+    return ((LEVELS - lowest) / np.maximum(highest - lowest, 1e-12)).clip(0, 1)
 
 
 def _symmetric(values: Array) -> Array:

@@ -12,6 +12,7 @@ from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables
 from epiphase.data.surveillance.columns import CHANGE, column_beside
 from epiphase.settings.series import Series
+from epiphase.settings.units import unit_of
 
 RELATIVE = {"relative_wis": "wis", "relative_log_wis": "log_wis"}
 COVERAGES = {"coverage_95": "covered", "coverage_50": "covered_50"}
@@ -21,24 +22,29 @@ def judge(
     members: pd.DataFrame, tables: Mapping[str, pd.DataFrame], observed: Mapping[str, Series]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the scores of each target whose outcome is known, and each series' calibration."""
-    targets = intervals(members).assign(truth=np.nan)
+    targets, scales = intervals(members).assign(truth=np.nan), []
     for (area, name), rows in targets.groupby(["area", "series"]):
-        table = tables[str(area)]
-        reported = weekly_targets(table, str(name), observed[str(name)]).reindex(rows["date"])
+        table, unit = tables[str(area)], unit_of(observed[str(name)])
+        reported = weekly_targets(table, str(name), observed[str(name)])
+        scales.append((rows.index, unit.log_scale(reported.to_numpy(float))))
+        reported = reported.reindex(rows["date"])
         is_alike = _is_reported_alike(table, str(name), rows["origin"], rows["date"])
         targets.loc[rows.index, "truth"] = reported.where(is_alike).to_numpy()
     truth = targets["truth"].to_numpy()
     for prefix, column in (("", "value"), ("baseline_", "baseline")):
         quantiles = by_target(members, column)
         targets[f"{prefix}wis"] = weighted_interval_score(quantiles, truth)
-        logarithms = np.log1p(quantiles), np.log1p(truth.clip(0))
-        targets[f"{prefix}log_wis"] = weighted_interval_score(*logarithms)
+        targets[f"{prefix}log_wis"] = np.nan
+        for own, scale in scales:
+            logarithms = scale.transform(quantiles[own]), scale.transform(truth[own].clip(0))
+            targets.loc[own, f"{prefix}log_wis"] = weighted_interval_score(*logarithms)
     targets["covered"] = targets["truth"].between(targets["lower"], targets["upper"])
     targets["covered_50"] = targets["truth"].between(
         targets["lower_quartile"], targets["upper_quartile"]
     )
     is_scored = targets["baseline_wis"].notna().to_numpy()
-    below = share_below(by_target(members), truth)
+    steps = np.array([unit_of(observed[name]).step for name in targets["series"]])
+    below = share_below(by_target(members), truth, steps)
     levels = members[["series", "level"]].assign(share_below=below.ravel())
     levels = levels[np.repeat(is_scored, len(LEVELS))]
     calibration = levels.groupby(["series", "level"], sort=False, as_index=False).mean()

@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 
 from epiphase.analysis.forecasting.scores import LEVELS
 from epiphase.base.arrays import Array
+from epiphase.base.units import Unit
 
 HISTORY_WEEKS = 105
 LAGS, LARGEST_GROWTH = 3, 0.7
@@ -27,6 +28,32 @@ USUAL_ERROR, LARGEST_ERROR = 0.3, 2.0
 # The outermost quantiles need FEWEST_ERRORS past errors. An area's last count may lag the origin by
 # LONGEST_GAP weeks.
 FEWEST_ERRORS, LONGEST_GAP = 100, 2
+# A population that is the same everywhere, and that no forecast reaches.
+NO_BOUND = 1e30
+
+
+def project_in_unit(
+    values: Mapping[str, Array],
+    units: Mapping[str, Unit],
+    name: str,
+    populations: Array,
+    weeks: int,
+) -> Array:
+    """Do as `project` for series of any `units`, and round the result.
+
+    A share or a concentration enters as the count whose log(1 + count) is its value on its own log
+    scale. Its level is compared with its own past, and not with the population.
+    """
+    counts, unit = dict(values), units[name]
+    for each, own in units.items():
+        if not own.adds_up:
+            columns = [own.log_scale(x).transform(own.bounded(x)) for x in values[each].T]
+            counts[each] = np.expm1(np.column_stack(columns))
+    if unit.adds_up:
+        return unit.rounded(project(counts, name, populations, weeks), 2)
+    logarithms = np.log1p(project(counts, name, np.full(len(populations), NO_BOUND), weeks))
+    areas = zip(values[name].T, logarithms, strict=True)
+    return unit.rounded(unit.bounded(np.array([unit.log_scale(x).invert(q) for x, q in areas])))
 
 
 def project(counts: Mapping[str, Array], name: str, populations: Array, weeks: int) -> Array:

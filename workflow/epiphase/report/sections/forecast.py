@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from epiphase.base.units import Unit
 from epiphase.report.study import Outcome, Section
 from epiphase.report.values import Interval, Record, optional
 
@@ -77,7 +78,7 @@ class Forecast(Section):
                 date=row["date"],
                 value=Interval.of(row),
                 latest=optional(row["latest"]),
-                reported=self._reported(row),
+                reported=self._reported(row, outcomes[row["series"]].unit),
                 chance_of_rise=optional(row["rising_percent"]),
                 capacity=optional(row["capacity"]),
                 chance_over_capacity=optional(row["over_capacity_percent"]),
@@ -85,14 +86,15 @@ class Forecast(Section):
             for row in self.study.rows("forecast/chances", area=area)
         ]
 
-    def _reported(self, forecast: Record) -> float | None:
+    def _reported(self, forecast: Record, unit: Unit) -> float | None:
         counts = self.table(
             "estimate/trajectories",
             area=forecast["area"],
             series=forecast["series"],
             date=pd.Timestamp(forecast["origin"]),
         )["reported"].dropna()
-        differs = (counts.round() - forecast["latest"]).abs() >= 1
+        # Only counts are completed or corrected, so only they need both numbers.
+        differs = ((counts.round() - forecast["latest"]).abs() >= 1) & unit.adds_up
         return next(iter(counts[differs]), None)
 
     def scenarios(self, area: str, outcome: Outcome) -> list[ScenarioOutcome]:
