@@ -140,7 +140,7 @@ def _scipy_fit(problem: Problem, slopes: Any, solver: str, method: str, toleranc
     def residuals(shifted: Array) -> Array:
         z = shifted - OFFSET
         values = epidemic.values(z[None])
-        states = [epidemic.first_states(values)[:, 0]]
+        states = [epidemic.first_states(epidemic.courses.at(values))[:, 0]]
         parameters = epidemic.courses.at(values).parameter_values[problem.portable.indices, 0]
         for rates, span in zip(parameters.tolist(), _spans(problem), strict=True):
             days = np.arange(span[0], span[1]) + 1

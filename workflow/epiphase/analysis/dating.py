@@ -1,11 +1,13 @@
 """Check that measures and surveys name real areas, and lie within the study's days."""
 
 from collections.abc import Collection, Iterator
+from datetime import date
 
 from epiphase.base.errors import suggest
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError, Location
-from epiphase.inference.study import Study
+from epiphase.inference.study import SETTLING_DAYS, Study
+from epiphase.settings.phases import MOST_DAYS
 
 
 def check_area_names(study: Study, known: Collection[str]) -> None:
@@ -29,6 +31,16 @@ def check_days(study: Study) -> None:
                 f"'{measure.name}' comes on {start}, but the model runs from "
                 f"{first} to {last}. Leave it out, or lengthen the study.",
             )
+    if not study.is_introduced_in_time:
+        message = f"the first cases must arrive at least {SETTLING_DAYS} days before the end, {last}."
+        raise ConfigError(("introduction",), message)
+    if study.settings.lead_days > MOST_DAYS:
+        message = f"this lies more than {MOST_DAYS:,} days before the study's first day."
+        raise ConfigError(("introduction",), message)
+    for name, derived in study.definition.derived.items():
+        if isinstance(derived.day, date) and not first <= derived.day <= last:
+            message = f"the model runs from {first} to {last}."
+            raise ConfigError(("derived", name, "day"), message)
     for index, (survey, _) in enumerate(study.surveys):
         if not first <= (seen := survey.days_seen[0]) <= last:
             raise ConfigError(
@@ -39,6 +51,9 @@ def check_days(study: Study) -> None:
 
 
 def _named_areas(study: Study) -> Iterator[tuple[Location, str]]:
+    yield from study.priors.named_areas()
+    if introduction := study.definition.introduction:
+        yield from ((("introduction", "areas"), name) for name in introduction.areas)
     for index, measure in enumerate(study.listed_measures):
         yield from ((("measures", index, "areas"), name) for name in measure.areas)
     for index, (survey, _) in enumerate(study.surveys):

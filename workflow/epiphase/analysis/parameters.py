@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.quantities import interval
+from epiphase.inference.quantities import INTERVAL, interval
 from epiphase.inference.study import Study
 from epiphase.inference.variables import Variable, describe
 from epiphase.model.age_groups import contacts_in
@@ -17,11 +17,16 @@ from epiphase.model.expressions import symbol
 from epiphase.observations.likelihoods.registry import likelihood_of
 from epiphase.parameters.marginals import central_range, link
 from epiphase.parameters.unknowns import SETTING_CHANGE, WEEKDAY_FACTOR
-from epiphase.settings.priors import Distribution, Priors
+from epiphase.settings.priors import Distribution, Prior, Priors
 
 PRIOR_DRAWS = 4000
 # These kinds of variable are many, or mean little by themselves.
-NOT_COMPARED = ("walk", "date", "smooth_scale", "rough_scale")
+NOT_COMPARED = ("walk", "date", "introduction", "delay", "smooth_scale", "rough_scale")
+COMPARED = [
+    *("parameter", "phase"),
+    *(f"{prefix}{end}" for prefix in ("", "prior_", "z_") for end in INTERVAL),
+    "learned_percent",
+]
 
 
 def describe_priors(study: Study) -> pd.DataFrame:
@@ -50,6 +55,8 @@ def compare_with_priors(
         for before, after in pairs
         if after.kind not in NOT_COMPARED
     )
+    if table.empty:
+        return pd.DataFrame(columns=COMPARED)
     return table.iloc[np.argsort(pd.factorize(table["parameter"])[0], kind="stable")]
 
 
@@ -86,6 +93,7 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
     for name, prior in study.priors.parameters.items():
         label = (declared[name].label if name in declared else "") or name
         yield _row(name, tex(symbol(name)), label, prior) | {"change": prior.change}
+        yield from _rows_of_areas(name, tex(symbol(name)), label, prior)
         is_general = name in (study.priors.interventions or [])
         stepping = [
             each
@@ -111,7 +119,13 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
     for name, prior in study.priors.initial.items():
         own = _start_name(name, study.priors)
         formula = tex(symbol(own)) if own.endswith("_0") else f"{tex(symbol(name))}(0)"
-        yield _row(own, formula, f"people in {name} at the start", prior)
+        moment = "introduction" if study.is_introduced(name) else "start"
+        label = f"people in {name} at the {moment}"
+        if prior.expression:
+            yield _ranged(own, formula, f"{label}: {prior.expression}", (np.nan, np.nan), prior.source)
+        else:
+            yield _row(own, formula, label, prior)
+        yield from _rows_of_areas(own, formula, label, prior)
     for name, observed in study.observed.items():
         label = observed.label or name
         for scale, scale_prior in likelihood_of(name, observed).listed_priors(observed).items():
@@ -120,6 +134,12 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
         if observed.weekday:
             ends = 1 / WEEKDAY_FACTOR, WEEKDAY_FACTOR
             yield _ranged(f"{name}.weekday", "w", f"{label}: factor of a weekday", ends, "Vague.")
+
+
+def _rows_of_areas(name: str, formula: str, label: str, prior: Prior) -> Iterator[dict[str, Any]]:
+    for area in prior.areas:
+        own = prior.in_area(area)
+        yield _row(f"{name}[{area}]", formula, f"{label}, in {area}", own) | {"change": own.change}
 
 
 def _row(name: str, formula: str, label: str, prior: Distribution) -> dict[str, Any]:

@@ -83,6 +83,10 @@ def check_pooling(study: Study, pooling: Pooling, areas: list[str]) -> None:
             if name not in known:
                 hint = suggest(name, known) if known else ""
                 raise ConfigError(("pooling", key, name), f"there is no {kind} '{name}'. {hint}")
+    for name in pooling.parameters:
+        if priors[name].areas:
+            message = "some areas have a prior of their own for this, so it cannot be pooled."
+            raise ConfigError(("pooling", "parameters", name), message)
     if pooling.measures and not (study.measures and study.acted_on):
         raise ConfigError(("pooling", "measures"), "the study has no measures.")
     for area in areas:

@@ -1,15 +1,19 @@
 """Put a study together from a model and settings, and check that they fit each other."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError, Origins, require
 from epiphase.inference.consistency import check_consistency
+from epiphase.inference.derived import parse_derived
+from epiphase.inference.durations import check_durations
 from epiphase.inference.stratifying import split_model
 from epiphase.inference.study import Study
 from epiphase.model.infection import (
+    INFECTIONS,
     counting_infections,
     infected_people,
     infection_flows,
@@ -20,11 +24,11 @@ from epiphase.model.system import Model
 from epiphase.observations.assembly import observe
 from epiphase.settings.estimate import Input
 from epiphase.settings.phases import Phase
-from epiphase.settings.priors import NORMAL_95, Prior, Priors, Scale, Walk
+from epiphase.settings.priors import NORMAL_95, InitialValue, Prior, Priors, Scale, Walk
 from epiphase.settings.study import StudySettings
 
 # Wide enough for a school and for a country.
-SEED = Prior(range=(0.1, 10_000), source="Vague.")
+SEED = InitialValue(range=(0.1, 10_000), source="Vague.")
 SLOW_WALK_DAYS = 21
 # A walk that may shrink to nothing hands a slow drift to whichever measure lies nearest.
 DRIFT_BESIDE_MEASURES = Scale(
@@ -62,13 +66,19 @@ def assemble(
     model, inherited, given, names = split_model(model, settings, any_mixing, inherited, events)
     observations = observe(model, settings, names)
     weighting = observations.parameter_names
-    priors = _complete(model, inherited, given, seed, weighting - inputs.keys())
+    initial = _seeded(model, given.initial, seed)
+    _check_initial(model, initial, is_introduced=settings.introduction is not None)
+    priors = _complete(model, inherited, given, initial, weighting - inputs.keys())
     phases, unmeasured = settings.phases or [], None
     if period and not phases:
         unmeasured = _walking(priors, inherited, given, has_measures=False)
         phases, priors = [period], _walking(priors, inherited, given, bool(settings.measures))
     check_consistency(model, settings, priors, weighting)
-    return Study(settings, model, observations, phases, priors, unmeasured, mixing or {})
+    for _, own in priors.variants():
+        check_durations(observations, own, inputs)
+    study = Study(settings, model, observations, phases, priors, unmeasured, mixing or {})
+    parse_derived(study)
+    return study
 
 
 def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
@@ -76,12 +86,12 @@ def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
 
 
 def _complete(
-    model: Model, defaults: Priors, given: Priors, seed: dict[str, Prior], weighting: set[str]
+    model: Model, defaults: Priors, given: Priors, initial: dict[str, InitialValue], weighting: set[str]
 ) -> Priors:
     """Give every parameter a prior: the given one, or else the default or the model's value.
 
     A parameter that is only `weighting` a series, as a reporting fraction is, need not be one of
-    the model's.
+    the model's. Nor need one that only an initial value uses.
     """
     declared = model.declaration.parameters
     priors = {
@@ -90,8 +100,12 @@ def _complete(
         if parameter.value is not None
     }
     priors |= defaults.parameters | given.parameters
-    initial = _seeded(model, given.initial, seed)
-    extra = [name for name in priors if name in weighting and name not in model.parameters]
+    words = re.findall(r"\w+", " ".join(start.expression or "" for start in initial.values()))
+    starting = {copy for word in words if word not in model.names for copy in model.variants(word)}
+    extra = [n for n in priors if n in weighting | starting and n not in model.parameters]
+    for name in (name for name in extra if name not in weighting):
+        if priors[name].change or priors[name].drifts:
+            raise ConfigError(("priors", name), "only the start uses this, so it cannot change.")
     names = [*declared, *extra]
     for name in priors:
         if name in model.patterns:
@@ -104,18 +118,7 @@ def _complete(
     if missing := [name for name in names if name not in priors]:
         message = f"give a prior or a value for {', '.join(missing)}, as in {{range: [0.1, 2]}}."
         raise ConfigError(("priors",), message)
-    for name, prior in initial.items():
-        seedable = list(filter(model.is_seedable, model.names))
-        require(("initial", name), name, seedable, "there is no seedable compartment")
-        if prior.is_signed:
-            raise ConfigError(("initial", name), "a number of people cannot be negative.")
-        if prior.is_share or prior.change or prior.drifts:
-            raise ConfigError(
-                ("initial", name), "a start is a number of people, and cannot change."
-            )
     free = [name for name in names if priors[name].is_free]
-    if not free:
-        raise ConfigError(("priors",), "every parameter is fixed, so there is nothing to estimate.")
     changing = [name for name in free if priors[name].change and name in declared]
     inherited = [name for name in defaults.interventions or changing if name in changing]
     interventions = inherited if given.interventions is None else given.interventions
@@ -136,6 +139,24 @@ def _complete(
     return Priors(
         priors=ordered, initial=initial, interventions=interventions, sensitivity=sensitivity
     )
+
+
+def _check_initial(model: Model, initial: dict[str, InitialValue], *, is_introduced: bool) -> None:
+    """First cases that arrive during the run may add to a counter, as a first reported case does."""
+    seedable = list(filter(model.is_seedable, model.names))
+    counters = [name for name in model.unstratified.declaration.counters if name != INFECTIONS]
+    for name, prior in initial.items():
+        if name in counters and not is_introduced:
+            message = "a counter starts at 0, unless the first cases have a day of 'introduction'."
+            raise ConfigError(("initial", name), message)
+        if name not in counters:
+            require(("initial", name), name, seedable, "there is no seedable compartment")
+        if prior.is_signed:
+            raise ConfigError(("initial", name), "a number of people cannot be negative.")
+        if prior.is_share or prior.change or prior.drifts:
+            raise ConfigError(
+                ("initial", name), "a start is a number of people, and cannot change."
+            )
 
 
 def _walking(priors: Priors, defaults: Priors, given: Priors, has_measures: bool) -> Priors:
@@ -164,7 +185,7 @@ def _slow_walk(change: float) -> Walk:
     return Walk(days=SLOW_WALK_DAYS, sd=Scale(value=math.log(change) / NORMAL_95, source=source))
 
 
-def _seeded(model: Model, given: dict[str, Prior], default: dict[str, Prior]) -> dict[str, Prior]:
+def _seeded(model: Model, given: dict[str, InitialValue], default: dict[str, InitialValue]) -> dict[str, InitialValue]:
     """A start that places only the uninfected, such as the immune, keeps the default seed."""
     placed = {member for name in given for member in model.members(name)}
     return given if placed & set(model.infected) else default | given

@@ -6,7 +6,8 @@ from epiphase.base.origins import ConfigError, Location, require
 from epiphase.inference.stratifying import check_proportions, check_settings
 from epiphase.model.infection import infection_flows
 from epiphase.model.system import Model
-from epiphase.model.time_units import START_YEAR
+from epiphase.model.time_units import INTRODUCTION_TIME, START_YEAR
+from epiphase.parameters.initial_values import initial_expressions
 from epiphase.parameters.marginals import Marginal
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.priors import Distribution, Priors
@@ -18,17 +19,35 @@ def check_consistency(
     model: Model, settings: StudySettings, priors: Priors, weighting: set[str]
 ) -> None:
     """The `priors` are complete, and `weighting` holds the names that observations use."""
-    check_surveys(model, priors, settings.surveys)
     check_inputs(model, priors, settings.inputs, weighting)
     check_settings(settings.measures, model, priors)
-    check_proportions(priors, model)
-    check_distributions(priors, {name: settings.observed[name] for name in settings.fitted})
+    check_introduction(model, settings, priors)
+    for area, own in priors.variants():
+        check_sensitivity(own, area)
+        check_surveys(model, own, settings.surveys)
+        check_proportions(own, model)
+        check_distributions(own, {name: settings.observed[name] for name in settings.fitted})
+    initial_expressions(model, priors)
+
+
+def check_sensitivity(priors: Priors, area: str) -> None:
+    if priors.sensitivity and not priors.parameters[priors.sensitivity].is_free:
+        message = f"'{priors.sensitivity}' is fixed in {area}. Choose another parameter."
+        raise ConfigError(("sensitivity",), message)
+
+
+def check_introduction(model: Model, settings: StudySettings, priors: Priors) -> None:
+    is_taken = INTRODUCTION_TIME in (*priors.parameters, *settings.inputs)
+    is_needed = settings.introduction or model.declaration.uses_introduction
+    if is_needed and (is_taken or model.declaration.declares(INTRODUCTION_TIME)):
+        message = f"it needs the name '{INTRODUCTION_TIME}', which the study gives to something else."
+        raise ConfigError(("introduction",), message)
 
 
 def check_surveys(model: Model, priors: Priors, surveys: list[Survey]) -> None:
     susceptible = {flow.source for flow in infection_flows(model)}
     others = [
-        n for n in priors.initial if model.members(n)[0] not in {*model.infected, *susceptible}
+        n for n in priors.initial if model.members(n)[0] in set(model.compartments) - {*model.infected, *susceptible}
     ]
     for index, survey in enumerate(surveys):
         if others and not survey.model:
@@ -92,7 +111,8 @@ def check_distributions(priors: Priors, observed: Mapping[str, Observed]) -> Non
     given: dict[Location, Distribution | None] = {
         ("initial", n): p for n, p in priors.initial.items()
     }
-    given |= {("observed", n, "overdispersion"): s.overdispersion for n, s in observed.items()}
+    for name, series in observed.items():
+        given |= {("observed", name, key): prior for key, prior in series.scales.items()}
     for name, prior in priors.parameters.items():
         given["priors", name] = prior
         given["priors", name, "walk", "sd"] = prior.random_walk.sd if prior.random_walk else None

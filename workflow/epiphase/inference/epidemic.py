@@ -11,14 +11,18 @@ from typing import TypeVar
 import numpy as np
 
 from epiphase.base.arrays import Array
+from epiphase.base.origins import ConfigError
+from epiphase.inference.arrival import Arrival
 from epiphase.inference.soundness import Soundness
 from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, infected_people, infects_once
+from epiphase.model.introduction import waiting_for_introduction
 from epiphase.model.system import Model
 from epiphase.observations.assembly import Observations
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.readings import Reader, Reading
-from epiphase.parameters.courses import Courses, is_new
+from epiphase.parameters.courses import Course, Courses, is_new
+from epiphase.parameters.initial_values import ComputedStart, initial_expressions
 from epiphase.parameters.marginals import Marginals
 from epiphase.parameters.unknowns import Timeline, indices, list_unknowns
 from epiphase.settings.priors import Priors
@@ -53,31 +57,55 @@ class Epidemic:
         self.model, self.priors, self.timeline = model, priors, timeline
         self.readings, weekdays = observations.readings, observations.weekday_effects
         self.population, self.steps_per_day = population, steps_per_day
-        names = [*model.parameters, *priors.parameters, *timeline.inputs, *weekdays]
+        self.solved_model, introduction = model, timeline.introduction
+        if introduction:
+            self.solved_model = waiting_for_introduction(model, steps_per_day)
+        names = [*self.solved_model.parameters, *priors.parameters, *timeline.inputs, *weekdays]
         self.names = list(dict.fromkeys(names))
         self.unknowns = list_unknowns(priors, timeline, weekdays)
         self.marginals = Marginals([unknown.prior for unknown in self.unknowns])
         self.courses = Courses(self.names, priors, self.unknowns, timeline)
         self.actual = Layout(self, self.courses)
+        self.first_infected = [model.outputs.index(name) for name in infected_people(model)]
         # Those who start in a compartment are taken from the first. Their unknowns come first.
         seeded = [self.unknowns[index].name for index in indices(self.unknowns, "initial")]
         self.seeded = slice(len(seeded))
         self.seeds = np.reshape([self.placed({n: 1}) for n in seeded], (-1, len(model.states))).T
         known = {n: prior.value for n, prior in priors.initial.items() if prior.value is not None}
         self.unseeded = self.placed(known, population)
+        self.computed = self.arrival = None
+        if expressions := initial_expressions(model, priors):
+            self.computed = ComputedStart(expressions, self.placed, seeded, self.courses, population)
+        if introduction:
+            self.arrival = Arrival(self, introduction.value or introduction.arguments[1])
         self.read_states = observations.states_read
         self.infects_once = infects_once(model)
-        self.first_infected = [model.outputs.index(name) for name in infected_people(model)]
 
     def placed(self, people: Mapping[str, float], population: float = 0) -> Array:
         """The state in which so many are taken from the first compartment, which had everyone."""
-        model, rollout = self.model, self.timeline.rollout
+        model = self.model
         state = model.state_vector({model.first: population})
         for name, count in people.items():
-            state += model.state_vector({name: count, model.taken_from(name): -count})
-        if rollout:
-            return model.vaccinating(rollout.first_shares) @ state
-        return state
+            is_people = model.whole_of(name) in model.unstratified.compartments
+            taken = {model.taken_from(name): -count} if is_people else {}
+            state += model.state_vector({name: count} | taken)
+        if self.timeline.introduction:
+            self._count_as_infections(state)
+        return self.vaccinated(state)
+
+    def vaccinated(self, state: Array) -> Array:
+        """A state after the doses that took effect before the run."""
+        rollout = self.timeline.rollout
+        return self.model.vaccinating(rollout.first_shares) @ state if rollout else state
+
+    def _count_as_infections(self, state: Array) -> None:
+        """First cases that arrive during the run are among its infections."""
+        model = self.model
+        counters = {INFECTIONS: set(model.outputs)}
+        counters |= {f"{INFECTIONS}_{group}": model.outputs_of(group) for group in model.age_shares}
+        for counter, own in counters.items():
+            first = [index for index in self.first_infected if model.outputs[index] in own]
+            state[model.stage_indices[counter]] += (model.totals[first] @ state).sum()
 
     @property
     def group_sizes(self) -> dict[str, float]:
@@ -101,9 +129,25 @@ class Epidemic:
     def values(self, draws: Array) -> Array:
         return self.marginals.values(draws.T)
 
-    def first_states(self, values: Array) -> Array:
-        """The states on day 0, by [state, draw]."""
-        return self.unseeded[:, None] + self.seeds @ np.exp(values[self.seeded])
+    def first_states(self, course: Course) -> Array:
+        """The solver's start by [state, draw]. It holds the first cases, even if they come later."""
+        states = self.unseeded[:, None] + self.seeds @ np.exp(course.values[self.seeded])
+        return states + self.computed.states(course) if self.computed else states
+
+    def check_computed_start(self, area: str) -> None:
+        """Refuse expressions that give no possible start at the priors' centre."""
+        if not self.computed:
+            return
+        course, model = self.courses.at(self.values(self.centre[None])), self.model
+        where = f"at the priors' centre in {area}"
+        for name, (people,) in zip(self.computed.names, self.computed.people(course), strict=True):
+            if not 0 <= people < np.inf:
+                entry = name if name in self.priors.initial else model.whole_of(name)
+                message = f"{where} this puts {people:,.4g} people in {name}."
+                raise ConfigError(("initial", entry), message)
+        if self.first_states(course)[model.first_states].min() < 0:
+            message = f"{where} more people start outside {model.first} than there are."
+            raise ConfigError(("initial",), message)
 
     def phase_parameters(self, draws: Array) -> Array:
         """The parameters on each phase's first day, by [draw, phase, name]."""
@@ -125,9 +169,8 @@ class Epidemic:
     def run(self, draws: Array) -> "Run":
         """Solve all the draws at once, whether or not they come out sound."""
         with np.errstate(over="ignore", invalid="ignore"):
-            values = self.values(draws)
-            parameter_values = self.courses.at(values).parameter_values
-            starts = self.first_states(values).T
+            course = self.courses.at(self.values(draws))
+            parameter_values, starts = course.parameter_values, self.first_states(course).T
         states = self.actual.solve(starts, parameter_values, np.arange(self.timeline.days))
         return Run(self.actual, draws, parameter_values, states)
 
@@ -168,10 +211,11 @@ class Layout:
 
     def __init__(self, epidemic: Epidemic, courses: Courses) -> None:
         self.epidemic, self.courses, timeline = epidemic, courses, epidemic.timeline
-        # The rows of the model's parameters by day, and by each run of days that share them.
-        self.daily_indices = self.courses.indices[:, : len(epidemic.model.parameters)]
-        is_first = is_new(self.daily_indices)
-        self.indices = self.daily_indices[is_first]
+        self.daily_indices = courses.indices[:, : len(epidemic.model.parameters)]
+        # The rows of the solver's parameters by day, and by each run of days that share them.
+        self.solver_indices = courses.indices[:, : len(epidemic.solved_model.parameters)]
+        is_first = is_new(self.solver_indices)
+        self.indices = self.solver_indices[is_first]
         days = np.arange(timeline.days + 1)
         self.grid = Grid.of(days, 1 / epidemic.steps_per_day, is_first.cumsum() - 1)
 
@@ -196,7 +240,11 @@ class Layout:
         step = 1 / (epidemic.steps_per_day * 2**halvings)
         grid = Grid.of(np.append(days, days[-1] + 1), step, rows - rows[0])
         parameters = parameter_values.T[:, self.indices[rows[0] : rows[-1] + 1]]
-        return integrate_each(epidemic.model, grid, starts, parameters)
+        states = integrate_each(epidemic.solved_model, grid, starts, parameters)
+        if (arrival := epidemic.arrival) and days[0] == 0:
+            with np.errstate(invalid="ignore"):
+                arrival.hide(np.moveaxis(states, 0, -1), parameter_values[arrival.row])
+        return states
 
 
 @dataclass

@@ -28,7 +28,8 @@ class ForwardMode:
         epidemic, indices = self._epidemic, self._epidemic.actual.indices
         free = np.arange(len(point)) if free is None else free
         values, slopes = epidemic.marginals.values_and_slopes(point[:, None])
-        course, start = epidemic.courses.at(values), epidemic.first_states(values)[:, 0]
+        course = epidemic.courses.at(values)
+        start = epidemic.first_states(course)[:, 0]
         if start[epidemic.model.first_states].min() < 0:
             # More first cases than people: the prior is cut off here.
             start[:] = np.nan
@@ -38,11 +39,17 @@ class ForwardMode:
             directions = slopes * picks
             by_parameter_value = course.push(directions)
             run.states[0], run.tangents[0] = start, seeds @ directions[epidemic.seeded]
+            if epidemic.computed:
+                run.tangents[0] += epidemic.computed.push(course, directions, by_parameter_value)
             run.parameters[:], run.directions[:] = (
                 course.parameter_values[indices, 0],
                 by_parameter_value[indices],
             )
             run()
+            if arrival := epidemic.arrival:
+                time = course.parameter_values[arrival.row]
+                arrival.push(start, time, run.tangents, by_parameter_value[arrival.row])
+                arrival.hide(run.states[..., None], time)
             solved = Point(run.states.reshape(-1, 1), course.parameter_values)
             parts.append(self._reader.push(solved, run.padded_tangents, by_parameter_value))
         derivatives = parts[0] if len(parts) == 1 else np.hstack(parts)
@@ -55,7 +62,7 @@ class ForwardMode:
             last_days = np.flatnonzero(np.diff(grid.rows, append=-1))
             matters = self._first_days[free] <= last_days[:, None]
             needed = (matters * np.arange(1, len(free) + 1)).max(axis=1)
-            run = Sensitivities(epidemic.model, grid, len(free), needed, epidemic.read_states)
+            run = Sensitivities(epidemic.solved_model, grid, len(free), needed, epidemic.read_states)
             picks = (np.arange(len(self._first_days))[:, None] == free).astype(float)
             self._last = free.tobytes(), run, picks
         return self._last[1:]

@@ -10,9 +10,11 @@ from epiphase.inference.epidemic import Epidemic, Run
 from epiphase.inference.study import Study
 from epiphase.model.infection import INFECTIONS
 from epiphase.model.reproduction import effective_number
+from epiphase.model.susceptibility import before_any_infection
 from epiphase.parameters.unknowns import Timeline
 from epiphase.settings.priors import WEEK
 
+R0 = "r0"
 INTERVAL = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 
 
@@ -26,17 +28,17 @@ def summarise(quantities: dict[str, Array]) -> pd.DataFrame:
 
 
 def curve_names(study: Study) -> list[str]:
-    return [*study.observed, "new_infections", "attack_rate_percent"]
+    return [*study.observed, *study.unobserved, "new_infections", "attack_rate_percent"]
 
 
 def curve(name: str, run: Run) -> Array:
-    """A series by [draw, day]: a stock as it is, and events as the sum of the past week."""
+    """A series by [draw, day]: a level as it is, and events as the sum of the past week."""
     if name == "attack_rate_percent":
         return 100 * run.infections / run.epidemic.population
     if name == "new_infections":
         return last_week(run.ever_infected)
-    series = run.series[name]
-    return series if run.epidemic.readings[name].is_stock else last_week(series)
+    series, reading = run.series[name], run.epidemic.readings[name]
+    return np.minimum(series, reading.unit.largest) if reading.is_stock else last_week(series)
 
 
 def outcomes(run: Run) -> dict[str, Array]:
@@ -53,7 +55,8 @@ def series_outcomes(epidemic: Epidemic, by_name: dict[str, Array]) -> dict[str, 
     for name, series in by_name.items():
         values = series[:, epidemic.timeline.first_day :]
         if epidemic.readings[name].is_stock:
-            amounts[outcome_name(name, "stock")] = values[:, 1:].max(axis=1)
+            largest = epidemic.readings[name].unit.largest
+            amounts[outcome_name(name, "stock")] = values[:, 1:].max(axis=1).clip(max=largest)
         else:
             amounts[name] = values[:, -1] - values[:, 0]
     return amounts
@@ -71,6 +74,20 @@ def daily_reproduction(run: Run) -> Array:
     timeline = run.epidemic.timeline
     days = np.arange(timeline.first_day, timeline.days)
     return effective_number(run.epidemic.model, run.states[:, days], run.parameters(days), days)
+
+
+def basic_reproduction(run: Run) -> Array:
+    """R0 by [draw], under the rates of the introduction if it has a day, or of the first day."""
+    epidemic, draws = run.epidemic, np.arange(len(run.draws))
+    times = np.full(len(draws), float(epidemic.timeline.first_day))
+    if epidemic.arrival:
+        times = run.parameter_values[epidemic.arrival.row]
+    parameters = run.parameter_values[run.layout.daily_indices[times.astype(int)], draws[:, None]]
+    if epidemic.timeline.date_sd and not epidemic.arrival:
+        first = epidemic.parameters_on(run.draws, [epidemic.timeline.first_day])
+        parameters = first[:, 0, : parameters.shape[1]]
+    states = run.states[:, 0] @ before_any_infection(epidemic.model).T
+    return effective_number(epidemic.model, states, parameters, times)
 
 
 def headlines(study: Study, epidemic: Epidemic, draws: Array) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.inference.posterior import Posterior
 from epiphase.observations.likelihoods.interface import ChainArrays
 from epiphase.observations.stages import Point
+from epiphase.parameters.courses import Course
 from epiphase.solvers.adjoint import Adjoint
 from epiphase.solvers.routines import Compiled, Kind, Routine
 
@@ -23,9 +24,9 @@ class Potential:
         self.posterior, epidemic, reader = posterior, posterior.epidemic, posterior.reader
         self.dimension = posterior.size + len(posterior.scale_priors)
         self._solver = solver = Adjoint(
-            epidemic.model,
+            epidemic.solved_model,
             epidemic.read_states,
-            epidemic.actual.daily_indices,
+            epidemic.actual.solver_indices,
             epidemic.courses.size,
             epidemic.steps_per_day,
             chains,
@@ -70,27 +71,40 @@ class Potential:
         course = epidemic.courses.at(values)
         solver.parameters[:], solver.states[0] = (
             course.parameter_values,
-            epidemic.first_states(values),
+            epidemic.first_states(course),
         )
         solver.forward()
+        if arrival := epidemic.arrival:
+            times = course.parameter_values[arrival.row]
+            with_waiting = arrival.hide(solver.states, times)
 
         self._expected.fill(0)
         self._read()
         solved = Point(self._states, course.parameter_values)
         posterior.reader.add_stages(solved, self._expected)
+        if delays := posterior.delays:
+            delays.apply(point, self._expected)
         for likelihood in self._likelihoods:
             likelihood.differentiate()
+        if delays:
+            by_delays = delays.pull(point, self._expected, self._by_expected)
 
         self._by_states.fill(0)
         solver.by_parameters.fill(0)
         self._read_back()
         by_solved = Point(self._by_states, solver.by_parameters)
         posterior.reader.pull_stages(solved, self._by_expected, by_solved)
+        if arrival:
+            solver.states[: len(with_waiting)] = with_waiting
+            by_start, by_times = arrival.pull(solver.states[0], times, solver.by_states)
+            solver.by_states[0] += by_start
+            solver.by_parameters[arrival.row] += by_times
         solver.backward()
-        by_values, seeded = course.pull(solver.by_parameters), epidemic.seeded
-        by_values[seeded] = epidemic.seeds.T @ solver.by_states[0] * np.exp(values[seeded])
+        by_values = self._pull_to_values(course)
 
         self._position, gradient = position, position.copy()
+        if delays:
+            gradient[delays.unknowns] += by_delays
         for index, walk in enumerate(posterior.walks):
             gradient[walk] *= np.exp(2 * (posterior.scales.means[index] - self._log_scales[index]))
             squares = (gradient[walk] * point[walk]).sum(axis=0)
@@ -100,6 +114,17 @@ class Potential:
         gradient[: posterior.size] += by_values * slopes
         gradient[posterior.size :] += self._by_log_scales * scale_slopes
         return gradient
+
+    def _pull_to_values(self, course: Course) -> Array:
+        """From the solver's derivatives by its start and its parameters, those by the values."""
+        epidemic, solver = self.posterior.epidemic, self._solver
+        seeded, by_start = epidemic.seeded, solver.by_states[0]
+        by_seeded = epidemic.seeds.T @ by_start * np.exp(course.values[seeded])
+        if epidemic.computed:
+            by_seeded += epidemic.computed.pull(course, by_start, solver.by_parameters)
+        by_values = course.pull(solver.by_parameters)
+        by_values[seeded] = by_seeded
+        return by_values
 
     def energy(self) -> Array:
         """The potential energy at the position of the last gradient, up to a constant."""
@@ -113,7 +138,7 @@ class Potential:
         energy = terms.sum(axis=0) + sum(likelihood.energy() for likelihood in self._likelihoods)
         # The prior is cut off where there are more first cases than people.
         left = self._solver.states[0, posterior.epidemic.model.first_states].min(axis=0)
-        return np.where(left < 0, np.inf, energy)
+        return np.where(left >= 0, energy, np.inf)
 
 
 @lru_cache(maxsize=16)

@@ -12,6 +12,7 @@ from epiphase.model.stratification import Stratification, joined
 from epiphase.model.stratified import stratify_with
 from epiphase.model.system import Model
 from epiphase.settings.ages import Ages
+from epiphase.settings.lags import parameters_of
 from epiphase.settings.measures import Measure
 from epiphase.settings.priors import Priors
 from epiphase.settings.study import StudySettings
@@ -22,7 +23,9 @@ def split_model(
 ) -> tuple[Model, Priors, Priors, list[str]]:
     """Return the model, its inherited and given priors, and the names that observations may use."""
     given, inputs = settings.priors, settings.inputs
-    texts = [str(settings.observed[name].model) for name in settings.fitted]
+    texts = [str(settings.observed[name].model) for name in settings.modelled]
+    texts += [word for n, s in settings.observed.items() for word in parameters_of(s.entry(n), s)]
+    texts += [start.expression or "" for start in given.initial.values()]
     factors = {word for text in texts for word in re.findall(r"\w+", text)}
     stratifications: list[Stratification] = []
     if settings.vaccination:

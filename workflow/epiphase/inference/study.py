@@ -11,13 +11,15 @@ import pandas as pd
 
 from epiphase.base.errors import InputError, NoCountsError
 from epiphase.base.origins import ConfigError
+from epiphase.data.surveillance.delays import share_errors
 from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.pooling.messages import BorrowedPrior, Factor
 from epiphase.inference.posterior import Posterior
+from epiphase.inference.reporting_delays import count_errors
 from epiphase.model.age_groups import contacts_in
 from epiphase.model.mixing import Mixing
 from epiphase.model.system import Model
-from epiphase.model.time_units import START_YEAR, calendar_year
+from epiphase.model.time_units import INTRODUCTION_TIME, START_YEAR, calendar_year
 from epiphase.observations.assembly import Observations
 from epiphase.observations.readings import Reading
 from epiphase.parameters.doses import check_doses, rollout_of, with_dose_delay
@@ -32,14 +34,17 @@ from epiphase.parameters.unknowns import Scaling, Step, Timeline
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import entry_for
 from epiphase.settings.estimate import Estimate, Input, Observed
+from epiphase.settings.introduction import DayPrior
 from epiphase.settings.measures import Measure, measures_of
 from epiphase.settings.phases import Phase
-from epiphase.settings.priors import Priors
+from epiphase.settings.priors import Prior, Priors
 from epiphase.settings.study import StudySettings
 from epiphase.settings.surveys import Survey
 from epiphase.settings.vaccination import Vaccination
 
 LONGEST_CORRELATION_RANGE = 28
+# The solver needs so many days after the introduction before a forecast can go on from its state.
+SETTLING_DAYS = 4
 
 
 @dataclass(frozen=True)
@@ -70,9 +75,45 @@ class Study:
     area: str | None = None
     borrowed: Factor | None = None
 
-    @property
+    @cached_property
     def settings(self) -> Estimate:
-        return self.definition.estimate
+        """The settings of the estimate, with a lead that reaches back to any introduction."""
+        given, introduction = self.definition.estimate, self.definition.introduction
+        if not (introduction and self.phases):
+            return given
+        needed = (self.phases[0].start - introduction.earliest).days
+        return given.model_copy(update={"lead_days": max(given.lead_days, needed)})
+
+    @property
+    def introduction(self) -> DayPrior | None:
+        """The prior of the day on which the first cases arrive in the area."""
+        given = self.definition.introduction
+        return given.in_area(self.area or "") if given else None
+
+    @property
+    def has_unknowns(self) -> bool:
+        """Whether a parameter or the day of introduction is estimated."""
+        is_dated = bool(self.introduction and self.introduction.uniform)
+        return is_dated or any(prior.is_free for prior in self.priors.parameters.values())
+
+    @property
+    def starting_parameters(self) -> set[str]:
+        """The parameters that initial values use, and nothing else does."""
+        used = {*self.model.parameters, *self.observations.parameter_names}
+        return self.priors.parameters.keys() - used
+
+    def is_introduced(self, name: str) -> bool:
+        """Whether an initial value holds from the introduction, and not from the run's start."""
+        base = self.model.unstratified
+        is_uninfected = self.model.whole_of(name) in set(base.compartments) - set(base.infected)
+        return bool(self.introduction) and not is_uninfected
+
+    @property
+    def is_introduced_in_time(self) -> bool:
+        """Whether the first cases are sure to arrive some days before the study's end."""
+        if not self.introduction:
+            return True
+        return (self.phases[-1].end - self.introduction.ends[1]).days >= SETTLING_DAYS
 
     @property
     def listed_measures(self) -> list[Measure]:
@@ -102,9 +143,14 @@ class Study:
         return self.observations.fitted
 
     @property
+    def unobserved(self) -> dict[str, Observed]:
+        """The series that are estimated, although nobody observes them."""
+        return self.observations.unobserved
+
+    @property
     def series(self) -> dict[str, Observed]:
-        """The series that are fitted, and the sums of those that are parts of a whole."""
-        return self.observed | self.observations.sums
+        """The series that are fitted or only estimated, and the sums of parts of a whole."""
+        return self.observed | self.unobserved | self.observations.sums
 
     @property
     def readings(self) -> dict[str, Reading]:
@@ -140,6 +186,9 @@ class Study:
         has_results = any(survey.results for survey, _ in self.surveys)
         if self.area is None and (has_own_days or has_results):
             raise InputError("the measures or the surveys are given by area, so name the 'area'.")
+        introduction = self.definition.introduction
+        if self.area is None and (any(self.priors.named_areas()) or (introduction and introduction.areas)):
+            raise InputError("some priors are given by area, so name the 'area'.")
         return self.area or ""
 
     @property
@@ -165,7 +214,8 @@ class Study:
         return (when - self.eve).days
 
     def in_area(self, area: str) -> Self:
-        model = self.model
+        """Return the study of one area, from that of all."""
+        model, unmeasured = self.model, self.priors_without_measures
         if self.mixing:
             if not (mixing := entry_for(area, self.mixing, None)):
                 raise ConfigError(
@@ -173,7 +223,13 @@ class Study:
                     f"it has no ages for '{area}', or that area has no contact matrix.",
                 )
             model = model.with_mixing(mixing)
-        return replace(self, area=area, model=model)
+        return replace(
+            self,
+            area=area,
+            model=model,
+            priors=self.priors.in_area(area),
+            priors_without_measures=unmeasured.in_area(area) if unmeasured else None,
+        )
 
     def steps(self) -> tuple[Step, ...]:
         """List the days on which parameters may jump, in the order of time.
@@ -248,16 +304,25 @@ class Study:
         series = observations.series_in(known, self.days[0], self.dates[0], self.correlation_range)
         if not series:
             raise NoCountsError(f"there are no counts to fit by {self.phases[-1].end}.")
+        if not self.is_introduced_in_time:
+            raise NoCountsError(f"the first cases may not have arrived by {self.phases[-1].end}.")
         epidemic = self.epidemic(table, population)
         surveys = observations.surveys_in(self.place, population, self.eve)
         borrowed = BorrowedPrior(self.borrowed, epidemic.unknowns) if self.borrowed else None
-        return Posterior(epidemic, series | surveys, borrowed)
+        errors = {
+            name: count_errors(
+                known, name, self.observed[name], each.likelihood.counts, self.dates[0]
+            )
+            for name, each in series.items()
+        }
+        return Posterior(epidemic, series | surveys, borrowed, errors)
 
     def epidemic(self, table: pd.DataFrame, population: float, ahead: int = 0) -> Epidemic:
         """Build the epidemic. It runs `ahead` days past the end, and knows no input of those."""
         last = self.phases[-1].end
         dates = pd.date_range(self.eve, last + timedelta(days=ahead))[1:]
         inputs, earlier, origin = {}, {}, len(dates) - ahead
+        errors = {name: share_errors(table, name, last).shape[1] for name in self.observed}
         table = table.reindex(columns=list(self.inputs))
         for name, given in self.inputs.items():
             known = table[name].loc[: pd.Timestamp(last)] if ahead else table[name]
@@ -271,12 +336,23 @@ class Study:
             inputs[name][:origin] = daily_values(table[name], given, dates[:origin])
         if self.model.declaration.uses_calendar:
             inputs[START_YEAR] = np.full(len(dates), calendar_year(dates[0].date()))
+        if (time := self._introduction_time()) and time.value:
+            inputs[INTRODUCTION_TIME] = np.full(len(dates), time.value)
+        elif not time and self.model.declaration.uses_introduction:
+            inputs[INTRODUCTION_TIME] = np.zeros(len(dates))
         rollout = rollout_of(self.model, self.inputs, earlier, population)
         return Epidemic(
             self.model,
             self.priors,
             self.observations,
-            replace(self.timeline(), days=len(dates), inputs=inputs, ahead=ahead, rollout=rollout),
+            replace(
+                self.timeline(),
+                days=len(dates),
+                inputs=inputs,
+                ahead=ahead,
+                rollout=rollout,
+                delay_errors=errors,
+            ),
             population,
             self.settings.steps_per_day,
         )
@@ -293,6 +369,7 @@ class Study:
             date_sd,
             is_window=bool(self.last_days),
             scalings=self.scalings(),
+            introduction=self._introduction_time(),
         )
 
     def check_inputs(
@@ -316,6 +393,15 @@ class Study:
                 if effect := prior.effects.get(name):
                     check_effect(("priors", parameter, "effects", name), effect, values, area)
         check_doses(self.model, self.inputs, table, population, days, area)
+
+    def _introduction_time(self) -> Prior | None:
+        """The prior of t at the introduction. A fixed day stands for its noon."""
+        if not self.introduction:
+            return None
+        first, last = map(self.day, self.introduction.ends)
+        if self.introduction.value:
+            return Prior(value=first - 0.5)
+        return Prior(uniform=(first - 1, last), may_be_negative=True)
 
     def _listed_steps(self) -> dict[int, Step]:
         return {

@@ -15,6 +15,8 @@ WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 # The labels of the table of draws, and the results that it carries besides.
 LABELS = ("area", "chain", "draw")
 RESULTS = r"attack_rate_percent(_\w+)?|r_initial|r_latest|r_phase_\d+"
+# The days from the beginning of the study's first day to the introduction.
+INTRODUCTION_DAY = "introduction.day"
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,16 @@ def describe(posterior: Posterior, positions: Array) -> Iterator[Variable]:
                 yield Variable(
                     f"{name}[{part}]" if is_indexed else name, kind, name, value, int(part)
                 )
+            case "introduction":
+                yield Variable(INTRODUCTION_DAY, kind, name, value - epidemic.timeline.first_day)
             case "effect":
                 yield Variable(f"{name}.effect[{part}]", kind, name, value)
             case "measure":
                 yield Variable(f"{name}.measure[{part}]", kind, name, value)
             case "date":
                 yield Variable(f"{name}.shift_days[{part}]", kind, name, value - unknown.prior.mean)
+            case "delay":
+                yield Variable(unknown.label, kind, name, value)
             case "walk":
                 yield Variable(f"{name}.walk[{part}]", kind, name, walked[name][int(part) - 1])
             case "weekday" if part == 0:

@@ -11,7 +11,7 @@ from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import Location
 from epiphase.model.expressions import FUNCTIONS, parse
-from epiphase.model.time_units import CALENDAR_YEAR, EPOCH, START_YEAR
+from epiphase.model.time_units import CALENDAR_YEAR, EPOCH, INTRODUCTION_TIME, SINCE_INTRODUCTION, START_YEAR
 
 MOST_STAGES = 100
 MOST_STATES = 500
@@ -97,14 +97,19 @@ class Declaration(Sections):
         inputs = {name: Parameter(label=series.label) for name, series in self.inputs.items()}
         if self.uses_calendar:
             inputs[START_YEAR] = Parameter(label="calendar year at t = 0", value=EPOCH.year)
+        if self.uses_introduction:
+            inputs[INTRODUCTION_TIME] = Parameter(label="t at the introduction", value=0)
         return self.parameters | inputs
 
     @property
     def uses_calendar(self) -> bool:
         """Whether it reads calendar time. A model that declares that name keeps its own meaning."""
-        texts = [*self.definitions.values(), *(flow.expression for flow in self.flows)]
-        is_used = re.search(rf"\b{CALENDAR_YEAR}\b", " ".join(texts))
-        return bool(is_used) and not self._declares(CALENDAR_YEAR)
+        return self._uses_undeclared(CALENDAR_YEAR)
+
+    @property
+    def uses_introduction(self) -> bool:
+        """Whether it reads the time since the introduction, on the same terms."""
+        return self._uses_undeclared(SINCE_INTRODUCTION)
 
     def stage_count(self, compartment: str) -> int:
         stages = self.compartments[compartment].stages
@@ -117,8 +122,7 @@ class Declaration(Sections):
         known = [TIME, *self.compartments, *self.parameters, *self.inputs, *self.stages]
         if POPULATION not in self.definitions:
             known.append(POPULATION)
-        if not self._declares(CALENDAR_YEAR):
-            known.append(CALENDAR_YEAR)
+        known += [name for name in (CALENDAR_YEAR, SINCE_INTRODUCTION) if not self.declares(name)]
         for name, text in self.definitions.items():
             _check_expression(("definitions", name), text, known)
             known.append(name)
@@ -149,13 +153,19 @@ class Declaration(Sections):
             "flows": self.counters,
         }
 
-    def _declares(self, name: str) -> bool:
+    def declares(self, name: str) -> bool:
         return any(name in names for names in self._names_by_section.values())
+
+    def _uses_undeclared(self, name: str) -> bool:
+        texts = " ".join([*self.definitions.values(), *(flow.expression for flow in self.flows)])
+        return name in texts and bool(re.search(rf"\b{name}\b", texts)) and not self.declares(name)
 
     def _check_names(self) -> None:
         taken = {TIME, "time", "pi", *FUNCTIONS}
         if self.uses_calendar:
             taken.add(START_YEAR)
+        if self.uses_introduction:
+            taken.add(INTRODUCTION_TIME)
         for section, names in self._names_by_section.items():
             for name in names:
                 if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):

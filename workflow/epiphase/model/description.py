@@ -7,7 +7,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from epiphase.base.tables import Tables
 from epiphase.model.expressions import parse, symbol
 from epiphase.model.system import Model
-from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR
+from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, SINCE_INTRODUCTION, START_YEAR
 
 
 def describe(model: Model) -> Tables:
@@ -109,6 +109,9 @@ def _equations(model: Model) -> list[tuple[str, str]]:
     if model.declaration.uses_calendar:
         calendar, start = (tex(symbol(name)) for name in (CALENDAR_YEAR, START_YEAR))
         lines.append((calendar, f"{start} + t / {DAYS_A_YEAR / model.unit_days:g}"))
+    if model.declaration.uses_introduction:
+        since = symbol(SINCE_INTRODUCTION)
+        lines.append((tex(since), tex(model.definitions[since])))
     for name, text in model.declaration.definitions.items():
         lines.append((tex(symbol(name)), tex(parse(text, None))))
     return lines

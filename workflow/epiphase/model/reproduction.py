@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import sympy
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from epiphase.base.arrays import Array
@@ -52,6 +53,23 @@ def effective_number(model: Model, state: Array, parameters: Array, time: Any) -
     return np.concatenate([[], *radii]).reshape(shape)[()]
 
 
+def growth_rate(model: Model, state: Array, parameters: Array, time: Any) -> Any:
+    """Return the exponential rate at which infections would grow if the conditions stayed as they are.
+
+    It is the leading eigenvalue of F − V, and is above 0 just where R is above 1. Infected states
+    outside the cycle of transmission are left out, or a long stay in hospital would bound a decline.
+    """
+    shape, states, parameters = _in_rows(state, parameters)
+    times = np.broadcast_to(time, shape).ravel()
+    new, moving = _next_generation(model).dense_matrices(states, parameters, times)
+    infects = new.any(axis=0)
+    cycles = connected_components(infects | moving.any(axis=0), connection="strong")[1]
+    is_in_cycle = np.isin(cycles, cycles[(infects & (cycles == cycles[:, None])).any(axis=1)])
+    kept = np.flatnonzero(is_in_cycle | (not is_in_cycle.any()))
+    rates = np.linalg.eigvals((new - moving)[:, kept[:, None], kept]).real.max(axis=-1)
+    return rates.reshape(shape)[()]
+
+
 def linearise(
     model: Model, state: Array, parameters: Array, time: Any = 0.0
 ) -> tuple[Array, Array]:
@@ -60,11 +78,8 @@ def linearise(
     state[generation.infected] = 0
     shape, states, parameters = _in_rows(state, parameters)
     size = len(generation.infected)
-    new, moving = (
-        (matrix @ np.tile(np.eye(size), (len(states), 1))).reshape(*shape, size, size)
-        for matrix in generation.matrices(states, parameters, time)
-    )
-    return new, moving
+    new, moving = generation.dense_matrices(states, parameters, time)
+    return new.reshape(*shape, size, size), moving.reshape(*shape, size, size)
 
 
 def elasticity(model: Model, parameters: Mapping[str, Any], name: str) -> Any:
@@ -107,6 +122,15 @@ class _NextGeneration:
             if target is not None:
                 moving.append((target, columns, -values))
         return self._block_diagonal(new, len(states)), self._block_diagonal(moving, len(states))
+
+    def dense_matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Array, Array]:
+        """Return F and V by [set of parameters, state, state]."""
+        size = len(self.infected)
+        new, moving = (
+            (matrix @ np.tile(np.eye(size), (len(states), 1))).reshape(-1, size, size)
+            for matrix in self.matrices(states, parameters, time)
+        )
+        return new, moving
 
     def radius(self, states: Array, parameters: Array, times: Array) -> Array:
         new, moving = self.matrices(states, parameters, times)

@@ -104,9 +104,16 @@ class Stratified(Model):
     def is_seedable(self, name: str) -> bool:
         return self.base.is_seedable(self._meanings[name].name)
 
-    def taken_from(self, name: str) -> str:
+    def whole_of(self, name: str) -> str:
+        return self._meanings[name].name
+
+    def part_in(self, name: str, group: str) -> str:
+        whole, strata = self._meanings[name]
+        return self.layout.output(whole, {**strata, **_aged(group)})
+
+    def counterpart(self, name: str, compartment: str) -> str:
         population = on_axes(self._meanings[name].strata, self.layout.populations)
-        return self.layout.output(self.first, population)
+        return self.layout.output(compartment, population)
 
     def state_vector(self, people: Mapping[str, float]) -> Array:
         """Populations share a count by size. On other axes it goes to the first stratum."""

@@ -18,7 +18,7 @@ from epiphase.model.expressions import parse, substitute, symbol
 from epiphase.model.groups import Groups, ModelFile
 from epiphase.model.mixing import NO_AGES, Mixing
 from epiphase.model.stratification import Part, Stratification
-from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, START_YEAR, days_in
+from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, INTRODUCTION_TIME, SINCE_INTRODUCTION, START_YEAR, days_in
 from epiphase.settings.ages import Ages
 from epiphase.settings.project import is_built_in
 from epiphase.settings.vaccination import Vaccination
@@ -128,6 +128,18 @@ class Model:
         """Return the outputs that a name stands for."""
         return [name]
 
+    def whole_of(self, name: str) -> str:
+        """Return the compartment or counter of the unstratified model that a name is a part of."""
+        return name
+
+    def part_in(self, name: str, group: str) -> str:
+        """Return the name of an age group's part of a compartment or counter."""
+        return name
+
+    def counterpart(self, name: str, compartment: str) -> str:
+        """Return the part of an unstratified compartment whose population is that of a name."""
+        return compartment
+
     def variants(self, name: str) -> list[str]:
         """Return the parameters that a name stands for."""
         return [name]
@@ -142,7 +154,7 @@ class Model:
 
     def taken_from(self, name: str) -> str:
         """Return the compartment that loses the people who start in the named one."""
-        return self.first
+        return self.counterpart(name, self.first)
 
     def summed_over(self, total: sympy.Expr, groups: Collection[str] | None = None) -> sympy.Expr:
         """Return a weighted sum of `names` as one of outputs, for some age groups or all."""
@@ -219,6 +231,8 @@ class Model:
         if (days := self.unit_days) == 1:
             return self
         meanings = {TIME: f"{TIME} / {days!r}"}
+        if self.declaration.uses_introduction:
+            meanings[SINCE_INTRODUCTION] = f"{SINCE_INTRODUCTION} / {days!r}"
         meanings |= {name: f"{name} * {days!r}" for name in event_inputs}
         flows = self.declaration.plain()["flows"]
         for flow in flows:
@@ -249,6 +263,9 @@ class Model:
         if declared.uses_calendar:
             years = symbol(TIME) * self.unit_days / DAYS_A_YEAR
             expressions[symbol(CALENDAR_YEAR)] = symbol(START_YEAR) + years
+        if declared.uses_introduction:
+            since = f"max({TIME} - {INTRODUCTION_TIME}, 0)"
+            expressions[symbol(SINCE_INTRODUCTION)] = parse(since, None)
         return expressions | self._declared_definitions()
 
     @cached_property

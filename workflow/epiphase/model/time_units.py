@@ -15,6 +15,8 @@ _DAYS_IN = {
 }
 # The calendar time that expressions may use, and the parameter that holds its value at t = 0.
 CALENDAR_YEAR, START_YEAR = "calendar_year", "start_year"
+# The time since the first cases arrived, and the parameter that holds the value of t as they do.
+SINCE_INTRODUCTION, INTRODUCTION_TIME = "since_introduction", "introduction_time"
 EPOCH = date(2000, 1, 1)
 
 

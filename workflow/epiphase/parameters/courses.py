@@ -72,6 +72,7 @@ class Courses:
         self.offsets: list[tuple[slice, Array]] = []
         # Rows with one link lie together: signed values, logarithms, weekdays, logits, the known.
         blocks = [self._add_free(name, prior) for name, prior in free.items() if prior.is_signed]
+        blocks += [self._add_constant(index) for index in indices(unknowns, "introduction")]
         self.signed = slice(0, self.size)
         blocks += [
             self._add_free(name, prior)
@@ -82,7 +83,8 @@ class Courses:
         first_share = self.size
         blocks += [self._add_free(name, prior) for name, prior in free.items() if prior.is_share]
         self.shares = slice(first_share, self.size)
-        design = sparse.vstack(blocks, "csr")
+        # A log-likelihood may be asked of a study in which every parameter is fixed.
+        design = sparse.vstack([sparse.csr_array((0, len(unknowns))), *blocks], "csr")
         self.design, self.transposed_design = _quickest(design), _quickest(design.T.tocsr())
         known: dict[str, Any] = {n: p.value for n, p in priors.parameters.items() if n not in free}
         known |= timeline.inputs | _uptake(timeline)
@@ -147,6 +149,10 @@ class Courses:
             self.walks[name] = slice(walk[0], walk[-1] + 1)
             rows += self._spread(_interpolation(progress[days], len(walk)), walk)
         return rows
+
+    def _add_constant(self, unknown: int) -> Any:
+        days = self._add(self.unknowns[unknown].name, np.zeros((self.timeline.days, 1)))
+        return self._spread(np.ones((len(days), 1)), [unknown])
 
     def _add_weekdays(self, name: str) -> Any:
         weekdays = (self.timeline.date_of(0).weekday() + np.arange(self.timeline.days)) % WEEK

@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 
 from epiphase.base.arrays import Array
+from epiphase.model.time_units import INTRODUCTION_TIME
 from epiphase.parameters.doses import Rollout
 from epiphase.parameters.marginals import Marginal
-from epiphase.settings.priors import NORMAL_95, WEEK, Priors, Walk
+from epiphase.settings.priors import NORMAL_95, WEEK, Prior, Priors, Walk
 
 # 95 % of the weekdays' effects lie within this factor.
 WEEKDAY_FACTOR = 4
@@ -48,7 +49,9 @@ class Timeline:
     """The days of a run. Day 0 follows the end of `eve`, and the study begins on `first_day`.
 
     The days of its `steps` are estimated if they have a `date_sd`. The last days may lie `ahead` of
-    the counts. One that `is_window` begins in the middle of an epidemic.
+    the counts. One that `is_window` begins in the middle of an epidemic. The first cases arrive
+    on day 0, unless there is a prior for the time of their `introduction`. `delay_errors` says how
+    many unknowns each series' reporting delay has.
     """
 
     eve: date
@@ -61,6 +64,8 @@ class Timeline:
     is_window: bool = False
     scalings: tuple[Scaling, ...] = ()
     rollout: Rollout | None = None
+    introduction: Prior | None = None
+    delay_errors: dict[str, int] = field(default_factory=dict)
 
     @property
     def origin(self) -> int:
@@ -92,7 +97,7 @@ class Unknown:
     depends on the unknown before `day`.
     """
 
-    kind: Literal["initial", "level", "effect", "weekday", "date", "change", "measure", "walk"]
+    kind: Literal["initial", "level", "introduction", "effect", "weekday", "date", "change", "measure", "walk", "delay"]
     name: str
     prior: Marginal
     part: int | str = 1
@@ -113,6 +118,9 @@ def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> 
         for name, prior in given.items()
         if prior.is_free
     ]
+    if timeline.introduction and timeline.introduction.is_free:
+        time = Marginal.of(timeline.introduction)
+        unknowns.append(Unknown("introduction", INTRODUCTION_TIME, time))
     unknowns += [
         Unknown("effect", name, Marginal.between(*effect.range), series)
         for name, prior in priors.parameters.items()
@@ -133,6 +141,11 @@ def list_unknowns(priors: Priors, timeline: Timeline, by_weekday: list[str]) -> 
                 Unknown("walk", name, unit, number + 1, timeline.first_day + number * walk.days)
                 for number in range(math.ceil(timeline.progress(walk)[-1]))
             ]
+    unknowns += [
+        Unknown("delay", name, Marginal(0, 1), number + 1, timeline.origin - 1)
+        for name, errors in timeline.delay_errors.items()
+        for number in range(errors)
+    ]
     return unknowns
 
 

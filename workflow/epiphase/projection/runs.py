@@ -81,7 +81,7 @@ class Projection:
 
     def _solver_from_day_zero(self, layout: Layout, course: Course) -> Solve:
         """The fitted days are solved as in the fit, so that a null intervention changes nothing."""
-        timeline, starts = self.epidemic.timeline, self.epidemic.first_states(course.values).T
+        timeline, starts = self.epidemic.timeline, self.epidemic.first_states(course).T
         fitted, ahead = np.split(np.arange(timeline.days), [timeline.origin])
         solve_fitted: Solve = partial(layout.solve, starts, days=fitted)
         if self.scenario.is_unbounded:

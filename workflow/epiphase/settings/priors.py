@@ -1,18 +1,23 @@
 """Define what is assumed before the data: priors, and how a parameter may move through time."""
 
 import re
+from collections.abc import Iterator
+from numbers import Real
 from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
+    ValidationError,
     field_validator,
     model_validator,
 )
 
 from epiphase.base.documents import Document, PlacedError
+from epiphase.base.names import area_key
 
 WEEK = 7
 NORMAL_95 = 1.959964
@@ -25,6 +30,8 @@ FAMILIES = {
     "beta": "[alpha, beta]",
     "uniform": "[low, high]",
 }
+# A prior has exactly one of these keys. Only an initial value may be an expression.
+FORMS = ("range", "value", *FAMILIES, "expression")
 
 
 def _check_name(name: str) -> str:
@@ -37,6 +44,11 @@ def _check_name(name: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
+
+
+def as_expression(given: Any) -> Any:
+    """A number is an expression too."""
+    return str(given) if isinstance(given, Real) and not isinstance(given, bool) else given
 
 
 class Distribution(Document):
@@ -83,7 +95,7 @@ class Distribution(Document):
 
     @model_validator(mode="after")
     def _check_distribution(self) -> Self:
-        if sum(getattr(self, key) is not None for key in ("range", "value", *FAMILIES)) != 1:
+        if sum(getattr(self, key, None) is not None for key in FORMS) != 1:
             named = ", ".join(f"'{name}: {arguments}'" for name, arguments in FAMILIES.items())
             raise ValueError(
                 f"give either 'range: [low, high]' or a fixed 'value', or else one of {named}."
@@ -134,22 +146,28 @@ class Effect(Document):
         return self
 
 
-class Prior(Distribution):
-    """The prior of a parameter's first level, and the terms that move it on its log or logit scale.
-
-    A parameter that may be negative moves on its own scale, and its `range` is that of a normal
-    prior.
-    """
+class AnyDistribution(Distribution):
+    """A distribution whose numbers may be negative."""
 
     range: tuple[float, float] | None = None
     value: float | None = None
     normal: tuple[float, PositiveFloat] | None = None
     uniform: tuple[float, float] | None = None
+
+
+class Prior(AnyDistribution):
+    """The prior of a parameter's first level, and the terms that move it on its log or logit scale.
+
+    A parameter that may be negative moves on its own scale, and its `range` is that of a normal
+    prior. Some `areas` may have a distribution or a value of their own.
+    """
+
     may_be_negative: bool = False
     share: bool = False
     change: float | None = Field(None, gt=1)
     walk: Walk | bool | None = None
     effects: dict[Name, Effect] = {}
+    areas: dict[str, AnyDistribution] = {}
 
     @property
     def is_share(self) -> bool:
@@ -171,6 +189,17 @@ class Prior(Distribution):
     def drifts(self) -> bool:
         """Return whether the parameter also moves within a phase, by a walk or an input."""
         return bool(self.walk or self.effects)
+
+    def in_area(self, area: str) -> Self:
+        """Return the prior with an area's own distribution, if it has one, and no other area's."""
+        if not self.areas:
+            return self
+        own = next((d for n, d in self.areas.items() if area_key(n) == area_key(area)), None)
+        if own is None:
+            return self.model_copy(update={"areas": {}})
+        kept = {key: value for key, value in self if key not in (*FORMS, "areas")}
+        scale = {"share": self.is_share, "may_be_negative": self.is_signed}
+        return self.model_validate(kept | scale | dict(own))
 
     @field_validator("walk", mode="wrap")
     @classmethod
@@ -199,7 +228,22 @@ class Prior(Distribution):
             self._check_signed()
         else:
             self._check_positive()
+        self._check_areas()
         return self
+
+    def _check_areas(self) -> None:
+        seen: dict[str, str] = {}
+        for area in self.areas:
+            if (other := seen.setdefault(area_key(area), area)) != area:
+                raise PlacedError(("areas", area), f"this is the same area as '{other}'.")
+            try:
+                own = self.in_area(area)
+            except ValidationError as failure:
+                reason = failure.errors()[0]["msg"].removeprefix("Value error, ")
+                raise PlacedError(("areas", area), reason) from None
+            if (own.is_signed, own.is_share) != (self.is_signed, self.is_share):
+                key = "may_be_negative" if own.is_signed else "share"
+                raise PlacedError(("areas", area), f"this needs '{key}: true' for all areas.")
 
     def _check_positive(self) -> None:
         advice = "If the parameter can be below 0, add 'may_be_negative: true'."
@@ -223,10 +267,44 @@ class Prior(Distribution):
             raise PlacedError(("walk",), message)
 
 
+class InitialValue(Prior):
+    """The people who start in a compartment: a prior, a value, or an `expression`."""
+
+    expression: Annotated[str | None, BeforeValidator(as_expression)] = Field(None, min_length=1)
+
+    @property
+    def is_free(self) -> bool:
+        return self.value is None and self.expression is None
+
+
+def _read_initial(given: Any) -> Any:
+    if isinstance(given, Prior):
+        return dict(given)
+    if isinstance(given, str):
+        return {"expression": given}
+    return {"value": given} if isinstance(as_expression(given), str) else given
+
+
 class Priors(Document):
     """What is assumed about a model before the data. A study overrides its model's defaults."""
 
     parameters: dict[str, Prior] = Field({}, alias="priors")
-    initial: dict[str, Prior] = {}
+    initial: dict[str, Annotated[InitialValue, BeforeValidator(_read_initial)]] = {}
     interventions: list[str] | None = None
     sensitivity: str | None = None
+
+    def named_areas(self) -> Iterator[tuple[tuple[str, ...], str]]:
+        """Yield each area that has a prior of its own, after the place that names it."""
+        for key, priors in (("priors", self.parameters), ("initial", self.initial)):
+            for name, prior in priors.items():
+                yield from (((key, name, "areas"), area) for area in prior.areas)
+
+    def variants(self) -> Iterator[tuple[str, Self]]:
+        """Yield the general priors without a name, and then those of each area that has its own."""
+        for area in dict.fromkeys(["", *(area for _, area in self.named_areas())]):
+            yield area, self.in_area(area)
+
+    def in_area(self, area: str) -> Self:
+        parameters = {name: prior.in_area(area) for name, prior in self.parameters.items()}
+        initial = {name: prior.in_area(area) for name, prior in self.initial.items()}
+        return self.model_copy(update={"parameters": parameters, "initial": initial})

@@ -9,8 +9,11 @@ from epiphase.base.documents import PlacedError
 from epiphase.base.errors import suggest
 from epiphase.base.names import area_key
 from epiphase.settings.ages import ByAge
+from epiphase.settings.derived import DerivedQuantities
 from epiphase.settings.estimate import Estimate, Observed
 from epiphase.settings.forecast import Backtest, Forecast, check_series
+from epiphase.settings.introduction import Introduction
+from epiphase.settings.lags import priors_in_place
 from epiphase.settings.measures import Measures, check_beside_phases
 from epiphase.settings.names import check_names
 from epiphase.settings.phases import Period, Phases
@@ -32,16 +35,26 @@ class StudySettings(ByAge, Priors):
     phases: Phases | None = None
     measures: Measures = []
     surveys: Surveys = []
+    introduction: Introduction | None = None
+    derived: DerivedQuantities = {}
     estimate: Estimate = Estimate()
 
     @property
     def fitted(self) -> list[str]:
+        return [name for name in self.modelled if self.observed[name].is_observed]
+
+    @property
+    def modelled(self) -> list[str]:
+        """The series that are fitted, and those that are estimated but not observed."""
         return [name for name, series in self.observed.items() if series.model]
 
     @property
     def priors(self) -> Priors:
         """The priors as they were given, without those that the model supplies."""
-        return Priors.model_construct(**{key: getattr(self, key) for key in Priors.model_fields})
+        keys = {key: getattr(self, key) for key in Priors.model_fields}
+        for name, series in self.observed.items():
+            keys["parameters"] = keys["parameters"] | priors_in_place(series.entry(name), series)
+        return Priors.model_construct(**keys)
 
     def study_keys(self) -> dict[str, Any]:
         """The plain values of a study's keys, without those that a subclass adds."""
@@ -53,9 +66,10 @@ class StudySettings(ByAge, Priors):
         A job that samples gets these alone, so that editing a label does not make it run again.
         """
         keys = _without_descriptions(self.study_keys())
-        keys["observed"] = {name: keys["observed"][name] for name in self.fitted}
+        keys["observed"] = {name: keys["observed"][name] for name in self.modelled}
         del (
             keys["sensitivity"],
+            keys["derived"],
             keys["estimate"]["shift_days"],
             keys["estimate"]["unprompted_share"],
         )
@@ -68,10 +82,16 @@ class StudySettings(ByAge, Priors):
         phases = self.phases or []
         if phases and self.period:
             raise PlacedError(("period",), "the phases already say which days to fit.")
+        if self.introduction and self.period and self.period.last_days:
+            message = "a window of 'last_days' begins in the middle of an epidemic. Give a 'start'."
+            raise PlacedError(("introduction",), message)
         check_beside_phases(self.measures, phases)
         check_names(self.observed, self.inputs, self.ages, [*phases, *self.measures])
         for name in sorted(self.observed.keys() & self.inputs.keys()):
             raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
+        for name, prior in self.priors.parameters.items():
+            if self.parameters.get(name, prior) != prior:
+                raise PlacedError(("priors", name), "a series' lag or stay gives this prior too.")
         if not self.fitted:
             raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")
         if self.vaccination:
@@ -115,7 +135,9 @@ def _without_descriptions(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     return {
-        key: entry if key in _NAMED_BY_USERS else _without_descriptions(entry)
+        key: {name: _without_descriptions(each) for name, each in entry.items()}
+        if key == "areas" and isinstance(entry, dict)
+        else (entry if key in _NAMED_BY_USERS else _without_descriptions(entry))
         for key, entry in value.items()
         if key not in _DESCRIPTIONS or isinstance(entry, dict)
     }
