@@ -32,7 +32,9 @@ def check_days(study: Study) -> None:
                 f"{first} to {last}. Leave it out, or lengthen the study.",
             )
     if not study.is_introduced_in_time:
-        message = f"the first cases must arrive at least {SETTLING_DAYS} days before the end, {last}."
+        message = (
+            f"the first cases must arrive at least {SETTLING_DAYS} days before the end, {last}."
+        )
         raise ConfigError(("introduction",), message)
     if study.settings.lead_days > MOST_DAYS:
         message = f"this lies more than {MOST_DAYS:,} days before the study's first day."

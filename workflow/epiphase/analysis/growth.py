@@ -25,10 +25,17 @@ MOST_OPERATIONS, FEWEST_DRAWS = 5e7, 200
 
 def describe_growth(fitted: Fitted, summary: pd.DataFrame) -> Tables:
     """Return the tables `growth` and `introduction`, and the `summary` with further rows."""
-    study, epidemic, derived = fitted.study, fitted.posterior.epidemic, DerivedQuantities(fitted.study)
+    study, epidemic, derived = (
+        fitted.study,
+        fitted.posterior.epidemic,
+        DerivedQuantities(fitted.study),
+    )
 
     def read(run: Run) -> dict[str, Array]:
-        numbers = {"": effective_number(study.model, *_moments(run)), R0: np.full(len(run.draws), np.nan)}
+        numbers = {
+            "": effective_number(study.model, *_moments(run)),
+            R0: np.full(len(run.draws), np.nan),
+        }
         # Without its infected and immune, a group may be empty, and a model then has no R0.
         with suppress(InputError):
             numbers[R0] = basic_reproduction(run)
@@ -43,7 +50,9 @@ def describe_growth(fitted: Fitted, summary: pd.DataFrame) -> Tables:
     rows = rows[~rows["quantity"].isin(summary["quantity"])].dropna()
     growth = pd.DataFrame(
         {"moment": moment, "date": day} | _prefixed(R0, interval(basic)) | _growth(*draws)
-        for moment, day, *draws in zip(MOMENTS, study.days[[0, -1]], numbers.T, rates.T, strict=True)
+        for moment, day, *draws in zip(
+            MOMENTS, study.days[[0, -1]], numbers.T, rates.T, strict=True
+        )
     )
     return {
         "summary": pd.concat([summary, rows], ignore_index=True),
@@ -56,7 +65,9 @@ def doubling_days(rates: Array) -> dict[str, float]:
     """The median and interval of log 2 / rate, which is infinite in a draw that does not grow."""
     ends = interval(rates)
     mirrored = {"median": ends["median"], "lower": ends["upper"], "upper": ends["lower"]}
-    return {end: math.log(2) / float(rate) if rate > 0 else math.inf for end, rate in mirrored.items()}
+    return {
+        end: math.log(2) / float(rate) if rate > 0 else math.inf for end, rate in mirrored.items()
+    }
 
 
 def _moments(run: Run) -> tuple[Array, Array, Array]:

@@ -122,7 +122,9 @@ def _priors(study: Study) -> Iterator[dict[str, Any]]:
         moment = "introduction" if study.is_introduced(name) else "start"
         label = f"people in {name} at the {moment}"
         if prior.expression:
-            yield _ranged(own, formula, f"{label}: {prior.expression}", (np.nan, np.nan), prior.source)
+            yield _ranged(
+                own, formula, f"{label}: {prior.expression}", (np.nan, np.nan), prior.source
+            )
         else:
             yield _row(own, formula, label, prior)
         yield from _rows_of_areas(own, formula, label, prior)

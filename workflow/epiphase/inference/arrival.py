@@ -53,7 +53,8 @@ class Arrival:
     def pull(self, start: Array, times: Array, by_states: Array) -> tuple[Array, Array]:
         """What hiding adds to a number's derivatives by the solver's start, and by the times."""
         by_start, by_times = (
-            -(weights * by_states[: len(self._days)]).sum(axis=0) for weights in self._waiting(times)
+            -(weights * by_states[: len(self._days)]).sum(axis=0)
+            for weights in self._waiting(times)
         )
         return self._first_cases.T @ by_start, (by_times * (self._first_cases @ start)).sum(axis=0)
 

@@ -86,7 +86,11 @@ def _counts_events(name: str, inputs: Mapping[str, Input]) -> bool:
 
 
 def _complete(
-    model: Model, defaults: Priors, given: Priors, initial: dict[str, InitialValue], weighting: set[str]
+    model: Model,
+    defaults: Priors,
+    given: Priors,
+    initial: dict[str, InitialValue],
+    weighting: set[str],
 ) -> Priors:
     """Give every parameter a prior: the given one, or else the default or the model's value.
 
@@ -185,7 +189,9 @@ def _slow_walk(change: float) -> Walk:
     return Walk(days=SLOW_WALK_DAYS, sd=Scale(value=math.log(change) / NORMAL_95, source=source))
 
 
-def _seeded(model: Model, given: dict[str, InitialValue], default: dict[str, InitialValue]) -> dict[str, InitialValue]:
+def _seeded(
+    model: Model, given: dict[str, InitialValue], default: dict[str, InitialValue]
+) -> dict[str, InitialValue]:
     """A start that places only the uninfected, such as the immune, keeps the default seed."""
     placed = {member for name in given for member in model.members(name)}
     return given if placed & set(model.infected) else default | given

@@ -40,14 +40,18 @@ def check_introduction(model: Model, settings: StudySettings, priors: Priors) ->
     is_taken = INTRODUCTION_TIME in (*priors.parameters, *settings.inputs)
     is_needed = settings.introduction or model.declaration.uses_introduction
     if is_needed and (is_taken or model.declaration.declares(INTRODUCTION_TIME)):
-        message = f"it needs the name '{INTRODUCTION_TIME}', which the study gives to something else."
+        message = (
+            f"it needs the name '{INTRODUCTION_TIME}', which the study gives to something else."
+        )
         raise ConfigError(("introduction",), message)
 
 
 def check_surveys(model: Model, priors: Priors, surveys: list[Survey]) -> None:
     susceptible = {flow.source for flow in infection_flows(model)}
     others = [
-        n for n in priors.initial if model.members(n)[0] in set(model.compartments) - {*model.infected, *susceptible}
+        n
+        for n in priors.initial
+        if model.members(n)[0] in set(model.compartments) - {*model.infected, *susceptible}
     ]
     for index, survey in enumerate(surveys):
         if others and not survey.model:

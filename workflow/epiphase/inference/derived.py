@@ -59,7 +59,9 @@ class DerivedQuantities:
     def __init__(self, study: Study) -> None:
         self._study, model = study, study.model
         expressions = parse_derived(study)
-        self._arguments = {name: sorted(map(str, e.free_symbols)) for name, e in expressions.items()}
+        self._arguments = {
+            name: sorted(map(str, e.free_symbols)) for name, e in expressions.items()
+        }
         self._functions = {
             name: numeric([*map(symbol, self._arguments[name])], [expression])
             for name, expression in expressions.items()
@@ -74,7 +76,9 @@ class DerivedQuantities:
         values: dict[str, Array] = {}
         for name, function in self._functions.items():
             moment = self._moment(name)
-            (value,) = function(*(self._value(n, run, values, *moment) for n in self._arguments[name]))
+            (value,) = function(
+                *(self._value(n, run, values, *moment) for n in self._arguments[name])
+            )
             values[name] = value * np.ones(len(run.draws))
             if not np.isfinite(values[name]).all():
                 raise ConfigError(
@@ -101,7 +105,9 @@ class DerivedQuantities:
         if name in model.names:
             return _sum(run, model.members(name), time)
         if name in self._definitions:
-            return self._definitions[name](time, run.states[:, time], run.parameters(np.array(day)))[:, 0]
+            return self._definitions[name](
+                time, run.states[:, time], run.parameters(np.array(day))
+            )[:, 0]
         if name in run.epidemic.names:
             return run.course(name)[:, day]
         if name in BASIC_NUMBER:

@@ -75,7 +75,9 @@ class Epidemic:
         self.unseeded = self.placed(known, population)
         self.computed = self.arrival = None
         if expressions := initial_expressions(model, priors):
-            self.computed = ComputedStart(expressions, self.placed, seeded, self.courses, population)
+            self.computed = ComputedStart(
+                expressions, self.placed, seeded, self.courses, population
+            )
         if introduction:
             self.arrival = Arrival(self, introduction.value or introduction.arguments[1])
         self.read_states = observations.states_read

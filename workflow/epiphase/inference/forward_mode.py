@@ -62,7 +62,9 @@ class ForwardMode:
             last_days = np.flatnonzero(np.diff(grid.rows, append=-1))
             matters = self._first_days[free] <= last_days[:, None]
             needed = (matters * np.arange(1, len(free) + 1)).max(axis=1)
-            run = Sensitivities(epidemic.solved_model, grid, len(free), needed, epidemic.read_states)
+            run = Sensitivities(
+                epidemic.solved_model, grid, len(free), needed, epidemic.read_states
+            )
             picks = (np.arange(len(self._first_days))[:, None] == free).astype(float)
             self._last = free.tobytes(), run, picks
         return self._last[1:]

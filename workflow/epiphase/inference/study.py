@@ -187,7 +187,9 @@ class Study:
         if self.area is None and (has_own_days or has_results):
             raise InputError("the measures or the surveys are given by area, so name the 'area'.")
         introduction = self.definition.introduction
-        if self.area is None and (any(self.priors.named_areas()) or (introduction and introduction.areas)):
+        if self.area is None and (
+            any(self.priors.named_areas()) or (introduction and introduction.areas)
+        ):
             raise InputError("some priors are given by area, so name the 'area'.")
         return self.area or ""
 

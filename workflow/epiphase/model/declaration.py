@@ -11,7 +11,13 @@ from epiphase.base.documents import Document, PlacedError
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.origins import Location
 from epiphase.model.expressions import FUNCTIONS, parse
-from epiphase.model.time_units import CALENDAR_YEAR, EPOCH, INTRODUCTION_TIME, SINCE_INTRODUCTION, START_YEAR
+from epiphase.model.time_units import (
+    CALENDAR_YEAR,
+    EPOCH,
+    INTRODUCTION_TIME,
+    SINCE_INTRODUCTION,
+    START_YEAR,
+)
 
 MOST_STAGES = 100
 MOST_STATES = 500

@@ -12,7 +12,6 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-import sympy
 
 from epiphase.model.declaration import TIME, Flow
 from epiphase.model.evaluation import flow_rates

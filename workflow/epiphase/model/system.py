@@ -18,7 +18,14 @@ from epiphase.model.expressions import parse, substitute, symbol
 from epiphase.model.groups import Groups, ModelFile
 from epiphase.model.mixing import NO_AGES, Mixing
 from epiphase.model.stratification import Part, Stratification
-from epiphase.model.time_units import CALENDAR_YEAR, DAYS_A_YEAR, INTRODUCTION_TIME, SINCE_INTRODUCTION, START_YEAR, days_in
+from epiphase.model.time_units import (
+    CALENDAR_YEAR,
+    DAYS_A_YEAR,
+    INTRODUCTION_TIME,
+    SINCE_INTRODUCTION,
+    START_YEAR,
+    days_in,
+)
 from epiphase.settings.ages import Ages
 from epiphase.settings.project import is_built_in
 from epiphase.settings.vaccination import Vaccination

@@ -60,7 +60,9 @@ class _Resolver:
         model, base = self.model, self.model.unstratified
         definitions = {n: d for n, d in base.declaration.definitions.items() if n != POPULATION}
         words = {word for each in self.priors.parameters for word in _stems(each)}
-        shared = [word for word in words if self.priors.parameters.keys() >= {*model.variants(word)}]
+        shared = [
+            word for word in words if self.priors.parameters.keys() >= {*model.variants(word)}
+        ]
         known = [*self._sizes, *model.names, *self.priors.parameters, *shared, *definitions]
         try:
             expression = parse(text, known)
@@ -151,7 +153,9 @@ class ComputedStart:
     ) -> None:
         self.names, self._estimated = list(expressions), slice(len(estimated))
         self._placed = np.transpose([placed({name: 1}) for name in expressions])
-        people = [each.xreplace({EVERYONE: sympy.Float(population)}) for each in expressions.values()]
+        people = [
+            each.xreplace({EVERYONE: sympy.Float(population)}) for each in expressions.values()
+        ]
         used = {name.name for each in people for name in each.free_symbols}
         parameters = [name for name in courses.names if name in used]
         self._rows = courses.indices[0, [courses.names.index(name) for name in parameters]]

@@ -97,7 +97,18 @@ class Unknown:
     depends on the unknown before `day`.
     """
 
-    kind: Literal["initial", "level", "introduction", "effect", "weekday", "date", "change", "measure", "walk", "delay"]
+    kind: Literal[
+        "initial",
+        "level",
+        "introduction",
+        "effect",
+        "weekday",
+        "date",
+        "change",
+        "measure",
+        "walk",
+        "delay",
+    ]
     name: str
     prior: Marginal
     part: int | str = 1
