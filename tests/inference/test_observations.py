@@ -173,8 +173,8 @@ def test_an_expression_that_is_ambiguous_between_ages_is_refused(keys, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"model": "2 * beta"}, "y > model: give one compartment or counter"),
-        ({"model": "R - 2 * I"}, "no negative one"),
+        ({"model": "2"}, "y > model: this is a constant"),
+        ({"model": "R - 2 * I"}, r"R - 2 \* I turns negative"),
         ({"model": "I / (I + k)"}, "unknown name 'k'.*needs a prior"),
         ({"model": "R / (1 + I)", "kind": "daily"}, "people leave I"),
         ({"model": "sqrt(I + R)", "kind": "daily"}, "people leave I"),
@@ -182,7 +182,7 @@ def test_an_expression_that_is_ambiguous_between_ages_is_refused(keys, message):
         ({"model": "I / R"}, "I / R is not a finite number on day 0 .* I = 20, R = 0"),
         ({"model": "sqrt(500 - I)"}, "is not a finite number on day 1[0-9] "),
         ({"lag": -1}, "lag > days: .* greater than or equal to 0"),
-        ({"lag": 2.5}, "lag > days: .*integer"),
+        ({"lag": 2.5}, "lag > days: .*whole.*mean_days: 2.5"),
         ({"lag": {"mean_days": 3}}, "lag: give a number of days, or"),
         ({"lag": {"mean_days": 1, "sd_days": 9}}, "over twice the mean"),
         ({"lag": [0.2, 0.3]}, "these add up to 0.5"),

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from epiphase.base.arrays import Array
+from epiphase.inference.durations import first_values
 from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
 from epiphase.inference.soundness import MOST_OVERDRAWN_SHARE
 from epiphase.model.declaration import Flow
@@ -13,15 +14,16 @@ from epiphase.model.evaluation import flow_rates
 from epiphase.model.infection import INFECTIONS, drivers, infection_flows, linked_to
 from epiphase.model.system import Model
 from epiphase.model.time_units import CALENDAR_YEAR, days_in
+from epiphase.settings.lags import LONGEST_LAG_DAYS
 
 # A share of the effect of an infected person. A change of a group's size can cause less than this.
 NOTABLE_EFFECT = 0.01
 # This share of a lag may reach back from the study's first day to before the run.
-MOST_UNREACHED_SHARE = 0.1
+MOST_UNREACHED_SHARE, ADVISED_UNREACHED_SHARE = 0.1, 0.02
 
 
-def model_warnings(epidemic: Epidemic) -> list[str]:
-    """The warnings that follow from a run at the priors' centre."""
+def model_warnings(epidemic: Epidemic, draws: Array | None = None) -> list[str]:
+    """The warnings that follow from a run at the priors' centre, and from a fit's lags."""
     model, flows = epidemic.model, epidemic.model.declaration.flows
     state, parameters = probe_state(epidemic), epidemic.at_centre.parameters(np.array(0))[0]
     # The state as it is, and then with one more person in each compartment in turn.
@@ -40,7 +42,9 @@ def model_warnings(epidemic: Epidemic) -> list[str]:
         reasons.append("the measures act on nothing; give a parameter's prior a 'change'")
     if epidemic.centre.any():
         reasons.append("most of the prior of the start exceeds the population, and is cut off")
-    return list(dict.fromkeys([*reasons, *_warnings_of_time(epidemic), *_long_lags(epidemic)]))
+    reasons += _warnings_of_time(epidemic)
+    reasons += _long_lags(epidemic, epidemic.centre[None] if draws is None else draws)
+    return list(dict.fromkeys(reasons))
 
 
 def backward_flows(epidemic: Epidemic, draws: Array) -> list[str]:
@@ -57,10 +61,10 @@ def negative_series(epidemic: Epidemic, draws: Array) -> list[str]:
         return {name: turns_negative(run, name) for name in epidemic.readings}
 
     return [
-        f"the model's “{name}” turns negative, and is fitted as 0 there; narrow the priors of its "
-        "factors"
+        f"the model's “{name}” turns negative, and is fitted as 0 there; check its differences, and "
+        "narrow the priors of its factors"
         for name, is_negative in epidemic.collect(read, draws).items()
-        if epidemic.readings[name].names and is_negative.mean() > MOST_OVERDRAWN_SHARE
+        if epidemic.readings[name].may_be_negative and is_negative.mean() > MOST_OVERDRAWN_SHARE
     ]
 
 
@@ -88,7 +92,8 @@ def _warnings_of_time(epidemic: Epidemic) -> Iterator[str]:
             f"the model's time_unit '{unit}' is not known, so its rates are taken to be per day. "
             "Say hour, day, week, fortnight, month or year"
         )
-    if timeline.is_window and model.uses_elapsed_time:
+    is_timed = any(reading.uses_time for reading in epidemic.readings.values())
+    if timeline.is_window and (model.uses_elapsed_time or is_timed):
         yield (
             f"the model's t counts from {timeline.date_of(0)}, a date that slides with "
             "period.last_days, so a term in t shifts at each new count and each origin of a "
@@ -96,16 +101,26 @@ def _warnings_of_time(epidemic: Epidemic) -> Iterator[str]:
         )
 
 
-def _long_lags(epidemic: Epidemic) -> Iterator[str]:
-    lead, run = epidemic.timeline.first_day, epidemic.at_centre
-    values = {name: run.course(name)[0, 0] for name in epidemic.names}
+def _long_lags(epidemic: Epidemic, draws: Array) -> Iterator[str]:
+    """The run knows nothing of the days before it, so a lag or a stay must not reach far there."""
+    lead, values = epidemic.timeline.first_day, first_values(epidemic, draws)
     for name, reading in epidemic.readings.items():
-        share = max(r.delay.at(values).share_beyond(lead) for r in reading.reportings)
-        if share > MOST_UNREACHED_SHARE:
+        spreads = [reporting.spread_at(values) for reporting in reading.reportings]
+        if (share := max(spread.share_beyond(lead) for spread in spreads)) <= MOST_UNREACHED_SHARE:
+            continue
+        enough = max(spread.days_within(1 - ADVISED_UNREACHED_SHARE) for spread in spreads)
+        advice = f"raise estimate.lead_days to {min(enough, LONGEST_LAG_DAYS)}"
+        if any(reporting.stay for reporting in reading.reportings):
+            yield (
+                f"the model runs only {lead} days before the study, so “{name}” lacks those whose "
+                f"stay began earlier. In a steady epidemic they would be {100 * share:.0f} % of "
+                f"its first value; {advice}"
+            )
+        else:
             yield (
                 f"{100 * share:.0f} % of the lags of “{name}” are longer than the {lead} days that "
-                "the model runs before the study, so its first counts lack earlier events; raise "
-                "estimate.lead_days"
+                f"the model runs before the study, so its first counts lack earlier events; "
+                f"{advice}"
             )
 
 

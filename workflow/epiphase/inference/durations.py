@@ -1,8 +1,12 @@
-"""Check the priors of the parameters that the series' lags and stays name."""
+"""Check the series' lags and stays against the priors and the days of a study."""
 
 from collections.abc import Collection
 
+import numpy as np
+
+from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
+from epiphase.inference.epidemic import Epidemic
 from epiphase.observations.assembly import Observations
 from epiphase.observations.delays import EstimatedDelay
 from epiphase.settings.lags import LONGEST_LAG_DAYS
@@ -19,6 +23,25 @@ def check_durations(observations: Observations, priors: Priors, inputs: Collecti
                 raise ConfigError(delay.place, f"'{name}' is an input. Name a parameter instead.")
             if fault := _fault(priors.parameters[name]):
                 raise ConfigError(delay.place, f"'{name}' is a number of days here, so {fault}.")
+
+
+def check_lag_within_run(epidemic: Epidemic, name: str, entry: str) -> None:
+    """Refuse a series that would mostly show the days before the run, even on its last day."""
+    values, days = first_values(epidemic, epidemic.centre[None]), epidemic.timeline.days
+    for lag in (reporting.delay.at(values) for reporting in epidemic.readings[name].reportings):
+        if lag.share_beyond(days - 1) > 1 / 2:
+            raise ConfigError(
+                ("observed", entry, "lag"),
+                f"its mean is {lag.mean:.0f} days, but the model runs for only {days}. Check that "
+                "it is in days, or raise estimate.lead_days.",
+            )
+
+
+def first_values(epidemic: Epidemic, draws: Array) -> dict[str, float]:
+    """Each parameter's median over some draws, on the run's first day."""
+    courses = epidemic.courses
+    values = courses.at(epidemic.values(draws)).parameter_values[courses.indices[0]]
+    return dict(zip(courses.names, np.median(values, axis=1).tolist(), strict=True))
 
 
 def _fault(prior: Prior) -> str:

@@ -65,6 +65,10 @@ class Delay:
         """The share of all the weight that lies more than so many days after an event."""
         return sum(self.shares[days + 1 :]) / sum(self.shares)
 
+    def days_within(self, share: float) -> int:
+        """The fewest days after an event that hold this share of all the weight."""
+        return int(np.cumsum(self.shares).searchsorted(share * sum(self.shares)))
+
     def weights(self, days: int) -> Array:
         """The weights of so many days, and last that of all later ones together."""
         shares = np.append(self.shares, np.zeros(days + 1))

@@ -14,6 +14,10 @@ from epiphase.observations.readings import Reading, Reporting, collect_terms
 from epiphase.observations.stages import ELAPSED_DAYS, Formula
 
 
+class NoEventsError(ConfigError):
+    """Raised when events are read from a compartment that people leave."""
+
+
 def read_expression(
     text: str,
     place: Location,
@@ -178,7 +182,7 @@ class _Source:
     def _refuse_leaving(self, outputs: Collection[str]) -> None:
         """The increase of a sum is a number of events only if nobody leaves it."""
         if name := self._left_one(outputs):
-            raise ConfigError(
+            raise NoEventsError(
                 self.place,
                 f"people leave {name}, so it does not count new events. Use 'kind: stock', or add "
                 "'counts: [name]' to the flow into it and observe that name. For events at a "

@@ -4,9 +4,9 @@ A `Reading` says what is read on each day. A `Reader` applies readings to the wi
 counts. States are by [day and state, draw], and parameter values are those of `Courses`.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from itertools import filterfalse
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ from scipy import sparse
 from epiphase.base.arrays import Array
 from epiphase.base.units import COUNT, Unit
 from epiphase.model.expressions import symbol
+from epiphase.model.time_units import START_YEAR
 from epiphase.observations.convolution import Convolved
 from epiphase.observations.delays import AnyDelay, Delay, EstimatedDelay
 from epiphase.observations.likelihoods.counts import Counts
@@ -58,6 +59,11 @@ class Reporting:
         """The parameters of the lag and of the stay."""
         estimated = [each for each in self.delays if isinstance(each, EstimatedDelay)]
         return [name for each in estimated for name in each.parameters]
+
+    def spread_at(self, values: Mapping[str, float]) -> Delay:
+        """The weights of the lag and the stay together, where the parameters have these values."""
+        shares = reduce(np.convolve, [np.array(each.at(values).shares) for each in self.delays])
+        return Delay(tuple(shares.tolist()))
 
 
 # A linear term has a weight, which is an expression of parameters and inputs, and is reported in
@@ -119,6 +125,17 @@ class Reading:
         names = {str(name) for weight in weights for name in weight.free_symbols}
         names |= {str(name) for reporting in self.reportings for name in reporting.parameters}
         return names | {str(name) for formula, _ in self.formulas for name in formula.parameters}
+
+    @property
+    def may_be_negative(self) -> bool:
+        """Whether a factor or a difference could take it below zero."""
+        return bool(self.names) or any(states.min() < 0 for states in self.terms.values())
+
+    @property
+    def uses_time(self) -> bool:
+        """Whether it depends on t, other than through the calendar."""
+        timed = [formula for formula, _ in self.formulas if ELAPSED_DAYS in formula.symbols]
+        return any(symbol(START_YEAR) not in formula.symbols for formula in timed)
 
     @property
     def reportings(self) -> list[Reporting]:

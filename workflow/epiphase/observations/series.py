@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import sympy
 
@@ -9,11 +10,16 @@ from epiphase.base.origins import ConfigError, Location, require
 from epiphase.model.expressions import symbol
 from epiphase.model.system import Model
 from epiphase.observations.delays import AnyDelay, Delay, EstimatedDelay
-from epiphase.observations.expressions import parameter_in, read_expression
+from epiphase.observations.expressions import NoEventsError, parameter_in, read_expression
 from epiphase.observations.readings import Reading, Reporting
 from epiphase.settings.ages import Ages
 from epiphase.settings.estimate import Observed
 from epiphase.settings.lags import MOMENTS, Lag, durations_of
+
+_NEEDS_EVENTS = (
+    "a stay begins with an event, so the 'model' must count events, such as admissions. A "
+    "compartment has its own length of stay already."
+)
 
 
 def read_series(
@@ -31,15 +37,14 @@ def read_series(
     if "stay" in durations and not is_stock:
         message = "a stay turns events into a stock, so it needs 'kind: stock'."
         raise ConfigError(("observed", entry, "stay"), message)
-    reading = read_expression(
-        str(observed.model),
-        ("observed", entry, "model"),
-        model,
-        parameters,
-        is_stock=is_stock and "stay" not in durations,
-        groups=groups,
-        period_days=period_days,
-    )
+    place: Location = ("observed", entry, "model")
+    read = partial(read_expression, str(observed.model), place, model, parameters, groups=groups)
+    try:
+        reading = read(is_stock=is_stock and "stay" not in durations, period_days=period_days)
+    except NoEventsError:
+        if "stay" in durations:
+            raise ConfigError(("observed", entry, "stay"), _NEEDS_EVENTS) from None
+        raise
     delays = {}
     for key, given in durations.items():
         place = ("observed", entry, key)
@@ -82,6 +87,6 @@ def _check_has_effect(reading: Reading, place: Location) -> None:
         return
     ((formula, _),) = reading.formulas
     if place[-1] == "stay" and not formula.arguments.keys() - formula.levels:
-        raise ConfigError(place, "a stay begins with an event, so the 'model' must name a counter.")
+        raise ConfigError(place, _NEEDS_EVENTS)
     if not formula.arguments:
         raise ConfigError(place, "the 'model' names no compartment or counter that could lag.")

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from epiphase.report.attack_rate import ATTACK_RATE
-from epiphase.report.study import Section
+from epiphase.report.study import Outcome, Section
 from epiphase.report.values import Interval, indexed, records
 
 
@@ -35,7 +35,29 @@ class Fall:
     causes: list[Cause]
 
 
+@dataclass(frozen=True)
+class Duration:
+    """A series' "lag" or "stay", as its `key` says. `words` end a sentence about it."""
+
+    label: str
+    key: str
+    words: str
+
+
 class Estimate(Section):
+    @property
+    def durations(self) -> list[Duration]:
+        return [
+            Duration(row["label"], key, row[key])
+            for row in self.study.rows("estimate/series")
+            for key in ("lag", "stay")
+            if pd.notna(row[key])
+        ]
+
+    @property
+    def unobserved(self) -> list[Outcome]:
+        return self.study.outcomes(is_unobserved=True)
+
     @property
     def has_courses(self) -> bool:
         return self.study.has_rows("estimate/courses")
