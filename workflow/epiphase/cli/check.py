@@ -26,7 +26,7 @@ from epiphase.cli.portraits import describe_slips, portray
 from epiphase.data.checksums import verify
 from epiphase.data.reader import Reading, read_data
 from epiphase.data.surveillance.areas import by_date, rows_of
-from epiphase.data.surveillance.oddities import find_oddities
+from epiphase.data.surveillance.oddities import find_oddities, kinds_of_counts
 from epiphase.data.tables.selection import describe
 from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
@@ -147,6 +147,14 @@ def _uses(series: Observed) -> Iterator[str]:
         yield f"where {describe(series.where)}"
     if series.ages:
         yield f"aged {series.ages}"
+    if series.unit != "count":
+        yield series.unit
+    if out_of := series.out_of:
+        parts = [out_of.column, out_of.sum_over and f"the sum over {out_of.sum_over}"]
+        parts += [f"rows where {describe(out_of.where)}"] if out_of.where else []
+        yield f"out of {' '.join(filter(None, parts))}"
+    if limit := series.detection_limit:
+        yield f"detected from {limit if isinstance(limit, str) else format(limit, ',.6g')}"
     if series.per:
         yield f"a rate per {series.per:,.0f}"
     if series.likelihood != "correlated":
@@ -212,7 +220,7 @@ def _read(project: Project) -> Reading:
 def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, None, pd.DataFrame]:
     """Describe each area, and return the warnings, which are printed last."""
     oddities = find_oddities(
-        reading.observations, {n: series.kind for n, series in config.observed.items()}
+        reading.observations, kinds_of_counts(reading.observations, config.observed)
     )
     data = vars(reading) | {"oddities": oddities}
     tables = summarise_data(data, config.area_names, study.phases, config.observed, config.inputs)
@@ -235,12 +243,15 @@ def _areas(config: Config, study: Study, reading: Reading) -> Generator[str, Non
         if forecast := config.filled_forecast:
             check_forecast(Forecaster(local, table, area.population, forecast, 0), config.scenarios)
         for row in tables["series"][tables["series"]["area"] == area.area].itertuples():
+            series = config.observed[row.series]
             span = "" if pd.isna(row.first) else f", {row.first.date()} to {row.last.date()}"
             gaps = f"{row.missing_days} day(s) missing, at most {row.longest_gap} in a row"
             gaps = gaps if row.missing_days else "no gaps"
             if row.suppressed:
-                gaps += f"; {row.suppressed} suppressed"
-            yield f"    {row.series}: {row.counts} counts{span}; {gaps}"
+                hidden = "suppressed" if series.unit == "count" else "below a limit"
+                gaps += f"; {row.suppressed} {hidden}"
+            noun = "counts" if series.is_count else "values"
+            yield f"    {row.series}: {row.counts} {noun}{span}; {gaps}"
             lines = portray(table.loc[first:last], row.series, config.observed[row.series])
             yield from (f"      {line}" for line in lines)
             slips = select(tables["slips"], area=area.area, series=row.series)

@@ -22,4 +22,4 @@ def file_finder(job: Job, data: Data) -> Callable[[DataFile], Path]:
                 f"{row['url']} could not be had: {row['reason']}. Put it in {DOWNLOADS}/ or "
                 f"in a mirror, as {row['file']}."
             )
-    return lambda file: Path(job.files.data[file.path] if file.path else sources[file.name])
+    return lambda file: Path((sources if file.source_name else job.files.data)[file.name])

@@ -20,12 +20,14 @@ from epiphase.data.demography.populations import read_populations, read_pyramid
 from epiphase.data.formats.frames import load_frame
 from epiphase.data.formats.grid import Grid, text_of
 from epiphase.data.formats.loading import load_grid
+from epiphase.data.surveillance.columns import is_series
 from epiphase.data.surveillance.series import KEYS, build_series
 from epiphase.data.tables.formulas import possible_names
 from epiphase.data.tables.joining import Term
 from epiphase.data.tables.layouts import Arranged, Dates, offered, vintage_days
 from epiphase.data.tables.other_areas import despite_faults, other_areas, without_areas
 from epiphase.data.tables.selection import describe, select_rows
+from epiphase.data.tables.snapshots import load_snapshots
 from epiphase.data.tables.subtotals import Group
 from epiphase.data.tables.terms import (
     Terms,
@@ -342,8 +344,13 @@ def _load(
     names: list[str],
     locate: Callable[[DataFile], Path],
 ) -> Grid:
-    grid = load_grid(locate(file), file, location, filter(None, [*headings, *file.where]), names)
-    return _with_selection(grid)
+    def load(path: Path, own: DataFile) -> Grid:
+        return load_grid(path, own, location, filter(None, [*headings, *file.where]), names)
+
+    path = locate(file)
+    return _with_selection(
+        load_snapshots(path, file, location, load) if file.snapshots else load(path, file)
+    )
 
 
 def _names(data: Data, series: Mapping[str, Series]) -> list[str]:
@@ -359,6 +366,9 @@ def _wanted(series: Mapping[str, Series]) -> list[str]:
     if not series or series.keys() & {"area", "date"}:
         raise ConfigError(("observed",), "name at least one series, and none 'area' or 'date'.")
     columns = [own.column or name for name, own in series.items() if own.is_observed]
+    for own in series.values():
+        beside = own.out_of and own.out_of.column, own.detection_limit
+        columns += [column for column in beside if isinstance(column, str)]
     return [name for column in columns for name in possible_names(column)]
 
 
@@ -379,11 +389,13 @@ def _tabulate(
     def named(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(area=table["area"].map(areas))
 
-    built = {name: build_series(name, each, people) for name, each in terms.items() if each}
+    built = {
+        name: build_series(name, terms, people) for name in filter(is_series, terms) if terms[name]
+    }
     table = pd.concat([each.table for each in built.values()], axis=1, sort=False).reset_index()
     observations = named(table).sort_values(KEYS, ignore_index=True)
-    for name, formula in terms.items():
-        if not formula:
+    for name in filter(is_series, terms):
+        if not (formula := terms[name]):
             observations[name] = 0.0
             continue
         if name in inputs and (lacking := [areas[key] for key in areas_without_ages(formula)]):

@@ -55,11 +55,15 @@ def refuse_repeated_areas(key: str, names: Iterable[str]) -> None:
 
 
 class DataFile(Document):
-    """A data file and how to read it. It has a `path`, a `url`, or a `source` in the ledger."""
+    """A data file and how to read it. It has a `path`, a `url`, or a `source` in the ledger.
+
+    `snapshots` stands for a folder, or a pattern, of files that each have a date in their name.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     path: str | None = None
+    snapshots: str | None = None
     source: str | None = None
     url: str | None = Field(None, pattern=r"^https?://[^\s/]+(/\S*)?$")
     sha256: str | None = None
@@ -94,7 +98,7 @@ class DataFile(Document):
 
     @property
     def name(self) -> str:
-        return self.path or self.source_name or ""
+        return self.path or self.snapshots or self.source_name or ""
 
     @property
     def own_source(self) -> OwnSource | None:
@@ -111,7 +115,12 @@ class DataFile(Document):
 
     @property
     def has_vintages(self) -> bool:
-        return bool(self.as_of) or self.layout == "triangle"
+        return bool(self.as_of or self.snapshots) or self.layout == "triangle"
+
+    @property
+    def lists_reports(self) -> bool:
+        """Return whether each row adds events, so that the file shows the state of every day."""
+        return self.layout == "line_list" and not self.snapshots
 
     @property
     def date_columns(self) -> list[str]:
@@ -145,8 +154,11 @@ class DataFile(Document):
         return self
 
     def _check_place(self) -> None:
-        if sum(map(bool, (self.path, self.source, self.url))) != 1:
-            raise PlacedError((), "give exactly one of 'path', 'url' and 'source'.")
+        if sum(map(bool, (self.path, self.source, self.url, self.snapshots))) != 1:
+            raise PlacedError((), "give exactly one of 'path', 'url' and 'source', or 'snapshots'.")
+        if self.snapshots and (self.as_of or self.layout == "triangle"):
+            message = "the snapshots are the vintages, so they take no 'as_of' and no triangle."
+            raise PlacedError(("snapshots",), message)
         if re.match("https?://", self.path or ""):
             raise PlacedError(("path",), "give an address as 'url', with the file's 'sha256'.")
         if not self.url:
@@ -225,7 +237,7 @@ class PopulationFile(DataFile):
             raise PlacedError((), "give exactly one of 'area' and 'key', or an 'area_name'.")
         idle = ("date", "day_zero", "date_format", "series", "series_name", "values")
         idle_too = ("weeks", "as_of", "absent", "stray_dates", "cumulative", "delays_in")
-        self._refuse(("headings", *idle, *idle_too), "for a file of populations")
+        self._refuse(("headings", "snapshots", *idle, *idle_too), "for a file of populations")
         if self.layout == "column_per_age":
             self._refuse(("age_column",), "with 'layout: column_per_age'")
         elif not self.column:

@@ -4,7 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, ConfigDict, Field, PositiveFloat, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    field_serializer,
+    model_validator,
+)
 
 from epiphase.base.documents import Document, PlacedError
 from epiphase.settings.reporting import Interruptions, ReportingChanges
@@ -131,6 +138,11 @@ class Series(Document):
         return self.column is not False
 
     @property
+    def states_unit(self) -> bool:
+        """Return whether `unit` was given. Values that look like shares are counts only if so."""
+        return "unit" in self.model_fields_set
+
+    @property
     def is_count(self) -> bool:
         """Return whether the series is a plain number of people or events, which adds up."""
         return self.unit == "count" and not self.out_of
@@ -164,7 +176,19 @@ class Series(Document):
     @property
     def reading(self) -> "Series":
         """Return a plain `Series`, without the keys that a subclass adds."""
-        return Series(**{key: getattr(self, key) for key in Series.model_fields})
+        keys = {key: getattr(self, key) for key in Series.model_fields}
+        return Series(**keys | {"unit": self._stated_unit(self.unit)})
+
+    @field_serializer("unit")
+    def _stated_unit(self, unit: Unit) -> Unit | None:
+        return unit if self.states_unit else None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_unstated_unit(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        return {key: value for key, value in data.items() if key != "unit" or value is not None}
 
     @model_validator(mode="after")
     def _check_reading(self) -> Self:
@@ -211,6 +235,16 @@ class Series(Document):
                 ("delay",),
                 f"late reports do not make a series with {given} too low. To leave out its last "
                 "values, set 'incomplete_days'.",
+            )
+        for index, change in enumerate(self.reporting_changes):
+            if not change.factor:
+                message = f"this is estimated for counts alone, so a series with {given} needs it."
+                raise PlacedError(("reporting_changes", index, "factor"), message)
+        if self.out_of and self.unit != "count" and not (self.out_of.column or self.out_of.where):
+            raise PlacedError(
+                ("out_of",),
+                "a sum of shares is no denominator. Name the 'column' or the 'where' that holds "
+                "the counts.",
             )
         if self.absent == "zero" and not self.out_of:
             message = f"with {given}, a day without a row was not measured, and so is not zero."

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from epiphase.base.tables import read_table, write_tables
 from epiphase.data.locating import file_finder
 from epiphase.data.reader import Reading, read_data
-from epiphase.data.surveillance.oddities import find_oddities
+from epiphase.data.surveillance.oddities import find_oddities, kinds_of_counts
 from epiphase.pipeline.jobs import running
 from epiphase.settings.ages import Ages
 from epiphase.settings.data import Data
@@ -23,10 +23,7 @@ with running(snakemake) as job:
         groups = Ages(groups=job.settings.groups).bands if job.settings.groups else None
         locate, inputs = file_finder(job, data), job.settings.inputs
         reading = read_data(data, series, locate, inputs, groups, job.settings.areas)
-    kinds = {
-        name: each.kind
-        for name, each in series.items()
-        if name in reading.observations and name not in job.settings.inputs
-    }
+    observed = {name: each for name, each in series.items() if name not in job.settings.inputs}
+    kinds = kinds_of_counts(reading.observations, observed)
     oddities = find_oddities(reading.observations, kinds)
     write_tables(vars(reading) | {"oddities": oddities}, "results/data")

@@ -29,7 +29,7 @@ def list_slips(
     reports = screen_reports(table, name, series, since)
     reports = reports.assign(first=first_days(reports))
     for reason, run in runs_left_out(reports):
-        events = np.nan if series.kind == "stock" else run["value"].sum()
+        events = np.nan if series.kind == "stock" or not series.is_count else run["value"].sum()
         yield _NAMES.get(reason, reason), run["first"].iloc[0], run.index[-1], events, np.nan
     factors = (reports["level"] / reports["level"].shift()).dropna()
     for day, factor in factors[factors != 1].items():

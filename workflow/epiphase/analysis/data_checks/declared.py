@@ -50,7 +50,8 @@ def check_declared(subject: Subject) -> Iterator[str]:
         )
     yield from _check_last_days(reports, name)
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
-    yield from _check_factors(history[history["left_out"] == ""], changes, subject)
+    if subject.observed.is_count:
+        yield from _check_factors(history[history["left_out"] == ""], changes, subject)
     last = subject.table[name].last_valid_index()
     for change in subject.observed.reporting_changes:
         is_coming = 0 < (change.start - last.date()).days <= COMING_DAYS

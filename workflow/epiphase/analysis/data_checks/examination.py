@@ -9,10 +9,11 @@ from epiphase.analysis.data_checks.shapes import check_shape
 from epiphase.analysis.data_checks.spacing import check_spacing, warning_about_mondays
 from epiphase.analysis.data_checks.subject import Subject
 from epiphase.analysis.data_checks.suspects import check_slips
+from epiphase.analysis.data_checks.units import refuse_shares
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, select
 from epiphase.data.surveillance.areas import Area, by_date, rows_of
-from epiphase.data.surveillance.columns import LOWER, column_beside
+from epiphase.data.surveillance.columns import LOWER, OUT_OF, column_beside
 from epiphase.observations.likelihoods.counts import read_counts
 from epiphase.observations.likelihoods.registry import likelihood_of
 from epiphase.settings.estimate import Observed
@@ -36,7 +37,9 @@ def examine(
         *read["warning"][read["area"].isna()],
         *rows_of(read.dropna(), area.name)["warning"],
     ]
-    fitted = {name: series for name, series in observed.items() if series.model}
+    fitted = {
+        name: series for name, series in observed.items() if series.model and series.is_observed
+    }
     for name, series in fitted.items():
         absent = settled["absent"].dropna().get(name)
         subject = Subject(
@@ -46,6 +49,7 @@ def examine(
             table,
             pd.DatetimeIndex(select(blanks, series=name)["date"]),
         )
+        refuse_shares(subject, data["observations"][name])
         _check_values(subject)
         check_declared_areas(name, series, data["observations"]["area"].unique())
         warnings += [*check_spacing(subject), *check_shape(subject), *check_declared(subject)]
@@ -90,14 +94,16 @@ def _require_counts(
 def _check_values(subject: Subject) -> None:
     """Refuse a stock above the population, and fractions under a likelihood for whole counts."""
     area, observed, values = subject.area, subject.observed, subject.values
-    if observed.kind == "stock" and values.max() > area.population:
+    if observed.kind == "stock" and observed.unit == "count" and values.max() > area.population:
         raise ConfigError(
             ("observed", subject.name),
             f"{area.name} has {values.max():,.0f} on {values.idxmax().date()}, which is more "
             f"than its population of {area.population:,.0f}.",
         )
     least = column_beside(area.observations, subject.name, LOWER, values)
-    fractions = least[least % 1 > 0]
+    sizes = column_beside(area.observations, subject.name, OUT_OF, 0.0)
+    counts = pd.concat([least, sizes]) if observed.unit == "count" else sizes
+    fractions = counts[counts % 1 > 0]
     if likelihood_of(subject.name, observed).needs_whole_counts and len(fractions):
         raise ConfigError(
             ("observed", subject.name, "likelihood"),

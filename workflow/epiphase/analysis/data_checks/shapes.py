@@ -1,6 +1,5 @@
 """Check whether the values of a series behave as those of its kind should."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import ndtr
 from epiphase.analysis.data_checks.running_totals import log_odds_of_a_total
 from epiphase.analysis.data_checks.smoothness import SMOOTH, is_jagged, is_smooth, roughness
 from epiphase.analysis.data_checks.subject import Subject
+from epiphase.analysis.data_checks.units import check_units
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.reports import bad_falls, read_reports
 from epiphase.settings.priors import WEEK
@@ -25,19 +25,19 @@ CONCLUSIVE_FALLS = 9
 LEAST_LOG_ODDS_OF_A_TOTAL = 4
 # This many events for each person within this many days are more than reinfection can explain.
 CROWDED_EVENTS_PER_PERSON, CROWDED_DAYS = 3, 91
-NAMES_A_RATE = re.compile(
-    r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
-)
 
 
 def check_shape(subject: Subject) -> Iterator[str]:
+    """Yield the warnings about a series of counts. These tests all rest on how counts vary."""
     observed, name = subject.observed, subject.name
+    if not observed.is_count:
+        return
     for date in bad_falls(subject.area.observations, name, observed):
         yield (
             f"'{name}' is {subject.values[date]:,.0f} on {date.date()}, which takes back much of "
             "all before it. That fall is left out of the fit as a bad row"
         )
-    yield from _check_units(subject)
+    yield from check_units(subject)
     yield from _check_population(subject)
     values = np.trim_zeros(subject.exact.to_numpy(float), "f")
     if len(values) <= FEWEST_STEPS or observed.kind == "stock":
@@ -104,20 +104,6 @@ def _check_smoothness(subject: Subject) -> Iterator[str]:
         yield (
             f"'{subject.name}' jumps about as the counts of single days do. If they are such, set "
             "'kind: daily'"
-        )
-
-
-def _check_units(subject: Subject) -> Iterator[str]:
-    observed, values = subject.observed, subject.exact
-    if observed.per or values.empty:
-        return
-    has_fractions = (values % 1 > 0).mean() > 0.5
-    is_rounded = np.allclose(values, values.round(2), rtol=0, atol=1e-9)
-    is_rate = NAMES_A_RATE.search(observed.column or subject.name) or is_rounded
-    if has_fractions and is_rate and observed.kind != "rolling_mean":
-        yield (
-            f"'{subject.name}' has fractions, but is taken as a count of people. If it is a rate, "
-            "set 'per', as in 'per: 100000'"
         )
 
 

@@ -24,6 +24,9 @@ def check_spacing(subject: Subject) -> Iterator[str]:
         return
     gaps = (dates[1:] - dates[:-1]).days.to_numpy()
     periods = gaps / days_covered(dates, observed)[1:]
+    if not observed.is_count:
+        yield from _check_measurements(subject, gaps, periods)
+        return
     if (periods < 1).any():
         raise subject.refusal("kind", _too_close(subject, gaps, dates[1:][periods < 1][0]))
     usual = int(np.median(gaps))
@@ -64,6 +67,25 @@ def warning_about_mondays(subject: Subject) -> str | None:
         f"every count of '{subject.name}' is dated on a Monday, and would be taken to end on it. "
         "Set 'dated: first_day' if the weeks begin there, or else 'dated: last_day'"
     )
+
+
+def _check_measurements(subject: Subject, gaps: Array, periods: Array) -> Iterator[str]:
+    """Check the spacing of shares or concentrations, in which a gap hides no events."""
+    observed, name, usual = subject.observed, subject.name, int(np.median(gaps))
+    if (periods < 1).any():
+        raise subject.refusal(
+            "kind",
+            f"the {observed.kind} values of '{name}' lie less than their period apart, as on "
+            f"{subject.values.index[1:][periods < 1][0].date()}. Set 'kind: daily' if each is of "
+            "its own day, or 'kind: rolling_mean' with 'window_days' if they overlap.",
+        )
+    # A concentration is often sampled on one day of each week.
+    is_sparse = np.median(periods) > 1.5 and usual in KIND_BY_GAP and _is_regular(gaps)
+    if is_sparse and observed.is_share and not observed.absent:
+        yield (
+            f"the '{observed.kind}' values of '{name}' lie {usual} days apart. If each covers all "
+            f"those days, set 'kind: {KIND_BY_GAP[usual]}', and otherwise 'absent: missing'"
+        )
 
 
 def _is_regular(gaps: Array) -> bool:

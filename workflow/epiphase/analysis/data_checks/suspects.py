@@ -93,8 +93,11 @@ def find_suspects(
 ) -> list[Suspect]:
     """Return the suspect counts that are still fitted, since only the user can know what they are.
 
-    The study begins on the day `since`, and the table ends with it.
+    The study begins on the day `since`, and the table ends with it. Only plain counts are searched,
+    since a step is judged by how counts vary.
     """
+    if not observed.is_count:
+        return []
     reports = screen_history(table, name, observed, since)
     reports = reports[reports["left_out"] == ""]
     if not reports["in_study"].any():

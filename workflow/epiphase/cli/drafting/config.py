@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from epiphase.analysis.data_checks.shapes import NAMES_A_RATE, never_falls
+from epiphase.analysis.data_checks.shapes import never_falls
 from epiphase.analysis.data_checks.smoothness import is_smooth
 from epiphase.analysis.data_checks.spacing import KIND_BY_GAP
+from epiphase.analysis.data_checks.units import NAMES_A_RATE
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError
 from epiphase.base.names import tidy

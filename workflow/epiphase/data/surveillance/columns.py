@@ -7,6 +7,8 @@ import pandas as pd
 LOWER, UPPER = "lower", "upper"
 # This is the denominator of a series with `out_of`. It is above 0 wherever the series has a value.
 OUT_OF = "out_of"
+# The reader knows a column of limits by this name. The table has them as UPPER.
+DETECTION_LIMIT = "detection_limit"
 # These are the share of a recent count that is taken to be reported so far, and that share's
 # coefficient of variation. A count whose share is 0 is left out of the fit.
 SHARE, SHARE_CV = "reported_share", "reported_share_cv"

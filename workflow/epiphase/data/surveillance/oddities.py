@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiphase.data.surveillance.slips.lapses import find_lapses
 from epiphase.settings.priors import WEEK
-from epiphase.settings.series import PERIOD_KINDS
+from epiphase.settings.series import PERIOD_KINDS, Series
 
 # A jump departs from the median of the surrounding changes by more than JUMP_SPREADS times their
 # spread, and by more than JUMP_PEOPLE.
@@ -16,6 +16,11 @@ JUMP_SPREADS = 8
 JUMP_PEOPLE = 50
 JUMP_WINDOW = 15
 COLUMNS = ["area", "series", "oddity", "date", "last_date", "value"]
+
+
+def kinds_of_counts(observations: pd.DataFrame, series: Mapping[str, Series]) -> dict[str, str]:
+    """Return the kind of each series that can have oddities, which are all measured in people."""
+    return {name: own.kind for name, own in series.items() if own.is_count and name in observations}
 
 
 def find_oddities(observations: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:

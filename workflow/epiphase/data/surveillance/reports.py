@@ -11,6 +11,7 @@ from epiphase.data.surveillance.columns import (
     CHANGE,
     LEFT_OUT,
     LOWER,
+    OUT_OF,
     SHARE,
     SHARE_CV,
     column_beside,
@@ -119,7 +120,11 @@ def screen_history(
         earlier = earlier[earlier.index < first_days(reports)[0]]
         reports = pd.concat([earlier.tail(EARLIER_REPORTS), reports])
     changes = column_beside(table, name, CHANGE, np.nan).dropna()
-    if series.correct_slips:
+    if series.correct_slips and not series.is_count:
+        is_stale = reports.index.isin(_repeated_measurements(table, name))
+        reasons = reports["left_out"].mask(is_stale & (reports["left_out"] == ""), REPEAT)
+        reports = reports.assign(left_out=reasons)
+    elif series.correct_slips:
         reports = _without_stale_values(reports, table[name].dropna(), series)
         if series.kind != "stock":
             reports = _without_slips(reports, changes)
@@ -145,6 +150,22 @@ def _without_stale_values(reports: pd.DataFrame, values: pd.Series, series: Seri
     for reason, dates in stale.items():
         reasons = reasons.mask(reports.index.isin(dates) & (reasons == ""), reason)
     return reports.assign(left_out=reasons)
+
+
+def _repeated_measurements(table: pd.DataFrame, name: str) -> pd.DatetimeIndex:
+    """Return the dates on which a share or a concentration seems to have been carried forward.
+
+    Its values are measured in their smallest step, since their unit must not matter. The lowest
+    and the highest may truly repeat: they may be a limit of detection, or all who were tested.
+    """
+    values = table[name].dropna()
+    if len(distinct := np.unique(values)) < 3:
+        return values.index[:0]
+    dates = find_repeats((values / np.diff(distinct).min()).round())
+    sizes = column_beside(table, name, OUT_OF, 0.0)[values.index]
+    is_inside = (values > distinct[0]) & (values < distinct[-1]) & (values != sizes)
+    is_exact = column_beside(table, name, LOWER, np.nan)[values.index].isna()
+    return dates[(is_inside & is_exact & (sizes.diff() == 0))[dates].to_numpy()]
 
 
 def _without_slips(reports: pd.DataFrame, changes: pd.Series) -> pd.DataFrame:
@@ -195,7 +216,7 @@ def _all_reports(table: pd.DataFrame, name: str, series: Series) -> pd.DataFrame
         return reports
     if series.kind == "total":
         reports["value"] = reports["value"].diff()
-    if series.kind == "rolling_mean":
+    if series.kind == "rolling_mean" and series.is_count:
         reports[["value", "margin"]] *= series.days
     if series.kind in ROLLING_KINDS:
         reports = _end_to_end(reports[(reports["share"] > 0) & (reports["left_out"] == "")])

@@ -1,5 +1,6 @@
 """Compute a series' values from its terms, and date each count by its last day."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,16 +9,21 @@ import pandas as pd
 
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
-from epiphase.data.surveillance.columns import LOWER, UPPER, beside
+from epiphase.data.surveillance.columns import DETECTION_LIMIT, LOWER, OUT_OF, UPPER, beside
 from epiphase.data.surveillance.declarations import mark_declared
 from epiphase.data.surveillance.delays import LONGEST_DELAY_DAYS, estimate_shares, given_shares
+from epiphase.data.surveillance.denominators import with_denominator
+from epiphase.data.surveillance.detection import censored
 from epiphase.data.surveillance.reports import calendar_of, stored_dates
 from epiphase.data.surveillance.vintages import History
 from epiphase.data.tables.joining import Term
 from epiphase.data.tables.layouts import Arranged
+from epiphase.data.tables.terms import Terms
 from epiphase.settings.series import PERIOD_KINDS
 
 KEYS = ["area", "date"]
+# A sum of rounded shares may pass their whole by this share of it.
+ROUNDING = 0.02
 _NAMES_A_START = re.compile("start|begin|commenc", re.IGNORECASE)
 
 
@@ -36,22 +42,19 @@ class BuiltSeries:
     warnings: list[tuple[str, str]]
 
 
-def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) -> BuiltSeries:
-    series, files = terms[0].series, [file for term in terms for file in term.files]
-    for file in files:
-        _check_suits(terms[0], file)
-    parts = [_term_table(term) for term in terms]
-    index = pd.concat(parts).index.unique().sort_values()
-    is_blank = pd.concat([part["value"].isna() for part in parts]).groupby(KEYS).any()
-    gap = 0.0 if _are_bands(terms) else float("nan")
-    whole = [part.reindex(index, fill_value=gap) for part in parts]
-    if gap == 0 and (lacking := len(index) - min(map(len, parts))):
-        files[0].grid.notes.append(f"A part of '{name}' has no row {lacking} time(s), taken as 0.")
-    values: pd.Series = sum(
-        term.sign * part["value"] for term, part in zip(terms, whole, strict=True)
-    )
-    margins: pd.Series = sum(part["margin"] for part in whole)
+def build_series(name: str, every: Terms, people: Mapping[str, float]) -> BuiltSeries:
+    """Build the series `name` from its terms among `every`, and from those that stand beside it."""
+    terms = every[name]
+    series = terms[0].series
+    for term in (*terms, *every.get(beside(name, OUT_OF), ())):
+        for file in term.files:
+            _check_suits(term, file)
+    cells, blanks = _combined(name, terms, _are_bands(terms))
+    cells = _in_unit(name, every, cells)
+    values, margins, index = cells["value"], cells["margin"], cells.index
     table = pd.DataFrame({name: values})
+    if series.out_of:
+        table[beside(name, OUT_OF)] = cells[OUT_OF]
     if (is_hidden := (margins > 0) & table[name].notna()).any():
         table[beside(name, LOWER)] = (values - margins)[is_hidden]
         table[beside(name, UPPER)] = (values + margins)[is_hidden]
@@ -63,8 +66,77 @@ def build_series(name: str, terms: Sequence[Term], people: Mapping[str, float]) 
     table = table.join(mark_declared(name, series, table[name].dropna().index))
     meanings = {term.absent_in(file) for term in terms for file in term.files}
     absent = None if None in meanings else min(map(str, meanings))
+    # A share is missing where it has no row, but only its own key says that the user knows so.
+    absent = absent if series.unit == "count" else series.absent
     has_vintages = any(term.vintages for term in terms)
-    return BuiltSeries(table, is_blank.index[is_blank], absent, has_vintages, warnings)
+    return BuiltSeries(table, blanks, absent, has_vintages, warnings)
+
+
+def _combined(
+    name: str, terms: Sequence[Term], fills_zeros: bool
+) -> tuple[pd.DataFrame, pd.MultiIndex]:
+    """Return a formula's `value`, `margin` and number of `parts`, and its rows with empty cells.
+
+    With `fills_zeros`, a term that has no row where another has one counts as 0.
+    """
+    tables = [_term_table(term) for term in terms]
+    index = pd.concat(tables).index.unique().sort_values()
+    is_blank = pd.concat([table["value"].isna() for table in tables]).groupby(KEYS).any()
+    whole = [table.reindex(index, fill_value=0.0 if fills_zeros else math.nan) for table in tables]
+    if fills_zeros and (lacking := len(index) - min(map(len, tables))):
+        terms[0].files[0].grid.notes.append(
+            f"A part of '{name}' has no row {lacking} time(s), taken as 0."
+        )
+    total = sum(whole[1:], whole[0]).assign(
+        value=sum(term.sign * own["value"] for term, own in zip(terms, whole, strict=True)),
+        parts=pd.concat([own["parts"] for own in whole], axis=1).max(axis=1),
+    )
+    return total, is_blank.index[is_blank]
+
+
+def _in_unit(name: str, every: Terms, cells: pd.DataFrame) -> pd.DataFrame:
+    """Apply what the series' unit calls for: its range, limit of detection and denominator."""
+    terms = every[name]
+    series = terms[0].series
+    if series.unit != "count":
+        cells = _within_range(name, terms[0], cells)
+    if isinstance(series.detection_limit, str):
+        key = beside(name, DETECTION_LIMIT)
+        limits = _combined(key, every[key], fills_zeros=False)[0]
+        cells = censored(name, terms[0], cells, limits["value"] + limits["margin"])
+    elif series.detection_limit:
+        cells = censored(name, terms[0], cells, pd.Series(series.detection_limit, cells.index))
+    if series.out_of:
+        below = every[key := beside(name, OUT_OF)]
+        totals = _combined(key, below, bool(series.out_of.sum_over) or _are_bands(below))[0]
+        cells = with_denominator(name, terms, cells, totals)
+        _warn_of_unequal_vintages(name, terms, below)
+    return cells
+
+
+def _within_range(name: str, term: Term, cells: pd.DataFrame) -> pd.DataFrame:
+    """Refuse a sum or a difference of columns that leaves the range of its unit."""
+    most = term.series.whole if term.series.is_share else math.inf
+    slack = ROUNDING * most if term.series.is_share else 0
+    lower, upper = (cells["value"] + side * cells["margin"] for side in (-1, 1))
+    if len(outside := cells["value"][(upper < -slack) | (lower > most + slack)]):
+        area, date = outside.index[0]
+        raise ConfigError(
+            (*term.location, "column"),
+            f"'{name}' comes to {outside.iloc[0]:g} for '{area}' on {date.date()}, which is "
+            f"impossible with 'unit: {term.series.unit}'.",
+        )
+    lower, upper = lower.clip(0, most), upper.clip(0, most)
+    return cells.assign(value=(lower + upper) / 2, margin=(upper - lower) / 2)
+
+
+def _warn_of_unequal_vintages(name: str, terms: Sequence[Term], below: Sequence[Term]) -> None:
+    files = [file for term in (*terms, *below) for file in term.files]
+    if len({bool(file.grid.file.as_of) for file in files}) > 1:
+        files[0].grid.warn(
+            f"only one of '{name}' and its denominator has vintages, so the last shares, and those "
+            "of a backtest, may set early counts against final ones"
+        )
 
 
 def _check_suits(term: Term, file: Arranged) -> None:
@@ -76,6 +148,9 @@ def _check_suits(term: Term, file: Arranged) -> None:
         raise ConfigError((*term.location, "kind"), message)
     if file.grid.file.layout == "line_list" and series.per:
         raise ConfigError((*term.location, "per"), "a line list gives counts, and no rates.")
+    if series.unit != "count" and file.grid.file.layout in ("line_list", "triangle"):
+        message = f"'layout: {file.grid.file.layout}' gives counts. For their share, set 'out_of'."
+        raise ConfigError((*term.location, "unit"), message)
     if file.period != "day" and series.kind in (
         "daily",
         "monthly" if due == "weekly" else "weekly",
@@ -106,7 +181,7 @@ def _term_table(term: Term) -> pd.DataFrame:
             "is not 'monthly'.",
         )
     _warn_of_lacking_parts(term, table)
-    table = table.set_index(KEYS)[["value", "margin"]].astype(float)
+    table = table.set_index(KEYS)[["value", "margin", "parts"]].astype(float)
     for file in term.files:
         if term.absent_in(file) == "zero" and len(due := _due_dates(term, file)):
             areas = list(dict.fromkeys(map(area_key, file.areas)))
@@ -154,6 +229,7 @@ def _are_bands(terms: Sequence[Term]) -> bool:
     first = terms[0].files[0]
     return terms[0].series.counts_new_events and all(
         term.sign > 0
+        and term.series.unit == "count"
         and [file is first for file in term.files] == [True]
         and term.absent_in(first) != "missing"
         for term in terms
@@ -178,7 +254,8 @@ def _shares(
     """Return the reported shares of the incomplete counts by area and date, and any warnings."""
     series, tables, warnings = terms[0].series, {}, []
     is_given = series.delay or series.incomplete_days is not None
-    if not (is_given or any(term.report_days for term in terms)):
+    # Late reports lower a count, but not a share or a concentration.
+    if not (is_given or (series.is_count and any(term.report_days for term in terms))):
         return pd.DataFrame(), []
     is_band = _are_bands(terms) and len(terms) > 1
     histories = [History(term, is_band) for term in terms if term.vintages and not is_given]

@@ -17,7 +17,8 @@ _UNITS = {
     "weeks": re.compile(r"(?<![a-z])(w|wks?|weeks?)(?![a-z])"),
 }
 _HEADING = re.compile(
-    r"(?P<stem>[^\d>≥]*)(?P<sign>>=|≥|>)? ?(?P<delay>\d{1,3})(?P<rest>[ _]?[a-z]{0,5}\+?|\+[ _]?[a-z]+)",
+    r"(?P<stem>[^\d>≥]*)(?P<sign>>=|≥|>)? ?(?P<delay>\d{1,3})"
+    r"(?P<rest>[ _]?[a-z]{0,5}\+?|\+[ _]?[a-z]+)",
     re.ASCII,
 )
 
@@ -69,7 +70,7 @@ def find_delay_columns(grid: Grid, dates: Iterable[datetime.date]) -> DelayColum
         if stem and column not in {*taken, *indices} and re.match(_kin_of(stem), area_key(name)):
             raise grid.fault(
                 (HEADER, column),
-                "names no delay, unlike its neighbours. Rename it, or list it under 'skip_columns'.",
+                "names no delay, unlike the others. Rename it, or list it under 'skip_columns'.",
             )
     _check_steps(grid, headings)
     unit = _DAYS[_unit_of(grid, indices, set(dates))]
@@ -125,7 +126,7 @@ def _unit_of(grid: Grid, indices: list[int], dates: Collection[datetime.date]) -
     place, given = (*grid.location, "delays_in"), grid.file.delays_in
     if len(spelt) > 1 or (given and spelt and spelt != [given]):
         raise ConfigError(place, f"the headings of {grid.file.name} name {' and '.join(spelt)}.")
-    if not (unit := given or next(iter(spelt), "days" if is_daily else None)):
+    if not (unit := given or "".join(spelt) or ("days" if is_daily else "")):
         message = f"the headings of {grid.file.name} name no unit. Set this to days or weeks."
         raise ConfigError(place, message)
     if unit == "weeks" and is_daily:

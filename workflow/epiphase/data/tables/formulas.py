@@ -15,13 +15,18 @@ def possible_names(expression: str) -> list[str]:
 
 
 def resolve(
-    place: Location, expression: str, names: Sequence[str], where: str, advice: str = ""
+    place: Location,
+    expression: str,
+    names: Sequence[str],
+    where: str,
+    advice: str = "",
+    key: str = "column",
 ) -> list[tuple[int, str]]:
     """Return the sign and the column name of each term of an expression.
 
     The longest name wins, since a name may itself hold a spaced sign. In the message about a
     missing name, `where` says which files the `names` come from, and `advice` is added if the name
-    is not ASCII.
+    is not ASCII. The expression stands under `key`.
     """
     known = set(map(area_key, names))
     parts = [" + ", *_SIGN.split(tidy(expression))]
@@ -34,13 +39,11 @@ def resolve(
             hint = suggest(parts[1], names)
             if re.search(r"[-+*/()]", parts[1]):
                 hint += " Columns can only be added and subtracted, with spaces around the sign."
-            if not hint.startswith("Did"):
+            if key == "column" and not hint.startswith("Did"):
                 hint += " If each row is one event, set 'layout: line_list' and 'series_name'."
             if advice and not parts[1].isascii():
                 hint += f" {advice}"
-            raise ConfigError(
-                (*place, "column"), f"there is no column '{parts[1]}' ({where}). {hint}"
-            )
+            raise ConfigError((*place, key), f"there is no column '{parts[1]}' ({where}). {hint}")
         terms.append((1 if parts[0] == " + " else -1, name))
         parts = parts[end:]
     return terms

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from epiphase.base.names import area_key
 from epiphase.data.formats.grid import Cell, Grid, Place, text_of
+from epiphase.data.tables.marked_cells import read_marked
 
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "-", "–", "—", "."}
 _MARKS = {".": "point", ",": "comma"}
@@ -19,7 +20,7 @@ _PATTERNS = {
     )
     for mark, other in (".,", ",.")
 }
-_BELOW = re.compile(r"(<=|≤|<) ?(\d{1,3})", re.ASCII)
+SUPPRESSED = re.compile(r"(<=|≤|<) ?(\d{1,3})", re.ASCII)
 
 
 class Number(NamedTuple):
@@ -35,7 +36,7 @@ def missing_marks(grid: Grid) -> set[str]:
 
 def is_number(cell: Cell) -> bool:
     text = text_of(cell)
-    return bool(_readings(text) or _BELOW.fullmatch(text))
+    return bool(_readings(text) or read_marked(text))
 
 
 def rough_number(cell: Cell) -> float:
@@ -46,47 +47,13 @@ def rough_number(cell: Cell) -> float:
     return max(map(abs, _readings(text_of(cell)).values()), default=0)
 
 
-def read_values(
-    grid: Grid, columns: Sequence[Sequence[Place]], omits_zeros: Sequence[bool]
-) -> list[dict[Cell, Number]]:
-    """Return the value of each distinct cell, column by column.
+def read_numbers(
+    grid: Grid, places: Iterable[Place], spellings: Mapping[Cell, str] | None = None
+) -> dict[Cell, float]:
+    """Return the value of each distinct cell, which is NaN if the cell is missing.
 
-    The interval of `<5` begins at 1 in a column of whole numbers that prints its zeros or omits
-    their rows, and otherwise at 0.
+    `spellings` gives the number within each cell that holds more than a number.
     """
-    given = {area_key(mark): bounds for mark, bounds in grid.file.suppressed.items()}
-    texts = {cell: area_key(text_of(cell)) for cell in {grid.cell(p) for c in columns for p in c}}
-    missing = missing_marks(grid)
-    hidden = {
-        cell
-        for cell, text in texts.items()
-        if text in given or (_BELOW.fullmatch(text) and text not in missing)
-    }
-    places = [place for column in columns for place in column]
-    plain = read_numbers(grid, (place for place in places if grid.cell(place) not in hidden))
-    lines = (grid.line(place[0]) for place in places if grid.cell(place) in hidden)
-    grid.note("Suppressed counts taken as intervals", lines if hidden else ())
-    values = []
-    for column, has_no_zeros in zip(columns, omits_zeros, strict=True):
-        cells = set(map(grid.cell, column))
-        numbers = {cell: Number(plain[cell]) for cell in cells - hidden}
-        is_whole = not any(number.value % 1 > 0 for number in numbers.values())
-        least = int(is_whole and (has_no_zeros or Number(0) in numbers.values()))
-        for cell in cells & hidden:
-            lower, upper = given.get(texts[cell]) or _bounds(texts[cell], least, is_whole)
-            numbers[cell] = Number((lower + upper) / 2, (upper - lower) / 2)
-        values.append(numbers)
-    return values
-
-
-def _bounds(text: str, least: int, is_whole: bool) -> tuple[int, int]:
-    sign, limit = _BELOW.findall(text)[0]
-    upper = max(int(limit) - (sign == "<" and is_whole), 0)
-    return min(least, upper), upper
-
-
-def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
-    """Return the value of each distinct cell, which is NaN if the cell is missing."""
     occurrences: dict[Cell, list[Place]] = {}
     for place in places:
         occurrences.setdefault(grid.rows[place[0]][place[1]], []).append(place)
@@ -105,7 +72,7 @@ def read_numbers(grid: Grid, places: Iterable[Place]) -> dict[Cell, float]:
         if isinstance(cell, float) and math.isfinite(cell):
             values[cell] = cell
             continue
-        readings = _readings(text)
+        readings = _readings((spellings or {}).get(cell, text))
         if not readings:
             advice = "Correct it, or list it under 'missing' or 'suppressed'."
             if text.startswith("="):

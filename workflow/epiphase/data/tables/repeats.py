@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from epiphase.base.names import area_key
+from epiphase.base.origins import ConfigError, Location
 from epiphase.data.formats.grid import Cell, Grid, Place, text_of
 from epiphase.data.tables.dates import readings
 from epiphase.data.tables.layouts import Arranged, Entry
@@ -13,7 +14,7 @@ from epiphase.data.tables.missing_parts import warn_of_missing_parts
 from epiphase.data.tables.numbers import Number
 from epiphase.data.tables.subtotals import check_sum
 from epiphase.data.tables.vintage_parts import lasting_parts
-from epiphase.settings.series import Where
+from epiphase.settings.series import Series
 
 Key = tuple[str, datetime.date]
 # A row without a vintage has always been known.
@@ -35,6 +36,19 @@ class Count(NamedTuple):
     parts: int = 1
 
 
+class Parts(NamedTuple):
+    """What decides how the rows of a term of the `series`, at a `location` of the config, add up.
+
+    Rows that differ in the column `sum_over` are always added. Shares are averaged with the
+    `weights` of their rows, which are their denominators.
+    """
+
+    series: Series
+    location: Location
+    sum_over: str | None
+    weights: Mapping[int, float]
+
+
 # This maps each day of publication, in order, to the value that held from that day on.
 Vintages = dict[datetime.date, Count]
 # This maps an area, a date and a vintage to the rows that share them.
@@ -47,16 +61,20 @@ def count_events(
     """Return the vintages of each count in a line list, adding up rows as they were reported.
 
     Each row is one event, unless `numbers` gives the cells' values. An event that is reported
-    before its own date counts as reported on that date.
+    before its own date counts as reported on that date. Each snapshot lists all events anew.
     """
     grid, counted = arranged.grid, dict[Key, Vintages]()
     for area, date, place in sorted(entries, key=lambda e: arranged.as_of.get(e[2][0], ALWAYS)):
         reported = arranged.as_of.get(place[0])
         value, margin = numbers[grid.cell(place)] if numbers else Number(1)
-        if vintages := counted.setdefault((area_key(area), date), {}):
+        day = max(reported, date) if reported else ALWAYS
+        vintages = counted.setdefault((area_key(area), date), {})
+        if grid.file.snapshots:
+            day = reported or ALWAYS
+        if day in vintages or (vintages and not grid.file.snapshots):
             before = next(reversed(vintages.values()))
             value, margin = value + before.value, margin + before.margin
-        vintages[max(reported, date) if reported else ALWAYS] = Count(value, margin, grid, place)
+        vintages[day] = Count(value, margin, grid, place)
     return counted
 
 
@@ -72,24 +90,15 @@ class Repeats:
         self.rule = "sum" if self.is_listed else self.grid.file.duplicates
 
     def settle(
-        self, entries: Sequence[Entry], numbers: Mapping[Cell, Number], where: Where
+        self, entries: Sequence[Entry], numbers: Mapping[Cell, Number], parts: Parts
     ) -> dict[Key, Vintages]:
-        grid = self.grid
-        groups: Groups = {}
-        for area, date, place in entries:
-            day, number = self.arranged.as_of.get(place[0], ALWAYS), numbers[grid.cell(place)]
-            group = groups.setdefault((area_key(area), date, day), [])
-            group.append(Count(*number, grid, place))
-            if len(group) > 1:
-                self._lines.append(grid.line(place[0]))
-                if self.rule == "refuse":
-                    self._require_copy(group[0], group[-1], f"{area} on {date}")
-        repeated = [group for group in groups.values() if len(group) > 1]
+        grid, groups = self.grid, self._group(entries, numbers, parts.sum_over)
+        is_sum = self.rule == "sum" or bool(parts.sum_over)
+        repeated = [group for group in groups.values() if len(group) > 1] if is_sum else []
         columns: list[int] = []
-        if repeated and self.rule == "sum":
-            parts = [[(count.place[0], count.value) for count in group] for group in repeated]
-            check_sum(grid, parts, self.values, {**grid.file.where, **where})
-            if self.arranged.as_of and not self.is_listed:
+        if repeated:
+            self._check_sum(repeated, parts)
+            if self.arranged.as_of and not (self.is_listed or grid.file.snapshots):
                 columns = lasting_parts(grid, _rows_by_vintage(groups), self.values)
         if self.is_listed:
             return count_events(self.arranged, entries, numbers)
@@ -100,12 +109,13 @@ class Repeats:
         for (area, date, day), group in by_vintage.items():
             if columns:
                 group = self._revise(standing.setdefault((area, date), {}), group, columns)
-            count = _added(group) if self.rule == "sum" else group[-1 if self.rule == "last" else 0]
+            count = _averaged(group, parts.weights) if parts.weights else _added(group)
             settled.setdefault((area, date), {})[day] = count
             latest[area, date] = [(part.place[0], part.value) for part in group]
-        if repeated and self.rule == "sum":
+        # Variants come and go, so a sum over them lacks no part.
+        if repeated and parts.series.unit == "count" and not parts.sum_over:
             warn_of_missing_parts(grid, latest, self.values)
-        if self.arranged.as_of:
+        if self.arranged.as_of and parts.series.unit == "count":
             self._warn_of_halved_counts(by_vintage, columns)
             for column in columns:
                 self._warn_of_renaming(by_vintage, column)
@@ -115,6 +125,43 @@ class Repeats:
         action = {"refuse": "Identical repeats counted once", "sum": "Repeats added up"}
         kept = f"Repeats of an area and date, the {self.rule} kept"
         self.grid.note(action.get(self.rule, kept), self._lines)
+
+    def _group(
+        self, entries: Sequence[Entry], numbers: Mapping[Cell, Number], sum_over: str | None
+    ) -> Groups:
+        """Return the rows that are to be added up, after `duplicates` has settled the others."""
+        grid, column = self.grid, self.grid.find(sum_over) if sum_over else None
+        alike: dict[tuple[str, datetime.date, datetime.date, str], list[Count]] = {}
+        for area, date, place in entries:
+            day = self.arranged.as_of.get(place[0], ALWAYS)
+            label = "" if column is None else grid.key(place[0], column)
+            rows = alike.setdefault((area_key(area), date, day, label), [])
+            rows.append(Count(*numbers[grid.cell(place)], grid, place))
+            if len(rows) > 1:
+                self._lines.append(grid.line(place[0]))
+                if self.rule == "refuse":
+                    self._require_copy(rows[0], rows[-1], f"{area} on {date}")
+        groups: Groups = {}
+        for (area, date, day, _), rows in alike.items():
+            kept = {"sum": rows, "last": rows[-1:]}.get(self.rule, rows[:1])
+            groups.setdefault((area, date, day), []).extend(kept)
+        return groups
+
+    def _check_sum(self, groups: Sequence[list[Count]], parts: Parts) -> None:
+        grid, series = self.grid, parts.series
+        if series.unit == "count":
+            rows = [[(count.place[0], count.value) for count in group] for group in groups]
+            denominator = parts.location if parts.sum_over else None
+            check_sum(grid, rows, self.values, {**grid.file.where, **series.where}, denominator)
+        elif not parts.weights:
+            lines = grid.name_lines(grid.line(count.place[0]) for count in groups[0])
+            remedy = " To combine them, name their denominators' column as 'out_of'."
+            raise ConfigError(
+                (*parts.location[:2], "unit"),
+                f"{grid.file.name}, {lines} share an area and a date, but values with 'unit: "
+                f"{series.unit}' do not add up. Choose one of the rows with 'where'."
+                + (remedy if series.is_share else ""),
+            )
 
     def _warn_of_halved_counts(self, by_vintage: Groups, columns: list[int]) -> None:
         """Warn if many counts are revised down by half, as when rows hold only new reports."""
@@ -217,3 +264,13 @@ def _differ(one: str, other: str) -> bool:
 def _added(counts: list[Count]) -> Count:
     value, margin = sum(c.value for c in counts), sum(c.margin for c in counts)
     return counts[-1]._replace(value=value, margin=margin, parts=len(counts))
+
+
+def _averaged(shares: list[Count], weights: Mapping[int, float]) -> Count:
+    """Return the share among all rows together. A row out of 0 has no share, and needs none."""
+    used = [(weights[share.place[0]], share) for share in shares if weights[share.place[0]]]
+    if len(shares) == 1 or not (total := sum(weight for weight, _ in used)):
+        return shares[-1]
+    value = sum(weight * share.value for weight, share in used) / total
+    margin = sum(weight * share.margin for weight, share in used) / total
+    return shares[-1]._replace(value=value, margin=margin, parts=len(shares))

@@ -10,7 +10,7 @@ import pandas as pd
 from epiphase.base.ages import read_band
 from epiphase.base.arrays import Array
 from epiphase.base.names import area_key
-from epiphase.base.origins import ConfigError
+from epiphase.base.origins import ConfigError, Location
 from epiphase.data.formats.grid import Grid, text_of
 
 TOTAL = re.compile(
@@ -55,12 +55,16 @@ def parts_columns(grid: Grid, groups: Sequence[Sequence[int]], values: set[int])
 
 
 def check_sum(
-    grid: Grid, groups: Sequence[Group], values: set[int], selected: Mapping[str, object]
+    grid: Grid,
+    groups: Sequence[Group],
+    values: set[int],
+    selected: Mapping[str, object],
+    denominator: Location | None = None,
 ) -> None:
     """Refuse a sum that includes its own total, and warn of rows that may count events twice.
 
     `groups` holds the rows that are added up, with their values. `selected` is the `where` that
-    chose them.
+    chose them. If the sum is a `denominator`, that is its place in the config.
     """
     for name, table in _sums_by_label(grid, groups, values):
         sums = table.sum(axis=1).to_numpy()
@@ -68,7 +72,7 @@ def check_sum(
         totals = [label for label in table if _is_total(label, table, sums)]
         if totals and not is_chosen:
             raise ConfigError(
-                (*grid.location, "where"),
+                (*(denominator or grid.location), "where"),
                 f"in {grid.file.name}, the rows whose '{name}' is '{totals[0]}' are the total of "
                 f"the others, so a sum counts twice. Set 'where: {{{name}: {totals[0]}}}', "
                 "or list the others there.",
@@ -78,7 +82,8 @@ def check_sum(
                 f"the rows whose '{name}' is '{label}' look like a total, but are added to the "
                 "others; 'where' can leave them out"
             )
-        for one, other in combinations(table.sum().nlargest(4).index, 2):
+        # Two variants are nearly equal while one replaces the other.
+        for one, other in () if denominator else combinations(table.sum().nlargest(4).index, 2):
             if _agree(table[one].to_numpy(), table[other].to_numpy()):
                 grid.warn(
                     f"the rows whose '{name}' is '{one}' and '{other}' are nearly equal, and are "

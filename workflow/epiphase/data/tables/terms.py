@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.formats.grid import Grid
+from epiphase.data.surveillance.columns import DETECTION_LIMIT, OUT_OF, beside, is_series
 from epiphase.data.tables.age_selection import warn_of_missing_ages, with_ages_selected
+from epiphase.data.tables.companions import denominator_terms, limit_terms
 from epiphase.data.tables.formulas import place_of, resolve
 from epiphase.data.tables.joining import Joined, Term
 from epiphase.data.tables.layouts import Arranged, arrange, offered
@@ -15,6 +17,7 @@ from epiphase.data.tables.stray_dates import StrayDates
 from epiphase.settings.series import Series
 
 # This maps each series to its terms. An input of events has none if no row has its ages.
+# A denominator and a limit of detection have theirs under the name of a column beside the series.
 Terms = Mapping[str, Sequence[Term]]
 
 
@@ -44,13 +47,20 @@ def resolve_terms(
             )
             owner.notes.append(f"No row has the ages of '{name}', which is taken as 0.")
         terms[name] = [Term(sign, column, selected, place) for sign, column in formula if selected]
+        if own.out_of:
+            terms[beside(name, OUT_OF)] = denominator_terms(grids, terms[name], own, own.out_of)
+        if isinstance(own.detection_limit, str):
+            terms[beside(name, DETECTION_LIMIT)] = limit_terms(grids, terms[name], own)
     return terms
 
 
 def emptied(terms: Terms) -> Terms:
     """Return the same terms without their values, to be filled from other rows."""
     return {
-        name: [Term(term.sign, term.name, term.series, term.location) for term in formula]
+        name: [
+            Term(term.sign, term.name, term.series, term.location, term.sum_over)
+            for term in formula
+        ]
         for name, formula in terms.items()
     }
 
@@ -81,7 +91,10 @@ def join_files(files: Sequence[Arranged], terms: Terms, inputs: Collection[str])
 
 
 def require_counts(grids: Sequence[Grid], terms: Terms) -> None:
-    for term in (term for formula in terms.values() for term in formula if not term.counts):
+    for name, term in ((n, t) for n, formula in terms.items() for t in formula if not t.counts):
+        # A sum over all series may have some that the chosen rows lack.
+        if not is_series(name) and any(each.counts for each in terms[name]):
+            continue
         if term.series.where and term.files:
             message = f"no row of {term.files[0].grid.file.name} has all these values."
             raise ConfigError((*term.location, "where"), message)
@@ -128,6 +141,8 @@ def _check_ages(file: Arranged, terms: Terms) -> None:
     for term in (term for formula in terms.values() for term in formula):
         heading = term.series.age_column
         where = {name: value for name, value in term.series.where.items() if name != heading}
+        if term.series.unit != "count":
+            continue
         if heading and term.name in file.entries and (term.name, heading, where) not in seen:
             seen.append((term.name, heading, where))
             entries = file.entries[term.name]

@@ -1,0 +1,116 @@
+"""Check whether a series that is taken to count people looks like something else."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from epiphase.analysis.data_checks.subject import Subject
+from epiphase.settings.series import Series
+
+NAMES_A_RATE = re.compile(
+    r"(?<![a-z])(rate|taux|incidence|inzidenz)(?![a-z])|per.?(100|mill)|100.?k", re.I
+)
+_NAMES_A_PERCENTAGE = re.compile(
+    r"%|per.?cent(?!ile)|prozent|po[u]?rcent|(?<![a-z])(pct|perc)(?![a-z])", re.I
+)
+_NAMES_A_SHARE = re.compile(
+    r"proportion|positivit|anteil|positivenrate|(?<![a-z])(share|prop|fraction)(?![a-z])", re.I
+)
+NAMES_A_CONCENTRATION = re.compile(
+    r"concentration|konzentration|viral.?load|virus.?last|copies|(?<![a-z])gc(?![a-z])", re.I
+)
+FEWEST_FRACTIONS = 3
+
+
+def evident_unit(values: pd.Series, names: str) -> str | None:
+    """Return "share" or "percent" if the values evidently are such, given all their `names`."""
+    values = values.dropna()
+    if values.empty or values.min() < 0 or not 0 < values.max() <= 100:
+        return None
+    fractions = (values.round(9) % 1 > 0).sum()
+    if _NAMES_A_PERCENTAGE.search(names):
+        return "percent"
+    if fractions and _NAMES_A_SHARE.search(names):
+        return "share" if values.max() <= 1 else "percent"
+    is_fractional = fractions >= max(FEWEST_FRACTIONS, (values > 0).sum() / 2)
+    return "share" if values.max() <= 1 and is_fractional else None
+
+
+def refuse_shares(subject: Subject, everywhere: pd.Series) -> None:
+    """Refuse shares that have no `unit`. `everywhere` holds the series' values in all areas."""
+    observed, name = subject.observed, subject.name
+    if observed.states_unit or observed.out_of:
+        return
+    names = _names(name, observed)
+    if observed.per:
+        # Only a name can tell a share from a rate.
+        values = subject.table[name] * observed.per / subject.area.population
+        is_named = _NAMES_A_PERCENTAGE.search(names) or _NAMES_A_SHARE.search(names)
+        unit = evident_unit(values, names) if is_named else None
+    else:
+        values = subject.table[name]
+        unit = evident_unit(everywhere, names)
+        if _is_mean_of_counts(everywhere, observed) and not _NAMES_A_PERCENTAGE.search(names):
+            return
+    if not unit:
+        return
+    taken = "a rate in the whole population" if observed.per else "a count of people"
+    remedy = "Replace 'per' by" if observed.per else "Set"
+    other = "percent" if unit == "share" else "share"
+    choice = f", or 'unit: {other}'" if values.max() <= 1 else ""
+    raise subject.refusal(
+        "unit",
+        f"'{name}' runs from {values.min():.3g} to {values.max():.3g}, and looks like "
+        f"{'shares' if unit == 'share' else 'percentages'}, but would be taken as {taken}. "
+        f"{remedy} 'unit: {unit}'{choice}, with a 'model' that gives a share between 0 and 1. If "
+        f"it really is {taken}, say so with 'unit: count'.",
+    )
+
+
+def check_units(subject: Subject) -> Iterator[str]:
+    """Warn of counts that may be rates, percentages or concentrations."""
+    observed, values, name = subject.observed, subject.exact, subject.name
+    if observed.states_unit or values.empty:
+        return
+    names = _names(name, observed)
+    if observed.per:
+        if observed.per in (1, 100) and not NAMES_A_RATE.search(names):
+            yield (
+                f"'{name}' has 'per: {observed.per:g}', so it is taken as a part of the whole "
+                "population. If it is a part of visits or of tests, replace 'per' by "
+                f"'unit: {'share' if observed.per == 1 else 'percent'}'. Otherwise confirm it "
+                "with 'unit: count'"
+            )
+        return
+    if NAMES_A_CONCENTRATION.search(names):
+        yield (
+            f"'{name}' is named like a concentration, but is taken as a count of people. Set "
+            "'unit: concentration', or confirm it with 'unit: count'"
+        )
+        return
+    has_fractions = (values % 1 > 0).mean() > 0.5
+    is_rounded = np.allclose(values, values.round(2), rtol=0, atol=1e-9)
+    is_rate = NAMES_A_RATE.search(observed.column or name) or is_rounded
+    if has_fractions and is_rate and observed.kind != "rolling_mean":
+        unit = "percent" if values.max() <= 100 else "concentration"
+        yield (
+            f"'{name}' has fractions, but is taken as a count of people. If it is a rate in the "
+            f"population, set 'per', as in 'per: 100000'. If it is no count, set its 'unit', as "
+            f"in 'unit: {unit}'"
+        )
+
+
+def _names(name: str, series: Series) -> str:
+    chosen = [own for own in series.where.values() if isinstance(own, str)]
+    return " ".join([name, series.column or "", *chosen])
+
+
+def _is_mean_of_counts(values: pd.Series, series: Series) -> bool:
+    """Return whether the values are whole sums over their window, if rounded to two decimals."""
+    days = series.days or 1
+    sums = values.dropna() * days
+    return series.kind == "rolling_mean" and bool(
+        ((sums - sums.round()).abs() < 0.0051 * days).all()
+    )
