@@ -59,8 +59,11 @@ def _describe(fitted: Fitted) -> Tables:
     row = {
         "r_width": np.mean(band["upper"] - band["lower"]),
         **{f"r_latest_{end}": values[-1] for end, values in band.items()},
-        **{f"peak_{end}": days[round(day)] for end, day in interval(draws["peak day"]).items()},
-        "has_converged": has_converged(fitted.draws.convergence),
+        **{
+            f"peak_{end}": days[int(day.round())]
+            for end, day in interval(draws["peak day"]).items()
+        },
+        "has_converged": has_converged(fitted.draws.diagnostics),
     }
     return {
         "summary": pd.DataFrame([row]),

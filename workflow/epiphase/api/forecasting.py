@@ -101,7 +101,9 @@ def forecast(
     fitted, study = chosen._fitted, chosen._fitted.study
     given = {"forecast": {"weeks": weeks, **settings}, "scenarios": scenarios, "seed": seed}
     request = validate(
-        _Request, given | {"observed": study.observed, "area": str(area or study.area or "")}
+        _Request,
+        given
+        | {"observed": study.observed | study.unobserved, "area": str(area or study.area or "")},
     )
     name, method, people = request.area, request.settings, fitted.posterior.epidemic.population
     if study.area and area_key(name) != area_key(study.area):

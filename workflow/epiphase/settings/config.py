@@ -93,7 +93,13 @@ class Config(StudySettings):
     def for_jobs(self) -> dict[str, Any]:
         """The `filled` values, the `study` as a whole, and the part of it that `sampling` needs."""
         study = self.study
-        return self.filled() | {"study": study.study_keys(), "sampling": study.sampling_keys()}
+        named = self.filled_forecast.series if self.filled_forecast else []
+        return self.filled() | {
+            "study": study.study_keys(),
+            "sampling": study.sampling_keys(),
+            # The forecast names these compartments and counters, so they are estimated too.
+            "implied": [name for name in named if name not in self.observed],
+        }
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -43,6 +43,7 @@ rule estimate_area:
         settings=settings(
             area=area_name,
             study=in_force("study"),
+            implied=in_force("implied"),
             past_scenarios=in_force("past_scenarios"),
             seed=SETTINGS["seed"],
             headlines=HEADLINES,
@@ -89,7 +90,10 @@ rule summarise_estimates:
         code=code("scripts/analysis/summarise_estimates.py"),
         files=files(**STUDY_FILES),
         settings=settings(
-            study=in_force("study"), comparisons=SETTINGS["comparisons"], headlines=HEADLINES
+            study=in_force("study"),
+            implied=in_force("implied"),
+            comparisons=SETTINGS["comparisons"],
+            headlines=HEADLINES,
         ),
     script:
         "../../scripts/analysis/summarise_estimates.py"
