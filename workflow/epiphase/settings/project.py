@@ -6,6 +6,7 @@ from typing import Any
 
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
+from epiphase.base.folders import files_in
 from epiphase.base.origins import ConfigError, Origins, read_argument
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
@@ -81,11 +82,13 @@ class Project:
         self.data_paths = {
             file.path: self._find(file.path) for file in self.config.data.all_files if file.path
         }
+        for place in filter(None, (file.snapshots for file in self.config.data.files)):
+            self.data_paths |= self._find_snapshots(place)
 
     def locate(self, file: DataFile) -> Path | None:
         """Where a data file is now. None for a source that has yet to be downloaded."""
-        if file.path:
-            return Path(self.data_paths[file.path])
+        if not file.source_name:
+            return Path(self.data_paths[file.name])
         source = self.sources[str(file.source_name)]
         places = [DOWNLOADS / source.file]
         places += [Path(folder, n) for folder in self.config.mirrors for n in source.mirrored_as]
@@ -107,7 +110,16 @@ class Project:
             if path.is_file():
                 return relative(path)
         hint = suggest(name, [path for path in Path().iterdir() if path.is_file()] or ["none"])
+        if Path(name).is_dir() or "*" in name:
+            hint = "For files with dates in their names, write 'snapshots' in place of 'path'."
         raise ConfigError(("data",), f"there is no file '{name}' here or in a mirror. {hint}")
+
+    def _find_snapshots(self, name: str) -> dict[str, str]:
+        """The folder and each of its files, so that a job reruns if one comes, goes or changes."""
+        for place in (Path(name), *(Path(folder, name) for folder in self.config.mirrors)):
+            if paths := list(map(relative, files_in(place).values())):
+                return {path: path for path in paths} | {name: relative(place)}
+        raise ConfigError(("data",), f"there are no snapshots '{name}' here or in a mirror.")
 
 
 def relative(path: Path | str) -> str:
