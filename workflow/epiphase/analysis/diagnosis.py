@@ -72,7 +72,8 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
         if name not in fitted.posterior.series
     ]
     epidemic = fitted.posterior.epidemic
-    of_model = [*model_warnings(epidemic), *backward_flows(epidemic, fitted.thinned(200))]
+    of_model = model_warnings(epidemic, fitted.thinned(200))
+    of_model += backward_flows(epidemic, fitted.thinned(200))
     of_model += negative_series(epidemic, fitted.thinned(200))
     of_model += excessive_shares(epidemic, fitted.thinned(200))
     flags += [("weak", reason) for reason in dict.fromkeys(of_model)]

@@ -10,6 +10,7 @@ from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
 from epiphase.data.surveillance.reports import read_reports
+from epiphase.inference.durations import check_lag_within_run
 from epiphase.inference.epidemic import HARMLESS_DIP, Epidemic, Run
 from epiphase.inference.shares import share_names
 from epiphase.inference.study import Study
@@ -116,14 +117,15 @@ class _Trial:
                 f"{' or '.join(self.model.infected)}, and with someone whom they can infect.",
             )
         self._check_groups(self.outputs.max(axis=0))
-        for name, observed in self.study.observed.items():
+        for name, observed in (self.study.observed | self.study.observations.unobserved).items():
+            check_lag_within_run(self.epidemic, name, observed.entry(name))
             values = self.run.series[name][0]
             if not np.isfinite(values).all() or values.min() < -HARMLESS_DIP * values.max():
                 raise ConfigError(
                     ("observed", name, "model"),
                     f"{self.where} {observed.model} turns negative or is not a finite number.",
                 )
-            if not values.any():
+            if observed.is_observed and not values.any():
                 raise ConfigError(
                     ("observed", name, "model"),
                     f"{self.where} nobody ever reaches {observed.model}, so it cannot be fitted.",
