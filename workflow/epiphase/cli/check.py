@@ -32,12 +32,12 @@ from epiphase.inference.assembly import assemble
 from epiphase.inference.study import Study
 from epiphase.model.mixing import Mixing, read_mixing
 from epiphase.model.system import Model, load_model
-from epiphase.observations.delays import Delay
 from epiphase.parameters.inputs import running_total
 from epiphase.parameters.marginals import central_range
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile, settings_of
 from epiphase.settings.estimate import Observed
+from epiphase.settings.lags import describe_durations
 from epiphase.settings.phases import Period, Phase
 from epiphase.settings.priors import Prior
 from epiphase.settings.project import Project
@@ -133,16 +133,19 @@ def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
         yield from (f"  {n}: {'shared' if p.shared else 'partially'}" for n, p in pools.items())
     yield "Series:"
     for name, series in config.observed.items():
-        yield f"  {name} = {series.column or name}  ({', '.join(_uses(series))})"
+        yield f"  {name} = {series.column or name}  ({', '.join(_uses(name, series))})"
     yield from (
         f"  {name} = {given.column or name}  ({given.kind or 'level'}, input)"
         for name, given in config.inputs.items()
     )
 
 
-def _uses(series: Observed) -> Iterator[str]:
+def _uses(name: str, series: Observed) -> Iterator[str]:
     yield series.kind
-    yield f"fitted to {series.model}" if series.model else "not fitted"
+    if series.is_observed:
+        yield f"fitted to {series.model}" if series.model else "not fitted"
+    else:
+        yield f"estimated as {series.model}"
     if series.where:
         yield f"where {describe(series.where)}"
     if series.ages:
@@ -159,8 +162,8 @@ def _uses(series: Observed) -> Iterator[str]:
         yield f"a rate per {series.per:,.0f}"
     if series.likelihood != "correlated":
         yield series.likelihood.replace("_", " ")
-    if series.lag:
-        yield f"with a mean lag of {Delay.of(series.lag).mean:.3g} day(s)"
+    for key, words in describe_durations(series.entry(name), series).items():
+        yield f"its {key} {words}"
     if series.weekday:
         yield "with an effect of the weekday"
 
