@@ -9,6 +9,7 @@ import pandas as pd
 from epiphase.analysis.data_checks.suspects import describe_days
 from epiphase.data.surveillance.columns import LOWER, SHARE, UPPER, column_beside
 from epiphase.data.surveillance.reports import read_reports
+from epiphase.observations.completion import PartialCounts
 from epiphase.settings.priors import WEEK
 from epiphase.settings.series import Series
 
@@ -37,6 +38,19 @@ def portray(table: pd.DataFrame, name: str, series: Series) -> Iterator[str]:
     if len(shares := column_beside(table, name, SHARE, np.nan).dropna()):
         last = ", ".join(f"{100 * s:.0f} %" if s else "left out" for s in shares.iloc[-WEEK:])
         yield f"{len(shares)} incomplete, of which the last are taken as: {last}"
+        yield from _last_completed(PartialCounts.of(table, name, series, shares.index[0]))
+
+
+def _last_completed(counts: PartialCounts) -> Iterator[str]:
+    """Complete the last incomplete count that is fitted. No fit has been made yet."""
+    if not len(fitted := np.flatnonzero(counts.shares * counts.is_incomplete)):
+        return
+    last = fitted[-1]
+    median, lower, upper = np.quantile(counts.completed_by_delay()[:, last], [0.5, 0.025, 0.975])
+    yield (
+        f"{counts.dates[last].date()}: {_number(counts.published[last])} reported, {median:,.0f} "
+        f"({lower:,.0f} to {upper:,.0f}) expected once reporting is complete, by the delay alone"
+    )
 
 
 def describe_slips(slips: pd.DataFrame) -> Iterator[str]:

@@ -25,7 +25,7 @@ BANDS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 27, 41, 62])
 NEGLIGIBLE_CHANGE = 0.001
 # The first guesses of the effects' standard deviations, as parts of U. A drift's is for a week.
 DRIFT_SD, WEEKDAY_SD, VINTAGE_SD, DATE_SD = 0.02, 0.2, 0.1, 0.05
-# That of a step's noise, and the prior of its baseline, as parts of the step's mean absolute change.
+# That of a step's noise, and its baseline's prior, as parts of the step's mean absolute change.
 NOISE_SD, BASELINE_SD = 0.5, 5.0
 # Each first guess weighs as much as so many observations.
 PRIOR_WEIGHT = 2.0
