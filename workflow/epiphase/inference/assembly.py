@@ -146,7 +146,7 @@ def _complete(
 
 
 def _check_initial(model: Model, initial: dict[str, InitialValue], *, is_introduced: bool) -> None:
-    """First cases that arrive during the run may add to a counter, as a first reported case does."""
+    """First cases that arrive during the run may add to a counter, such as that of cases."""
     seedable = list(filter(model.is_seedable, model.names))
     counters = [name for name in model.unstratified.declaration.counters if name != INFECTIONS]
     for name, prior in initial.items():

@@ -132,7 +132,7 @@ class Epidemic:
         return self.marginals.values(draws.T)
 
     def first_states(self, course: Course) -> Array:
-        """The solver's start by [state, draw]. It holds the first cases, even if they come later."""
+        """The solver's start by [state, draw]. It holds even first cases that come later."""
         states = self.unseeded[:, None] + self.seeds @ np.exp(course.values[self.seeded])
         return states + self.computed.states(course) if self.computed else states
 

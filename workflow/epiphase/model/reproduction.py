@@ -54,10 +54,10 @@ def effective_number(model: Model, state: Array, parameters: Array, time: Any) -
 
 
 def growth_rate(model: Model, state: Array, parameters: Array, time: Any) -> Any:
-    """Return the exponential rate at which infections would grow if the conditions stayed as they are.
+    """Return the exponential rate at which infections would grow under constant conditions.
 
     It is the leading eigenvalue of F − V, and is above 0 just where R is above 1. Infected states
-    outside the cycle of transmission are left out, or a long stay in hospital would bound a decline.
+    outside the cycle of transmission are left out, or a long hospital stay would bound a decline.
     """
     shape, states, parameters = _in_rows(state, parameters)
     times = np.broadcast_to(time, shape).ravel()

@@ -1,7 +1,7 @@
 """Define when the first cases arrive, if that is not as the run starts."""
 
 from datetime import date
-from typing import Self
+from typing import Self, cast
 
 from pydantic import model_validator
 
@@ -19,9 +19,11 @@ class DayPrior(Document):
     @property
     def ends(self) -> tuple[date, date]:
         """The earliest and the latest day."""
-        first, last = self.uniform or (self.value, self.value)
-        assert first and last
-        return first, last
+        return self.uniform or (cast(date, self.value), cast(date, self.value))
+
+    @property
+    def span(self) -> str:
+        return f"on {self.value}" if self.value else "from {} to {}".format(*self.ends)
 
     @model_validator(mode="after")
     def _check_day(self) -> Self:

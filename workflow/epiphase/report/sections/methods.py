@@ -1,9 +1,11 @@
 """Describe the model and its priors."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from epiphase.report.study import Section
 from epiphase.report.values import Record, optional
+from epiphase.settings.introduction import Introduction
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,23 @@ class Prior:
     def is_fixed(self) -> bool:
         return self.lower == self.upper
 
+    @property
+    def is_computed(self) -> bool:
+        """Whether it is an initial value that follows from an expression."""
+        return optional(self.lower) is None
+
 
 class Methods(Section):
     @property
     def days_before_first_count(self) -> int:
         return int(self.settings["estimate"]["lead_days"]) + 1
+
+    @property
+    def first_day_of_run(self) -> date:
+        """The run of a study with an introduction reaches back to its earliest day."""
+        lead = timedelta(days=self.days_before_first_count - 1)
+        earliest = Introduction(**self.settings["introduction"]).earliest
+        return min(date.fromisoformat(self.study.first_day[:10]) - lead, earliest)
 
     @property
     def has_other_initial_priors(self) -> bool:

@@ -1,0 +1,101 @@
+"""The report's first tables: where each epidemic is heading, when it began, and derived quantities."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from epiphase.report.study import Section
+from epiphase.report.values import Interval, Record, optional, percent
+
+# The chance of R above 1 from which each word applies. The outer ones match the 95 % intervals.
+DIRECTIONS = {
+    0.975: "Growing",
+    0.75: "Probably growing",
+    0.25: "Unclear",
+    0.025: "Probably shrinking",
+    0: "Shrinking",
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """An area on the last day. `days` is the time in which its infections make the `change`."""
+
+    area: str
+    direction: str
+    r: Interval
+    percent_above_one: float
+    rate: Interval
+    change: str
+    days: Interval | None
+    r0: Interval | None
+
+    @property
+    def has_longest_time(self) -> bool:
+        return self.days is not None and math.isfinite(self.days.upper)
+
+
+@dataclass(frozen=True)
+class Introduction:
+    area: str
+    day: Interval
+    earliest: str
+    latest: str
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.earliest == self.latest
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A derived quantity in one area. It has a `day` unless that is the study's last."""
+
+    label: str
+    expression: str
+    day: str | None
+    area: str
+    value: Interval
+
+
+class Growth(Section):
+    @property
+    def rows(self) -> list[Heading]:
+        return [_heading(row) for row in self.study.rows("estimate/growth", moment="latest")]
+
+    @cached_property
+    def introductions(self) -> list[Introduction]:
+        return [
+            Introduction(row["area"], Interval.of(row), row["earliest"], row["latest"])
+            for row in self.study.rows("estimate/introduction")
+        ]
+
+    @cached_property
+    def derived(self) -> list[Derived]:
+        days = {"first": self.study.first_day, "last": None}
+        return [
+            Derived(
+                label=keys["label"] or name,
+                expression=keys["expression"],
+                day=days.get(keys["day"], keys["day"]),
+                area=row["area"],
+                value=Interval.of(row),
+            )
+            for name, keys in self.settings["derived"].items()
+            for row in self.study.rows("estimate/summary", quantity=name)
+        ]
+
+
+def _heading(row: Record) -> Heading:
+    is_growing, chance = row["growth_rate_median"] > 0, row["chance_above_one"]
+    days = Interval.of(row, "doubling_days_" if is_growing else "halving_days_")
+    return Heading(
+        area=row["area"],
+        direction=next(word for least, word in DIRECTIONS.items() if chance >= least),
+        r=Interval.of(row, "r_"),
+        percent_above_one=percent(chance),
+        rate=Interval.of(row, "growth_rate_"),
+        change="doubling" if is_growing else "halving",
+        days=days if math.isfinite(days.median) else None,
+        r0=None if optional(row["r0_median"]) is None else Interval.of(row, "r0_"),
+    )
