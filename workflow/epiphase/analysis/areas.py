@@ -10,6 +10,7 @@ from epiphase.analysis.ages import describe_ages
 from epiphase.analysis.counterfactuals import run_past_scenarios, run_scenarios
 from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.estimate import describe_series, tabulate
+from epiphase.analysis.growth import describe_growth
 from epiphase.analysis.measures import attribute_fall, weigh_measures
 from epiphase.analysis.parameters import describe_priors
 from epiphase.analysis.sensitivity import compare_dates, vary_prior
@@ -55,6 +56,7 @@ def assess(
     warnings = [*survey_warnings(fitted, surveys), *pooling_warnings]
     return groups, {
         **tables,
+        **describe_growth(fitted, tables["summary"]),
         **effects,
         **describe_ages(fitted),
         **diagnose(fitted, tables["summary"], warnings),

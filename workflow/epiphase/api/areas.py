@@ -39,6 +39,7 @@ UNNAMED = "the table"
 _STUDY_KEYS = [
     *("observed", "inputs", "period", "phases", "priors", "initial", "interventions", "measures"),
     *("surveys", "vaccination", "area", "population", "area_column", "populations", "pooling"),
+    *("introduction", "derived"),
 ]
 # The keys of a file that apply to a DataFrame.
 _FILE_KEYS = [

@@ -21,7 +21,9 @@ def fit(
     period: Mapping[str, Any] | None = None,
     phases: Sequence[Mapping[str, Any]] | None = None,
     priors: Mapping[str, Mapping[str, Any]] | None = None,
-    initial: Mapping[str, Mapping[str, Any]] | None = None,
+    initial: Mapping[str, Mapping[str, Any] | str | float] | None = None,
+    introduction: Mapping[str, Any] | None = None,
+    derived: Mapping[str, Mapping[str, Any] | str] | None = None,
     inputs: Mapping[str, Mapping[str, Any]] | None = None,
     interventions: Sequence[str] | None = None,
     measures: Sequence[Mapping[str, Any]] | None = None,
@@ -64,9 +66,13 @@ def fit(
             walk, and `"effects": {input: {"range": [low, high]}}` for coefficients of inputs. Add
             `"may_be_negative": True` for a parameter of either sign. They override the model's own
             values and priors.
-        initial: The people in a compartment when the run starts, as a `range` or a `value`.
-            Everyone else starts in the first. Unless an infected compartment is named, the first
-            cases have a vague prior.
+        initial: The people in a compartment when the run starts, as a prior, a number, or an
+            expression such as "immune * N". Everyone else starts in the first. Unless an infected
+            compartment is named, the first cases have a vague prior.
+        introduction: The day on which the infected people of `initial` arrive, if not as the run
+            starts: `{"uniform": [first, last]}` to estimate it, or `{"value": day}`.
+        derived: Further rows of the summary, each an expression such as "1 - 1 / R0".
+            docs/own-model.md says what it may use, and on which day.
         inputs: For each series that drives the model, by name: `column`, if that is not its name,
             `kind` ("level", or for events "daily", "weekly" or "total"), `lag_days` (0) and
             `mean_days` (1).
@@ -103,6 +109,8 @@ def fit(
         "phases": phases,
         "priors": priors,
         "initial": initial,
+        "introduction": introduction,
+        "derived": derived,
         "inputs": inputs,
         "interventions": interventions,
         "measures": measures,

@@ -18,7 +18,7 @@ from epiphase.base.errors import InputError, prefaced
 from epiphase.base.tables import Tables
 from epiphase.inference.fitted import Fitted
 from epiphase.storage.archive import unpack, write_archive
-from epiphase.storage.fits import TABLES, StoredFit, decode_fit
+from epiphase.storage.fits import LATER_TABLES, TABLES, StoredFit, decode_fit
 from epiphase.storage.version_2 import migrate
 
 
@@ -56,6 +56,10 @@ class Fit:
             of a fit that has not seen the surveys.
         ages: For each age `group`, its `population` and the outcomes of `summary`.
         mixing: The `contacts` that were used, by `setting`, a person's `label` and the `contacted`.
+        growth: For the study's first and last day, R0, R, the `chance_above_one` of R, the growth
+            rate per day, and the doubling and halving times. A time is infinite where the epidemic
+            does not move that way. `summary` has `r0` and the growth rates too, and all `derived`.
+        introduction: The day on which the first cases arrived, if the study gives it a prior.
         posterior: The draws as a mapping from each variable to an array by chain and draw, which
             ArviZ opens: `arviz.summary(result.posterior)`.
     """
@@ -78,6 +82,8 @@ class Fit:
     surveys: pd.DataFrame = field(default_factory=pd.DataFrame)
     ages: pd.DataFrame = field(default_factory=pd.DataFrame)
     mixing: pd.DataFrame = field(default_factory=pd.DataFrame)
+    growth: pd.DataFrame = field(default_factory=pd.DataFrame)
+    introduction: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to a file that `load_fit` opens, in this and every later release.
@@ -123,7 +129,7 @@ class Fit:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_fitted" in state:
             state["_stored"] = migrate(state.pop("_fitted"), state["posterior"])
-        vars(self).update(state)
+        vars(self).update({name: pd.DataFrame() for name in LATER_TABLES} | state)
 
 
 def fit_of(stored: StoredFit, tables: Tables) -> Fit:

@@ -9,6 +9,7 @@ from epiphase.report.sections.diagnostics import Diagnostics
 from epiphase.report.sections.estimate import Estimate
 from epiphase.report.sections.findings import Findings
 from epiphase.report.sections.forecast import Forecast
+from epiphase.report.sections.growth import Growth
 from epiphase.report.sections.likelihood import Likelihood
 from epiphase.report.sections.methods import Methods
 from epiphase.report.sections.past_scenarios import PastScenarios
@@ -31,6 +32,7 @@ SECTIONS: dict[str, type[Section]] = {
     "estimate": Estimate,
     "findings": Findings,
     "forecast": Forecast,
+    "growth": Growth,
     "likelihood": Likelihood,
     "methods": Methods,
     "pooling": Pooling,

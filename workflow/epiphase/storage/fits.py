@@ -23,10 +23,13 @@ from epiphase.storage.tables import decode_table, encode_table
 FORMAT = "epiphase fit"
 # Version 1 had no saved fits, and in version 2 they were pickles.
 VERSION = 3
+# A fit that an earlier release saved lacks these, which are then empty.
+LATER_TABLES = ["growth", "introduction"]
 # A fit also has the table `draws`, which is made again from the named draws.
 TABLES = [
     *("summary", "parameters", "trajectories", "sampler", "misfits", "flags", "reproduction"),
     *("courses", "convergence", "measures", "effects", "attribution", "surveys", "ages", "mixing"),
+    *LATER_TABLES,
 ]
 # So many draws are solved again before a saved fit is used. Processors differ in their rounding.
 CHECKED_DRAWS, RELATIVE_TOLERANCE = 8, 1e-5
@@ -123,6 +126,7 @@ def lay_out(
 
 def decode_fit(members: Members) -> tuple[StoredFit, Tables]:
     stored = StoredFit(members)
+    members = {f"tables/{name}.json": [] for name in LATER_TABLES} | members
     tables = {name: decode_table(members[f"tables/{name}.json"]) for name in TABLES}
     return stored, tables | {"draws": tabulate_draws(stored.named_draws)}
 
