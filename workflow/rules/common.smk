@@ -45,7 +45,7 @@ ESTIMATE = tables(
     "summary reproduction parameters courses trajectories sampler convergence misfits flags"
     " measures effects attribution scenarios scenario_curves surveys dates date_fits sensitivity"
     " ages age_curves mixing vaccination vaccination_curves uptake"
-    " growth introduction past_scenarios past_scenario_curves",
+    " growth introduction nowcast nowcast_weeks past_scenarios past_scenario_curves",
 )
 DRAWS = tables("estimate", "draws")
 FORECASTS = tables("estimate", "forecasts")

@@ -12,6 +12,7 @@ from epiphase.analysis.diagnosis import diagnose
 from epiphase.analysis.estimate import describe_series, tabulate
 from epiphase.analysis.growth import describe_growth
 from epiphase.analysis.measures import attribute_fall, weigh_measures
+from epiphase.analysis.nowcast import nowcast
 from epiphase.analysis.parameters import describe_priors
 from epiphase.analysis.sensitivity import compare_dates, vary_prior
 from epiphase.analysis.surveys import compare_surveys, survey_warnings
@@ -59,6 +60,7 @@ def assess(
         **describe_growth(fitted, tables["summary"]),
         **effects,
         **describe_ages(fitted),
+        **nowcast(fitted),
         **diagnose(fitted, tables["summary"], warnings),
         "attribution": attribute_fall(fitted, tables["reproduction"]),
         "surveys": surveys,

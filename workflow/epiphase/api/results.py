@@ -60,6 +60,9 @@ class Fit:
             rate per day, and the doubling and halving times. A time is infinite where the epidemic
             does not move that way. `summary` has `r0` and the growth rates too, and all `derived`.
         introduction: The day on which the first cases arrived, if the study gives it a prior.
+        nowcast: For each incomplete count, by `series` and `date`, what is `reported`, and the
+            `median` and 95 % prediction interval of its final value.
+        nowcast_weeks: The same for sums of the past week, as in `trajectories`.
         posterior: The draws as a mapping from each variable to an array by chain and draw, which
             ArviZ opens: `arviz.summary(result.posterior)`.
     """
@@ -84,6 +87,8 @@ class Fit:
     mixing: pd.DataFrame = field(default_factory=pd.DataFrame)
     growth: pd.DataFrame = field(default_factory=pd.DataFrame)
     introduction: pd.DataFrame = field(default_factory=pd.DataFrame)
+    nowcast: pd.DataFrame = field(default_factory=pd.DataFrame)
+    nowcast_weeks: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to a file that `load_fit` opens, in this and every later release.

@@ -12,6 +12,7 @@ from epiphase.report.sections.forecast import Forecast
 from epiphase.report.sections.growth import Growth
 from epiphase.report.sections.likelihood import Likelihood
 from epiphase.report.sections.methods import Methods
+from epiphase.report.sections.nowcast import Nowcast
 from epiphase.report.sections.past_scenarios import PastScenarios
 from epiphase.report.sections.pooling import Pooling
 from epiphase.report.sections.posteriors import Posteriors
@@ -35,6 +36,7 @@ SECTIONS: dict[str, type[Section]] = {
     "growth": Growth,
     "likelihood": Likelihood,
     "methods": Methods,
+    "nowcast": Nowcast,
     "pooling": Pooling,
     "posteriors": Posteriors,
     "provenance": Provenance,

@@ -24,7 +24,7 @@ FORMAT = "epiphase fit"
 # Version 1 had no saved fits, and in version 2 they were pickles.
 VERSION = 3
 # A fit that an earlier release saved lacks these, which are then empty.
-LATER_TABLES = ["growth", "introduction"]
+LATER_TABLES = ["growth", "introduction", "nowcast", "nowcast_weeks"]
 # A fit also has the table `draws`, which is made again from the named draws.
 TABLES = [
     *("summary", "parameters", "trajectories", "sampler", "misfits", "flags", "reproduction"),
