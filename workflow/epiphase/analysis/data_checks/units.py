@@ -24,6 +24,10 @@ NAMES_A_CONCENTRATION = re.compile(
 FEWEST_FRACTIONS = 3
 
 
+def names_a_share(names: str) -> bool:
+    return bool(_NAMES_A_PERCENTAGE.search(names) or _NAMES_A_SHARE.search(names))
+
+
 def evident_unit(values: pd.Series, names: str) -> str | None:
     """Return "share" or "percent" if the values evidently are such, given all their `names`."""
     values = values.dropna()
@@ -47,8 +51,7 @@ def refuse_shares(subject: Subject, everywhere: pd.Series) -> None:
     if observed.per:
         # Only a name can tell a share from a rate.
         values = subject.table[name] * observed.per / subject.area.population
-        is_named = _NAMES_A_PERCENTAGE.search(names) or _NAMES_A_SHARE.search(names)
-        unit = evident_unit(values, names) if is_named else None
+        unit = evident_unit(values, names) if names_a_share(names) else None
     else:
         values = subject.table[name]
         unit = evident_unit(everywhere, names)

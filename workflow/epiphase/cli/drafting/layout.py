@@ -5,9 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from epiphase.analysis.data_checks.units import NAMES_A_CONCENTRATION
 from epiphase.base.errors import InputError
-from epiphase.data.formats.grid import Grid, text_of
+from epiphase.data.formats.grid import Cell, Grid, ShownInPercent, text_of
 from epiphase.data.tables.dates import readings
+from epiphase.data.tables.delay_columns import delay_families
+from epiphase.data.tables.marked_cells import is_undetected, read_marked
 from epiphase.data.tables.numbers import is_number, missing_marks
 from epiphase.data.tables.periods import year_and_number
 from epiphase.data.tables.subtotals import TOTAL, parts_columns
@@ -27,6 +30,7 @@ _HEADINGS = {
     "series": r"series|indicator|variable|metric|measure|signal|target",
     "values": r"value|count|^n$|number|anzahl",
     "part": r"(?<![a-z])age|alter|sex|gender|geschlecht",
+    "delay": r"delay|lag|\d[ _]?(d|w|days?|weeks?)$|^d\d",
     "population": r"^pop|einwohner",
     "no count": r"(?<![a-z])(id|no|nr|record|code|codice|fips|lat|long?|age|year|month|week)"
     r"(?![a-z])|^day$|index|unnamed",
@@ -38,12 +42,15 @@ class Layout:
     """A guess at a file's layout.
 
     `keys` holds the file's config keys, each with its value and the reason for it. `columns` are
-    those that may hold a series.
+    those that may hold a series. `units` has those whose cells show their unit, and `undetected`
+    those with cells such as `<LOD`.
     """
 
     keys: dict[str, tuple[Any, str]] = field(default_factory=dict)
     columns: list[str] = field(default_factory=list)
     populations: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    undetected: set[str] = field(default_factory=set)
 
 
 def guess_layout(grid: Grid) -> Layout:
@@ -64,7 +71,8 @@ class _Guesser:
         dates = [
             i for i, c in self.cells.items() if _most(bool(readings(each, grid)) for each in c)
         ]
-        numbers = [i for i, c in self.cells.items() if i not in dates and _most(map(is_number, c))]
+        numbers = [i for i, c in self.cells.items() if i not in dates and _most(map(_is_value, c))]
+        self._find_units(numbers)
         texts = [index for index in self.cells if index not in (*dates, *numbers)]
         across = [index for index, cell in enumerate(grid.header) if readings(cell, grid)]
         if len(across) > 2:
@@ -82,6 +90,10 @@ class _Guesser:
             skipped = set(self.cells) - {*across, *self.roles}
             if odd := [self.names[i] for i in sorted(skipped) if re.search(r"\d", self.names[i])]:
                 self._set("skip_columns", odd, "these headings are no dates")
+        elif delays := self._delays(numbers):
+            self._set("layout", "triangle", "the headings are delays of reporting")
+            self._name_series(texts)
+            counts = delays
         elif not counts:
             self._list_events(dates)
             return
@@ -89,6 +101,7 @@ class _Guesser:
             self._set("layout", "long", "a column names the series")
             self._take("values", self._named("values", counts) + counts)
             self._name_series(texts)
+            self._share_unit(self.layout.keys["values"][0])
             self.roles.remove(self.names.index(self.layout.keys["values"][0]))
         else:
             self.layout.columns = [self.names[index] for index in counts]
@@ -113,6 +126,34 @@ class _Guesser:
 
     def _set(self, key: str, value: Any, reason: str) -> None:
         self.layout.keys[key] = value, reason
+
+    def _find_units(self, numbers: list[int]) -> None:
+        for index in numbers:
+            name, cells = self.names[index], {row[index] for row in self.grid.rows}
+            texts = set(map(text_of, cells))
+            if any(isinstance(c, ShownInPercent) or text_of(c).endswith("%") for c in cells):
+                self.layout.units[name] = "percent"
+            elif any(is_undetected(text) for text in texts if _names_a_limit(name, text)):
+                self.layout.units[name] = "concentration"
+                self.layout.undetected.add(name)
+            elif NAMES_A_CONCENTRATION.search(name) and any(map(read_marked, texts)):
+                self.layout.units[name] = "concentration"
+
+    def _share_unit(self, values: str) -> None:
+        """Give the unit of the one column of values to all the series that it holds."""
+        if unit := self.layout.units.get(values):
+            self.layout.units = dict.fromkeys(self.layout.columns, unit)
+        if values in self.layout.undetected:
+            self.layout.undetected = set(self.layout.columns)
+
+    def _delays(self, numbers: list[int]) -> list[int]:
+        """Return the columns of a triangle, whose headings count up from 0 and name delays."""
+        for headings in delay_families(self.grid, self.roles).values():
+            columns = [heading.column for heading in headings]
+            is_run = [heading.delay for heading in headings[:3]] == [0, 1, 2]
+            if is_run and columns[0] in numbers and self._named("delay", columns):
+                return columns
+        return []
 
     def _named(self, what: str, columns: list[int]) -> list[int]:
         return [i for i in columns if re.search(_HEADINGS[what], self.names[i], re.IGNORECASE)]
@@ -202,6 +243,15 @@ class _Guesser:
             self._set("where", where, f"several rows share a date; {name} is one of {others}")
             rows = [row for row in rows if text_of(grid.rows[row][column]) == where[name]]
             self.roles.append(column)
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_undetected(text_of(cell))
+
+
+def _names_a_limit(heading: str, text: str) -> bool:
+    """In a column of counts, `ND` more likely means that there are no data."""
+    return bool(NAMES_A_CONCENTRATION.search(heading)) or text.startswith("<")
 
 
 def _most(answers: Any) -> bool:

@@ -19,6 +19,10 @@ Place = tuple[int, int]
 HEADER = -1
 
 
+class ShownInPercent(float):
+    """A spreadsheet's number that is shown with a per cent sign: 0.125 for 12.5 %."""
+
+
 def text_of(cell: Cell) -> str:
     if isinstance(cell, str) and cell.isascii() and cell.isalnum():
         return cell

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from itertools import islice
@@ -11,7 +12,14 @@ from epiphase.base.errors import InputError, suggest
 from epiphase.base.names import area_key
 from epiphase.base.origins import ConfigError
 from epiphase.data.formats import limits
-from epiphase.data.formats.grid import Cell, Grid, Record, find_header, too_many_cells
+from epiphase.data.formats.grid import (
+    Cell,
+    Grid,
+    Record,
+    ShownInPercent,
+    find_header,
+    too_many_cells,
+)
 from epiphase.data.formats.workbook_parts import too_large, within_limits
 
 
@@ -92,4 +100,8 @@ def _cell(saved: Any, written: Any) -> Cell:
         return value.date()
     if isinstance(value, datetime.date):
         return value
-    return float(value) if type(value) in (int, float) else str(value)
+    if type(value) not in (int, float):
+        return str(value)
+    # A sign in quotes or after a backslash is mere text, and does not scale the number.
+    is_scaled = "%" in re.sub(r'"[^"]*"|\\.', "", saved.number_format or "")
+    return ShownInPercent(value) if is_scaled else float(value)

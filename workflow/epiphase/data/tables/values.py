@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from epiphase.base.names import area_key
-from epiphase.data.formats.grid import Cell, Grid, Place, text_of
+from epiphase.data.formats.grid import Cell, Grid, Place, ShownInPercent, text_of
 from epiphase.data.tables.marked_cells import is_undetected, read_marked
 from epiphase.data.tables.numbers import SUPPRESSED, Number, missing_marks, read_numbers
 from epiphase.settings.series import Series
@@ -133,6 +133,8 @@ class _Measurements(_Cells):
         value, marked = numbers[cell], self.marked.get(cell)
         if marked and marked.is_percent and self.series.unit == "share":
             value /= 100
+        if isinstance(cell, ShownInPercent) and self.series.unit == "percent":
+            value = round(100 * value, 12)
         self._check_range(cell, value)
         return _between(0, value) if marked and marked.is_limit else Number(value)
 
