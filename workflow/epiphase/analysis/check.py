@@ -11,7 +11,15 @@ from epiphase.analysis.data_checks.examination import examine
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
 from epiphase.data.surveillance.areas import Area, area_key, by_date, select_area
-from epiphase.data.surveillance.columns import LOWER, SHARE, SHARE_CV, column_beside, is_series
+from epiphase.data.surveillance.columns import (
+    LOWER,
+    OUT_OF,
+    SHARE,
+    SHARE_CV,
+    beside,
+    column_beside,
+    is_series,
+)
 from epiphase.data.surveillance.reports import days_covered, first_covered
 from epiphase.settings.estimate import Input, Observed
 from epiphase.settings.phases import MOST_DAYS, SHORTEST_PHASE, Period, Phase
@@ -59,7 +67,10 @@ def summarise_data(
     increments = observations.groupby("area")[totals].diff().add_prefix("new_")
     observations = observations.assign(**{n: v for n, v in increments.items() if n not in observed})
     areas = [select_area(observations, data["populations"], n, phases, observed) for n in names]
-    shown = {area.name: area.observations[[*filter(is_series, observations)]] for area in areas}
+    sizes = [beside(name, OUT_OF) for name, series in observed.items() if series.out_of]
+    shown = {a.name: a.observations[[*filter(is_series, observations), *sizes]] for a in areas}
+    measured = [name for name, series in observed.items() if not series.is_count]
+    people = {name: table.drop(columns=[*measured, *sizes]) for name, table in shown.items()}
     oddities = data["oddities"]
     first, last = (pd.Timestamp(day) for day in (phases[0].start, phases[-1].end))
     oddities = oddities[
@@ -73,7 +84,7 @@ def summarise_data(
         "series": pd.DataFrame(_gaps(area, *each) for area in areas for each in observed.items()),
         "counts": pd.concat(labelled(shown[a.name].reset_index(), area=a.name) for a in areas),
         "per_100000": pd.concat(
-            labelled((1e5 * shown[a.name] / a.population).round(3).reset_index(), area=a.name)
+            labelled((1e5 * people[a.name] / a.population).round(3).reset_index(), area=a.name)
             for a in areas
         ),
         "oddities": oddities.assign(

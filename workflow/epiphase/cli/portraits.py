@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.data_checks.suspects import describe_days
-from epiphase.data.surveillance.columns import LOWER, SHARE, UPPER, column_beside
+from epiphase.data.surveillance.columns import LOWER, OUT_OF, SHARE, UPPER, column_beside
 from epiphase.data.surveillance.reports import read_reports
 from epiphase.observations.completion import PartialCounts
 from epiphase.settings.priors import WEEK
@@ -23,14 +23,22 @@ def portray(table: pd.DataFrame, name: str, series: Series) -> Iterator[str]:
         return
     lower, upper = (column_beside(table, name, end, values) for end in (LOWER, UPPER))
 
-    def listed(dates: pd.Index) -> str:
-        return "; ".join(_span(lower[date], upper[date]) for date in dates)
+    sizes = column_beside(table, name, OUT_OF, np.nan)
+    divisors = sizes.fillna(1) if series.unit == "count" else pd.Series(1, table.index)
 
-    reports = read_reports(table, name, series)
-    size = f"peak {_number(values.max())} on {values.idxmax().date()}"
-    if series.counts_new_events:
-        size = f"sum {_span(lower.sum(), upper.sum())}"
-    elif series.kind != "stock":
+    def listed(dates: pd.Index) -> str:
+        return "; ".join(
+            _span(lower[date], upper[date], series)
+            + (f" of {_number(sizes[date])}" if series.out_of else "")
+            for date in dates
+        )
+
+    reports, shown = read_reports(table, name, series), values / divisors
+    reports = reports.assign(value=reports["value"] / divisors)
+    size = f"peak {_value(shown.max(), series)} on {shown.idxmax().date()}"
+    if series.is_count and series.counts_new_events:
+        size = f"sum {_span(lower.sum(), upper.sum(), series)}"
+    elif series.is_count and series.kind != "stock":
         size = f"{_number(reports['value'].sum())} new events"
     yield f"first {listed(values.index[:SHOWN])}, last {listed(values.index[-SHOWN:])}, {size}"
     if len(reports):
@@ -65,8 +73,13 @@ def describe_slips(slips: pd.DataFrame) -> Iterator[str]:
             yield f"left out: a {row.slip} {describe_days(row.date, row.last_date)}{events}"
 
 
-def _span(lower: float, upper: float) -> str:
-    return _number(lower) if lower == upper else f"{_number(lower)} to {_number(upper)}"
+def _span(lower: float, upper: float, series: Series) -> str:
+    return " to ".join(_value(end, series) for end in dict.fromkeys([lower, upper]))
+
+
+def _value(value: float, series: Series) -> str:
+    text = _number(value) if series.is_count or value >= 100 else f"{value:.3g}"
+    return f"{text} %" if series.unit == "percent" else text
 
 
 def _number(value: float) -> str:
@@ -74,12 +87,12 @@ def _number(value: float) -> str:
 
 
 def _sketch(reports: pd.DataFrame, series: Series) -> str:
-    """Return a sparkline of a stock, or of events a day, with a blank where nothing is known."""
+    """Return a sparkline of a level, or of events a day, with a blank where nothing is known."""
     lengths = reports["days"].clip(lower=1).to_numpy()
     ends = (reports.index - reports.index[0]).days.to_numpy() + lengths[0]
     daily = np.full(ends[-1], np.nan)
     for end, length, value in zip(ends, lengths, reports["value"], strict=True):
-        daily[end - length : end] = value / length
+        daily[end - length : end] = value / length if series.is_count else value
     levels = (
         pd.Series(daily)
         .groupby(np.arange(len(daily)) * min(WIDTH, len(daily)) // len(daily))
@@ -89,5 +102,5 @@ def _sketch(reports: pd.DataFrame, series: Series) -> str:
     top = max(levels.max(), 0)
     steps = (levels.clip(lower=0) / (top or 1) * (len(bars) - 1)).round()
     curve = "".join(" " if np.isnan(step) else bars[int(step)] for step in steps)
-    unit = "" if series.kind == "stock" else " a day"
-    return f"{curve}  up to {_number(top)}{unit}"
+    unit = " a day" if series.is_count and series.kind != "stock" else ""
+    return f"{curve}  up to {_value(top, series)}{unit}"

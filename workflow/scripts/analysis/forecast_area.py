@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from epiphase.analysis.forecasting.inputs import read_forecaster, read_scenarios
 from epiphase.analysis.forecasting.scenarios import run_future_scenarios
 from epiphase.analysis.inputs import read_site_approximation, with_area
+from epiphase.analysis.nowcast import nowcast
 from epiphase.base.tables import write_tables
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast
@@ -26,9 +27,9 @@ with running(snakemake) as job:
             sample, forecaster.study, forecaster.table, forecaster.population
         ).positions
     continuation = forecaster.continuation(horizons[-1], positions)
-    tables = with_area(
-        run_future_scenarios(forecaster, continuation, read_scenarios(job)), job.settings.area
-    )
+    tables = run_future_scenarios(forecaster, continuation, read_scenarios(job))
+    tables["nowcast_weeks"] = nowcast(continuation.initial_state)["nowcast_weeks"]
+    tables = with_area(tables, job.settings.area)
     write_tables(
         tables | {"quantiles": forecaster.quantiles(continuation, horizons)}, job.output[0]
     )

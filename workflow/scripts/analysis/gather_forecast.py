@@ -24,11 +24,12 @@ with running(snakemake) as job:
     model = read_quantiles(job.input.areas, QUANTILES)
     members = combine(model, observations, read_populations(job), observed, settings.trend_weight)
     tables = {area: by_date(observations, area) for area in members["area"].unique()}
+    nowcasts = pd.concat(read_table(Path(area, "nowcast_weeks.csv")) for area in job.input.areas)
     write_tables(
         {
             "quantiles": members[QUANTILES],
             "members": members.drop(columns="value"),
-            "chances": chances(members, tables, observed, settings),
+            "chances": chances(members, tables, observed, settings, nowcasts),
         },
         "results/forecast",
     )

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from epiphase.analysis.figures.labels import titles
+from epiphase.analysis.figures.nowcast import draw_completed
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results, select
 from epiphase.report.attack_rate import AttackRate
@@ -179,11 +180,12 @@ def _fit(results: Results, area: str) -> Figure:
             if len(inexact):
                 look |= {"color": VERMILION, "label": "Incomplete or suppressed"}
                 axes.plot(inexact["date"], inexact["reported"], "o", fillstyle="none", **look)
+                draw_completed(axes, results, rows)
         _band(axes, rows, "Model, with 95 % credible interval")
         title, unit = titles(results)[name]
         axes.set(title=title, ylabel=unit, ylim=(0, None))
         date_axis(axes, _changes(results, area))
-    legend(figure)
+    legend(figure, 3 if any(axes.containers for axes in all_axes) else 5)
     return figure
 
 

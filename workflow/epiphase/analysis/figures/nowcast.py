@@ -22,5 +22,5 @@ def draw_completed(axes: Axes, results: Results, course: pd.DataFrame) -> None:
             linewidth=0.8,
             color=VERMILION,
             zorder=4,
-            label="Expected once complete, with 95 % interval",
+            label="Nowcast, 95 %",
         )

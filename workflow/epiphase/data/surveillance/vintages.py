@@ -32,7 +32,7 @@ class History:
 
     def __init__(self, term: Term, is_band: bool) -> None:
         self.sign = term.sign
-        self.is_listed = term.files[0].grid.file.layout == "line_list"
+        self.is_listed = term.files[0].grid.file.lists_reports
         self.absent_is_zero = is_band or term.absent_in(term.files[0]) == "zero"
         self.by_area: dict[str, dict[pd.Timestamp, Vintages]] = {}
         dates = stored_dates([date for _, date in term.vintages], term.series)
