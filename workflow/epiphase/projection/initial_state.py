@@ -11,13 +11,16 @@ from epiphase.inference.epidemic import Epidemic
 from epiphase.inference.fitted import Fitted
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.study import Study
+from epiphase.inference.study import SETTLING_DAYS, Study
+from epiphase.parameters.unknowns import indices
 
 APPROXIMATE_DRAWS = 1000
 # The step of the central differences, in posterior standard deviations.
 SHIFT = 1e-3
 # Fewer people than this are rounding, and have no logarithm.
 NOBODY = 1e-30
+# The first cases are taken to have come within so many posterior standard deviations.
+ARRIVAL_SDS = 3
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,17 @@ def approximate(
     )
 
 
+def _days_of_arrival(epidemic: Epidemic, mode: Mode) -> int:
+    """The days by which the first cases have come in nearly every draw, if that day is estimated.
+
+    As they arrive, logarithms are far from linear in the day, so the mode's few people stand in.
+    """
+    if not (unknown := indices(epidemic.unknowns, "introduction")):
+        return 0
+    late = mode.point + ARRIVAL_SDS * np.linalg.norm(mode.covariance_cholesky, axis=1)
+    return min(int(epidemic.values(late)[unknown[0]]) + SETTLING_DAYS, epidemic.timeline.days - 1)
+
+
 class _LogLinear:
     """The states' logarithms, expanded to first order around the mode.
 
@@ -109,6 +123,7 @@ class _LogLinear:
         ]
         divisors = np.where(self._centre > NOBODY, 2 * SHIFT * self._centre, np.inf)
         self._slopes = np.nan_to_num(np.concatenate(differences) / divisors, posinf=0, neginf=0)
+        self._slopes[:, : _days_of_arrival(epidemic, mode)] = 0
         infected = [model.states.index(s) for name in model.infected for s in model.stages[name]]
         needed = {*model.first_states, *infected, *epidemic.read_states}
         spare = set(np.flatnonzero(self._is_person)) - needed
