@@ -109,9 +109,9 @@ def study_keys(signal: Signal) -> dict[str, Any]:
         "initial": {"E": {"range": [100, 50_000]}},
         "population": POPULATION,
         "lead_days": 0,
-        "chains": 4,
-        "warmup": 70,
-        "draws": 120,
+        "chains": 8,
+        "warmup": 50,
+        "draws": 70,
     }
 
 
@@ -120,8 +120,6 @@ def recover(name: str, seed: int, drifts: bool = False) -> dict[str, Any]:
     fit = epiphase.fit(epiphase.load_model(MODEL), reports, **study_keys(SIGNALS[name]), seed=seed)
     lower, median, upper = fit.draws["r"].quantile([0.025, 0.5, 0.975])
     return {
-        "signal": name,
-        "drifts": drifts,
         "held": lower <= truth <= upper,
         "error": median - truth,
         "width": upper - lower,
@@ -129,8 +127,12 @@ def recover(name: str, seed: int, drifts: bool = False) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 40)
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 24)
     cases = [(name, False) for name in SIGNALS] + [(name, True) for name in DRIFTING]
-    rows = pd.DataFrame(recover(name, seed, drifts) for name, drifts in cases for seed in seeds)
-    measures = {"held": "sum", "error": "mean", "width": "mean"}
-    print(rows.groupby(["drifts", "signal"], sort=False).agg(measures).round(3).to_string())
+    for name, drifts in cases:
+        rows = pd.DataFrame(recover(name, seed, drifts) for seed in seeds)
+        print(
+            f"{name}{', with a lasting error' * drifts}: {rows['held'].sum()} of {len(rows)} held, "
+            f"mean error {rows['error'].mean():+.3f}, mean width {rows['width'].mean():.3f}",
+            flush=True,
+        )

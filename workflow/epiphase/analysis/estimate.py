@@ -75,7 +75,9 @@ def tabulate(fitted: Fitted, random: np.random.Generator) -> Tables:
         "summary": summarise(
             fitted.headlines | predictions(study, posterior.epidemic, fitted.points, random)
         ),
-        "reproduction": labelled(pd.DataFrame(interval(reproduction)), date=study.days),
+        "reproduction": labelled(pd.DataFrame(interval(reproduction)), date=study.days).assign(
+            chance_above_one=(reproduction > 1).mean(axis=0)
+        ),
         "parameters": compare_with_priors(posterior, fitted.positions, random),
         "courses": _courses(fitted),
         "trajectories": _trajectories(fitted, random),

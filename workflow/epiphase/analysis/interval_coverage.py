@@ -49,7 +49,9 @@ def simulate_reports(
         expected = replace(counts, shares={}).expected(truth[name][0])
         values = likelihood.simulate(log_scales[scales], expected, random)
         column = np.full(len(table), np.nan)
-        if kind == "total":
+        if study.observed[name].errors_on == "totals":
+            column[counts.ends] = values
+        elif kind == "total":
             column[counts.begins[0]], column[counts.ends] = 0, values.cumsum()
         elif kind == "stock":
             column[counts.ends] = values

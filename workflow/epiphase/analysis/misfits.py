@@ -1,5 +1,6 @@
 """How far the fit lies from each series: over all days, and in its worst run of weeks."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -27,6 +28,9 @@ def measure_misfits(fitted: Fitted) -> pd.DataFrame:
         expected = draws[:, posterior.series_rows[name]]
         expected = np.median(expected * posterior.delay_factors(name, points), axis=0)
         counts = likelihood.counts.nearest(expected)
+        if fitted.study.observed[name].errors_on == "totals":
+            # Like a stock, a running total holds the same people from one report to the next.
+            counts = replace(counts, is_stock=True, begins=counts.ends)
         reported, is_events = counts.values, counts.unit.adds_up and not counts.is_stock
         total = max(reported.sum(), _least_sum(counts, expected))
         scales = log_scales[posterior.series_scales[name]]

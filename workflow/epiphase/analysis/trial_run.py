@@ -29,7 +29,7 @@ COUNTED_DAYS = 365
 
 def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) -> str:
     """Say what the run gives, or raise InputError for one that is unsound or has no epidemic."""
-    if not any(prior.is_free for prior in study.priors.parameters.values()):
+    if not study.has_unknowns:
         raise ConfigError(("priors",), "every parameter is fixed, so there is nothing to estimate.")
     check_days(study)
     study.check_inputs(table, population, area)
@@ -53,6 +53,7 @@ class _Trial:
         self.study, self.model, self.table, self.area = study, study.model, table, area
         self.epidemic = study.epidemic(table, population)
         _check_room(self.epidemic, area)
+        self.epidemic.check_computed_start(area)
         self.run = self.epidemic.at_centre
         self.state, self.outputs = self.run.states[0, 0], self.run.outputs[0]
         self.parameters = self.run.parameters(np.array(0))[0]

@@ -222,6 +222,9 @@ class _Translator:
                 f"to {timeline.date_of(timeline.days - 1)}.",
             )
         self._check_names(change, place)
+        if change.parameter in self.study.starting_parameters:
+            message = "only an initial value uses this, and no change reaches the start."
+            raise ConfigError((*place, "parameter"), message)
         self._check_amounts(change, place)
         self._check_thresholds(change, place)
         if change.order is not None:

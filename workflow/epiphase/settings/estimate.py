@@ -48,6 +48,7 @@ class Observed(Series):
     weekday: bool = False
     log_above: float | None = Field(None, ge=1)
     skip_outages: bool = False
+    errors_on: Literal["increments", "totals"] = "increments"
 
     @property
     def block_days(self) -> int:
@@ -80,6 +81,18 @@ class Observed(Series):
         is_by_week = is_long or (self.kind != "stock" and self.block_days % WEEK == 0)
         if self.weekday and is_by_week:
             raise PlacedError(("weekday",), "sums of whole weeks show no effect of the weekday.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_totals(self) -> Self:
+        if self.errors_on == "increments":
+            return self
+        if (self.kind, self.likelihood) != ("total", "poisson"):
+            raise PlacedError(("errors_on",), "this needs 'kind: total' and 'likelihood: poisson'.")
+        keys = ("pool_days", "weekday", "skip_outages", "delay", "incomplete_days", "holidays")
+        for key in (*keys, "backlogs", "reporting_changes"):
+            if getattr(self, key):
+                raise PlacedError((key,), "with 'errors_on: totals', each total is taken as it is.")
         return self
 
     @model_validator(mode="after")

@@ -18,9 +18,11 @@ from epiphase.analysis.forecasting.scores import (
 from epiphase.analysis.forecasting.trend import HISTORY_WEEKS, LONGEST_GAP, project_in_unit
 from epiphase.base.arrays import Array
 from epiphase.base.names import area_key
+from epiphase.base.tables import select
 from epiphase.base.units import COUNT, UNITS
 from epiphase.data.surveillance.columns import UPPER as UPPER_LIMIT
 from epiphase.data.surveillance.columns import column_beside
+from epiphase.data.surveillance.reports import screen_reports
 from epiphase.settings.data import entry_for
 from epiphase.settings.forecast import Forecast
 from epiphase.settings.priors import WEEK
@@ -28,6 +30,7 @@ from epiphase.settings.series import Series
 from epiphase.settings.units import unit_of
 
 CHANCES = ["latest", "rising_percent", "capacity", "over_capacity_percent"]
+NOWCAST = ["reported", "lower", "upper"]
 
 
 def combine(
@@ -114,28 +117,48 @@ def chances(
     tables: Mapping[str, pd.DataFrame],
     observed: Mapping[str, Series],
     settings: Forecast,
+    nowcasts: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Return each target's intervals, with its chances of exceeding `latest` and `capacity`.
 
-    `latest` is the series' value in the last known week. The chances are in per cent.
+    `latest` is the series' value in the last known week. If that week is among the `nowcasts`, it
+    is their median, and the rest follows under `latest_`. The chances are in per cent.
     """
     targets, rows = intervals(members), []
+    nowcasts = pd.DataFrame(columns=KEYS) if nowcasts is None else nowcasts
     units = members["unit"][:: len(LEVELS)].to_numpy()
     for target, quantiles, unit in zip(
         targets.to_dict("records"), by_target(members), (UNITS[n] for n in units), strict=True
     ):
         area, name = target["area"], target["series"]
         origin, series = target["origin"].date(), observed.get(name)
-        latest = _latest(tables[area], name, series, origin) if series else np.nan
+        own = select(nowcasts, area=area, series=name)
+        latest, *rest = _latest(tables[area], name, series, origin, own)
         limits: Sequence[float] = latest, settings.capacity(name, area) or np.nan
         percents = np.round([100 * chance_above(quantiles, limit, unit) for limit in limits], 1)
-        rows.append(np.column_stack([unit.rounded(np.array(limits), 1), percents]).ravel())
-    return targets.join(pd.DataFrame(rows, columns=CHANCES)).assign(unit=units)
+        rows.append(
+            [*np.column_stack([unit.rounded(np.array(limits), 1), percents]).ravel(), *rest]
+        )
+    columns = [*CHANCES, *(f"latest_{column}" for column in NOWCAST)]
+    return targets.join(pd.DataFrame(rows, columns=columns)).assign(unit=units)
 
 
-def _latest(table: pd.DataFrame, name: str, series: Series, origin: date) -> float:
-    """A concentration below the limit of detection has risen only once it is above that limit."""
+def _latest(
+    table: pd.DataFrame, name: str, series: Series | None, origin: date, nowcasts: pd.DataFrame
+) -> list[float]:
+    """Return the last known week's value, followed by the rest of its nowcast if it has one."""
+    nothing = [np.nan] * len(NOWCAST)
+    if not series:
+        return [np.nan, *nothing]
+    # A concentration below the limit of detection has risen only once it is above that limit.
     if series.unit == "concentration":
         table = table.assign(**{name: column_beside(table, name, UPPER_LIMIT, table[name])})
     recent = weekly_history(table, name, series, origin, HISTORY_WEEKS)[-1 - LONGEST_GAP :]
-    return float(unit_of(series).rounded(np.append(np.nan, recent[np.isfinite(recent)]))[-1])
+    age = int(np.isfinite(recent[::-1]).argmax())
+    latest, end = recent[-1 - age], pd.Timestamp(origin) - pd.Timedelta(weeks=age)
+    if len(week := nowcasts[nowcasts["date"] == end]) and np.isfinite(latest):
+        # A nowcast includes a backlog, against which every forecast would be a fall.
+        reports = screen_reports(table.loc[: pd.Timestamp(origin)], name, series)
+        if reports["left_out"][end - pd.Timedelta(days=WEEK - 1) : end].eq("").all():
+            return [round(week["median"].iloc[0]), *week[NOWCAST].iloc[0]]
+    return [float(unit_of(series).rounded(np.array([latest]))[0]), *nothing]

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from epiphase.base.arrays import Array
 from epiphase.base.units import COUNT, Unit
+from epiphase.data.surveillance.columns import SHARE, UPPER, column_beside
 from epiphase.data.surveillance.delays import independent_cvs
 from epiphase.data.surveillance.outages import is_outage
 from epiphase.data.surveillance.reports import first_days, screen_history
@@ -145,6 +146,8 @@ def read_counts(
     New events are pooled into blocks that end on the last report, which removes the rhythm of the
     week. A block is lengthened while it is negative: a correction belongs to the days before it.
     """
+    if observed.errors_on == "totals":
+        return _running_totals(table.loc[since:], name, eve or table.index[0])
     history = screen_history(table, name, observed, since)
     reports = history[history["in_study"]]
     reports = reports.assign(cv=independent_cvs(table, name, reports["cv"]))
@@ -172,6 +175,14 @@ def read_counts(
     begins, ends, values, margins, cvs = np.array([p for p in pooled if p[2] >= 0]).reshape(-1, 5).T
     counts = Counts(False, begins.astype(int), ends.astype(int), values, margins, cvs, shares)
     return counts.subset(~is_outage(values, ends - begins)) if observed.skip_outages else counts
+
+
+def _running_totals(table: pd.DataFrame, name: str, eve: pd.Timestamp) -> Counts:
+    """Each total as it was reported, as a count of all events since the run began."""
+    table = table[table[name].notna() & (column_beside(table, name, SHARE, 1) == 1)]
+    ends = (pd.DatetimeIndex(table.index) - eve).days.to_numpy()
+    margins = (column_beside(table, name, UPPER, np.nan) - table[name]).fillna(0)
+    return Counts(False, 0 * ends, ends, table[name].to_numpy(float), margins.to_numpy())
 
 
 def _with_missing_days(reports: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,8 @@ class Prediction:
     """The forecast of a series for one week. The chances are in per cent.
 
     `latest` is the last known week's count, corrected for incomplete or irregular reporting. If
-    the count that was `reported` for the last week differs from it, that is given too.
+    the count that was `reported` for the last week differs from it, that is given too. If `latest` is
+    a nowcast, `completed` is its interval.
     """
 
     outcome: Outcome
@@ -22,6 +23,7 @@ class Prediction:
     value: Interval
     latest: float | None
     reported: float | None
+    completed: Interval | None
     chance_of_rise: float | None
     capacity: float | None
     chance_over_capacity: float | None
@@ -79,6 +81,7 @@ class Forecast(Section):
                 value=Interval.of(row),
                 latest=optional(row["latest"]),
                 reported=self._reported(row, outcomes[row["series"]].unit),
+                completed=self._completed(row),
                 chance_of_rise=optional(row["rising_percent"]),
                 capacity=optional(row["capacity"]),
                 chance_over_capacity=optional(row["over_capacity_percent"]),
@@ -86,7 +89,14 @@ class Forecast(Section):
             for row in self.study.rows("forecast/chances", area=area)
         ]
 
+    def _completed(self, forecast: Record) -> Interval | None:
+        if optional(forecast["latest_lower"]) is None:
+            return None
+        return Interval(forecast["latest"], forecast["latest_lower"], forecast["latest_upper"])
+
     def _reported(self, forecast: Record, unit: Unit) -> float | None:
+        if self._completed(forecast):
+            return float(forecast["latest_reported"])
         counts = self.table(
             "estimate/trajectories",
             area=forecast["area"],
