@@ -246,8 +246,8 @@ def test_a_faulty_change_is_named(stepped, change, message):
     ("settings", "message"),
     [
         ({"weeks": 0}, "weeks"),
-        ({"series": ["il"]}, "'il' is not fitted"),
-        ({"capacities": {"icu": 5}}, "'icu' is not forecast"),
+        ({"series": ["il"]}, "'il' is no series.*mean 'ill'"),
+        ({"capacities": {"icu": 5}}, "'icu' is no series, and no compartment"),
         ({"capacities": {"ill": {"There": 5}}}, "'There' is no area"),
         ({"growth_half_life_days": 7}, "needs a parameter that walks"),
         ({"hub": {"model_id": "../up-there"}}, "model_id"),

@@ -246,9 +246,12 @@ NAMED = {"mean_days": "m", "sd_days": 2}
     ],
 )
 def test_a_senseless_lag_or_stay_is_refused(declare, keys, priors, message):
+    observed, table = (
+        {"y": {"model": "admissions", "kind": "stock"} | keys},
+        pd.DataFrame({"y": 5.0}, DATES),
+    )
     with pytest.raises(InputError, match=message):
-        study = ward_study(declare, {"y": {"model": "admissions", "kind": "stock"} | keys}, priors)
-        try_centre(study, pd.DataFrame({"y": 5.0}, DATES), 1e5, "Town")
+        try_centre(ward_study(declare, observed, priors), table, 1e5, "Town")
 
 
 def test_shares_may_be_an_array():

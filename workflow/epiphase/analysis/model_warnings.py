@@ -61,8 +61,8 @@ def negative_series(epidemic: Epidemic, draws: Array) -> list[str]:
         return {name: turns_negative(run, name) for name in epidemic.readings}
 
     return [
-        f"the model's “{name}” turns negative, and is fitted as 0 there; check its differences, and "
-        "narrow the priors of its factors"
+        f"the model's “{name}” turns negative, and is fitted as 0 there; check its "
+        "differences, and narrow the priors of its factors"
         for name, is_negative in epidemic.collect(read, draws).items()
         if epidemic.readings[name].may_be_negative and is_negative.mean() > MOST_OVERDRAWN_SHARE
     ]
@@ -103,6 +103,9 @@ def _warnings_of_time(epidemic: Epidemic) -> Iterator[str]:
 
 def _long_lags(epidemic: Epidemic, draws: Array) -> Iterator[str]:
     """The run knows nothing of the days before it, so a lag or a stay must not reach far there."""
+    if epidemic.timeline.introduction:
+        # The first cases arrive within the run, so there are no earlier events.
+        return
     lead, values = epidemic.timeline.first_day, first_values(epidemic, draws)
     for name, reading in epidemic.readings.items():
         spreads = [reporting.spread_at(values) for reporting in reading.reportings]

@@ -39,5 +39,6 @@ def implied_series(name: str, model: Model, others: list[str], place: Location) 
         )
     compartments = model.unstratified.declaration.compartments
     label = compartments[name].label if name in compartments else ""
+    label = label[:1].upper() + label[1:]
     is_stock = model.members(name)[0] in model.compartments
     return Observed(column=False, model=name, kind="stock" if is_stock else "weekly", label=label)
