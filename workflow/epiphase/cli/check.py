@@ -104,7 +104,9 @@ def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
     yield from (f"  {sentence}" for sentence in model.patterns.values())
     if written.unit_days != 1:
         yield f"  Its rates, parameters and t have the time_unit '{written.declaration.time_unit}'."
-    if written.uses_elapsed_time:
+    if written.uses_elapsed_time and config.introduction:
+        yield "  Its t is 0 as the run starts, in time for the earliest day of introduction."
+    elif written.uses_elapsed_time:
         days = study.settings.lead_days
         yield f"  Its t is 0 as the run starts, {days} day(s) before the study's first day."
     if config.ages:
@@ -119,7 +121,14 @@ def _study(project: Project, study: Study, written: Model) -> Iterator[str]:
             movements.append("steps at each measure")
         yield f"  {name}: {', '.join([_span(prior), *movements])}"
     for name, prior in study.priors.initial.items():
-        yield f"  {name} at the start: {_span(prior)}"
+        moment = "introduction" if study.is_introduced(name) else "start"
+        yield f"  {name} at the {moment}: {prior.expression or _span(prior)}"
+    for (*_, name, _), area in study.priors.named_areas():
+        own = study.priors.in_area(area)
+        yield f"  {name} in {area}: {_span(own.parameters.get(name) or own.initial[name])}"
+    if introduction := config.introduction:
+        yield f"  Introduction: {introduction.span}"
+        yield from (f"  Introduction in {a}: {own.span}" for a, own in introduction.areas.items())
     if config.first_phases:
         yield "Phases, before their dates are estimated:" if config.estimate_phases else "Phases:"
         for number, phase in enumerate(study.phases):
