@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.data_checks.subject import Subject
+from epiphase.data.surveillance.columns import OUT_OF, column_beside
 from epiphase.settings.series import Series
 
 NAMES_A_RATE = re.compile(
@@ -45,7 +46,10 @@ def evident_unit(values: pd.Series, names: str) -> str | None:
 def refuse_shares(subject: Subject, everywhere: pd.Series) -> None:
     """Refuse shares that have no `unit`. `everywhere` holds the series' values in all areas."""
     observed, name = subject.observed, subject.name
-    if observed.states_unit or observed.out_of:
+    if observed.states_unit:
+        return
+    if observed.out_of:
+        _refuse_shares_for_positives(subject)
         return
     names = _names(name, observed)
     if observed.per:
@@ -70,6 +74,22 @@ def refuse_shares(subject: Subject, everywhere: pd.Series) -> None:
         f"{remedy} 'unit: {unit}'{choice}, with a 'model' that gives a share between 0 and 1. If "
         f"it really is {taken}, say so with 'unit: count'.",
     )
+
+
+def _refuse_shares_for_positives(subject: Subject) -> None:
+    observed, name, values = subject.observed, subject.name, subject.exact
+    sizes = column_beside(subject.table, name, OUT_OF, 0.0)
+    # Means and weighted counts have fractions too, but then so have their denominators.
+    has_fractions = (values[values > 0] % 1 > 0).mean() > 0.5 and not (sizes % 1 > 0).any()
+    is_named = _NAMES_A_PERCENTAGE.search(observed.column or name)
+    if values.max() <= 100 and (has_fractions or is_named):
+        unit = "percent" if is_named or values.max() > 1 else "share"
+        raise subject.refusal(
+            "unit",
+            f"'{name}' runs from {values.min():.3g} to {values.max():.3g}, and would be taken as "
+            f"the number of positives. If it is their share, set 'unit: {unit}'. Otherwise say "
+            "so with 'unit: count'.",
+        )
 
 
 def check_units(subject: Subject) -> Iterator[str]:
