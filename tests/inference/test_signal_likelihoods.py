@@ -63,7 +63,7 @@ def test_positives_have_scipys_densities_in_every_unit(unit, column):
 def test_suppressed_positives_have_the_probability_of_their_interval():
     columns = {"y": ["0", "<10", *map(str, POSITIVES[2:])], "n": TESTS}
     each = stats.binom.logpmf(POSITIVES, TESTS, SHARES)
-    each[1] = stats.binom.logcdf(9, TESTS[1], SHARES[1])
+    each[1] = np.log(stats.binom.pmf(range(1, 10), TESTS[1], SHARES[1]).sum())
     found = log_likelihood(columns, model=ODDS, out_of="n", likelihood="binomial")
     assert found == pytest.approx(each.sum(), rel=1e-6)
 

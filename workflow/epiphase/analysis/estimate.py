@@ -40,7 +40,8 @@ def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
 
     `leads` marks the count and the stock that headline results are given in.
     `can_repeat` marks infections that reinfection or births keep from being a share of the people.
-    `shows_level` marks the fitted series that say how many are infected.
+    `shows_level` marks the fitted series that say how many are infected, and the infections if
+    a survey does.
     """
     rows: list[tuple[object, ...]] = [
         (INFECTIONS, "Infections", "total", "new_infections", False, None)
@@ -58,13 +59,13 @@ def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
     counted = {name: series for name, series in study.series.items() if series.is_observed}
     leading = preferred.leading(counted, INFECTIONS)
     can_repeat = (table["series"] == INFECTIONS) & (not infects_once(study.model))
+    levels = [name for name in study.observed if shows_level(study, name)]
+    levels += [INFECTIONS] * any(survey.results for survey, _ in study.surveys)
     return table.assign(
         leads=table["series"].isin(leading),
         can_repeat=can_repeat,
         unit=[curve_unit(study, name).name for name in table["curve"]],
-        shows_level=[
-            row.is_fitted and shows_level(study, str(row.series)) for row in table.itertuples()
-        ],
+        shows_level=table["series"].isin(levels),
     )
 
 

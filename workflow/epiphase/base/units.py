@@ -12,6 +12,8 @@ SIGNIFICANT_DIGITS = 6
 OFFSET_SHARE = 0.05
 # A series of nothing but zeros has no scale of its own, and gets this offset.
 OFFSET_OF_ZEROS = 1e-3
+# A model whose share lies far beyond a whole would overflow on the way back from the log scale.
+LARGEST_LOGARITHM = 300
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class LogScale:
         return 1 / (values + self.offset) + 1 / (self.largest + self.offset - values)
 
     def invert(self, logarithms: Array) -> Array:
-        rise = np.expm1(logarithms)
+        rise = np.expm1(np.minimum(logarithms, LARGEST_LOGARITHM))
         return rise / (1 / self.offset + (1 + rise) / (self.largest + self.offset))
 
 

@@ -1,6 +1,6 @@
 """Decide how the page and its figures show an attack rate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ class AttackRate:
         heading: Its name above a column.
         title: Its name above a figure.
         unit: The label of a figure's axis.
+        is_assumed: Whether it rests on the priors, as only shares or concentrations are fitted.
     """
 
     can_repeat: bool
@@ -30,10 +31,21 @@ class AttackRate:
     heading: str
     title: str
     unit: str
+    is_assumed: bool = False
 
     @staticmethod
     def of(results: Results) -> "AttackRate":
-        return PER_PERSON if results.table("estimate/series")["can_repeat"].any() else SHARE
+        series = results.table("estimate/series")
+        rate = PER_PERSON if series["can_repeat"].any() else SHARE
+        if series["shows_level"].any():
+            return rate
+        return replace(
+            rate,
+            words=f"{rate.words} that the priors imply",
+            heading=f"{rate.heading}, by the priors",
+            title=f"{rate.title}, by the priors",
+            is_assumed=True,
+        )
 
     def value(self, percent: float) -> float:
         return percent / self.divisor

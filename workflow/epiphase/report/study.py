@@ -143,11 +143,6 @@ class StudyView:
         return bool(self.results.table("estimate/surveys")["value"].notna().any())
 
     @property
-    def shows_level(self) -> bool:
-        """Whether the data say how many are infected, which shares or concentrations may not."""
-        return self.fits_surveys or self.has_rows("estimate/series", shows_level=True)
-
-    @property
     def is_pooled(self) -> bool:
         return self.results.has("pooling/common")
 

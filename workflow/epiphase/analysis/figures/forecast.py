@@ -7,10 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epiphase.analysis.figures.labels import titles
+from epiphase.analysis.figures.nowcast import draw_completed
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results
 from epiphase.base.units import UNITS
 from epiphase.report.style import (
+    BAND,
     BLACK,
     BLUE,
     DASHES,
@@ -47,10 +49,15 @@ def _fans(results: Results, area: str, *, narrow: bool = False) -> Figure:
         origin = pd.Timestamp(rows["origin"].iloc[0])
         course = results.table("estimate/trajectories", area=area, series=name)
         course = course[course["date"] >= origin - pd.Timedelta(weeks=SHOWN_WEEKS)]
-        _reports(axes, course)
+        is_unobserved = results.table("estimate/series", series=name)["is_unobserved"].any()
+        (_estimate if is_unobserved else _reports)(axes, course)
+        draw_completed(axes, results, course)
         # The fan opens from the latest week, where there is one.
         ends = rows.filter(regex="^(lower|upper|median)").set_axis(rows["date"])
         ends.loc[origin] = rows["latest"].iloc[0]
+        if is_unobserved:
+            last = course.iloc[-1]
+            ends.loc[origin] = [last["median" if "quartile" in end else end] for end in ends]
         ends = ends.sort_index()
         for label, (suffix, alpha) in FANS.items():
             band = ends.index, ends[f"lower{suffix}"], ends[f"upper{suffix}"]
@@ -72,6 +79,12 @@ def _least_shown(course: pd.DataFrame, unit: str) -> float:
     """A log scale reaches down to the least report, but for zeros."""
     reports = course["reported"]
     return max(reports.min(), UNITS[unit].step) or reports[reports > 0].min()
+
+
+def _estimate(axes: Axes, course: pd.DataFrame) -> None:
+    """A series that nobody observes has no reports, so its past is the model's."""
+    axes.fill_between(course["date"], course["lower"], course["upper"], color=GREY, **BAND)
+    axes.plot(course["date"], course["median"], "-", color=GREY, label="Estimate")
 
 
 def _reports(axes: Axes, course: pd.DataFrame) -> None:

@@ -1,9 +1,12 @@
 """Say which series have which likelihood."""
 
+from typing import get_args
+
 from epiphase.report.study import Section
+from epiphase.settings.estimate import LikelihoodName
 
 # The template has a formula for each of these.
-DESCRIBED = ("correlated", "negative_binomial", "poisson")
+DESCRIBED = get_args(LikelihoodName)
 
 
 class Likelihood(Section):
@@ -11,6 +14,18 @@ class Likelihood(Section):
         """Return the labels, in quotation marks, of the series that have this likelihood."""
         labels = self.table("estimate/misfits", likelihood=likelihood)["label"].unique()
         return [f"“{label}”" for label in labels]
+
+    @property
+    def correlated(self) -> dict[str, list[str]]:
+        """The quoted labels of the series with correlated errors, by the scale that these have."""
+        rows = self.table("estimate/misfits", likelihood="correlated").drop_duplicates("series")
+        scales: dict[str, list[str]] = {}
+        for name, label in zip(rows["series"], rows["label"], strict=True):
+            keys = self.settings["observed"].get(name, {})
+            unit = keys.get("unit") or "count"
+            scale = "positives" if keys.get("out_of") else "share" if unit == "percent" else unit
+            scales.setdefault(scale, []).append(f"“{label}”")
+        return scales
 
     @property
     def others(self) -> list[str]:
