@@ -32,10 +32,13 @@ def check_shape(subject: Subject) -> Iterator[str]:
     observed, name = subject.observed, subject.name
     if not observed.is_count:
         return
+    treatment = "That fall is left out of the fit as a bad row"
+    if observed.errors_on == "totals":
+        treatment = "With 'errors_on: totals', it is fitted as it is"
     for date in bad_falls(subject.area.observations, name, observed):
         yield (
             f"'{name}' is {subject.values[date]:,.0f} on {date.date()}, which takes back much of "
-            "all before it. That fall is left out of the fit as a bad row"
+            f"all before it. {treatment}"
         )
     yield from check_units(subject)
     yield from _check_population(subject)

@@ -40,6 +40,11 @@ def by_date(observations: pd.DataFrame, area: str) -> pd.DataFrame:
     return rows
 
 
+def may_join_late(series: Mapping[str, Series]) -> bool:
+    """Running totals begin when an outbreak reaches an area, which may be after a study's start."""
+    return {each.kind for each in series.values()} == {"total"}
+
+
 def select_area(
     observations: pd.DataFrame,
     populations: pd.DataFrame,
@@ -50,10 +55,13 @@ def select_area(
     """Return an area's population and its observations over the phases, which the data must span.
 
     With `series`, the phases may begin on the first day that one of their counts covers, which may
-    be before the first row's date.
+    be before the first row's date. An area that `may_join_late` needs only another to have begun.
     """
     rows = by_date(observations, name)
-    check_within_data(phases, name, first_covered(rows, series or {}).date(), rows.index[-1].date())
+    first = first_covered(rows, series or {})
+    if may_join_late(series or {}):
+        first = min(first, observations["date"].min())
+    check_within_data(phases, name, first.date(), rows.index[-1].date())
     days = pd.date_range(phases[0].start, phases[-1].end, name="date")
     people = rows_of(populations, name)["population"]
     if people.empty:
