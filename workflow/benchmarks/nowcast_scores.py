@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import epiphase
 from epiphase.analysis.forecasting.scores import (
@@ -32,7 +33,6 @@ from epiphase.projection.nowcast import Completion
 NAME, POPULATION, FITTED_DAYS = "sari", 84_000_000, 84
 # The last four weeks are scored, against what they had come to after ten weeks.
 SCORED_WEEKS, FINAL_DELAY = 4, 10
-LADDER_WEEKS = 52
 
 
 def nowcasts(study: Study, table: pd.DataFrame, dates: pd.Index, seed: int) -> dict[str, Array]:
@@ -56,15 +56,15 @@ def nowcasts(study: Study, table: pd.DataFrame, dates: pd.Index, seed: int) -> d
     return {name: np.quantile(each[:, columns], LEVELS, axis=0).T for name, each in draws.items()}
 
 
-def chain_ladder(totals: Array, origin: int, weeks: int) -> Array:
+def chain_ladder(totals: Array, origin: int) -> Array:
     """Return quantiles by [delay, level], from running totals by [week, delay].
 
-    Each step's factor is the ratio of the sums over its last `weeks`. The intervals are the
-    quantiles of the relative errors that those factors make in those weeks.
+    Each step's factor is the ratio of the sums over all earlier weeks. The intervals are Student's
+    on the log scale, from the errors that those factors make in those weeks.
     """
     factors = np.ones(FINAL_DELAY + 1)
     for delay in range(min(FINAL_DELAY, origin)):
-        pairs = totals[: origin - delay, delay : delay + 2][-weeks:]
+        pairs = totals[: origin - delay, delay : delay + 2]
         pairs = pairs[pairs[:, 0] > 0]
         factors[delay] = pairs[:, 1].sum() / pairs[:, 0].sum() if len(pairs) else 1
     to_final = factors[::-1].cumprod()[::-1]
@@ -72,29 +72,30 @@ def chain_ladder(totals: Array, origin: int, weeks: int) -> Array:
     completed = totals[np.arange(origin + 1), latest] * to_final[latest]
     rows = []
     for delay in range(min(SCORED_WEEKS, origin + 1)):
-        earlier = totals[: origin - delay, delay][-weeks:] * to_final[delay]
-        ratios = completed[: origin - delay][-weeks:][earlier > 0] / earlier[earlier > 0]
-        # These plotting positions give a new error the nominal coverage.
-        spread = np.quantile(ratios if len(ratios) else [1], LEVELS, method="weibull")
-        rows.append(completed[origin - delay] * spread / spread[MEDIAN])
+        earlier = totals[: origin - delay, delay] * to_final[delay]
+        ratios = completed[: origin - delay][earlier > 0] / earlier[earlier > 0]
+        sd = np.log(ratios).std(ddof=1) * np.sqrt(1 + 1 / len(ratios)) if len(ratios) > 1 else 0
+        spread = np.exp(sd * stats.t.ppf(LEVELS, max(len(ratios) - 1, 3)))
+        rows.append(completed[origin - delay] * spread)
     return np.array(rows)
 
 
-def score_weeks(
-    triangle: pd.DataFrame, origins: int, ladder_weeks: int
-) -> Iterator[dict[str, Any]]:
-    """Yield a row for each of the first `origins`, each of its last weeks, and each method."""
+def score_weeks(triangle: pd.DataFrame, origins: range) -> Iterator[dict[str, Any]]:
+    """Yield a row for each of the `origins`, each of its last weeks, and each method."""
+    # The file does not say when the events of its last column, those of longer delays, were known.
+    triangle = triangle[["date", *(f"value_{delay}w" for delay in range(FINAL_DELAY + 1))]]
     totals = triangle.filter(like="value_").cumsum(axis=1).to_numpy()
     weeks = pd.DatetimeIndex(triangle["date"])
     keys = {"population": POPULATION, "layout": "triangle", "series_name": NAME}
     keys |= {"period": {"last_days": FITTED_DAYS}}
     observed = {NAME: {"kind": "weekly", "model": "admissions"}}
     areas = Areas(epiphase.load_model("respiratory"), triangle, keys | {"observed": observed})
-    for origin, observations in enumerate(areas.vintages(list(weeks.date[:origins]))):
+    vintages = areas.vintages(list(weeks.date[origins]))
+    for origin, observations in zip(origins, vintages, strict=True):
         table, rows = observations.drop(columns="area").set_index("date"), np.arange(origin + 1)
         rows = rows[::-1][:SCORED_WEEKS]
         methods = nowcasts(areas.shared.until(weeks[origin].date()), table, weeks[rows], origin)
-        methods["chain ladder"] = chain_ladder(totals, origin, ladder_weeks)
+        methods["chain ladder"] = chain_ladder(totals, origin)
         methods["as reported"] = _as_quantiles(totals[rows, origin - rows])
         for method, quantiles in methods.items():
             for row, own in zip(rows, quantiles, strict=True):
@@ -121,13 +122,11 @@ def main() -> None:
     parser.add_argument("triangle", type=Path)
     parser.add_argument("--first-half", action="store_true", help="the weeks for tuning alone")
     parser.add_argument("--ages", default="00+")
-    parser.add_argument("--ladder-weeks", type=int, default=LADDER_WEEKS)
     arguments = parser.parse_args()
     triangle = pd.read_csv(arguments.triangle).query("age_group == @arguments.ages")
-    triangle = triangle[["date", *(f"value_{delay}w" for delay in range(FINAL_DELAY + 1))]]
     half = len(triangle) // 2
-    origins = half if arguments.first_half else len(triangle)
-    scores = pd.DataFrame(score_weeks(triangle, origins, arguments.ladder_weeks)).dropna()
+    origins = range(half if arguments.first_half else len(triangle))
+    scores = pd.DataFrame(score_weeks(triangle, origins)).dropna()
     parts = {
         "First half": scores[scores["origin"] < half],
         "Second half": scores[scores["origin"] >= half],

@@ -10,7 +10,7 @@ from epiphase.analysis.data_checks.corrections import SLIP_COLUMNS, list_slips
 from epiphase.analysis.data_checks.examination import examine
 from epiphase.base.origins import ConfigError
 from epiphase.base.tables import Tables, labelled
-from epiphase.data.surveillance.areas import Area, area_key, by_date, select_area
+from epiphase.data.surveillance.areas import Area, area_key, by_date, may_join_late, select_area
 from epiphase.data.surveillance.columns import (
     LOWER,
     OUT_OF,
@@ -44,6 +44,8 @@ def find_period(
     start, end = given.start or first, given.end or last
     if given.last_days:
         start = max(end - timedelta(days=given.last_days - 1), first)
+    if may_join_late(fitted):
+        first = min(span[0] for span in spans.values()).date()
     if start < first or end > last:
         raise ConfigError(("period",), f"{start} to {end} lies outside the data: {limits}")
     if not SHORTEST_PHASE <= (days := (end - start).days + 1) <= most_days:
