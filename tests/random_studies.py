@@ -32,7 +32,8 @@ FEATURES = {
     "waning": BOTH,
     "likelihood": ("correlated", "negative_binomial", "poisson"),
     "weekday": BOTH,
-    "lag": BOTH,
+    "lag": (None, "known", "estimated"),
+    "stay": BOTH,
     "saturation": BOTH,
     "survey": BOTH,
     "pooled": BOTH,
@@ -187,8 +188,13 @@ def observed(features):
         "weekday": features["weekday"],
     }
     if features["lag"]:
-        cases["lag"] = {"mean_days": 3, "sd_days": 2}
-    return {"cases": cases, "ward": {"kind": "stock", "model": "H"}}
+        mean = 3 if features["lag"] == "known" else {"range": [2, 5]}
+        cases["lag"] = {"mean_days": mean, "sd_days": 2}
+    ward = {"kind": "stock", "model": "H"}
+    if features["stay"]:
+        stay = {"distribution": "lognormal", "mean_days": {"range": [4, 9]}, "sd_days": 4}
+        ward |= {"model": "0.1 * cases * (1 - H / N)", "stay": stay}
+    return {"cases": cases, "ward": ward}
 
 
 def timing(features):

@@ -12,6 +12,7 @@ from epiphase.analysis.forecasting.ensemble import chances, combine
 from epiphase.analysis.forecasting.hub import submission
 from epiphase.analysis.forecasting.model import QUANTILES, Forecaster
 from epiphase.analysis.forecasting.scenarios import check_forecast, run_future_scenarios
+from epiphase.analysis.nowcast import nowcast
 from epiphase.api.results import Fit, require_fit
 from epiphase.base.documents import Document, validate
 from epiphase.base.errors import InputError, suggest
@@ -31,7 +32,8 @@ class Forecast:
             `area`, `series` and `date`. They are of what will be reported.
         chances: For each `series` and `date`, the `median` and the 95 % prediction interval from
             `lower` to `upper`; `rising_percent`, the chance of exceeding the `latest` week; and
-            `over_capacity_percent`. Chances are kept within 1 to 99.
+            `over_capacity_percent`. Chances are kept within 1 to 99. If `latest` is a nowcast, it
+            has `latest_reported` and the 95 % interval from `latest_lower` to `latest_upper`.
         hub: The quantiles in the columns of a hubverse hub. Write them with `index=False`.
         scenarios: By `name`, which is "Baseline" for no change, and by `quantity`: the infections
             and each series' total or peak over the days ahead, with its 95 % credible interval.
@@ -119,7 +121,8 @@ def forecast(
         study.observed,
         method.trend_weight,
     )
-    table = chances(members, {name: fitted.table}, study.observed, method)
+    weeks_completed = nowcast(continuation.initial_state)["nowcast_weeks"].assign(area=name)
+    table = chances(members, {name: fitted.table}, study.observed, method, weeks_completed)
     warn_of_missing_trend(table, method.trend_weight)
     return Forecast(
         quantiles=members[QUANTILES],
