@@ -16,7 +16,9 @@ from epiphase.analysis.weekly import weekly_reports
 from epiphase.base.errors import InputError
 from epiphase.base.units import CONCENTRATION, COUNT, PERCENT, SHARE
 from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.measurements import read_measurements
 from epiphase.report import formats
+from epiphase.settings.estimate import Observed
 from epiphase.settings.series import Series
 
 MODEL = epiphase.load_model(known_signals.MODEL)
@@ -116,6 +118,17 @@ def test_a_week_of_daily_positives_is_their_sum_over_that_of_the_tests():
     weeks = weekly_reports(table, "y", Series(kind="daily", out_of="n"))
     assert weeks["reported"].iloc[[6, 7, 13]].tolist() == [32 / 280, 23 / 350, 0]
     assert weeks["is_inexact"].tolist() == 6 * [True] + 8 * [False]
+
+
+@pytest.mark.parametrize("pool_days", [1, 7])
+def test_a_forecast_weighs_the_weekdays_by_their_tests(pool_days):
+    tests = np.tile([100, 100, 100, 100, 80, 10, np.nan], 5)
+    table = pd.DataFrame({"y": tests / 5, "y.out_of": tests}, pd.date_range("2025", periods=35))
+    observed, eve = Observed(kind="daily", out_of="n", pool_days=pool_days), table.index[0]
+    counts = read_measurements(table, "y", observed, eve=eve - pd.Timedelta(days=1))
+    shares = counts.later_weeks(True, np.array([42])).shares
+    np.testing.assert_allclose([shares[day] for day in range(36, 43)], [*tests[:6] / 70, 0])
+    assert counts.weekly_weights(np.array([42])) == pytest.approx(490)
 
 
 def test_the_ensemble_and_its_scores_do_not_depend_on_the_scale():

@@ -18,6 +18,8 @@ SETTINGS = {
     "measures": [],
     "estimate_phases": None,
     "inputs": {},
+    "introduction": None,
+    "derived": {},
     "forecast": {"trend_weight": 0, "weeks": 2},
     "estimate": {"unprompted_share": 0.5, "dates": "fixed"},
 }
@@ -41,6 +43,8 @@ TABLES = {
         ("Large", "r_initial", 3, 2, 4),
         ("Large", "r_latest", 0.9, 0.8, 1.1),
     ],
+    "estimate/growth": ["area moment"],
+    "estimate/introduction": ["area"],
     "estimate/priors": ["parameter", ("r",)],
     "estimate/measure_days": ["area measure name date tag is_easing"],
     "estimate/scenarios": ["area scenario number quantity"],
@@ -55,6 +59,16 @@ TABLES = {
     "estimate/vaccination": ["area name quantity"],
     "estimate/backtest_overall": ["relative_wis"],
 }
+# A table has these columns too, unless a test gives them.
+USUAL = {
+    "estimate/series": {"unit": "count", "shows_level": True},
+    "forecast/chances": {"latest_lower": None},
+}
+
+
+def _table(name, header, rows):
+    table = pd.DataFrame(rows, columns=header.split())
+    return table.assign(**{k: v for k, v in USUAL.get(name, {}).items() if k not in table})
 
 
 @pytest.fixture
@@ -64,10 +78,7 @@ def study_with(tmp_path):
     def make(settings=None, notes=None, **changes):
         tables = TABLES | {name.replace("__", "/"): rows for name, rows in changes.items()}
         write_tables(
-            {
-                name: pd.DataFrame(rows, columns=header.split())
-                for name, (header, *rows) in tables.items()
-            },
+            {name: _table(name, header, rows) for name, (header, *rows) in tables.items()},
             tmp_path / "results",
         )
         results = Results(tmp_path / "results")

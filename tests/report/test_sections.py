@@ -109,6 +109,22 @@ def test_infections_that_can_repeat_are_given_per_person(study_with, render_body
     assert "(1.2 to 1.8)</span> infections per person" in render_body(study, FINDINGS)
 
 
+def test_shares_are_forecast_in_their_unit_and_show_no_attack_rate(study_with, render_body):
+    series = [
+        "series label kind outcome leads can_repeat unit shows_level",
+        ("infections", "Infections", "total", "infections", True, False, "count", False),
+        ("lost", "Visits", "weekly", "peak_lost", False, False, "percent", False),
+    ]
+    tables = forecast(4.9, 4.9)
+    header, first, _ = tables["forecast__chances"]
+    tables["forecast__chances"] = [header, (*first[:4], 6.84, 4.68, 9.68, *first[7:])]
+    text = render_body(study_with(estimate__series=series, **tables), FINDINGS)
+    assert 'is 6.8 % <span class="range">(4.7 to 9.7)</span>' in text
+    assert "the latest weekly value, 4.90 %, is 70" in text
+    assert "rests on the priors" in text
+    assert "had been infected" not in text
+
+
 def test_the_later_r_is_the_lockdowns_or_else_the_last_phases(study_with):
     assert Findings(study_with()).later_r is None
     phased = study_with(study__phases=THREE_PHASES, estimate__summary=summary(r_phase_3=7))
@@ -277,13 +293,13 @@ def test_only_a_decisive_gain_favours_other_dates(study_with):
 
 def test_a_likelihood_without_a_formula_is_still_named(study_with, render_body):
     study = study_with(
-        estimate__misfits=["label likelihood", ("Beds", "poisson"), ("Tests", "binomial")],
+        estimate__misfits=["label likelihood", ("Beds", "poisson"), ("Tests", "gamma")],
         study__incomplete=["area"],
         study__series=["suppressed", (0,)],
     )
     text = render_body(study, '{% include "analysis/likelihood.html" %}')
     assert "“Beds” are independent and Poisson" in text
-    assert "“Tests” have the likelihood <code>binomial</code>" in text
+    assert "“Tests” have the likelihood <code>gamma</code>" in text
     assert "<code>poisson" not in text
 
 

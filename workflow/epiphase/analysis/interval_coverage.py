@@ -47,7 +47,7 @@ def simulate_reports(
             continue
         # The simulated table has no incomplete count and no slip, so it gets all the events.
         expected = replace(counts, shares={}).expected(truth[name][0])
-        values = likelihood.simulate(log_scales[scales], expected, random)
+        values = counts.unit.bounded(likelihood.simulate(log_scales[scales], expected, random))
         column = np.full(len(table), np.nan)
         if study.observed[name].errors_on == "totals":
             column[counts.ends] = values

@@ -6,7 +6,6 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.inference.epidemic import Run
-from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.readings import Reader
 from epiphase.projection.continuation import Continuation
 
@@ -17,11 +16,14 @@ def predict_reports(
     horizons: Sequence[int],
     random: np.random.Generator,
 ) -> dict[str, Array]:
-    """Draw each series' reports by [draw, horizon]: a stock, or the events of the week to then."""
+    """Draw each series' reports by [draw, horizon]: a stock, or the value of the week to then."""
     initial_state, epidemic = continuation.initial_state, continuation.epidemic
     ends = epidemic.timeline.origin + np.array(horizons)
     likelihoods = {name: initial_state.posterior.series[name] for name in names}
-    targets = {name: Counts.weeks(epidemic.readings[name].is_stock, ends) for name in names}
+    targets = {
+        name: likelihood.counts.later_weeks(epidemic.readings[name].is_stock, ends)
+        for name, likelihood in likelihoods.items()
+    }
     readers = {
         name: Reader(
             [(epidemic.readings[name], counts) for counts in (targets[name], likelihood.counts)],

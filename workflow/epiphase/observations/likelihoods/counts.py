@@ -112,12 +112,28 @@ class Counts:
         """How many times the size of one count the value that is shown and forecast has."""
         return self.in_a_week if self.unit.adds_up else 1
 
+    def later_weeks(self, is_stock: bool, ends: Array) -> Self:
+        """The windows that are forecast. A mean of days weighs its weekdays as the last weeks did.
+
+        Otherwise a weekend, with its few tests, would count for more than it does in the reports.
+        """
+        weeks = self.weeks(is_stock, ends)
+        if not self.is_mean_of_days:
+            return weeks
+        last = int(self.ends[-1])
+        is_recent = self.ends > last - RECENT_WEEKS * WEEK
+        by_day = (is_recent * self.weights / (self.ends - self.begins)) @ self.window(last)
+        by_weekday = np.bincount(np.arange(last + 1) % WEEK, by_day, WEEK)
+        factors = by_weekday / by_weekday.mean()
+        return replace(weeks, shares={day: factors[day % WEEK] for day in range(ends.max() + 1)})
+
     def weekly_weights(self, ends: Array) -> Array:
         """The denominators of what is shown for the days `ends`, which may lie ahead."""
-        firsts = self.ends.searchsorted(self.ends - WEEK, "right")
-        totals, rows = np.append(0, self.weights.cumsum()), np.arange(len(firsts)) + 1
-        means = (totals[rows] - totals[firsts]) / (rows - firsts)
-        weekly = self.in_a_week * means if self.is_mean_of_days else self.weights
+        weekly = self.weights
+        if self.is_mean_of_days:
+            spread = replace(self, shares={}).window(int(self.ends[-1]))
+            totals = ((self.weights / (self.ends - self.begins)) @ spread).cumsum()
+            weekly = totals[self.ends] - totals[(self.ends - WEEK).clip(0)]
         recent = np.median(weekly[self.ends > self.ends[-1] - RECENT_WEEKS * WEEK])
         return np.interp(ends, self.ends, weekly, right=recent)
 
