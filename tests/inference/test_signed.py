@@ -8,8 +8,10 @@ import epiphase
 import moving_study
 from epiphase.analysis.model_warnings import backward_flows
 from epiphase.base.documents import validate
+from epiphase.inference.mode_search import find_mode
 from epiphase.inference.reverse_mode import Potential
 from epiphase.parameters.marginals import central_range
+from epiphase.settings.phases import Phase
 from epiphase.settings.priors import Prior
 from studies import assemble
 from support import finite_differences
@@ -126,3 +128,52 @@ def test_a_sign_that_turns_a_rate_is_refused_in_a_scenario_and_doubted_in_a_fit(
     assert backward_flows(fitted.posterior.epidemic, np.full((1, 1), -0.7)) == [
         "the flow from S to I is negative, and so runs backward"
     ]
+
+
+def falling(model, trend, seed):
+    total = epiphase.simulate(model, {"r": 2.5, "g": trend}, {"S": 99_995, "I": 5}, range(61))
+    counts = np.random.default_rng(seed).poisson(np.diff(total["cases"]))
+    return pd.DataFrame({"cases": counts}, pd.date_range("2021-01-01", periods=60, name="date"))
+
+
+def trend_keys(prior):
+    return {
+        "observed": {"cases": {"model": "cases", "kind": "daily", "likelihood": "poisson"}},
+        "priors": {"r": {"value": 2.5}, "g": prior},
+        "initial": {"I": {"value": 5}},
+    }
+
+
+def test_every_signed_prior_reaches_a_negative_value_and_a_plain_normal_does_not(declare):
+    model = declare(MODEL)
+    table = falling(model, -0.6, 0)
+    period = Phase(name="", start="2021-01-01", end="2021-03-01")
+
+    def last_value(prior):
+        study = assemble(model, trend_keys(prior) | {"estimate": {"lead_days": 0}}, None, period)
+        posterior = study.posterior(table, 1e5)
+        mode = find_mode(posterior, np.random.default_rng(0))
+        return posterior.epidemic.run(mode.point[None]).course("g")[0, -1]
+
+    walking = {"normal": [0, 1], "walk": {"sd": {"value": 0.01}}}
+    for prior in ({"normal": [0, 1]}, {"range": [-1, 2]}, {"uniform": [-1, 1]}, walking):
+        assert last_value(prior | SIGNED) == pytest.approx(-0.6, abs=0.05)
+    assert last_value({"normal": [0, 1]}) > 0
+
+
+@pytest.mark.slow
+def test_areas_pool_a_parameter_whose_sign_differs_between_them(declare):
+    model, trends = declare(MODEL), {"North": -0.6, "South": -0.3, "West": 0.1}
+    tables = [falling(model, trends[a], seed).assign(area=a) for seed, a in enumerate(trends)]
+    result = epiphase.Study(
+        model,
+        pd.concat(tables).reset_index(),
+        area_column="area",
+        populations=dict.fromkeys(trends, 1e5),
+        pooling={"parameters": {"g": "partial"}},
+        **trend_keys({"normal": [0, 1]} | SIGNED),
+        lead_days=0,
+        chains=2,
+    ).fit()
+    found = result.table("parameters").set_index("area")["median"]
+    assert found.to_dict() == pytest.approx(trends, abs=0.05)

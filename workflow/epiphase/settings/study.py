@@ -53,7 +53,7 @@ class StudySettings(ByAge, Priors):
         """The priors as they were given, without those that the model supplies."""
         keys = {key: getattr(self, key) for key in Priors.model_fields}
         for name, series in self.observed.items():
-            keys["parameters"] = keys["parameters"] | priors_in_place(series.entry(name), series)
+            keys["parameters"] = priors_in_place(series.entry(name), series) | keys["parameters"]
         return Priors.model_construct(**keys)
 
     def study_keys(self) -> dict[str, Any]:
@@ -82,21 +82,26 @@ class StudySettings(ByAge, Priors):
         phases = self.phases or []
         if phases and self.period:
             raise PlacedError(("period",), "the phases already say which days to fit.")
-        if self.introduction and self.period and self.period.last_days:
-            message = "a window of 'last_days' begins in the middle of an epidemic. Give a 'start'."
-            raise PlacedError(("introduction",), message)
+        if self.period and self.period.last_days:
+            self._check_window()
         check_beside_phases(self.measures, phases)
         check_names(self.observed, self.inputs, self.ages, [*phases, *self.measures])
         for name in sorted(self.observed.keys() & self.inputs.keys()):
             raise PlacedError(("inputs", name), "this name is taken by a series; choose another.")
-        for name, prior in self.priors.parameters.items():
-            if self.parameters.get(name, prior) != prior:
-                raise PlacedError(("priors", name), "a series' lag or stay gives this prior too.")
         if not self.fitted:
             raise PlacedError(("observed",), "give at least one series a 'model' to be fitted to.")
         if self.vaccination:
             self.vaccination.check_against(self.inputs, self.ages)
         return self
+
+    def _check_window(self) -> None:
+        """Refuse what needs an epidemic from its beginning."""
+        message = "a window of 'last_days' begins in the middle of an epidemic. Give a 'start'."
+        if self.introduction:
+            raise PlacedError(("introduction",), message)
+        for name, series in self.observed.items():
+            if series.errors_on == "totals":
+                raise PlacedError(("observed", series.entry(name), "errors_on"), message)
 
 
 def teaching_areas(

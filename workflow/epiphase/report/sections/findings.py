@@ -37,6 +37,7 @@ class MeasureEffects:
 
     Attributes:
         days: The days on which they took effect.
+        earlier: The names of the measures that no count precedes, which are not among them.
         averted_if_unprompted: The events averted, had people made a part of each step anyway.
         averted_if_unchanged: The events averted, had nothing changed without the measures.
         week_sooner: The total had they come a week earlier, if that was run.
@@ -44,6 +45,7 @@ class MeasureEffects:
     """
 
     days: list[pd.Timestamp]
+    earlier: list[str]
     averted_if_unprompted: Interval
     averted_if_unchanged: Interval
     week_sooner: Interval | None
@@ -140,8 +142,13 @@ class Findings(Section):
         runs = indexed(rows, "scenario", "number")
         if ("unchanged", 0) not in runs:
             return None
+        dated = study.dated_measures(study.lead)
+        is_weighed = dated["measure"].isin(
+            self.table("estimate/measures", area=study.lead)["measure"]
+        )
         return MeasureEffects(
-            days=sorted(study.dated_measures(study.lead)["date"]),
+            days=sorted(dated["date"][is_weighed]),
+            earlier=list(dated["name"][~is_weighed]),
             averted_if_unprompted=Interval.of(runs["unprompted", 0], "averted_"),
             averted_if_unchanged=Interval.of(runs["unchanged", 0], "averted_"),
             week_sooner=Interval.of(runs[WEEK_SOONER]) if WEEK_SOONER in runs else None,

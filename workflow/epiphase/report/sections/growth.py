@@ -1,4 +1,4 @@
-"""The report's first tables: where each epidemic is heading, when it began, and derived quantities."""
+"""The report's first tables: each epidemic's direction, its beginning, and derived quantities."""
 
 import math
 from dataclasses import dataclass

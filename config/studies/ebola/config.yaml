@@ -1,0 +1,45 @@
+# Ebola in West Africa, as Althaus fitted it (PLOS Currents Outbreaks, 2014). Put his table beside
+# this file, as ebola_west_africa_2014.csv. It is Ebola_outbreak_West_Africa_data.csv in the folder
+# "West Africa (PLOS Curr 2014)" of github.com/calthaus/Ebola (GPL-3).
+# His values of R0 are 1.51 (1.50 to 1.52) in Guinea, 2.53 (2.41 to 2.67) in Sierra Leone, and
+# 1.59 (1.57 to 1.60) in Liberia.
+title: Ebola in West Africa, 2014
+mirrors: [../shared/outbreaks]
+data:
+  files:
+    - path: ebola_west_africa_2014.csv
+      date: Date
+      layout: column_per_area
+      headings: "{area}_{series}"
+  # He gives each country a million people. So few were infected that the number hardly matters.
+  populations: {Guinea: 1000000, SierraLeone: 1000000, Liberia: 1000000}
+
+# Errors on the running totals count each case many times, so the intervals are far too narrow.
+# For an estimate of your own, remove 'errors_on' and choose 'likelihood: negative_binomial'.
+observed:
+  cases: {column: Cases, kind: total, model: cases, label: Cases, likelihood: poisson, errors_on: totals}
+  deaths: {column: Death, kind: total, model: D, label: Deaths, likelihood: poisson, errors_on: totals}
+
+# Each country's counts are fitted from its own first report on.
+period: {start: 2014-03-22}
+
+model: model.yaml
+priors:
+  beta: {range: [0.05, 2], source: Vague.}
+  k:
+    range: [0.0001, 0.1]
+    source: Vague.
+    areas:
+      Liberia: {value: 0, source: Althaus fits Liberia without a decay.}
+  f: {uniform: [0, 1], share: true, source: Vague.}
+
+# One infectious person, who also counts as the first case.
+initial: {I: 1, cases: I}
+introduction:
+  uniform: [2013-12-01, 2014-06-15]
+  areas:
+    Guinea: {value: 2013-12-02}
+
+derived:
+  fatality_percent: {expression: 100 * f, label: Case fatality (%)}
+  critical_percent: {expression: 100 * (1 - 1 / R0), label: Share of transmission to prevent (%)}
