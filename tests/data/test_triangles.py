@@ -106,3 +106,10 @@ def test_germany_s_severe_cases_by_age():
     reading = read(path.read_bytes(), series, **KEYS, duplicates="sum")
     assert by_day(reading) == expected.to_dict()
     assert f"to {date.fromisoformat(rows['date'].max())};" in reading.files["understood"][0]
+
+
+def test_a_hole_among_the_increments_gets_a_warning():
+    table = triangle()
+    table.loc[3, "value_0w"] = np.nan
+    (warning,) = read(table, WEEKLY, **KEYS).warnings["warning"]
+    assert "line 5: a cell such as that of 'value_0w' is empty" in warning

@@ -22,6 +22,8 @@ COUNT, REPORTED_ON = "count so far", "day of report"
 # The column of the longest delay holds little if the cells are increments, and about as much as
 # any other if they are cumulative. These are shares of the largest column's sum.
 LOOKS_CUMULATIVE, LOOKS_INCREMENTAL = 0.8, 0.5
+# An empty cell gets a warning if its delay usually adds this many events, and this share of all.
+NOTABLE_EVENTS, NOTABLE_SHARE = 10, 0.05
 
 
 class _Vintage(NamedTuple):
@@ -48,6 +50,8 @@ def unfold_triangle(grid: Grid, days_to_end: int) -> Grid:
     if np.isnan(cells[:, columns.closed]).all():
         raise InputError(f"{grid.at(grid.header_line)}: the columns of the delays are empty.")
     _check_cumulative(grid, cells[:, columns.closed])
+    if not grid.file.cumulative:
+        _warn_of_holes(grid, cells, columns)
     counts = cells if grid.file.cumulative else np.nancumsum(cells, axis=1)
     counts = np.where(np.isnan(cells), np.nan, counts)
     days = np.add.outer([dates[row].toordinal() + days_to_end for row in rows], columns.days)
@@ -78,6 +82,21 @@ def _check_cumulative(grid: Grid, cells: Array) -> None:
             place,
             f"in {name}, the counts fall by more than half as the delay grows, so each cell "
             "seems to hold only what its own delay added. Leave this key out.",
+        )
+
+
+def _warn_of_holes(grid: Grid, increments: Array, columns: DelayColumns) -> None:
+    """Warn of empty cells that later ones follow, if their delays usually add many events."""
+    is_known = ~np.isnan(increments)
+    is_followed = is_known[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
+    usual = np.nansum(increments, axis=0) / is_known.sum(axis=0).clip(1)
+    is_large = usual >= max(NOTABLE_EVENTS, NOTABLE_SHARE * usual.sum())
+    if len(holes := np.argwhere(~is_known & is_followed & is_large)):
+        lines = grid.name_lines(grid.line(grid.selected[row]) for row, _ in holes)
+        grid.warn(
+            f"{lines}: a cell such as that of '{grid.names[columns.indices[holes[0][1]]]}' is "
+            "empty, though that delay usually adds many events. The count is too low, unless a "
+            "later cell of its row includes them. If one does, write 0"
         )
 
 
