@@ -128,6 +128,7 @@ class DataFile(Document):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self._check_layout()
         self._check_place()
         for mark, (lower, upper) in self.suppressed.items():
             if not lower <= upper < LARGEST_SUPPRESSED:
@@ -150,7 +151,6 @@ class DataFile(Document):
             raise PlacedError(("delimiter",), 'expected one character, such as ";" or "\\t".')
         if self.date_format and not any(year in self.date_format for year in ("%Y", "%y", "%G")):
             raise PlacedError(("date_format",), "expected a format with a year, such as %d/%m/%Y.")
-        self._check_layout()
         return self
 
     def _check_place(self) -> None:
