@@ -36,6 +36,8 @@ data:
     - {path: counts.csv, date_format: "%Y-%m-%d", suppressed: {few: [1, 4]}}
     - {source: people, layout: long, series: name, values: count}
     - {path: counts.csv, layout: line_list, series_name: cases}
+    - {path: counts.csv, layout: triangle, series_name: cases}
+    - {snapshots: mirror, layout: column_per_area, headings: "{area}_{series}"}
     - url: &url http://127.0.0.1:9/counts.csv
       sha256: &sha256 aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa
   populations: {North: 1000}
@@ -54,6 +56,8 @@ observed:
     backlogs: [2021-03-08]
     reporting_changes: [2021-03-12]
   mean: {kind: rolling_mean, model: cases, delay: {reported: [0.2, 0.8]}}
+  positive: {kind: weekly, model: cases / N, out_of: tests}
+  sewage: {kind: weekly, model: cases, unit: concentration, detection_limit: 100}
   elderly: {kind: daily, model: cases, ages: 60+, age_column: age}
 inputs:
   doses: {kind: daily}
