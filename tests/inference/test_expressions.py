@@ -90,7 +90,7 @@ def test_a_share_or_a_concentration_is_of_the_periods_totals_and_means(declare):
     observed = {
         "ratio": {"model": "admissions / (cases + admissions)", "kind": "weekly", "unit": "share"},
         "load": weekly | {"model": "3 * cases + R"},
-        "late": weekly | {"model": "cases * I / tests", "lag": 2},
+        "late": weekly | {"model": "1e5 * cases * I / N / tests", "lag": 2},
         "full": {"model": "admissions / 5000", "kind": "stock", "unit": "percent", "stay": 7},
     }
     _, series, people = solved(study_of(declare, observed, inputs={"tests": {}}))

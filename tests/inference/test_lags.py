@@ -141,7 +141,7 @@ def test_all_derivatives_agree_with_estimated_lags_and_stays(declare):
         name: moving_study.SETTINGS["observed"][name] | keys for name, keys in changes.items()
     }
     observed["admitted"]["likelihood"] = "negative_binomial"
-    observed["weekly"] = {"model": "rho * H / (1 + cases)", "kind": "weekly", "lag": lag}
+    observed["weekly"] = {"model": "1e5 * rho * H / N / (1 + cases)", "kind": "weekly", "lag": lag}
     observed["weekly"] |= {"unit": "concentration", "likelihood": "lognormal"}
     priors = moving_study.SETTINGS["priors"] | {n: {"range": [2, 9]} for n in ("late", "ward_days")}
     study = moving_study.study(declare, observed=observed, priors=priors)
@@ -237,7 +237,6 @@ NAMED = {"mean_days": "m", "sd_days": 2}
         ({"lag": NAMED}, {"m": {"range": [2, 9], "change": 2}}, "lag: 'm' .* must be constant"),
         ({"lag": NAMED}, {"m": {"uniform": [-2, 9]}}, "cannot be a share, or be negative"),
         ({"lag": NAMED}, {"m": {"value": 0}}, "must lie above 0"),
-        ({"lag": VAGUE}, {"y_lag_sd_days": {"value": 2}}, "gives this prior too"),
         ({"lag": 200}, {}, "y > lag: its mean is 200 days, but the model runs for only 70"),
         ({"stay": 0}, {}, "nobody is ever there"),
         ({"stay": 5, "kind": "daily"}, {}, "y > stay: .*needs 'kind: stock'"),
@@ -271,3 +270,19 @@ def test_a_stay_beyond_the_lead_is_warned_of_as_it_was_fitted(declare):
     # Of exponential stays with a mean of 20 days, 1 / e of those present came over 20 days ago.
     (warning,) = model_warnings(epidemic, np.array([[0.0, 1.0]]))
     assert "they would be 37 % of its first value; raise estimate.lead_days to 78" in warning
+
+
+def test_the_log_likelihood_takes_a_value_for_a_prior_in_place(declare):
+    def at(lag, **values):
+        observed = {"y": {"model": "cases", "kind": "daily", "likelihood": "poisson", "lag": lag}}
+        return epiphase.log_likelihood(
+            declare(WARD),
+            pd.DataFrame({"y": 30.0 + np.arange(20)}, DATES[:20]),
+            {"beta": 0.3, "I[0]": 20} | values,
+            observed=observed,
+            population=1e5,
+        )
+
+    known = {"distribution": "lognormal", "mean_days": 6, "sd_days": 2}
+    named = at(known | {"mean_days": {"range": [1, 20]}}, y_lag_mean_days=6)
+    assert named == pytest.approx(at(known), rel=1e-6)

@@ -6,6 +6,7 @@ Run it as `python workflow/benchmarks/lag_recovery.py OUTBREAKS`. docs/lags.md h
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ TRUTH = {
 }
 VAGUE = {"mean_days": {"range": [1, 20]}, "sd_days": {"range": [1, 15]}}
 COUNTED = {"kind": "daily", "likelihood": "poisson"}
-OBSERVED = {
+OBSERVED: dict[str, dict[str, Any]] = {
     "reported": COUNTED | {"model": f"{REPORTED_SHARE} * cases", "lag": VAGUE},
     "admitted": COUNTED | {"model": "admissions"},
     "beds": {"model": "admissions", "kind": "stock", "stay": VAGUE | {"distribution": "lognormal"}},

@@ -8,7 +8,7 @@ from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.observations.delays import EstimatedDelay
 from epiphase.observations.stages import DailyParameters, Point, Stage
-from epiphase.parameters.courses import Courses
+from epiphase.parameters.courses import Courses, is_new
 
 
 class Convolved:
@@ -23,23 +23,27 @@ class Convolved:
 
     def __init__(self, source: Stage, delay: EstimatedDelay, days: Array, courses: Courses) -> None:
         self._source, self._delay, self._days = source, delay, len(days)
-        self._daily = DailyParameters(delay.parameters, days, courses)
+        # Only on these days can a parameter take another value.
+        columns = [courses.names.index(name.name) for name in delay.parameters]
+        self._firsts = np.flatnonzero(is_new(courses.indices[(days - 1).clip(min=0)][:, columns]))
+        self._parameters = DailyParameters(delay.parameters, days[self._firsts], courses)
         self._first = DailyParameters(delay.parameters, days[:1], courses)
         self._is_named = np.array([moment.is_Symbol for moment in delay.moments])
 
     def values(self, point: Point) -> Array:
-        source, moments = self._source.values(point), self._moments(self._daily.values(point))
+        source, moments = self._source_values(point), self._moments(self._parameters.values(point))
         if point.is_checked and (moments <= 0).any():
             message = "its mean and its standard deviation must stay above 0 days."
             raise ConfigError(self._delay.place, message)
-        spread = _convolve(self._remaining(moments[..., 0, :])[0], source)
+        spread = _convolve(self._kernel(point, with_slopes=False)[0], source)
         is_changed = np.abs(np.diff(moments, axis=1)).sum(axis=0) > 0
         for draw in np.flatnonzero(is_changed.any(axis=0)):
-            firsts = np.append(0, np.flatnonzero(is_changed[:, draw]) + 1)
-            cohorts = np.zeros((self._days, len(firsts)))
-            for column, (first, end) in enumerate(pairwise([*firsts, self._days])):
+            changes = np.append(0, np.flatnonzero(is_changed[:, draw]) + 1)
+            cohorts = np.zeros((self._days, len(changes)))
+            for column, (first, end) in enumerate(pairwise([*self._firsts[changes], self._days])):
                 cohorts[first:end, column] = source[first:end, draw]
-            remaining = self._remaining(moments[:, firsts, draw])[0]
+            mean, sd = moments[:, changes, draw]
+            remaining = self._delay.remaining(self._days - 1, mean, sd)[0]
             spread[:, draw] = _convolve(remaining, cohorts).sum(axis=1)
         return spread
 
@@ -61,13 +65,21 @@ class Convolved:
 
     def _linearised(self, point: Point) -> tuple[Array, list[Array]]:
         """R by [day, draw], and the values' derivatives by each parameter."""
-        mean, sd = self._moments(self._first.values(point))[:, 0]
-        remaining, *slopes = self._delay.remaining(self._days - 1, mean, sd, with_slopes=True)
-        source = self._source.values(point)
+        remaining, *slopes = self._kernel(point, with_slopes=True)
+        source = self._source_values(point)
         return remaining, [_convolve(slopes[i], source) for i in np.flatnonzero(self._is_named)]
 
-    def _remaining(self, moments: Array) -> Array:
-        return self._delay.remaining(self._days - 1, moments[0], moments[1])
+    def _source_values(self, point: Point) -> Array:
+        return point.once(self, lambda: self._source.values(point))
+
+    def _kernel(self, point: Point, *, with_slopes: bool) -> Array:
+        """R under the first day's parameters. All the terms of a series share it."""
+
+        def compute() -> Array:
+            mean, sd = self._moments(self._first.values(point))[:, 0]
+            return self._delay.remaining(self._days - 1, mean, sd, with_slopes=with_slopes)
+
+        return point.once((self._delay, self._days, with_slopes), compute)
 
     def _moments(self, parameters: Array) -> Array:
         """The mean and the standard deviation by [moment, day, draw]."""

@@ -40,8 +40,9 @@ def _gamma(days: Array, mean: Array, sd: Array, into: Array) -> None:
         each[is_needed] for each in (days, mean, sd, shape, scale, highest)
     )
     scaled = days / scale
-    beyond = mean * gammaincc(shape + 1, scaled)
-    into[0, is_needed] = value = beyond - days * gammaincc(shape, scaled)
+    tail = gammaincc(shape, scaled)
+    beyond = mean * (tail + np.exp(shape * np.log(scaled) - scaled - gammaln(shape + 1)))
+    into[0, is_needed] = value = beyond - days * tail
     if len(into) == 1:
         return
     # The derivative by the shape has no closed form. It is the mean of max(L − x, 0) times the

@@ -145,7 +145,19 @@ class _Source:
             name: parameter_in(name, self.model, self.groups, self.place)
             for name in self.expression.free_symbols - members.keys() - {ELAPSED_DAYS}
         }
-        return self._reading_of(self.expression.xreplace(own), members, [*levels, *self.marked])
+        levels = {*levels, *self.marked}
+        expression = self.expression.xreplace(own)
+        # The population has been written out. As one argument it is lagged only once.
+        for total in sympy.ordered(expression.atoms(sympy.Add)):
+            terms = [term for term in total.args if term in members]
+            is_alike = len({term in levels for term in terms}) == 1
+            if is_alike and len(terms) == len(self.model.unstratified.compartments):
+                whole = symbol(f"[{sympy.Add(*terms)}]")
+                members[whole] = [name for term in terms for name in members[term]]
+                levels |= {whole} if terms[0] in levels else set()
+                expression = expression.xreplace({total: total - sympy.Add(*terms) + whole})
+        members = {key: each for key, each in members.items() if key in expression.free_symbols}
+        return self._reading_of(expression, members, levels & members.keys())
 
     def _reading_of(
         self,
@@ -154,8 +166,16 @@ class _Source:
         levels: Collection[sympy.Symbol],
     ) -> Reading:
         arguments = {name: states_of(self.model, outputs) for name, outputs in members.items()}
-        count = len(self.model.states)
-        formula = Formula(expression, arguments, frozenset(levels), count, self.place, self.text)
+        everyone = sorted(self.model.compartments) if self.model.conserves_population else None
+        formula = Formula(
+            expression,
+            arguments,
+            frozenset(levels),
+            frozenset(name for name in levels if sorted(members[name]) == everyone),
+            len(self.model.states),
+            self.place,
+            self.text,
+        )
         outputs = list(dict.fromkeys(name for each in members.values() for name in each))
         return Reading(True, outputs, formulas=((formula, Reporting()),))
 

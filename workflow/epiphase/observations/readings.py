@@ -333,7 +333,8 @@ class _Layout:
             is_amount = name in formula.arguments
             is_events = is_amount and name not in formula.levels and bool(period or reporting.stay)
             daily = partial(self._daily_from_first, formula, name, bool(period or is_events))
-            delays = reporting.delays if is_events else [reporting.delay] * is_amount
+            is_lagged = is_amount and name not in formula.steady
+            delays = reporting.delays if is_events else [reporting.delay] * is_lagged
             sources[name] = self._delayed(totals if is_events else means, delays, daily)
         evaluated = Evaluated(sources, formula, counts.ends)
         if not counts.shares:

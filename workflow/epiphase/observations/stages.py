@@ -5,10 +5,10 @@ days, has them `Weighted` by a reporting fraction, and has those days `Summed` i
 Values are by [row, draw], where a row is a day or a count.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 import sympy
@@ -21,6 +21,7 @@ from epiphase.parameters.courses import Courses
 
 # A formula may lie this far below zero by rounding alone.
 ROUNDING = 1e-9
+Result = TypeVar("Result")
 # The model's `t`. No declared name has brackets, so a parameter called t is not mistaken for it.
 ELAPSED_DAYS = sympy.Symbol("[t]")
 
@@ -36,6 +37,15 @@ class Point:
     states: Array
     parameter_values: Array
     is_checked: bool = False
+    _memory: dict[Hashable, Any] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+
+    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Compute something of this point only once. Neither it nor the point may then change."""
+        if key not in self._memory:
+            self._memory[key] = compute()
+        return self._memory[key]
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ class Formula:
         expression: A function of the arguments, and of parameters and inputs.
         arguments: For each compartment or counter that is named, how much of each state it holds.
         levels: The arguments that stand for how many there are, even in a series of events.
+        steady: The levels that never change, as a closed population. A lag leaves them as they are.
         state_count: The number of the model's states.
         place: Where the settings give the expression.
         text: The expression as the settings give it.
@@ -54,6 +65,7 @@ class Formula:
     expression: sympy.Expr
     arguments: dict[sympy.Symbol, Array]
     levels: frozenset[sympy.Symbol]
+    steady: frozenset[sympy.Symbol]
     state_count: int
     place: Location
     text: str
@@ -180,19 +192,27 @@ class Weighted:
         self._parameters = DailyParameters(names, days, courses)
 
     def values(self, point: Point) -> Array:
-        return self._weight(*self._parameters.values(point))[0] * self._source.values(point)
+        (weight, *_), unweighted = self._factors(point)
+        return weight * unweighted
 
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
-        weight, *partials = self._weight(*self._parameters.values(point))
+        (weight, *partials), unweighted = self._factors(point)
         derivatives = weight * self._source.push(point, tangents, directions)
-        unweighted = self._source.values(point)
         self._parameters.push([each * unweighted for each in partials], directions, derivatives)
         return derivatives
 
     def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        weight, *partials = self._weight(*self._parameters.values(point))
+        (weight, *partials), unweighted = self._factors(point)
         self._source.pull(point, weight * by_values, gradient)
-        self._parameters.pull(partials, by_values * self._source.values(point), gradient)
+        self._parameters.pull(partials, by_values * unweighted, gradient)
+
+    def _factors(self, point: Point) -> tuple[list[Array], Array]:
+        """The weight with its partial derivatives, and the source's values."""
+
+        def compute() -> tuple[list[Array], Array]:
+            return self._weight(*self._parameters.values(point)), self._source.values(point)
+
+        return point.once(self, compute)
 
 
 class Evaluated:
@@ -206,8 +226,8 @@ class Evaluated:
         self._is_amount = [name in formula.arguments for name in sources]
 
     def values(self, point: Point) -> Array:
-        arguments = self._arguments(point)
-        values = self._function(*arguments)[0] + np.zeros((len(self._days), point.states.shape[1]))
+        arguments, (values, *_) = self._evaluated(point)
+        values = values + np.zeros((len(self._days), point.states.shape[1]))
         if point.is_checked:
             self._check(values, arguments)
         return values
@@ -222,6 +242,15 @@ class Evaluated:
         for partial, source in zip(self._partials(point), self._sources, strict=True):
             source.pull(point, partial * by_values, gradient)
 
+    def _evaluated(self, point: Point) -> tuple[list[Array], list[Array]]:
+        """The arguments, and the formula's value with its partial derivatives."""
+
+        def compute() -> tuple[list[Array], list[Array]]:
+            arguments = self._arguments(point)
+            return arguments, self._function(*arguments)
+
+        return point.once(self, compute)
+
     def _arguments(self, point: Point) -> list[Array]:
         # The solver may take an empty compartment a little below zero, where it has no root.
         pairs = zip(
@@ -230,8 +259,8 @@ class Evaluated:
         return [np.maximum(values, 0) if is_amount else values for values, is_amount in pairs]
 
     def _partials(self, point: Point) -> list[Array]:
-        arguments = self._arguments(point)
-        triples = zip(self._function(*arguments)[1:], arguments, self._is_amount, strict=True)
+        arguments, (_, *partials) = self._evaluated(point)
+        triples = zip(partials, arguments, self._is_amount, strict=True)
         return [
             np.where(values > 0, partial, 0) if is_amount else partial
             for partial, values, is_amount in triples

@@ -56,12 +56,12 @@ class Lag(Document):
     def in_words(self) -> str:
         """The rest of a sentence that begins "The lag". Priors in place must have been named."""
         if self.days is not None:
-            return f"is {self.days} day{'' if self.days == 1 else 's'}"
+            return f"is {_in_days(self.days)}"
         if self.shares:
             mean = sum(day * share for day, share in enumerate(self.shares)) / sum(self.shares)
             return f"follows a table of shares, whose mean is {mean:.3g} days"
         mean_days, sd_days = (
-            f"{given:g} days" if isinstance(given, float) else f"the parameter {given}"
+            _in_days(given) if isinstance(given, float) else f"the parameter {given}"
             for given in (self.mean_days, self.sd_days)
         )
         return (
@@ -117,6 +117,10 @@ class Lag(Document):
                 "Give the 'shares' instead.",
             )
         return self
+
+
+def _in_days(number: float) -> str:
+    return f"{number:g} day{'' if number == 1 else 's'}"
 
 
 def _spell_out(given: Any) -> Any:
