@@ -43,16 +43,14 @@ def fit(
             the first count unless `phases` or `period` fix it. `calendar_year` does not move.
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
-        observed: For each series, by name: `model`, the compartment or counter that it measures,
-            or an expression such as "rho * cases"; `lag`, the days by which it shows that late, as
-            a number or as `{"mean_days": 7, "sd_days": 3}`; `kind`, such as "stock",
-            "daily", "weekly" or "total"; and `column`, if that is not its name: a column of
-            `data`, or several as in "hospital - icu". `likelihood` may be "negative_binomial" or
-            "poisson", and `"weekday": True` gives each day of the week a factor. With `log_above`,
-            errors are relative above that count. docs/series.md
-            has the other kinds, and `where`, `absent`, `dated`, `window_days`, `per`, `delay` and
-            `incomplete_days`. It also describes `holidays`, `backlogs`, `reporting_changes` and
-            `correct_slips`. With age groups, `ages` and `age_column` say whose counts they are.
+        observed: For each series, by name, the keys under "A series" in config/README.md. The
+            main ones are `model`, the expression that it measures, such as "rho * cases"; `kind`,
+            such as "stock", "daily", "weekly" or "total"; and `column`, if that is not its name.
+            `unit` may be "share", "percent" or "concentration", and `out_of` names the column of a
+            denominator (docs/signals.md). `lag` and `stay` are days, as a number or as
+            `{"mean_days": 7, "sd_days": 3}`, in which either may be a prior (docs/lags.md).
+            `likelihood` may be "poisson", "negative_binomial", "binomial", "beta_binomial",
+            "normal" or "lognormal". With `"column": False`, the series is estimated but not fitted.
         population: The number of people.
         period: The days to fit if there are no `phases`: `start` and `end`, or `last_days` in place
             of `start`. By default they are all the days that the fitted series cover.
@@ -92,7 +90,8 @@ def fit(
             `dates` ("fixed" or "estimated"), `date_sd_days` (5) and `error_days`. And those keys of
             a file (docs/files.md) that say how to read `data`: `where`, `absent`, `duplicates`,
             `as_of`, `missing`, `suppressed`, `layout`, `series`, `series_name`, `values`, `date`,
-            `weeks`, `date_format` and `day_zero`.
+            `weeks`, `date_format`, `day_zero`, and for a reporting triangle `cumulative`,
+            `delays_in` and `skip_columns`.
 
     Returns:
         A `Fit`. Odd data, a poor fit or an unconverged sampler raise nothing: see its `flags`.
