@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.special import ndtri
+from scipy.stats import poisson
 
 import epiphase
 from epiphase.analysis.trial_run import try_centre
 from epiphase.base.errors import NoCountsError
+from epiphase.inference.mode_search import find_mode
 from epiphase.inference.quantities import basic_reproduction
+from epiphase.projection.initial_state import approximate
 from starting_study import AGES, MODEL, PEOPLE, TABLE, check_derivatives, people, study_of
 
 FADING = MODEL.replace("beta * I", "beta * exp(-0.02 * since_introduction) * I")
@@ -125,3 +128,26 @@ def test_a_backtest_makes_no_forecast_before_the_first_cases_must_have_come(decl
     study = study_of(declare(MODEL), introduction=SOME_DAY).until(date(2021, 3, 12))
     with pytest.raises(NoCountsError, match="may not have arrived"):
         study.posterior(TABLE, PEOPLE)
+
+
+def test_errors_on_totals_are_poisson_around_all_events_so_far(declare):
+    totals = {"kind": "total", "model": "cases", "likelihood": "poisson", "errors_on": "totals"}
+    study = study_of(
+        declare(FADING), introduction=SOME_DAY, initial=INITIAL, observed={"cases": totals}
+    )
+    # These are the ends of the days 20, 25 and 39 of the run. The total falls once.
+    table = TABLE.iloc[[10, 15, 29]].assign(cases=[60.0, 55, 400])
+    densities = study.posterior(table, PEOPLE).log_densities(np.array([[0, ndtri(4.2 / 20)]]))
+    means = exact(np.array([20, 25, 39]) - 4.2)[3]
+    assert densities["cases"][0] == pytest.approx(poisson.logpmf([60, 55, 400], means), rel=1e-2)
+
+
+def test_quick_draws_stay_near_the_solved_ones_although_the_day_is_uncertain(declare):
+    observed = {"cases": {"kind": "daily", "model": "cases", "likelihood": "poisson"}}
+    study = study_of(declare(MODEL), introduction=SOME_DAY, observed=observed)
+    posterior, random = study.posterior(TABLE[20:], PEOPLE), np.random.default_rng(0)
+    mode = find_mode(posterior, random)
+    quick = approximate(study, TABLE[20:], posterior, mode, random).states(np.arange(1000))
+    infections = study.model.stage_indices["infections"]
+    at_mode = posterior.epidemic.run(mode.point[None]).states[0, -1, infections]
+    assert quick[:, -1, infections].max() < 3 * at_mode

@@ -34,6 +34,8 @@ UNCOUNTED_RULES = {"build_report", "check_study", "select_vintages", "time_mode"
 SHOWN_BY_THE_REPORT_ALONE = {"title"}
 QUESTIONS_TO_A_FIT = {
     "sensitivity",
+    "derived.*.expression",
+    "derived.*.day",
     "estimate.shift_days",
     "estimate.unprompted_share",
     "vaccination.other_orders",

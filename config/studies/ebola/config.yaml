@@ -40,6 +40,8 @@ introduction:
   areas:
     Guinea: {value: 2013-12-02}
 
+estimate: {draws: 500}
+
 derived:
   fatality_percent: {expression: 100 * f, label: Case fatality (%)}
   critical_percent: {expression: 100 * (1 - 1 / R0), label: Share of transmission to prevent (%)}

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from epiphase.base.documents import Document
 from epiphase.settings.priors import Name, as_expression
@@ -27,12 +27,10 @@ class Derived(Document):
         except ValueError:
             raise ValueError("give 'first', 'last', or a date written as 2020-03-31.") from None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_short_form(cls, given: Any) -> Any:
+        return {"expression": given} if isinstance(as_expression(given), str) else given
 
-def _read_short_form(given: Any) -> Any:
-    return {"expression": given} if isinstance(as_expression(given), str) else given
 
-
-DerivedQuantities = Annotated[
-    dict[Name, Annotated[Derived, BeforeValidator(_read_short_form)]],
-    Field(max_length=MOST_DERIVED),
-]
+DerivedQuantities = Annotated[dict[Name, Derived], Field(max_length=MOST_DERIVED)]

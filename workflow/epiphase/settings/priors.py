@@ -276,20 +276,21 @@ class InitialValue(Prior):
     def is_free(self) -> bool:
         return self.value is None and self.expression is None
 
-
-def _read_initial(given: Any) -> Any:
-    if isinstance(given, Prior):
-        return dict(given)
-    if isinstance(given, str):
-        return {"expression": given}
-    return {"value": given} if isinstance(as_expression(given), str) else given
+    @model_validator(mode="before")
+    @classmethod
+    def _read_short_form(cls, given: Any) -> Any:
+        if isinstance(given, Prior):
+            return dict(given)
+        if isinstance(given, str):
+            return {"expression": given}
+        return {"value": given} if isinstance(as_expression(given), str) else given
 
 
 class Priors(Document):
     """What is assumed about a model before the data. A study overrides its model's defaults."""
 
     parameters: dict[str, Prior] = Field({}, alias="priors")
-    initial: dict[str, Annotated[InitialValue, BeforeValidator(_read_initial)]] = {}
+    initial: dict[str, InitialValue] = {}
     interventions: list[str] | None = None
     sensitivity: str | None = None
 

@@ -161,6 +161,11 @@ class Findings(Section):
         return SurveyTest(int(surveys["left_out_held"].eq(True).sum()), surveys["value"].count())
 
     @property
+    def fits_totals(self) -> bool:
+        """Whether a series' errors lie on its running totals, and not on their increments."""
+        return any(keys["errors_on"] == "totals" for keys in self.settings["observed"].values())
+
+    @property
     def caveats(self) -> list[str]:
         """The sentences of the model's notes that apply to this study."""
         caveats = self.study.notes.caveats

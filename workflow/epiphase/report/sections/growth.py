@@ -19,7 +19,10 @@ DIRECTIONS = {
 
 @dataclass(frozen=True)
 class Heading:
-    """An area on the last day. `days` is the time in which its infections make the `change`."""
+    """An area on the last day. `days` is the time in which its infections make the `change`.
+
+    Draws cannot show that something is certain, so `percent_above_one` ends at 1 and 99.
+    """
 
     area: str
     direction: str
@@ -93,7 +96,7 @@ def _heading(row: Record) -> Heading:
         area=row["area"],
         direction=next(word for least, word in DIRECTIONS.items() if chance >= least),
         r=Interval.of(row, "r_"),
-        percent_above_one=percent(chance),
+        percent_above_one=min(max(percent(chance), 1), 99),
         rate=Interval.of(row, "growth_rate_"),
         change="doubling" if is_growing else "halving",
         days=days if math.isfinite(days.median) else None,
