@@ -124,6 +124,13 @@ calibration:
   bounds: {default: [0.001, 2]}
 counterfactuals: {stop_below: 100, horizon_days: 60}
 """
+STARTS = """
+observed:
+  cases: {kind: total, model: cases, likelihood: poisson}
+initial: {I: 5, E: 2 * I}
+derived: {herd: {expression: 1 - 1 / R0, day: 2021-03-10}}
+"""
+DAYS_OF_INTRODUCTION = [{"uniform": ["2021-02-01", "2021-02-20"]}, {"value": "2021-02-10"}]
 SEARCH = "estimate_phases: {start: 2021-03-01, end: 2021-03-30, count: 2}"
 
 
@@ -132,6 +139,11 @@ def with_distribution(distribution):
     effects = {"mobility": {"range": [-0.1, 0.1]}}
     priors = {
         "level": distribution,
+        "local": {
+            "range": [0.2, 0.4],
+            "share": "beta" in distribution,
+            "areas": {"North": distribution},
+        },
         "moving": {"range": [1, 2], "walk": {"sd": distribution}, "effects": effects},
     }
     pool = {"sd": distribution}
@@ -151,6 +163,8 @@ def configs():
     topics += [{"data": plain["data"] | {"population_file": p}} for p in OTHER_POPULATION_FILES]
     topics.append({"period": {"last_days": 21}})
     topics.append({key: yaml.safe_load(READING)[key] for key in ("data", "ages")})
+    topics.append(yaml.safe_load(STARTS))
+    topics += [{"introduction": day | {"areas": {"North": day}}} for day in DAYS_OF_INTRODUCTION]
     topics += map(with_distribution, DISTRIBUTIONS)
     pooling = {"parameters": {"r0": "shared"}, "measures": "shared", "effects": {"x": "shared"}}
     topics.append({"pooling": pooling | {"exclude": ["West"]}})

@@ -37,6 +37,8 @@ FEATURES = {
     "saturation": BOTH,
     "survey": BOTH,
     "pooled": BOTH,
+    "computed_start": BOTH,
+    "introduction": BOTH,
 }
 POPULATION, AREA = 1e5, "Here"
 PERIOD = Phase(name="", start=date(2021, 3, 1), end=date(2021, 4, 11))
@@ -154,6 +156,11 @@ def settings(features, efficacy):
     } | timing(features)
     if features["groups"]:
         keys["initial"] = {"E_town": keys["initial"]["E"], "S_farm": {"value": 30_000}}
+    if features["computed_start"]:
+        i = "_town" if features["groups"] else ""
+        keys["initial"] |= {f"I{i}": f"rho * E{i} + severe * N / 1000"}
+    if features["introduction"] and "period" not in keys:
+        keys["introduction"] = {"uniform": ["2021-02-25", "2021-03-04"]}
     if features["effect"]:
         keys["inputs"]["heat"] = {"lag_days": 2, "mean_days": 3}
         beta["effects"] = {"heat": {"range": [-0.03, 0.01], "reference": 10}}
