@@ -88,6 +88,15 @@ def test_a_last_vintage_that_brings_nothing_leaves_the_shares_of_the_one_before(
     np.testing.assert_allclose(table["reported_share"], [0, 0.5, 0.8, 0.95], atol=0.01)
 
 
+@pytest.mark.parametrize("factor", [1.2, 5])
+def test_a_rise_in_the_last_vintage_is_not_expected_to_be_undone(factor):
+    vintages = weekly_vintages([0.7])
+    vintages.iloc[-1, -4:] *= factor
+    shares = newest(vintages, WEEKLY)["reported_share"]
+    assert shares.max() <= 1
+    assert shares.iloc[0] == pytest.approx(0.7, abs=0.1)
+
+
 def test_a_young_triangle_allows_for_delays_that_it_cannot_yet_show():
     table = newest(weekly_vintages([0.5, 0.7, 0.8, 0.9]).iloc[:3, :3], WEEKLY)
     misses = np.log(table["reported_share"] / [0.5, 0.7, 0.8])

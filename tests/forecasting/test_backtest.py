@@ -78,7 +78,9 @@ def test_it_equals_the_forecast_from_the_file_as_it_then_stood(tested, tmp_path)
     assert hub["value"].equals(tested["value"])
     # The last week has 70 % of its cases so far.
     week = vintages().query("area == 'A' and date <= @ORIGIN")["cases"][-7:].sum()
-    assert results.table("forecast/chances")["latest"][0] == pytest.approx(week, rel=0.01)
+    latest = results.table("forecast/chances").iloc[0]
+    assert latest["latest_reported"] == pytest.approx(0.7 * week, rel=0.01)
+    assert 0.8 * week < latest["latest_lower"] < week < latest["latest_upper"] < 1.2 * week
 
 
 def test_later_counts_revisions_inputs_and_measures_change_nothing(tested, tmp_path):

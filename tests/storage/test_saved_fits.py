@@ -15,6 +15,7 @@ import epiphase
 from epiphase.base.documents import Document
 from epiphase.settings.study import StudySettings
 from epiphase.storage.archive import pack, read_archive
+from epiphase.storage.fits import TABLES
 from epiphase.storage.tables import decode_table, encode_table
 from released_program import tables_of
 
@@ -48,7 +49,7 @@ def file(result, tmp_path):
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_saved_fit_has_the_same_tables_and_gives_the_same_answers(result, file):
     opened = epiphase.load_fit(file)
-    assert len(tables_of(opened)) == 16
+    assert tables_of(opened).keys() == {*TABLES, "draws"}
     for name, table in tables_of(result).items():
         pd.testing.assert_frame_equal(getattr(opened, name), table, check_exact=True)
     np.testing.assert_equal(opened.posterior, result.posterior)

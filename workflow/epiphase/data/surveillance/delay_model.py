@@ -43,6 +43,8 @@ LEAST_DRIFTING = 0.01
 # LARGEST_SURPRISE times what it should be, which keeps the first rounds from overshooting.
 LARGE_COUNT, LARGEST_SURPRISE = 30, 10
 FIRST_ROUNDS, ROUNDS, LONGEST_STEP = 3, 6, 1.0
+# A count is expected to fall by at most so many times the usual downward changes.
+MOST_FALL = 2
 LEAST_VARIANCE = 1e-8
 
 
@@ -69,6 +71,7 @@ class _Steps:
         vintages, dates: The later vintage's row of the triangle, and the count's column.
         counts, ratios: The later count, and the earlier one divided by it.
         changes: The mean absolute change of a count's logarithm after each delay, pooled by band.
+        falls: The same for the downward changes alone.
         longest: The delay from which counts no longer change, or else the longest that was seen.
         is_cut_short: Whether counts still changed at the longest delay that could have been seen.
     """
@@ -81,7 +84,9 @@ class _Steps:
         self.have_enough_events = bool(events >= FEWEST_EVENTS)
         first, last = delays[:-1][is_step], delays[1:][is_step].clip(max=triangle.longest_delay)
         seen = int(last.max(initial=0))
-        self.changes = _mean_changes(before[is_step], after[is_step], first, last, seen)
+        moves, sizes = (after - before)[is_step], (after + before)[is_step] / 2
+        self.changes = _mean_changes(np.abs(moves), sizes, first, last, seen)
+        self.falls = _mean_changes((-moves).clip(0), sizes, first, last, seen)
         self.longest = int((self.changes[::-1].cumsum() > NEGLIGIBLE_CHANGE).sum())
         self.is_cut_short = self.longest == seen < triangle.longest_delay
         is_step &= delays[:-1] < self.longest
@@ -91,11 +96,11 @@ class _Steps:
         self.ratios, self.changes = before[is_step] / self.counts, self.changes[: self.longest]
 
 
-def _mean_changes(before: Array, after: Array, first: Array, last: Array, longest: int) -> Array:
+def _mean_changes(moves: Array, sizes: Array, first: Array, last: Array, longest: int) -> Array:
+    """A move over the mean of its two counts is finite, and near the change of their logarithm."""
     lengths, spans = last - first, _by_band(first, last)
-    changed = np.abs(after - before) / lengths @ spans
-    # The mean of two counts keeps the ratio finite, and nears the change of their logarithm.
-    exposed = (after + before) / 2 @ spans
+    changed = moves / lengths @ spans
+    exposed = sizes @ spans
     means = changed / np.maximum(exposed, 1e-300)
     # Nothing is known of the delays before the first that was seen.
     means[: np.argmax(exposed > 0)] = means.max()
@@ -160,7 +165,9 @@ class _Model:
         """Return the mean and covariance of U for these dates in the last vintage."""
         steps, rows = self.steps, 2 * len(self.steps.counts) + dates
         design = self._design[rows].toarray()
-        means = self._offsets[rows] + design @ self._values
+        # A sudden rise must not pass for an error that will be undone, unless counts do fall.
+        falls = np.append(steps.falls[::-1].cumsum()[::-1], 0)[self._delays[rows]]
+        means = np.maximum(self._offsets[rows] + design @ self._values, -MOST_FALL * falls)
         counts = np.nan_to_num(self.triangle.counts[-1, dates]).clip(1) * np.exp(means)
         noise = self._noise_weights(self._delays[rows], steps.longest, counts) @ self._noise
         covariance = design @ self._covariance @ design.T + np.diag(noise)
@@ -277,7 +284,7 @@ def _hazards(remaining: Array) -> Array:
 
 
 def _at_speed(usual: Array, speeds: Array) -> tuple[Array, Array]:
-    """Return the change of U if the cumulative hazard is exp(speed) times as high, and its slope."""
+    """Return U's change if the cumulative hazard is exp(speed) times as high, and its slope."""
     hazards = (_hazards(usual) * np.exp(speeds)).clip(1e-12, 100)
     is_open = usual > 0
     return is_open * (_hazards(hazards) - usual), is_open * -hazards / np.expm1(hazards)

@@ -22,9 +22,9 @@ KEPT_DAYS = WINDOW_DAYS + LONGEST_DELAY_DAYS
 MONTH_DAYS = 365.25 / 12
 # A vintage usually brings at least this many events if one that brings none is taken as missing.
 MANY_EVENTS, RECENT_VINTAGES = 10, 8
-# A vintage that holds more than this share of all changes is a one-off revision, and no delay, if
-# at least FEWEST_TO_COMPARE vintages have many events.
-ONE_REVISION, FEWEST_TO_COMPARE = 2 / 3, 4
+# A vintage is a one-off revision, and no delay, if it holds more than ONE_REVISION of all changes,
+# or TOWERING times those of any other. That takes FEWEST_TO_COMPARE vintages with many events.
+ONE_REVISION, TOWERING, FEWEST_TO_COMPARE = 2 / 3, 4, 4
 
 
 class History:
@@ -132,7 +132,10 @@ class Triangle:
         if (newest >= MANY_EVENTS).sum() < FEWEST_TO_COMPARE:
             return self
         sizes = np.abs(changes).sum(axis=1) / np.maximum(newest, MANY_EVENTS)
-        if sizes.max() <= ONE_REVISION * sizes.sum():
+        # A vintage that follows missing ones rightly holds their changes too.
+        spans = np.diff(self.report_times)
+        second, largest = np.sort(sizes / np.maximum(spans / np.median(spans), 1))[-2:]
+        if sizes.max() <= ONE_REVISION * sizes.sum() and largest <= TOWERING * second:
             return self
         is_before = np.arange(len(self.counts)) <= sizes.argmax()
         return replace(self, counts=self.counts + np.outer(is_before, changes[sizes.argmax()]))
