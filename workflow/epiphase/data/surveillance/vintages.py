@@ -137,8 +137,14 @@ class Triangle:
         second, largest = np.sort(sizes / np.maximum(spans / np.median(spans), 1))[-2:]
         if sizes.max() <= ONE_REVISION * sizes.sum() and largest <= TOWERING * second:
             return self
-        is_before = np.arange(len(self.counts)) <= sizes.argmax()
-        return replace(self, counts=self.counts + np.outer(is_before, changes[sizes.argmax()]))
+        # Each earlier vintage keeps its share of the count, so that its delay is as it was.
+        row, counts = sizes.argmax(), self.counts.copy()
+        earlier, is_counted = counts[: row + 1], counts[row] > 0
+        earlier += changes[row] * np.where(
+            is_counted, earlier / np.where(is_counted, counts[row], 1), 1
+        )
+        earlier[row] = np.where(changes[row] != 0, self.counts[row + 1], earlier[row])
+        return replace(self, counts=counts)._without_stale_vintages()
 
 
 def _period(dates: pd.DatetimeIndex, series: Series) -> float:
