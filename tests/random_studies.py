@@ -39,6 +39,7 @@ FEATURES = {
     "pooled": BOTH,
     "computed_start": BOTH,
     "introduction": BOTH,
+    "estimated_delay": BOTH,
 }
 POPULATION, AREA = 1e5, "Here"
 PERIOD = Phase(name="", start=date(2021, 3, 1), end=date(2021, 4, 11))
@@ -89,6 +90,9 @@ def invent(features, declare, efficacy=0.6):
         precision, pull = np.array([[3.0, 1], [1, 2]]), np.array([1, -0.5])
         study = study.borrowing(Factor(["discharge", "rho"], precision, pull))
     table = counts()
+    if features["estimated_delay"]:
+        columns = [f"cases.reported_share{end}" for end in ("", "_cv", "_error_1", "_error_2")]
+        table.loc[table.index[-2:], columns] = [[0.8, 0.1, 0.08, 0.06], [0.5, 0.2, 0.19, -0.03]]
     return Invented(features, study, table, study.posterior(table, POPULATION))
 
 

@@ -255,6 +255,11 @@ def _shares(
     series, tables, warnings = terms[0].series, {}, []
     is_given = series.delay or series.incomplete_days is not None
     # Late reports lower a count, but not a share or a concentration.
+    if not (is_given or series.is_count) and any(term.report_days for term in terms):
+        terms[0].files[0].grid.notes.append(
+            f"'{name}' is no plain count, so its last values are fitted as reported, with no "
+            "nowcast. To leave them out, set 'incomplete_days'."
+        )
     if not (is_given or (series.is_count and any(term.report_days for term in terms))):
         return pd.DataFrame(), []
     is_band = _are_bands(terms) and len(terms) > 1
