@@ -45,6 +45,8 @@ TABLES = {
     ],
     "estimate/growth": ["area moment"],
     "estimate/introduction": ["area"],
+    "estimate/nowcast_weeks": ["area series"],
+    "estimate/measures": ["area measure", ("Large", 1)],
     "estimate/priors": ["parameter", ("r",)],
     "estimate/measure_days": ["area measure name date tag is_easing"],
     "estimate/scenarios": ["area scenario number quantity"],

@@ -314,3 +314,19 @@ def test_a_past_scenario_says_how_often_it_began_unless_it_always_did(study_with
     scenarios = PastScenarios(study).scenarios("Large")
     assert [each.begun_percent for each in scenarios] == [None, None, 12]
     assert [each.difference for each in scenarios] == [None, *2 * [Interval(-7, -9, -5)]]
+
+
+def test_a_measure_that_no_count_precedes_is_named_apart(study_with, render_body):
+    study = study_with(
+        {"measures": [{}, {}]},
+        estimate__measure_days=[
+            MEASURE_DAYS,
+            ("Large", 1, "Schools", "2021-02-20", None, False),
+            ("Large", 2, "Shops", "2021-03-10", None, False),
+        ],
+        estimate__measures=["area measure", ("Large", 2)],
+        estimate__scenarios=runs(("unchanged", 0), ("unprompted", 0)),
+    )
+    text = render_body(study, FINDINGS)
+    assert "They took effect on 10 March" in text
+    assert "No count precedes Schools" in text
