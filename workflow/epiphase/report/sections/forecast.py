@@ -14,8 +14,8 @@ class Prediction:
     """The forecast of a series for one week. The chances are in per cent.
 
     `latest` is the last known week's count, corrected for incomplete or irregular reporting. If
-    the count that was `reported` for the last week differs from it, that is given too. If `latest` is
-    a nowcast, `completed` is its interval.
+    the count that was `reported` for the last week differs from it, that is given too. If
+    `latest` is a nowcast, `completed` is its interval.
     """
 
     outcome: Outcome
