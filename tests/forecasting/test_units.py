@@ -17,6 +17,7 @@ from epiphase.base.errors import InputError
 from epiphase.base.units import CONCENTRATION, COUNT, PERCENT, SHARE
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.likelihoods.measurements import read_measurements
+from epiphase.observations.likelihoods.registry import likelihood_of
 from epiphase.report import formats
 from epiphase.settings.estimate import Observed
 from epiphase.settings.series import Series
@@ -129,6 +130,18 @@ def test_a_forecast_weighs_the_weekdays_by_their_tests(pool_days):
     shares = counts.later_weeks(True, np.array([42])).shares
     np.testing.assert_allclose([shares[day] for day in range(36, 43)], [*tests[:6] / 70, 0])
     assert counts.weekly_weights(np.array([42])) == pytest.approx(490)
+
+
+@pytest.mark.parametrize("likelihood", ["correlated", "binomial"])
+def test_a_rise_from_no_positives_has_about_the_binomials_chance(likelihood):
+    observed = Observed(kind="weekly", out_of="n", likelihood=likelihood)
+    ends, random = 7 * np.arange(1, 6), np.random.default_rng(0)
+    counts = Counts(False, ends - 7, ends, np.zeros(5), unit=SHARE, weights=np.array([40]))
+    errors = likelihood_of("y", observed).of(counts, observed, 28)
+    no_noise = np.full((4000, len(errors.scale_priors)), -9.0)
+    drawn = errors.predict(no_noise, np.full((4000, 1), 0.017), random)
+    chance = chance_above(np.quantile(drawn, LEVELS), 0, SHARE)
+    assert chance == pytest.approx(1 - 0.983**40, abs=0.12)
 
 
 def test_the_ensemble_and_its_scores_do_not_depend_on_the_scale():

@@ -121,6 +121,10 @@ class CorrelatedErrors(Distribution):
         """The least variance of the weeks up to `ends`, each of whose counts should be `single`."""
         return self.least_variance(single.clip(0)) / self.counts.in_a_week
 
+    def as_reported(self, values: Array, ends: Array) -> Array:
+        """What is reported of values that were drawn by [draw, day] for the days `ends`."""
+        return values
+
     def half_steps(self, counts: Counts) -> Array | float:
         """How far beyond its interval a count may have been, before it was rounded."""
         return counts.unit.step / 2
@@ -201,7 +205,7 @@ class CorrelatedErrors(Distribution):
         single = expected / summed
         spread = np.sqrt(smooth + rough / parts + self.weekly_variance(single, ends))
         noise = spread * random.standard_t(DEGREES_OF_FREEDOM, (len(expected), 1))
-        return summed * self.invert(self.transform(single) + noise)
+        return self.as_reported(summed * self.invert(self.transform(single) + noise), ends)
 
     def forecast(
         self,
@@ -225,7 +229,7 @@ class CorrelatedErrors(Distribution):
             centres[rows] -= whiten(factor, misfits[rows].T).T @ links
             variances[rows] += smooth + rough / parts - (links**2).sum(axis=0)
         noise = np.sqrt(variances.clip(0)) * random.standard_t(DEGREES_OF_FREEDOM, ahead.shape)
-        return summed * self.invert(centres + noise)
+        return self.as_reported(summed * self.invert(centres + noise), ends)
 
     def _residuals(
         self, whitening: Callable[[Array], Array], expected: Array, derivatives: Array

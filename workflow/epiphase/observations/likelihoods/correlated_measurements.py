@@ -101,6 +101,13 @@ class CorrelatedLevels(_CorrelatedMeasurements):
     def least_variance(self, counts: Array) -> Array:
         return np.zeros(np.shape(counts))
 
+    def as_reported(self, values: Array, ends: Array) -> Array:
+        """A series that has had zeros rounds to 0 all that is below half its least other value."""
+        seen = self.counts.values
+        if seen.all() or not seen.any():
+            return values
+        return np.where(values < seen[seen > 0].min() / 2, 0, values)
+
 
 class CorrelatedPositives(_CorrelatedMeasurements):
     """With denominators, errors have the beta-binomial's variance, and a part of them lasts."""
@@ -125,6 +132,11 @@ class CorrelatedPositives(_CorrelatedMeasurements):
         """The densities are those of the positives, so that they compare with the binomial's."""
         each = self.counts.unit.largest / self.counts.weights
         return super().log_densities(log_scales, expected) + np.log(each)
+
+    def as_reported(self, values: Array, ends: Array) -> Array:
+        """Positives are whole. Otherwise nearly every draw would be a rise from none."""
+        trials, whole = self.counts.weekly_weights(ends).round().clip(1), self.counts.unit.largest
+        return whole * (values / whole * trials).round() / trials
 
     def half_steps(self, counts: Counts) -> Array:
         return counts.unit.largest / counts.weights / 2

@@ -32,8 +32,8 @@ class Ages(Section):
 
     @cached_property
     def columns(self) -> list[Outcome]:
-        """The series that are no part of another. The attack rate stands for the infections."""
-        series = self.table("estimate/series")
+        """The counts that are no part of another. The attack rate stands for the infections."""
+        series = self.table("estimate/series", unit="count")
         wholes = series["series"][series["part_of"].isna()]
         return self.study.outcomes(series=[name for name in wholes if name != "infections"])
 
