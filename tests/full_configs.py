@@ -151,7 +151,17 @@ def with_distribution(distribution):
     return {
         "priors": priors,
         "initial": priors,
-        "observed": {"cases": series | {"overdispersion": distribution}},
+        "observed": {
+            "cases": series | {"overdispersion": distribution},
+            "normal": series | {"likelihood": "normal", "sd": distribution},
+            "lognormal": series | {"likelihood": "lognormal", "sigma": distribution},
+            "lasting": series
+            | {
+                "likelihood": "correlated",
+                "smooth_scale": distribution,
+                "rough_scale": distribution,
+            },
+        },
         "pooling": {"parameters": {"level": pool}, "measures": pool, "effects": {"mobility": pool}},
     }
 

@@ -40,6 +40,7 @@ FEATURES = {
     "computed_start": BOTH,
     "introduction": BOTH,
     "estimated_delay": BOTH,
+    "signal": (None, "percent", "positives", "concentration"),
 }
 POPULATION, AREA = 1e5, "Here"
 PERIOD = Phase(name="", start=date(2021, 3, 1), end=date(2021, 4, 11))
@@ -205,7 +206,13 @@ def observed(features):
     if features["stay"]:
         stay = {"distribution": "lognormal", "mean_days": {"range": [4, 9]}, "sd_days": 4}
         ward |= {"model": "0.1 * cases * (1 - H / N)", "stay": stay}
-    return {"cases": cases, "ward": ward}
+    signals = {
+        "percent": {"kind": "daily", "unit": "percent", "model": "cases / (cases + 900)"},
+        "positives": {"kind": "daily", "out_of": "tests", "model": "H / (H + 100)", "lag": 2},
+        "concentration": {"kind": "stock", "unit": "concentration", "model": "rho * H"},
+    }
+    signal = {"signal": signals[features["signal"]]} if features["signal"] else {}
+    return {"cases": cases, "ward": ward} | signal
 
 
 def timing(features):
@@ -238,4 +245,4 @@ def counts():
         {n: random.poisson(m, len(dates)) for n, m in means.items()}, dates, dtype=float
     )
     table[["cases", "ward"]] = table[["cases", "ward"]].mask(random.random((len(dates), 2)) < 0.08)
-    return table
+    return table.assign(signal=random.poisson(8, len(dates)), **{"signal.out_of": 60.0})
