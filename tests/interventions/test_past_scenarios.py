@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import epiphase
-from epiphase.analysis.counterfactuals import check_past_scenarios, run_past_scenarios
+from epiphase.analysis.counterfactuals import TRIGGERED, check_past_scenarios, run_past_scenarios
 from epiphase.interventions.operations import Multiply
 from epiphase.interventions.scenario import Intervention, Scenario
 from epiphase.interventions.schedules import Schedule
@@ -74,7 +74,7 @@ def test_had_mobility_not_fallen(mobile):
     ],
 )
 def test_changes_combine_with_the_other_arguments(closed, arguments, released):
-    found = epiphase.counterfactual(closed, **arguments).drop(columns="begun_percent")
+    found = epiphase.counterfactual(closed, **arguments).drop(columns=["begun_percent", *TRIGGERED])
     pd.testing.assert_frame_equal(found, epiphase.counterfactual(closed, **released), rtol=1e-9)
 
 
@@ -82,7 +82,9 @@ def test_doses_are_stopped_by_a_change_or_by_their_argument_but_not_by_both():
     vaccination = {"delay_days": 5, "efficacy_infection": 0.7}
     result = fit({"walk": True}, inputs={"doses": {"kind": "daily"}}, vaccination=vaccination)
     stop = [{"input": "doses", "multiply": 0}]
-    found = epiphase.counterfactual(result, changes=stop).drop(columns="begun_percent")
+    found = epiphase.counterfactual(result, changes=stop).drop(
+        columns=["begun_percent", *TRIGGERED]
+    )
     pd.testing.assert_frame_equal(found, epiphase.counterfactual(result, doses=False), rtol=1e-9)
     assert (found["averted_lower"] > 0).all()
     with pytest.raises(epiphase.InputError, match="withholds every dose, so a change of 'doses'"):
@@ -180,3 +182,16 @@ def test_a_measure_is_not_lifted_from_a_value_that_was_set(closed):
     pd.testing.assert_frame_equal(both, alone)
     with pytest.raises(epiphase.InputError, match="List the measure under 'remove'"):
         epiphase.counterfactual(closed, changes=[lift], unprompted=0.5)
+
+
+def test_a_change_is_triggered_on_the_day_after_the_first_count_beyond_its_threshold(closed):
+    name = next(iter(closed._fitted.study.observed))
+    course = closed.trajectories.query("series == @name").set_index("date")["median"]
+    limit = course.iloc[8:10].mean()
+    null = {"parameter": "beta", "multiply": 1}
+    soon, never = (
+        epiphase.counterfactual(closed, changes=[null | {"when": {"series": name, "above": level}}])
+        for level in (limit, PEOPLE)
+    )
+    assert set(soon["triggered_median"]) == {course.index[10]}
+    assert never["triggered_median"].isna().all()

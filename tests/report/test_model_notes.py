@@ -56,6 +56,18 @@ def test_notes_with_a_slip_in_their_name_are_not_passed_over(notes_of, tmp_path,
         notes_of("mine.yaml")
 
 
+def test_headlines_of_ones_own_must_match_something(notes_of, tmp_path):
+    (tmp_path / "mine.notes.yaml").write_text("headlines: {events: [infektions]}", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 1, headlines > events: .* mean 'infections'"):
+        notes_of("mine.yaml")
+    series = observed(both=("stock", "H+K"), died=("daily", "D"))
+    assert not dict(Headlines(events=["X", "D"], stocks=["H + K"]).unmatched(series))
+    assert dict(Headlines(events=["both"], stocks=["died"]).unmatched(series)) == {
+        "events": ["died", "infections"],
+        "stocks": ["both"],
+    }
+
+
 def test_an_entry_matches_only_a_series_of_its_kind():
     series = observed(both=("stock", "H+K"), deaths=("stock", "D"))
     assert Headlines(events=["deaths"]).leading(series, "infections") == ["infections", "both"]
@@ -92,7 +104,7 @@ def test_a_misspelt_key_is_refused_with_its_file_and_line(tmp_path):
         read_notes(path)
 
 
-@pytest.mark.parametrize("formula", ["T_E", "P = P_1 + P_2", "β_{max} / γ"])
+@pytest.mark.parametrize("formula", ["T_E", "P = P_1 + P_2", "β_{max} / γ", r"\beta > 0.5"])
 def test_simple_formulas_are_typeset(formula):
     assert prose(f"So ${formula}$ & more.") == f"So {tex(formula)} &amp; more."
 

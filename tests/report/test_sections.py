@@ -306,13 +306,23 @@ def test_a_likelihood_without_a_formula_is_still_named(study_with, render_body):
 def test_a_past_scenario_says_how_often_it_began_unless_it_always_did(study_with):
     columns = "area name quantity median lower upper averted_median averted_lower averted_upper"
     rows = [
-        ("Large", name, quantity, 50, 40, 60, -7, -9, -5, begun)
-        for name, begun in (("Baseline", 0), ("Always", 100), ("Seldom", 12))
+        ("Large", name, quantity, 50, 40, 60, -7, -9, -5, begun, *[day] * 3)
+        for name, begun, day in (
+            ("Baseline", 0, None),
+            ("Always", 100, None),
+            ("Seldom", 12, "2021-03-04"),
+        )
         for quantity in ("attack_rate_percent", "lost", "peak_beds")
     ]
-    study = study_with(estimate__past_scenarios=[f"{columns} begun_percent", *rows])
+    study = study_with(
+        estimate__past_scenarios=[
+            f"{columns} begun_percent triggered_median triggered_lower triggered_upper",
+            *rows,
+        ]
+    )
     scenarios = PastScenarios(study).scenarios("Large")
     assert [each.begun_percent for each in scenarios] == [None, None, 12]
+    assert [len(each.triggered) for each in scenarios] == [0, 0, 3]
     assert [each.difference for each in scenarios] == [None, *2 * [Interval(-7, -9, -5)]]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from epiphase.projection.runs import Projection
 from epiphase.settings.scenarios import BASELINE, NamedScenario
 
 AVERTED = [f"averted_{key}" for key in INTERVAL]
+TRIGGERED = [f"triggered_{key}" for key in INTERVAL]
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,20 @@ class Result:
         curve: The median and interval of one series on each of the study's days, if one is shown.
         begun_percent: The share of draws in which an intervention that waits for a threshold came
             into force. If none waits, it is the share in which any did.
+        triggered: The median and interval of the first day on which one that waits did so, among
+            those draws. The days are NaT if none did.
     """
 
     outcomes: dict[str, Array]
     curve: pd.DataFrame
     begun_percent: float
+    triggered: dict[str, pd.Timestamp]
+
+    @property
+    def beginning(self) -> dict[str, Any]:
+        """The columns that say whether and when the changes began."""
+        days = {f"triggered_{end}": day for end, day in self.triggered.items()}
+        return {"begun_percent": self.begun_percent, **days}
 
 
 def standard_scenarios(study: Study, groups: list[list[int]]) -> dict[tuple[str, int], Scenario]:
@@ -82,9 +93,10 @@ def outcomes_and_curve(study: Study, projection: Projection, shown: str | None =
     """Solve a projection of the study's days, with the course of the series `shown`."""
     waits = np.array([bool(each.schedule.when) for each in projection.scenario.interventions], bool)
 
-    def read(run: Run, has_begun: Array) -> dict[str, Array]:
+    def read(run: Run, first_days: Array) -> dict[str, Array]:
         amounts = outcomes(run)
-        amounts["has begun"] = (has_begun[:, waits] if waits.any() else has_begun).sum(axis=1) > 0
+        considered = first_days[:, waits] if waits.any() else first_days
+        amounts["first day"] = considered.min(axis=1, initial=np.inf)
         if shown:
             amounts["the curve"] = curve(shown, run)[:, study.settings.lead_days + 1 :]
         return amounts
@@ -93,8 +105,14 @@ def outcomes_and_curve(study: Study, projection: Projection, shown: str | None =
     if shown:
         band = rounded_band(study, shown, amounts.pop("the curve"), 1)
         course = labelled(band, series=shown, date=study.days)
-    begun_percent = 100 * amounts.pop("has begun").mean()
-    return Result(amounts, course, begun_percent)
+    first_days = amounts.pop("first day")
+    has_begun, triggered = np.isfinite(first_days), dict.fromkeys(INTERVAL, pd.NaT)
+    if waits.any() and has_begun.any():
+        days = interval(first_days[has_begun])
+        triggered = {
+            end: study.dates[1 + int(day.round())].as_unit("ns") for end, day in days.items()
+        }
+    return Result(amounts, course, 100 * has_begun.mean(), triggered)
 
 
 def run_scenarios(
@@ -131,7 +149,7 @@ def run_past_scenarios(fitted: Fitted, scenarios: Sequence[NamedScenario], shown
     Unless there are none, the fitted course comes first, under the name "Baseline".
     """
     if not scenarios:
-        columns = ["name", "quantity", *INTERVAL, *AVERTED, "begun_percent"]
+        columns = ["name", "quantity", *INTERVAL, *AVERTED, "begun_percent", *TRIGGERED]
         return {
             "past_scenarios": pd.DataFrame(columns=columns),
             "past_scenario_curves": pd.DataFrame(columns=["name", "series", "date", *INTERVAL]),
@@ -143,7 +161,7 @@ def run_past_scenarios(fitted: Fitted, scenarios: Sequence[NamedScenario], shown
     for name, result in results.items():
         table = compare(result.outcomes, results[BASELINE].outcomes)
         tables = {
-            "past_scenarios": table.assign(begun_percent=result.begun_percent),
+            "past_scenarios": table.assign(**result.beginning),
             "past_scenario_curves": result.curve,
         }
         parts.append({key: labelled(rows, name=name) for key, rows in tables.items()})

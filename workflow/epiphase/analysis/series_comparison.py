@@ -9,7 +9,7 @@ from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled, stack
 from epiphase.inference.epidemic import Run
 from epiphase.inference.fitted import Fitted, fit
-from epiphase.inference.quantities import daily_reproduction, interval
+from epiphase.inference.quantities import curve, daily_reproduction, interval
 from epiphase.inference.sampling.convergence import has_converged
 
 ALL, WITHOUT, ALONE = "all", "without", "alone"
@@ -52,7 +52,11 @@ def _trials(fitted: Fitted) -> Iterator[tuple[str, str, Collection[str]]]:
 def _describe(fitted: Fitted) -> Tables:
     def read(run: Run) -> dict[str, Array]:
         daily = np.diff(run.ever_infected)[:, run.epidemic.timeline.first_day :]
-        return {"r": daily_reproduction(run), "peak day": daily.argmax(axis=1)}
+        return {
+            "r": daily_reproduction(run),
+            "peak day": daily.argmax(axis=1),
+            "attack rate": curve("attack_rate_percent", run)[:, -1],
+        }
 
     days, draws = fitted.study.days, fitted.posterior.epidemic.collect(read, fitted.points)
     band = interval(draws["r"])
@@ -63,6 +67,7 @@ def _describe(fitted: Fitted) -> Tables:
             f"peak_{end}": days[int(day.round())]
             for end, day in interval(draws["peak day"]).items()
         },
+        **{f"attack_rate_{end}": value for end, value in interval(draws["attack rate"]).items()},
         "has_converged": has_converged(fitted.draws.diagnostics),
     }
     return {

@@ -68,7 +68,8 @@ def counterfactual(
         peak. `median`, `lower` and `upper` are the scenario's posterior median and 95 % credible
         interval. The same under `averted_` are the scenario less the baseline, draw by draw.
         With `changes` there is also `begun_percent`: the share of draws in which a change that
-        waits for a threshold came into force, or 100 if none waits.
+        waits for a threshold came into force, or 100 if none waits. Under `triggered_` is the
+        day on which it did so in those draws.
 
     Raises:
         InputError: If the fit has no measures or not those in `remove`, if `shift_days` is
@@ -115,7 +116,7 @@ def counterfactual(
         outcomes_and_curve(study, project(fitted, None, each)) for each in (scenario, None)
     )
     table = compare(altered.outcomes, actual.outcomes)
-    return table.assign(begun_percent=altered.begun_percent) if given.changes else table
+    return table.assign(**altered.beginning) if given.changes else table
 
 
 def _removed(study: Study, numbers: list[int]) -> list[int]:

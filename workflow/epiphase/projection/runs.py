@@ -22,8 +22,8 @@ MOST_HALVINGS, SOLVER_ERROR = 6, 0.005
 # On the fitted days the fit's own step is kept, unless its error grows by more than this factor.
 ERROR_GROWTH = 2
 
-# From a run, and from whether each intervention came into force by [draw, intervention], to arrays
-# by [draw, ...].
+# From a run, and from the day on which each intervention came into force by [draw, intervention],
+# to arrays by [draw, ...]. That day is infinite if it never did.
 Read = Callable[[Run, Array], dict[str, Array]]
 # From parameter values to states by [draw, day, state].
 Solve = Callable[[Array], Array]
@@ -62,10 +62,10 @@ class Projection:
             if scenario.interventions and len(checked_days):
                 unchanged = replace(run, parameter_values=course.parameter_values)
                 soundness.check_flows(run, unchanged, checked_days)
-            has_begun = np.zeros((len(rows), len(in_force)), bool)
+            first_days = np.empty((len(rows), len(in_force)))
             for column, each in enumerate(in_force):
-                has_begun[:, column] = each.is_on.any(axis=0)
-            yield run, has_begun
+                first_days[:, column] = each.began.min(axis=0, initial=np.inf)
+            yield run, first_days
 
     def _run(self, rows: Array, layout: Layout, solve: Solve, parameter_values: Array) -> Run:
         return Run(layout, self.draws[rows], parameter_values, solve(parameter_values))

@@ -11,9 +11,11 @@ from markupsafe import Markup, escape
 
 from epiphase.base.units import Unit
 
-# Letters and digits with subscripts, joined by signs: TeX that can hold no command and no markup.
-_SYMBOL = r"[^\W_]+(?:_[^\W_]+|_\{[^\W_]+\})?"
-_FORMULA = re.compile(rf"\$({_SYMBOL}(?: ?[-+=/] ?{_SYMBOL})*)\$")
+# Letters, numbers and Greek letters with subscripts, joined by signs. It can hold no other command.
+_GREEK = "alpha beta gamma delta epsilon theta kappa lambda mu nu pi rho sigma tau phi omega"
+_WORD = rf"(?:\d+\.\d+|[^\W_]+|\\(?:{'|'.join(_GREEK.split())}))"
+_SYMBOL = rf"{_WORD}(?:_[^\W_]+|_\{{[^\W_]+\}})?"
+_FORMULA = re.compile(rf"\$({_SYMBOL}(?: ?[-+=/<>] ?{_SYMBOL})*)\$")
 
 
 def number(value: Any, decimals: int = 0) -> str:

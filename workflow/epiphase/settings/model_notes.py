@@ -3,10 +3,12 @@
 No fit depends on them, so they are kept apart from the model's file and its priors.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from epiphase.base.documents import Document
+from epiphase.base.errors import InputError, suggest
+from epiphase.base.origins import Origins
 from epiphase.settings.estimate import Observed
 
 
@@ -33,6 +35,17 @@ class Headlines(Document):
             for entries, names in ((self.events, events), (self.stocks, stocks))
             if names
         ]
+
+    def unmatched(self, series: Mapping[str, Observed]) -> Iterator[tuple[str, list[str]]]:
+        """Yield each key whose entries all match nothing, with the names that it could have."""
+        counts = {name: each for name, each in series.items() if each.model and each.is_count}
+        for key, entries in (("events", self.events), ("stocks", self.stocks)):
+            own = {n: s for n, s in counts.items() if (s.kind == "stock") == (key == "stocks")}
+            names = [each.part_of or name for name, each in own.items()]
+            names += ["infections"] if key == "events" else []
+            known = {*names, *own, *(_without_spaces(str(each.model)) for each in own.values())}
+            if entries and names and known.isdisjoint(map(_without_spaces, entries)):
+                yield key, names
 
 
 class Description(Document):
@@ -64,6 +77,20 @@ def read_notes(*paths: Path | str) -> ModelNotes:
             for name, keys in ModelNotes.read(path).model_dump(exclude_unset=True).items():
                 sections[name] = sections.get(name, {}) | keys
     return ModelNotes.model_validate(sections)
+
+
+def check_own_notes(path: Path, series: Mapping[str, Observed]) -> None:
+    """Notes are optional, so a slip in their name or their headlines would pass in silence."""
+    if not path.is_file():
+        for ending in (".yml", ".yaml.txt", ".txt", ""):
+            if (near := path.with_name(path.stem + ending)).is_file():
+                raise InputError(f"{near}: a model's notes must be called {path.name}. Rename it.")
+        return
+    headlines = ModelNotes.read(path).headlines
+    for key, names in headlines.unmatched(series):
+        place = Origins([str(path)]).locate(("headlines", key))
+        hint = suggest(getattr(headlines, key)[0], names)
+        raise InputError(f"{place}: no entry matches any of the study's {key}. {hint}")
 
 
 def notes_beside(model_file: Path | str) -> Path:

@@ -11,7 +11,7 @@ from epiphase.base.origins import ConfigError, Origins, read_argument
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
 from epiphase.settings.data import DataFile
-from epiphase.settings.model_notes import notes_beside, read_notes
+from epiphase.settings.model_notes import check_own_notes, notes_beside, read_notes
 from epiphase.settings.sources import Ledger
 
 PACKAGE = Path(__file__).parents[1]
@@ -73,7 +73,7 @@ class Project:
             if name == self.config.model
         ]
         own_notes = notes_beside(self.models[self.model_name])
-        _refuse_misnamed(own_notes)
+        check_own_notes(own_notes, self.config.observed)
         self.notes = read_notes(
             resource("config/notes/defaults.yaml"),
             resource(f"config/notes/{self.model_name}.yaml"),
@@ -142,14 +142,6 @@ def resources(pattern: str) -> dict[str, str]:
     """Files by name, of which those in the working directory hide the project's own."""
     paths = [*ROOT.glob(pattern), *Path().glob(pattern)]
     return dict(sorted({path.stem: relative(path) for path in paths}.items()))
-
-
-def _refuse_misnamed(notes: Path) -> None:
-    """Notes are optional, so a file with a slip in its name would be passed over in silence."""
-    if not notes.is_file():
-        for ending in (".yml", ".yaml.txt", ".txt", ""):
-            if (near := notes.with_name(notes.stem + ending)).is_file():
-                raise InputError(f"{near}: a model's notes must be called {notes.name}. Rename it.")
 
 
 def _read_mapping(path: str) -> dict[str, Any]:

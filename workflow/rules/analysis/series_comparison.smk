@@ -22,7 +22,6 @@ rule compare_series:
 
 
 rule gather_series_comparison:
-    localrule: True
     input:
         areas=area_folders("series_comparison"),
     output:
@@ -31,6 +30,7 @@ rule gather_series_comparison:
         "logs/gather_series_comparison.log",
     benchmark:
         "logs/benchmarks/gather_series_comparison.tsv"
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from epiphase.analysis.counterfactuals import compare
@@ -79,11 +80,11 @@ def _scenarios(
     }
 
 
-def _read(names: list[str], run: Run, has_begun: Array) -> dict[str, Array]:
+def _read(names: list[str], run: Run, first_days: Array) -> dict[str, Array]:
     origin, infected = run.epidemic.timeline.origin, run.ever_infected
     read = {
         INFECTIONS: infected[:, -1] - infected[:, origin],
-        "has begun": has_begun.sum(axis=1) > 0,
+        "has begun": np.isfinite(first_days).sum(axis=1) > 0,
     }
     for name, series in run.series.items():
         if run.epidemic.readings[name].is_stock:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from epiphase.report.attack_rate import ATTACK_RATE
 from epiphase.report.study import Outcome, Section
 from epiphase.report.values import Interval, indexed
@@ -11,7 +13,8 @@ from epiphase.report.values import Interval, indexed
 class PastScenario:
     """The baseline comes first, and has no `difference`.
 
-    `begun_percent` is given if the scenario's changes never begin in some draws.
+    `begun_percent` is given if a change waits for its threshold in vain in some draws, and
+    `triggered` holds the median, the lower and the upper day on which it came in the others.
     """
 
     name: str
@@ -20,6 +23,7 @@ class PastScenario:
     difference: Interval | None
     peaks: list[Interval]
     begun_percent: float | None
+    triggered: list[pd.Timestamp]
 
 
 class PastScenarios(Section):
@@ -38,6 +42,7 @@ class PastScenarios(Section):
             found = indexed(rows, "quantity")
             events, is_baseline = found[self.study.counted.quantity], not scenarios
             is_uncertain = not is_baseline and events["begun_percent"] < 100
+            days = [events[f"triggered_{end}"] for end in ("median", "lower", "upper")]
             scenarios.append(
                 PastScenario(
                     name=str(name),
@@ -46,6 +51,7 @@ class PastScenarios(Section):
                     difference=None if is_baseline else Interval.of(events, "averted_"),
                     peaks=[Interval.of(found[peak.quantity]) for peak in self.peaks],
                     begun_percent=events["begun_percent"] if is_uncertain else None,
+                    triggered=[pd.Timestamp(day) for day in days if pd.notna(day)],
                 )
             )
         return scenarios

@@ -7,6 +7,8 @@ import pandas as pd
 from epiphase.report.study import Section
 from epiphase.report.values import Interval
 
+ENDS = ("median", "lower", "upper")
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -18,6 +20,7 @@ class Trial:
     r_width_ratio: float
     r_largest_shift: float
     last_r: Interval
+    attack_rate: Interval
     peak: list[pd.Timestamp]
     has_converged: bool
 
@@ -38,7 +41,10 @@ class SeriesComparison(Section):
                 r_width_ratio=row["r_width_ratio"],
                 r_largest_shift=row["r_largest_shift"],
                 last_r=Interval.of(row, "r_latest_"),
-                peak=[pd.Timestamp(row[f"peak_{end}"]) for end in ("median", "lower", "upper")],
+                attack_rate=self.study.attack_rate.interval(
+                    {end: row[f"attack_rate_{end}"] for end in ENDS}
+                ),
+                peak=[pd.Timestamp(row[f"peak_{end}"]) for end in ENDS],
                 has_converged=row["has_converged"],
             )
             for fit in ("all", "without", "alone")
