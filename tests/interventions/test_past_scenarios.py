@@ -118,7 +118,7 @@ def test_past_scenarios_give_the_numbers_of_python_and_their_curves(closed):
     averted = [f"averted_{name}" for name in columns]
     for each in (tables, run_past_scenarios(closed._fitted, [], "ill")):
         assert {name: list(table) for name, table in each.items()} == {
-            "past_scenarios": ["name", "quantity", *columns, *averted, "begun_percent"],
+            "past_scenarios": ["name", "quantity", *columns, *averted, "begun_percent", *TRIGGERED],
             "past_scenario_curves": ["name", "series", "date", *columns],
         }
 
