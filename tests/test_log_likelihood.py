@@ -64,12 +64,13 @@ def test_series_add_up_and_no_prior_enters():
     assert log_likelihood(values, STOCK | CASES, priors=narrow) == pytest.approx(expected, rel=1e-5)
 
 
-def test_a_parameter_may_differ_between_phases():
+@pytest.mark.parametrize("first", ["beta[1]", "beta"])
+def test_a_parameter_may_differ_between_phases(first):
     phases = [
         {"name": "Before", "start": "2021-03-01", "end": "2021-03-14"},
         {"name": "After", "start": "2021-03-15", "end": "2021-03-28"},
     ]
-    values = {"beta[1]": 0.5, "beta[2]": 0.3, "alpha": 0.2, "I[0]": 10}
+    values = {first: 0.5, "beta[2]": 0.3, "alpha": 0.2, "I[0]": 10}
     found = log_likelihood(values, phases=phases, priors={"beta": {"gamma": [2, 1], "change": 2}})
     ill = solve(np.repeat([0.5, 0.3], 14))[0]
     assert found == pytest.approx(stats.poisson.logpmf(DATA["ill"], ill).sum(), rel=1e-5)
@@ -83,6 +84,13 @@ def test_a_parameter_may_differ_between_phases():
         ({"beta": 0.5, "alpha": 0.2}, {}, r"^parameters: give a value for I\[0\]"),
         (RATES | {"ill.overdispersion": 1}, {}, "has no variable 'ill.overdispersion'"),
         (RATES | {"beta": np.nan}, {}, "beta must be a finite number"),
+        (RATES | {"I": 5}, {}, r"write 'I\[0\]' for the people"),
+        (RATES | {"I[0]": 2 * PEOPLE}, {}, "^parameters: at these values, "),
+        (
+            RATES | {"introduction.day": -20},
+            {"introduction": {"uniform": ["2021-02-20", "2021-02-28"]}},
+            "introduction.day cannot be below -9",
+        ),
         ([0.5, 0.2], {}, "give each value by its name"),
         (RATES, {"priors": {"beta": {"range": [0.1, 1], "walk": True}}}, r"for beta.walk\[1\], "),
         (RATES, {"populations": {"A": 1}}, "make an epiphase.Study"),

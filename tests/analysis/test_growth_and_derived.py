@@ -81,17 +81,24 @@ def test_derived_quantities_use_one_another_and_a_day_of_their_own(declare):
         "herd": "1 - 1 / R0",
         "old_ill": {"expression": "I_old / N_old", "day": "2021-03-10"},
         "ever": "cases / N",
+        "ill_now": "prevalence * t",
     }
     priors = {"beta": {"range": [0.4, 0.9], "walk": True}}
-    study = study_of(declare(MODEL), derived=derived, priors=priors, ages=AGES)
+    study = study_of(
+        declare(MODEL + "definitions: {prevalence: I / N}"),
+        derived=derived,
+        priors=priors,
+        ages=AGES,
+    )
     epidemic = study.epidemic(TABLE, PEOPLE)
     run = epidemic.run(np.random.default_rng(0).normal(size=(3, len(epidemic.unknowns))))
     first, last = run.course("beta")[:, [0, -1]].T
     values = DerivedQuantities(study)(run)
     assert list(values) == list(derived)
     ill, cases = people(run, "I_old")[:, 10], people(run, "cases")[:, 30]
+    now = people(run, "I")[:, 30] / PEOPLE * 30
     assert np.array([*values.values()]) == pytest.approx(
-        np.array([first - last, first, 1 - 0.25 / first, ill / 30_000, cases / PEOPLE])
+        np.array([first - last, first, 1 - 0.25 / first, ill / 30_000, cases / PEOPLE, now])
     )
 
 

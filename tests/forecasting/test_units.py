@@ -75,8 +75,8 @@ def test_limits_are_in_the_series_unit(percent):
         assert outcomes["begun_percent"].iloc[-1] == begun
     for keys, message in (
         ({"scenarios": scenario(above=5, per=1e5)}, "no number of people"),
-        ({"scenarios": scenario(above=500)}, "never exceeds 100"),
-        ({"capacities": {"y": 500}}, "never exceeds 100"),
+        ({"scenarios": scenario(above=100)}, "never exceeds 100"),
+        ({"capacities": {"y": 100}}, "never exceeds 100"),
     ):
         with pytest.raises(InputError, match=message):
             epiphase.forecast(percent, **keys)

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import epiphase
+import starting_study
 from epiphase.analysis.model_warnings import negative_series
 from epiphase.base.errors import InputError
 from epiphase.inference.mode_search import find_mode
@@ -177,3 +179,24 @@ def test_an_expression_of_events_whose_meaning_is_in_doubt_is_refused(
 ):
     with pytest.raises(InputError, match=message):
         study_of(declare, {"y": {"model": model, "kind": "daily"}}, **changes)
+
+
+@pytest.mark.parametrize(
+    ("series", "message"),
+    [
+        ({"kind": "weekly", "model": "recovery * level(I)"}, "gives the events of a day, but 're"),
+        (
+            {"kind": "stock", "model": "cases", "stay": {"mean_days": "onset", "sd_days": 1}},
+            "stay: this is in days, but 'onset'",
+        ),
+    ],
+)
+def test_a_weekly_models_parameters_are_not_taken_for_daily_ones(declare, series, message):
+    def study(unit, series):
+        model = declare(f"time_unit: {unit}{starting_study.MODEL}")
+        return starting_study.study_of(model, observed={"y": series})
+
+    assert study("day", series).observed
+    assert study("week", {"kind": "weekly", "model": "recovery * cases * level(S) / N"}).observed
+    with pytest.raises(epiphase.InputError, match=message):
+        study("week", series)

@@ -43,11 +43,11 @@ def test_each_age_group_has_its_own_parameters_and_first_cases(declare):
     study = study_of(
         declare(MODEL),
         ages=AGES,
-        initial={"I_old": 6, "E": "2 * I + 10", "R": "immune * N", "R_young": "N_young / 100"},
+        initial={"I_old": 6, "E": "2 * I + 10", "R": "immune * N"},
         priors={"immune": {"value": 0.1}, "immune_old": {"value": 0.5}},
     )
     names = "E_young", "E_old", "R_young", "R_old", "S_old"
-    assert start(study, *names) == pytest.approx([7, 15, 7700, 15_000, 15_000 - 21])
+    assert start(study, *names) == pytest.approx([7, 15, 7000, 15_000, 15_000 - 21])
 
 
 @pytest.mark.parametrize("ages", [{}, {"ages": AGES | {"separate": ["immune"]}}])
@@ -55,6 +55,11 @@ def test_the_derivatives_pass_through_the_expressions(declare, ages):
     study = study_of(declare(MODEL), initial=INITIAL, priors={"immune": IMMUNE}, **ages)
     posterior = study.posterior(TABLE, PEOPLE)
     check_derivatives(posterior, np.linspace(-0.4, 0.5, posterior.size))
+
+
+def test_an_entry_that_names_a_group_is_taken_as_it_is_written(declare):
+    study = study_of(declare(MODEL), ages=AGES, initial={"I": 5, "R_young": "N_young / 100"})
+    assert start(study, "R_young", "R_old") == pytest.approx([700, 0])
 
 
 def test_the_prior_is_cut_off_where_an_expression_is_negative(declare):
@@ -73,6 +78,7 @@ def test_the_prior_is_cut_off_where_an_expression_is_negative(declare):
         ({"initial": {"R": "imune * N"}, "priors": {"immune": IMMUNE}}, "immune"),
         ({"initial": {"R": "0.5 - beta"}}, "puts -0.1 people in R"),
         ({"initial": {"R": "2 * N"}}, "more people start outside S than there are"),
+        ({"initial": {"R": "0.1 * N", "R_old": 0}, "ages": AGES}, "added to what the entry 'R'"),
         ({"initial": {"I": 1, "cases": 1}}, "a counter starts at 0"),
         (
             {"initial": {"R": "immune * N"}, "priors": {"immune": IMMUNE | {"walk": True}}},

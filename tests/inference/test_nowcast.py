@@ -122,6 +122,28 @@ def test_a_count_that_is_left_out_is_predicted_and_never_below_what_is_reported(
     assert low.median == pytest.approx(400, rel=0.1)
 
 
+def test_a_rise_is_judged_against_the_last_week_even_if_some_of_its_days_are_left_out():
+    """Against the week before, which was far lower, a falling forecast would count as a rise."""
+    sir, rates = epiphase.load_model("sir"), {"beta": 0.5, "alpha": 0.25}
+    new = -np.diff(epiphase.simulate(sir, rates, {"S": 99_980, "I": 20}, range(60))["S"])
+    new = new[: new.argmax() + 6]
+    counts = pd.DataFrame({"cases": new.round()}, pd.date_range("2021-03-01", periods=len(new)))
+    counts.iloc[-2:, 0] = 30, 10
+    series = {"kind": "daily", "model": "infections", "likelihood": "poisson", "incomplete_days": 2}
+    fit = epiphase.fit(
+        sir,
+        counts,
+        observed={"cases": series},
+        population=1e5,
+        priors={"beta": {"range": [0.2, 1]}, "alpha": {"value": 0.25}},
+        **{"lead_days": 0, "chains": 2, "warmup": 40, "draws": 40},
+    )
+    (week,) = epiphase.forecast(fit, 1).chances.itertuples()
+    assert week.latest_date == counts.index[-1]
+    assert week.latest == pytest.approx(new[-7:].sum(), rel=0.02)
+    assert week.rising_percent == 1
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "series",

@@ -64,7 +64,7 @@ TABLES = {
 # A table has these columns too, unless a test gives them.
 USUAL = {
     "estimate/series": {"unit": "count", "shows_level": True},
-    "forecast/chances": {"latest_lower": None},
+    "forecast/chances": {"latest_lower": None, "latest_date": None},
 }
 
 

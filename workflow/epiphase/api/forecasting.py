@@ -31,8 +31,9 @@ class Forecast:
         quantiles: The `value` at each of the hubs' 23 `level`s, by `origin` (the fit's last day),
             `area`, `series` and `date`. They are of what will be reported.
         chances: For each `series` and `date`, the `median` and the 95 % prediction interval from
-            `lower` to `upper`; `rising_percent`, the chance of exceeding the `latest` week; and
-            `over_capacity_percent`. Chances are kept within 1 to 99. If `latest` is a nowcast, it
+            `lower` to `upper`; `rising_percent`, the chance of exceeding the `latest` week, which
+            ends on `latest_date`; and `over_capacity_percent`.
+            Chances are kept within 1 to 99. If `latest` is a nowcast, it
             has `latest_reported` and the 95 % interval from `latest_lower` to `latest_upper`.
         hub: The quantiles in the columns of a hubverse hub. Write them with `index=False`.
         scenarios: By `name`, which is "Baseline" for no change, and by `quantity`: the infections

@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from epiphase.analysis.dating import check_days
 from epiphase.api.areas import one_area
+from epiphase.api.models import require_model
 from epiphase.base.errors import InputError
+from epiphase.inference.epidemic import Run
 from epiphase.inference.placing import position_of
 from epiphase.inference.variables import LABELS, is_result
 from epiphase.model.system import Model
@@ -52,12 +55,17 @@ def log_likelihood(
     """
     # Nothing is random here, but the keywords of a fit can be passed as they are.
     keys.pop("seed", None)
+    require_model(model)
     values = _numbers(parameters)
     priors, initial = (_mapping(keys, key) for key in ("priors", "initial"))
     moving = {}
     for name, value in values.items():
         if compartment := _INITIAL_VALUE.fullmatch(name):
             initial[compartment[1]] = {"value": value}
+        elif name in model.names:
+            raise InputError(f"parameters: write '{name}[0]' for the people who start in {name}.")
+        elif f"{name}[2]" in values and f"{name}[1]" not in values:
+            moving[f"{name}[1]"] = value
         elif name.isidentifier() and not _moves(name, priors, values):
             priors[name] = {"value": value, "may_be_negative": value < 0}
         else:
@@ -70,8 +78,26 @@ def log_likelihood(
     check_days(area.study)
     area.study.check_inputs(area.table, area.population, name)
     posterior = area.study.posterior(area.table, area.population)
-    densities = posterior.log_densities(position_of(posterior, moving)[None])
+    if moving.get("introduction.day", 0) < -(lead_days := area.study.settings.lead_days):
+        raise InputError(
+            f"parameters: introduction.day cannot be below {-lead_days}, when the run begins. Give "
+            "the 'introduction' an earlier first day."
+        )
+    position = position_of(posterior, moving)[None]
+    _check_run(posterior.epidemic.run(position[:, : posterior.size]))
+    densities = posterior.log_densities(position)
     return float(sum(each.sum() for each in densities.values()))
+
+
+def _check_run(run: Run) -> None:
+    is_finite = np.isfinite(run.outputs).all()
+    faults = run.overdrawn() if is_finite else ["the model blows up, or has no possible start"]
+    if faults or run.infects_too_many:
+        raise InputError(
+            f"parameters: at these values, {next(iter(faults), 'more are infected than exist')}. "
+            "Look for a negative rate, or a start with fewer than 0 or more than all the people. "
+            "If the rates are merely fast, raise steps_per_day."
+        )
 
 
 def _numbers(parameters: object) -> dict[str, float]:

@@ -65,6 +65,13 @@ class Unit:
     def axis_label(self, is_stock: bool) -> str:
         return self.title
 
+    def beyond_reach(self, series: str) -> str:
+        """The message for a capacity or a threshold that no value can pass."""
+        return (
+            f"'{series}' never exceeds {self.largest:g}. Give a lower limit in its unit, "
+            f"{self.name}. For what can overflow, such as beds, count the people instead."
+        )
+
     def bounded(self, values: Array) -> Array:
         return np.clip(values, 0, self.largest)
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from itertools import permutations
 from pathlib import Path
 
 from epiphase.base.errors import InputError
@@ -12,6 +13,7 @@ from epiphase.inference.derived import parse_derived
 from epiphase.inference.durations import check_durations
 from epiphase.inference.stratifying import split_model
 from epiphase.inference.study import Study
+from epiphase.inference.time_units import check_time_unit
 from epiphase.model.infection import (
     INFECTIONS,
     counting_infections,
@@ -59,12 +61,13 @@ def assemble(
         )
     inputs = settings.inputs
     events = [name for name in model.declaration.inputs if _counts_events(name, inputs)]
-    model = counting_infections(model).in_days(events)
+    written, model = model, counting_infections(model).in_days(events)
     inherited = Priors.read(defaults) if defaults else Priors()
     seed = inherited.initial or {infected_people(model)[0]: SEED}
     any_mixing = next(iter((mixing or {}).values()), NO_AGES)
     model, inherited, given, names = split_model(model, settings, any_mixing, inherited, events)
     observations = observe(model, settings, names)
+    check_time_unit(written, model, observations)
     weighting = observations.parameter_names
     initial = _seeded(model, given.initial, seed)
     _check_initial(model, initial, is_introduced=settings.introduction is not None)
@@ -160,6 +163,14 @@ def _check_initial(model: Model, initial: dict[str, InitialValue], *, is_introdu
         if prior.is_share or prior.change or prior.drifts:
             raise ConfigError(
                 ("initial", name), "a start is a number of people, and cannot change."
+            )
+    for whole, part in permutations(initial, 2):
+        is_computed = initial[whole].expression or initial[part].expression
+        if is_computed and set(model.members(part)) < set(model.members(whole)):
+            raise ConfigError(
+                ("initial", part),
+                f"this would be added to what the entry '{whole}' places there. Give each group an "
+                f"entry and remove '{whole}', or let a parameter in '{whole}' differ by age.",
             )
 
 

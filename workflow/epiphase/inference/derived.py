@@ -15,14 +15,14 @@ from epiphase.base.origins import ConfigError
 from epiphase.inference.epidemic import Run
 from epiphase.inference.quantities import R0, basic_reproduction, outcome_name
 from epiphase.inference.study import Study
-from epiphase.model.declaration import POPULATION
-from epiphase.model.evaluation import evaluator
-from epiphase.model.expressions import FUNCTIONS, numeric, parse, symbol
-from epiphase.model.stratification import joined
+from epiphase.model.expressions import FUNCTIONS, numeric, parse
+from epiphase.observations.names import defined_names, meaning_of
+from epiphase.observations.stages import ELAPSED_DAYS
 from epiphase.settings.names import QUANTITIES
 
 # A model or a study may use the first spelling for something of its own.
 BASIC_NUMBER = ("R0", R0)
+_DEFINITION = "a definition of the model"
 GROWTH_RATES = ("growth_rate_initial", "growth_rate_latest")
 
 
@@ -41,6 +41,7 @@ def parse_derived(study: Study) -> dict[str, sympy.Expr]:
             expressions[name] = parse(derived.expression, [*meanings, *BASIC_NUMBER, *given])
         except InputError as error:
             raise ConfigError(("derived", name), str(error)) from None
+        expressions[name] = _written_out(study, name, expressions[name])
     uses = {
         name: sorted(used.name for used in expression.free_symbols if used.name in given)
         for name, expression in expressions.items()
@@ -53,22 +54,29 @@ def parse_derived(study: Study) -> dict[str, sympy.Expr]:
         raise ConfigError(("derived", circle[0]), message) from None
 
 
+def _written_out(study: Study, name: str, expression: sympy.Expr) -> sympy.Expr:
+    """Put each definition's formula in its place, as in a series."""
+    model, place, meanings = study.model, ("derived", name), _meanings(study)
+    defined = [each for each in expression.free_symbols if meanings.get(each.name) == _DEFINITION]
+    written = {each: meaning_of(each.name, model, place) for each in defined}
+    for definition, formula in written.items():
+        for used in sorted(set(map(str, formula.free_symbols)) & {*model.unstratified.parameters}):
+            if model.variants(used) != [used]:
+                message = f"'{definition}' uses '{used}', which differs between the groups."
+                raise ConfigError(place, message)
+    return expression.xreplace(written)
+
+
 class DerivedQuantities:
     """Reads a study's derived quantities off a run, in the order in which they were given."""
 
     def __init__(self, study: Study) -> None:
-        self._study, model = study, study.model
+        self._study = study
         expressions = parse_derived(study)
-        self._arguments = {
-            name: sorted(map(str, e.free_symbols)) for name, e in expressions.items()
-        }
+        self._arguments = {name: sorted(e.free_symbols, key=str) for name, e in expressions.items()}
         self._functions = {
-            name: numeric([*map(symbol, self._arguments[name])], [expression])
+            name: numeric(self._arguments[name], [expression])
             for name, expression in expressions.items()
-        }
-        used = {symbol(name) for names in self._arguments.values() for name in names}
-        self._definitions = {
-            name.name: evaluator(model, [name]) for name in used & model.definitions.keys()
         }
 
     @np.errstate(all="ignore")
@@ -77,7 +85,7 @@ class DerivedQuantities:
         for name, function in self._functions.items():
             moment = self._moment(name)
             (value,) = function(
-                *(self._value(n, run, values, *moment) for n in self._arguments[name])
+                *(self._value(n.name, run, values, *moment) for n in self._arguments[name])
             )
             values[name] = value * np.ones(len(run.draws))
             if not np.isfinite(values[name]).all():
@@ -104,16 +112,11 @@ class DerivedQuantities:
             return derived[name]
         if name in model.names:
             return _sum(run, model.members(name), time)
-        if name in self._definitions:
-            return self._definitions[name](
-                time, run.states[:, time], run.parameters(np.array(day))
-            )[:, 0]
+        if name == ELAPSED_DAYS.name:
+            return np.full(len(run.draws), float(time))
         if name in run.epidemic.names:
             return run.course(name)[:, day]
-        if name in BASIC_NUMBER:
-            return basic_reproduction(run)
-        own = model.outputs_of(name.removeprefix(f"{POPULATION}_"))
-        return _sum(run, [each for each in model.compartments if each in own], time)
+        return basic_reproduction(run)
 
 
 def _sum(run: Run, outputs: list[str], time: int) -> Array:
@@ -124,8 +127,7 @@ def _meanings(study: Study) -> dict[str, str]:
     """Return the names that an expression may use, each with what it is."""
     model = study.model
     kinds = {
-        "a definition of the model": [name.name for name in model.definitions],
-        "a population": [joined(POPULATION, group) for group in model.age_shares],
+        _DEFINITION: defined_names(model),
         "a compartment or counter": model.names,
         "a parameter": study.priors.parameters,
         "an input": study.inputs,

@@ -63,9 +63,8 @@ def position_of(posterior: Posterior, given: Mapping[str, float]) -> Array:
 def _check_names(given: Mapping[str, float], needed: list[str], known: list[str]) -> None:
     for name in given:
         if name not in known:
-            raise InputError(
-                f"parameters: the study has no variable '{name}'. {suggest(name, known)}"
-            )
+            hint = suggest(name, known) if known else "Leave it out."
+            raise InputError(f"parameters: the study has no variable '{name}'. {hint}")
     if missing := [name for name in needed if name not in given]:
         more = f" and {len(missing) - NAMES_SHOWN} more" if len(missing) > NAMES_SHOWN else ""
         raise InputError(

@@ -37,7 +37,7 @@ def parse_observed(
         The first lets `N - S` cancel to a sum, and the second keeps `cases / N` a rate.
     """
     own = [*model.names, *parameters]
-    defined = {name: meaning for name, meaning in _definitions(model).items() if name not in own}
+    defined = [name for name in defined_names(model) if name not in own]
     marked = {f"{_LEVEL_PREFIX}{name}": name for name in _LEVEL.findall(text)}
     for name in marked.values():
         if name not in model.names:
@@ -48,13 +48,24 @@ def parse_observed(
     except InputError as error:
         raise ConfigError(place, f"{error}{_advice(str(error), text)}") from None
     meanings = {symbol(mark): level_of(name) for mark, name in marked.items()}
-    for name in sorted(defined.keys() & map(str, expression.free_symbols)):
-        meanings[symbol(name)] = written = _written_out(defined[name], model)
-        _refuse_mixing(name, written, model, place)
+    for name in sorted(set(defined) & set(map(str, expression.free_symbols))):
+        meanings[symbol(name)] = meaning_of(name, model, place)
     people = [name for name in model.names if set(model.members(name)) & set(model.compartments)]
     levels = {symbol(name): level_of(name) for name in people}
     as_levels = {name: meaning.xreplace(levels) for name, meaning in meanings.items()}
     return expression.xreplace(meanings), expression.xreplace(as_levels)
+
+
+def defined_names(model: Model) -> list[str]:
+    """The time, the populations, and the names that the model's file defines."""
+    return list(_definitions(model))
+
+
+def meaning_of(name: str, model: Model, place: Location) -> sympy.Expr:
+    """One of the `defined_names`, written out in compartments, parameters and `ELAPSED_DAYS`."""
+    written = _written_out(_definitions(model)[name], model)
+    _refuse_mixing(name, written, model, place)
+    return written
 
 
 def _definitions(model: Model) -> dict[str, sympy.Expr]:

@@ -242,12 +242,9 @@ class _Translator:
             if given.per:
                 message = f"'{given.series}' is no number of people. Give the limit in its unit."
                 raise ConfigError((*place, key, "per"), message)
-            if (given.above or given.below or 0) > unit.largest:
-                raise ConfigError(
-                    (*place, key, "above" if given.above else "below"),
-                    f"'{given.series}' never exceeds {unit.largest:g}. Give this in its unit, "
-                    f"{unit.name}.",
-                )
+            if (given.above or 0) >= unit.largest or (given.below or 0) > unit.largest:
+                side = "above" if given.above else "below"
+                raise ConfigError((*place, key, side), unit.beyond_reach(given.series))
 
     def _check_names(self, change: Change, place: Location) -> None:
         study = self.study

@@ -137,9 +137,8 @@ def _check_within_unit(
     limits: Iterable[float], name: str, series: Observed, place: Location
 ) -> None:
     unit = unit_of(series)
-    if max(limits, default=0) > unit.largest:
-        message = f"'{name}' never exceeds {unit.largest:g}. Give this in its unit, {unit.name}."
-        raise PlacedError(place, message)
+    if max(limits, default=0) >= unit.largest:
+        raise PlacedError(place, unit.beyond_reach(name))
 
 
 def _taken(observed: Mapping[str, Observed]) -> set[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -121,8 +122,9 @@ def chances(
 ) -> pd.DataFrame:
     """Return each target's intervals, with its chances of exceeding `latest` and `capacity`.
 
-    `latest` is the series' value in the last known week. If that week is among the `nowcasts`, it
-    is their median, and the rest follows under `latest_`. The chances are in per cent.
+    `latest` is the series' value in the last known week, which ends on `latest_date`. If that week
+    is among the `nowcasts`, it is their median, and the rest follows under `latest_`. The chances
+    are in per cent.
     """
     targets, rows = intervals(members), []
     nowcasts = pd.DataFrame(columns=KEYS) if nowcasts is None else nowcasts
@@ -139,26 +141,28 @@ def chances(
         rows.append(
             [*np.column_stack([unit.rounded(np.array(limits), 1), percents]).ravel(), *rest]
         )
-    columns = [*CHANCES, *(f"latest_{column}" for column in NOWCAST)]
+    columns = [*CHANCES, *(f"latest_{column}" for column in ("date", *NOWCAST))]
     return targets.join(pd.DataFrame(rows, columns=columns)).assign(unit=units)
 
 
 def _latest(
     table: pd.DataFrame, name: str, series: Series | None, origin: date, nowcasts: pd.DataFrame
-) -> list[float]:
-    """Return the last known week's value, followed by the rest of its nowcast if it has one."""
+) -> list[Any]:
+    """Return the last known week's value and last day, and then the rest of any nowcast of it."""
     nothing = [np.nan] * len(NOWCAST)
     if not series:
-        return [np.nan, *nothing]
+        return [np.nan, pd.NaT, *nothing]
     # A concentration below the limit of detection has risen only once it is above that limit.
     if series.unit == "concentration":
         table = table.assign(**{name: column_beside(table, name, UPPER_LIMIT, table[name])})
     recent = weekly_history(table, name, series, origin, HISTORY_WEEKS)[-1 - LONGEST_GAP :]
-    age = int(np.isfinite(recent[::-1]).argmax())
-    latest, end = recent[-1 - age], pd.Timestamp(origin) - pd.Timedelta(weeks=age)
-    if len(week := nowcasts[nowcasts["date"] == end]) and np.isfinite(latest):
-        # A nowcast includes a backlog, against which every forecast would be a fall.
-        reports = screen_reports(table.loc[: pd.Timestamp(origin)], name, series)
-        if reports["left_out"][end - pd.Timedelta(days=WEEK - 1) : end].eq("").all():
-            return [round(week["median"].iloc[0]), *week[NOWCAST].iloc[0]]
-    return [float(unit_of(series).rounded(np.array([latest]))[0]), *nothing]
+    for age, value in enumerate(recent[::-1]):
+        end = pd.Timestamp(origin) - pd.Timedelta(weeks=age)
+        if len(week := nowcasts[nowcasts["date"] == end]):
+            # A nowcast includes a backlog, against which every forecast would be a fall.
+            reports = screen_reports(table.loc[: pd.Timestamp(origin)], name, series)
+            if reports["left_out"][end - pd.Timedelta(days=WEEK - 1) : end].eq("").all():
+                return [round(week["median"].iloc[0]), end, *week[NOWCAST].iloc[0]]
+        if np.isfinite(value):
+            return [float(unit_of(series).rounded(np.array([value]))[0]), end, *nothing]
+    return [np.nan, pd.NaT, *nothing]

@@ -15,13 +15,15 @@ class Prediction:
 
     `latest` is the last known week's count, corrected for incomplete or irregular reporting. If
     the count that was `reported` for the last week differs from it, that is given too. If
-    `latest` is a nowcast, `completed` is its interval.
+    `latest` is a nowcast, `completed` is its interval. It has a `latest_date` if its week ends
+    before the origin.
     """
 
     outcome: Outcome
     date: pd.Timestamp
     value: Interval
     latest: float | None
+    latest_date: pd.Timestamp | None
     reported: float | None
     completed: Interval | None
     chance_of_rise: float | None
@@ -80,6 +82,7 @@ class Forecast(Section):
                 date=row["date"],
                 value=Interval.of(row),
                 latest=optional(row["latest"]),
+                latest_date=self._earlier_date(row),
                 reported=self._reported(row, outcomes[row["series"]].unit),
                 completed=self._completed(row),
                 chance_of_rise=optional(row["rising_percent"]),
@@ -88,6 +91,12 @@ class Forecast(Section):
             )
             for row in self.study.rows("forecast/chances", area=area)
         ]
+
+    def _earlier_date(self, forecast: Record) -> pd.Timestamp | None:
+        if pd.isna(forecast["latest_date"]):
+            return None
+        day = pd.Timestamp(forecast["latest_date"])
+        return day if day < pd.Timestamp(forecast["origin"]) else None
 
     def _completed(self, forecast: Record) -> Interval | None:
         if optional(forecast["latest_lower"]) is None:
