@@ -83,7 +83,8 @@ def test_what_would_be_a_slip_in_counts_is_left_alone(keys, kind):
     values[45], values[50:] = 900_000, 0
     assert (examined(values, dates=days, kind=kind)[1]["left_out"] != "").any()
     warnings, reports = examined(values, dates=days, kind=kind, **keys)
-    assert not warnings
+    # A concentration that is a thousand times its neighbours gets a warning, but is still fitted.
+    assert ["check its unit" in text for text in warnings] == [True] * ("unit" in keys)
     assert list(reports["value"][reports["left_out"] == ""]) == list(values)
 
 
@@ -120,3 +121,17 @@ def test_a_draft_names_an_evident_unit(tmp_path, column, cells, unit):
     assert re.findall(r" unit: (\w+)", draft) == ([unit] if unit else [])
     assert ("per: " in draft) == (column == "incidence")
     assert ("detection_limit: # REQUIRED" in draft) == (column == "copies")
+
+
+@pytest.mark.parametrize("row", [7, 15])
+def test_a_share_among_percentages_gets_a_warning(row):
+    values = 100 * SHARES
+    assert not examined(values, unit="percent")[0]
+    values[row] /= 100
+    (warning,) = examined(values, unit="percent")[0]
+    assert f"on {WEEKS[row].date()}, which differs from the values beside it" in warning
+
+
+def test_logarithms_below_a_limit_of_detection_get_a_warning():
+    (warning,) = examined(3 + SHARES, unit="concentration", detection_limit=500)[0]
+    assert "every value of 'cases' lies below the limit" in warning

@@ -140,3 +140,12 @@ observed: {cases: {kind: daily, model: cases}}
         seen.add(fingerprint())
     (tmp_path / "archive/2021-03-04.csv").unlink()
     assert len(seen | {fingerprint()}) == 4
+
+
+def test_an_old_snapshot_under_a_new_name_gets_a_warning(tmp_path):
+    files = {f"{day:%F}.csv": snapshot(day) for day in DAYS}
+    write(tmp_path, files)
+    assert not read_data(*study(tmp_path)).warnings["warning"].str.contains("old file").any()
+    write(tmp_path, {"2021-03-25.csv": snapshot(DAYS[10])})
+    warnings = read_data(*study(tmp_path)).warnings["warning"]
+    assert warnings.str.contains("only up to 2021-03-11, but an earlier one has it up to").any()

@@ -184,3 +184,14 @@ def test_a_small_share_can_rise_and_be_missed():
 )
 def test_numbers_are_written_in_their_unit(value, unit, reported, estimated):
     assert (formats.reported(value, unit), formats.estimated(value, unit)) == (reported, estimated)
+
+
+def test_positives_without_their_denominator_are_refused():
+    with pytest.raises(InputError, match="If they are positives"):
+        fit((2000 * RISING).round(), model="cases / (cases + k * N)")
+
+
+def test_a_share_among_the_infected_does_not_show_growth(percent):
+    ratio = fit(np.full(len(WEEKS), 0.4), unit="share", model="k * 1e5 * E / (E + I + 0.001)")
+    assert ratio.flags["reason"].str.contains("R and the growth rest on the priors").any()
+    assert not percent.flags["reason"].str.contains("the growth").any()

@@ -141,6 +141,7 @@ def test_a_senseless_forecast_of_an_unobserved_series_is_refused(result, setting
     [
         ({"beds": {"kind": "stock", "column": False}}, "needs the 'model' that it is estimated"),
         ({"beds": BEDS | {"weekday": True}}, "no effect of the weekday"),
+        ({"beds": BEDS | {"stay": None}}, "a running total that never falls"),
         ({"admitted": BEDS}, "at least one series"),
     ],
 )

@@ -20,7 +20,7 @@ SETTINGS = {
     "inputs": {},
     "introduction": None,
     "derived": {},
-    "forecast": {"trend_weight": 0, "weeks": 2},
+    "forecast": {"trend_weight": 0, "weeks": 2, "posterior": "sampled"},
     "estimate": {"unprompted_share": 0.5, "dates": "fixed"},
 }
 SERIES = "series label kind outcome leads can_repeat"
@@ -63,8 +63,8 @@ TABLES = {
 }
 # A table has these columns too, unless a test gives them.
 USUAL = {
-    "estimate/series": {"unit": "count", "shows_level": True},
-    "forecast/chances": {"latest_lower": None, "latest_date": None},
+    "estimate/series": {"unit": "count", "shows_level": True, "shows_growth": True},
+    "forecast/chances": {"latest_lower": None, "latest_date": None, "unit": "count"},
 }
 
 

@@ -340,3 +340,21 @@ def test_a_measure_that_no_count_precedes_is_named_apart(study_with, render_body
     text = render_body(study, FINDINGS)
     assert "They took effect on 10 March" in text
     assert "No count precedes Schools" in text
+
+
+@pytest.mark.parametrize(("start", "areas"), [(100, []), (150, ["Large"])])
+def test_an_approximation_that_starts_outside_the_fit_is_named(study_with, start, areas):
+    settings = {"forecast": {"posterior": "approximate"}}
+    day = study_with().last_day
+    study = study_with(
+        settings,
+        estimate__trajectories=[
+            "area series date median lower upper report_lower",
+            ("Large", "lost", day, 95, 80, 120, 60),
+        ],
+        forecast__scenario_curves=[
+            "area name series date median",
+            ("Large", "Baseline", "lost", day, start),
+        ],
+    )
+    assert Forecast(study).poorly_approximated == areas

@@ -9,7 +9,7 @@ from epiphase.analysis.influence import weigh_suspects
 from epiphase.analysis.misfits import measure_misfits
 from epiphase.analysis.model_warnings import backward_flows, model_warnings, negative_series
 from epiphase.analysis.share_bounds import excessive_shares
-from epiphase.analysis.units import shows_level
+from epiphase.analysis.units import shows_growth, shows_level
 from epiphase.base.names import ODD_DATA
 from epiphase.base.tables import Tables
 from epiphase.inference.fitted import Fitted
@@ -85,6 +85,9 @@ def diagnose(fitted: Fitted, summary: pd.DataFrame, other_warnings: Sequence[str
         f"the data contradict the prior of {', '.join(strained)}": bool(strained),
         "only shares or concentrations are fitted, so the number infected rests on the priors": (
             _lacks_level(fitted)
+        ),
+        "only shares among the infected are fitted, so R and the growth rest on the priors": (
+            not any(shows_growth(fitted.study, name) for name in fitted.posterior.series)
         ),
         "the attack rate's interval is very wide": attack["upper"] > WIDEST_RATIO * attack["lower"],
         "the solver's step is too long; raise estimate.steps_per_day": (

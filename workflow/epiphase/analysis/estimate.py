@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiphase.analysis.parameters import compare_with_priors
-from epiphase.analysis.units import curve_unit, outcome_of, rounded_band, shows_level
+from epiphase.analysis.units import curve_unit, outcome_of, rounded_band, shows_growth, shows_level
 from epiphase.analysis.unobserved import shown_label
 from epiphase.analysis.weekly import weekly_levels, weekly_reports
 from epiphase.base.arrays import Array
@@ -41,7 +41,7 @@ def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
     `leads` marks the count and the stock that headline results are given in.
     `can_repeat` marks infections that reinfection or births keep from being a share of the people.
     `shows_level` marks the fitted series that say how many are infected, and the infections if
-    a survey does.
+    a survey does. `shows_growth` marks those that say whether the epidemic grows.
     """
     rows: list[tuple[object, ...]] = [
         (INFECTIONS, "Infections", "total", "new_infections", False, None)
@@ -66,6 +66,7 @@ def describe_series(study: Study, preferred: Headlines) -> pd.DataFrame:
         can_repeat=can_repeat,
         unit=[curve_unit(study, name).name for name in table["curve"]],
         shows_level=table["series"].isin(levels),
+        shows_growth=[n in study.observed and shows_growth(study, n) for n in table["series"]],
     )
 
 

@@ -1,6 +1,7 @@
-"""Find the series whose `model` should give a share, but can exceed 1."""
+"""Find the series whose `model` should give a share but can exceed 1, or the other way round."""
 
 import numpy as np
+import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
@@ -14,6 +15,8 @@ from epiphase.observations.stages import ELAPSED_DAYS, Formula
 PROBE_PEOPLE, ABSURD_SHARE = 1000, 90
 # A fitted share may exceed a whole by this much through rounding, or a weekday's factor.
 HARMLESS_EXCESS = 0.01
+# An expression that stays within 1 for all these crowds cannot give more than so many events a day.
+CROWDS, ABSURD_COUNT = (1.0, 1e4, 1e8), 5
 
 
 def check_shares(study: Study, run: Run) -> None:
@@ -76,3 +79,30 @@ def _largest_probe(formula: Formula, run: Run) -> float:
     with np.errstate(all="ignore"):
         values = numeric((*names, *formula.parameters), [expression])(*probes, *parameters)[0]
     return float(np.where(np.isfinite(values), values, 0).max())
+
+
+def check_counts_are_no_shares(study: Study, run: Run, table: pd.DataFrame) -> None:
+    """Refuse counts whose expression is a share, as when `out_of` has been forgotten."""
+    for name, observed in study.observed.items():
+        reading = study.readings[name]
+        if not observed.is_count or reading.terms or len(reading.formulas) != 1:
+            continue
+        ((formula, reporting),) = reading.formulas
+        is_driven = any(each.name in run.epidemic.timeline.inputs for each in formula.parameters)
+        if is_driven or reporting.stay or not formula.arguments or observed.kind == "total":
+            continue
+        parameters = [run.course(each.name)[0, 0] for each in formula.parameters]
+        time = [1.0] * formula.expression.has(ELAPSED_DAYS)
+        function = numeric(formula.symbols, [formula.expression])
+        with np.errstate(all="ignore"):
+            most = max(
+                function(*np.full(len(formula.arguments), people), *parameters, *time)[0]
+                for people in CROWDS
+            )
+        largest = table.reindex(study.days, columns=[name])[name].max()
+        if 0 < most <= 1 and largest > ABSURD_COUNT * (observed.days or 1):
+            raise ConfigError(
+                ("observed", observed.entry(name)),
+                f"this counts up to {largest:,.0f} people, but {observed.model} gives a share. If "
+                "they are positives, name the number tested under 'out_of'.",
+            )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from epiphase.analysis.dating import check_days
 from epiphase.analysis.model_warnings import probe_state
-from epiphase.analysis.share_bounds import check_shares
+from epiphase.analysis.share_bounds import check_counts_are_no_shares, check_shares
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.base.origins import ConfigError
@@ -38,6 +38,7 @@ def try_centre(study: Study, table: pd.DataFrame, population: float, area: str) 
     trial.check_course()
     trial.check_epidemic()
     check_shares(study, trial.run)
+    check_counts_are_no_shares(study, trial.run, table)
     trial.check_enough_people()
     each = trial.run.ever_infected[0, -1] / population
     infected = (

@@ -45,6 +45,13 @@ def read_series(
         if "stay" in durations:
             raise ConfigError(("observed", entry, "stay"), _NEEDS_EVENTS) from None
         raise
+    is_total = set(reading.outputs) <= set(model.declaration.counters) and reading.outputs
+    if is_stock and is_total and not (observed.is_observed or "stay" in durations):
+        raise ConfigError(
+            ("observed", entry, "kind"),
+            f"as a stock, {observed.model} would be a running total that never falls. For "
+            "occupancy, give the length of 'stay'. For new events, use 'kind: weekly'.",
+        )
     delays = {}
     for key, given in durations.items():
         place = ("observed", entry, key)

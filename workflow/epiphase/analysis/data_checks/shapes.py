@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from epiphase.analysis.data_checks.running_totals import log_odds_of_a_total
 from epiphase.analysis.data_checks.smoothness import SMOOTH, is_jagged, is_smooth, roughness
 from epiphase.analysis.data_checks.subject import Subject
-from epiphase.analysis.data_checks.units import check_units
+from epiphase.analysis.data_checks.units import check_measurements, check_units
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.reports import bad_falls, read_reports
 from epiphase.settings.priors import WEEK
@@ -28,9 +28,10 @@ CROWDED_EVENTS_PER_PERSON, CROWDED_DAYS = 3, 91
 
 
 def check_shape(subject: Subject) -> Iterator[str]:
-    """Yield the warnings about a series of counts. These tests all rest on how counts vary."""
+    """Yield the warnings about a series. Most of these tests rest on how counts vary."""
     observed, name = subject.observed, subject.name
     if not observed.is_count:
+        yield from check_measurements(subject)
         return
     treatment = "That fall is left out of the fit as a bad row"
     if observed.errors_on == "totals":

@@ -23,6 +23,8 @@ NAMES_A_CONCENTRATION = re.compile(
     r"concentration|konzentration|viral.?load|virus.?last|copies|(?<![a-z])gc(?![a-z])", re.I
 )
 FEWEST_FRACTIONS = 3
+# A share that is typed among percentages is off by 100, which sampling or growth hardly ever gives.
+ODD_FACTOR = 30
 
 
 def names_a_share(names: str) -> bool:
@@ -137,3 +139,24 @@ def _is_mean_of_counts(values: pd.Series, series: Series) -> bool:
     return series.kind == "rolling_mean" and bool(
         ((sums - sums.round()).abs() < 0.0051 * days).all()
     )
+
+
+def check_measurements(subject: Subject) -> Iterator[str]:
+    """Warn of shares or concentrations of which one, or all, may be in another unit."""
+    observed, name = subject.observed, subject.name
+    values = subject.exact.loc[subject.since : subject.known.index[-1]]
+    if observed.detection_limit and values.empty and len(subject.values):
+        yield (
+            f"every value of '{name}' lies below the limit of detection. Check that the limit is "
+            "in the column's unit, and that the column holds no logarithms"
+        )
+    if observed.out_of or len(logs := np.log(values[values > 0])) < FEWEST_FRACTIONS:
+        return
+    # The first and the last value have one neighbour, which stands for both.
+    before, after = logs.shift(1).fillna(logs.iloc[1]), logs.shift(-1).fillna(logs.iloc[-2])
+    rises, falls = np.minimum(logs - before, logs - after), np.minimum(before - logs, after - logs)
+    for day in logs.index[np.maximum(rises, falls) > np.log(ODD_FACTOR)]:
+        yield (
+            f"'{name}' is {values[day]:.3g} on {day.date()}, which differs from the values beside "
+            f"it by more than a factor of {ODD_FACTOR}. It is fitted as it is, so check its unit"
+        )

@@ -178,7 +178,7 @@ def _fit(results: Results, area: str) -> Figure:
             look: dict[str, Any] = {"markersize": 3, "zorder": 3, "color": BLACK, "label": area}
             axes.plot(exact["date"], exact["reported"], ".", **look)
             if len(inexact):
-                look |= {"color": VERMILION, "label": "Incomplete or suppressed"}
+                look |= {"color": VERMILION, "label": "Not known exactly"}
                 axes.plot(inexact["date"], inexact["reported"], "o", fillstyle="none", **look)
                 draw_completed(axes, results, rows)
         _band(axes, rows, "Model, with 95 % credible interval")

@@ -10,7 +10,7 @@ from epiphase.analysis.figures.labels import titles
 from epiphase.analysis.figures.nowcast import draw_completed
 from epiphase.base.names import file_name
 from epiphase.base.tables import Results
-from epiphase.base.units import UNITS
+from epiphase.base.units import CONCENTRATION, UNITS
 from epiphase.report.style import (
     BAND,
     BLACK,
@@ -58,6 +58,9 @@ def _fans(results: Results, area: str, *, narrow: bool = False) -> Figure:
         if is_unobserved:
             last = course.iloc[-1]
             ends.loc[origin] = [last["median" if "quartile" in end else end] for end in ends]
+        elif rows["unit"].iloc[0] == CONCENTRATION.name:
+            # Below a limit of detection, `latest` is that limit, which the dot lies under.
+            ends.loc[origin] = course["reported"].ffill().iloc[-1]
         ends = ends.sort_index()
         for label, (suffix, alpha) in FANS.items():
             band = ends.index, ends[f"lower{suffix}"], ends[f"upper{suffix}"]
@@ -91,7 +94,7 @@ def _reports(axes: Axes, course: pd.DataFrame) -> None:
     exact, inexact = (course[course["is_inexact"].eq(side)] for side in (False, True))
     axes.plot(exact["date"], exact["reported"], ".", color=BLACK, label=course["area"].iloc[0])
     if len(inexact):
-        label = "Incomplete or suppressed"
+        label = "Not known exactly"
         axes.plot(
             inexact["date"], inexact["reported"], "o", color=VERMILION, mfc="none", label=label
         )

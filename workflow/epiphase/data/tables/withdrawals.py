@@ -3,6 +3,7 @@
 import datetime
 import math
 from bisect import bisect_right
+from typing import Any
 
 from epiphase.base.names import area_key
 from epiphase.data.tables.layouts import Arranged
@@ -44,13 +45,18 @@ def with_withdrawals(
 
 
 def _warn_if_behind(file: Arranged, column: str, values: dict[Key, Vintages]) -> None:
-    """Warn if the newest snapshot has nothing of a series, as after a change of its spelling."""
-    newest = file.grid.rows[-1][-1]
-    if values and not any(
-        day == newest and not math.isnan(count.value)
-        for vintages in values.values()
-        for day, count in vintages.items()
-    ):
+    """Warn if the newest snapshot ends sooner than an earlier one, or has nothing of a series."""
+    newest: Any = file.grid.rows[-1][-1]
+    lasts: dict[datetime.date, datetime.date] = {}
+    for (_, date), vintages in values.items():
+        for day in (day for day, count in vintages.items() if not math.isnan(count.value)):
+            lasts[day] = max(date, lasts.get(day, date))
+    if lasts and (last := max(lasts.values())) > (own := lasts.get(newest, last)):
+        file.grid.warn(
+            f"the newest snapshot, of {newest}, has '{column}' only up to {own}, but an earlier "
+            f"one has it up to {last}. Check that it is not an old file under a new name"
+        )
+    if values and newest not in lasts:
         file.grid.warn(
             f"the snapshot of {newest} has no value of '{column}' in the rows that are chosen. "
             "Check whether a heading or a label has changed"

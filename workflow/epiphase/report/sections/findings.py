@@ -128,12 +128,19 @@ class Findings(Section):
 
     @cached_property
     def predictions(self) -> list[Prediction]:
-        """The forecasts of the first few series for the furthest week."""
+        """The forecasts of a few series for the furthest week, first those with a capacity."""
         if not self.study.has_forecast:
             return []
         predictions = Forecast(self.study).predictions(self.study.lead)
         last = max((each.date for each in predictions), default=None)
-        return [each for each in predictions if each.date == last][:MOST_PREDICTIONS]
+        furthest = [each for each in predictions if each.date == last]
+        return sorted(furthest, key=lambda each: each.capacity is None)[:MOST_PREDICTIONS]
+
+    def fullest_week(self, series: str) -> Prediction:
+        """The last of the weeks in which a series is most likely to be over its capacity."""
+        weeks = Forecast(self.study).predictions(self.study.lead)
+        own = [each for each in weeks if each.outcome.series == series]
+        return max(own, key=lambda each: (each.chance_over_capacity or 0, each.date))
 
     @cached_property
     def measure_effects(self) -> MeasureEffects | None:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from epiphase.base.units import Unit
+from epiphase.base.units import CONCENTRATION, Unit
 from epiphase.report.study import Outcome, Section
 from epiphase.report.values import Interval, Record, optional
+from epiphase.settings.scenarios import BASELINE
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Prediction:
     `latest` is the last known week's count, corrected for incomplete or irregular reporting. If
     the count that was `reported` for the last week differs from it, that is given too. If
     `latest` is a nowcast, `completed` is its interval. It has a `latest_date` if its week ends
-    before the origin.
+    before the origin. If it `is_undetected`, it is the limit of detection.
     """
 
     outcome: Outcome
@@ -24,6 +25,7 @@ class Prediction:
     value: Interval
     latest: float | None
     latest_date: pd.Timestamp | None
+    is_undetected: bool
     reported: float | None
     completed: Interval | None
     chance_of_rise: float | None
@@ -74,6 +76,20 @@ class Forecast(Section):
     def has_scenarios(self) -> bool:
         return self.table("forecast/scenarios")["name"].nunique() > 1
 
+    @property
+    def poorly_approximated(self) -> list[str]:
+        """The areas whose forecast starts outside the sampled fit's interval of a series."""
+        if self.settings["forecast"]["posterior"] != "approximate":
+            return []
+        origin = pd.Timestamp(self.study.last_day)
+        fitted = self.table("estimate/trajectories", date=origin)
+        starts = self.table("forecast/scenario_curves", name=BASELINE, date=origin)
+        both = starts[["area", "series", "median"]].merge(
+            fitted[fitted["report_lower"].notna()], on=["area", "series"], suffixes=("_start", "")
+        )
+        is_within = both["median_start"].between(both["lower"], both["upper"])
+        return list(both["area"][~is_within].unique())
+
     def predictions(self, area: str) -> list[Prediction]:
         outcomes = {outcome.series: outcome for outcome in self.study.outcomes()}
         return [
@@ -83,6 +99,7 @@ class Forecast(Section):
                 value=Interval.of(row),
                 latest=optional(row["latest"]),
                 latest_date=self._earlier_date(row),
+                is_undetected=self._is_undetected(row),
                 reported=self._reported(row, outcomes[row["series"]].unit),
                 completed=self._completed(row),
                 chance_of_rise=optional(row["rising_percent"]),
@@ -97,6 +114,12 @@ class Forecast(Section):
             return None
         day = pd.Timestamp(forecast["latest_date"])
         return day if day < pd.Timestamp(forecast["origin"]) else None
+
+    def _is_undetected(self, forecast: Record) -> bool:
+        if forecast["unit"] != CONCENTRATION.name:
+            return False
+        rows = self.table("estimate/trajectories", area=forecast["area"], series=forecast["series"])
+        return bool(rows.dropna(subset="reported")["is_inexact"].eq(True).tail(1).any())
 
     def _completed(self, forecast: Record) -> Interval | None:
         if optional(forecast["latest_lower"]) is None:

@@ -63,6 +63,11 @@ class Derived:
 
 class Growth(Section):
     @property
+    def is_shown(self) -> bool:
+        """Whether any fitted series tells a growing epidemic from a shrinking one."""
+        return bool(self.table("estimate/series")["shows_growth"].any())
+
+    @property
     def rows(self) -> list[Heading]:
         return [_heading(row) for row in self.study.rows("estimate/growth", moment="latest")]
 
