@@ -87,7 +87,7 @@ observed:
   deaths: {kind: daily, model: D, lag: {mean_days: 7, sd_days: 3}}
   ward: {kind: stock, model: H, lag: [0.95, 0.05]}
   beds: {kind: stock, model: admissions, column: false, stay: {mean_days: 7, sd_days: 3}}
-  icu: {kind: stock, model: admissions, stay: [0.05, 0.95]}
+  icu: {kind: stock, model: admissions, stay: [0.5, 0.45, 0.05]}
   isolated: {kind: stock, model: cases, stay: 7}
 forecast: {series: [cases, deaths], capacities: {cases: 100}, hub: {targets: {cases: inc case}}}
 backtest: {first: 2021-03-20, last: 2021-04-10, series: [cases, deaths]}

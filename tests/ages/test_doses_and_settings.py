@@ -23,6 +23,7 @@ from epiphase.papers.doses.settings import Settings
 from epiphase.parameters.doses import Rollout
 from epiphase.settings.ages import ByAge
 from epiphase.settings.phases import Phase
+from epiphase.settings.priors import InitialValue
 from projected import counterfactual_run, values_ahead
 from studies import assemble
 from support import ROOT, finite_differences
@@ -80,7 +81,10 @@ def test_the_chapter_s_model_follows_equations_that_are_written_by_hand():
     prior = type(study.priors.parameters["r"])
     fixed = {name: prior(value=value) for name, value in values.items()}
     fixed["r"] = prior(lognormal=(np.log(settings.r), 1))
-    changes = {"parameters": study.priors.parameters | fixed, "initial": {"E": prior(value=1000)}}
+    changes = {
+        "parameters": study.priors.parameters | fixed,
+        "initial": {"E": InitialValue(value=1000)},
+    }
     study = replace(study, priors=study.priors.model_copy(update=changes))
     given = truth.doses_by(settings, days, [2, 1, 0])
     table = pd.DataFrame(np.diff(given).T, study.days, study.dose_series)

@@ -142,7 +142,7 @@ def test_a_study_without_phases_follows_its_inputs(tmp_path):
     np.testing.assert_allclose(results.table("estimate/reproduction")["median"], truth, rtol=0.1)
     assert results.table("estimate/flags").empty
     html = (tmp_path / "report/index.html").read_text(encoding="utf-8")
-    assert re.search(r'<figure id="([^"]*)', html)[1].startswith("figure-estimate-reproduction")
+    assert re.search(r'<figure id="figure-([^"]*)', html)[1].startswith("estimate-reproduction")
     assert name not in html
 
 

@@ -191,6 +191,7 @@ def test_positives_without_their_denominator_are_refused():
         fit((2000 * RISING).round(), model="cases / (cases + k * N)")
 
 
+@pytest.mark.slow
 def test_a_share_among_the_infected_does_not_show_growth(percent):
     ratio = fit(np.full(len(WEEKS), 0.4), unit="share", model="k * 1e5 * E / (E + I + 0.001)")
     assert ratio.flags["reason"].str.contains("R and the growth rest on the priors").any()

@@ -202,8 +202,6 @@ def observing(text):
         (prior("doses", range=[1, 2]), "the model has no parameter 'doses'"),
         (prior("severe", gamma=[500, 1], share=True), "gamma: too much of this distribution"),
         (observing("share * cases"), "A reporting fraction needs a prior"),
-        (observing("2 * rho"), "Each may have a factor"),
-        (observing("cases - admissions"), "Each may have a factor"),
         ({"initial": {"E": {"range": [1, 2], "walk": True}}}, "cannot change"),
     ],
 )

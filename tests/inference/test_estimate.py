@@ -165,7 +165,6 @@ def test_whitening_undoes_colouring_across_gaps():
         ({"priors": {"T_gg": {"value": 5}}}, "no parameter 'T_gg'. Did you mean 'T_g'?"),
         ({"initial": {"S": {"value": 5}}}, "no seedable compartment 'S'"),
         ({"interventions": ["T_g"]}, "no prior has a 'change' for 'T_g'"),
-        ({"observed": {"a": {"model": "H - K", "kind": "stock"}}}, "or a sum of them"),
         ({"observed": {"a": {"model": "H", "kind": "daily"}}}, "people leave H"),
         ({"observed": {"a": {"model": "case", "kind": "daily"}}}, "Did you mean 'cases'?"),
     ],

@@ -12,7 +12,7 @@ import pandas as pd
 
 from epiphase.base.arrays import Array
 from epiphase.data.surveillance.columns import SHARE, SHARE_CV, beside
-from epiphase.data.surveillance.delay_model import predict_log_shares
+from epiphase.data.surveillance.delay_model import FEWEST_VINTAGES, predict_log_shares
 from epiphase.data.surveillance.reports import days_covered
 from epiphase.data.surveillance.vintages import LONGEST_DELAY_DAYS as LONGEST_DELAY_DAYS
 from epiphase.data.surveillance.vintages import Triangle
@@ -50,9 +50,11 @@ def estimate_shares(vintages: pd.DataFrame, series: Series) -> pd.DataFrame | No
 
     The result is None if there are too few vintages or events.
     """
-    if vintages.empty or not (
-        predicted := predict_log_shares(triangle := Triangle.of(vintages, series))
-    ):
+    # Two vintages cannot tell a delay from a one-off revision, however far apart they lie.
+    if vintages.empty or len(vintages) < FEWEST_VINTAGES:
+        return None
+    triangle = Triangle.of(vintages, series)
+    if not (predicted := predict_log_shares(triangle)):
         return None
     log_shares, covariance = predicted
     sds = np.sqrt(covariance.diagonal())
