@@ -1,60 +1,132 @@
-"""Time whole runs: `python workflow/benchmarks/whole_run.py default ages scaling decade`.
+"""Time whole runs, each from nothing and in a scratch folder.
 
-Each works in a scratch folder. The default run takes its data from data/downloads, so run `make`
-first. That by age takes Belgium's files from the example's mirror.
+    python workflow/benchmarks/whole_run.py default walk decade --code 2464e7a checkout
+
+Italy's data come from data/downloads, so run `make` first. Belgium's come from its mirror.
 """
 
+import argparse
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import yaml
 
-import epiphase
 from epiphase.base.ages import bands_from
+from simulated_studies import PEOPLE, ROOT, weekly_admissions, write_one_wave, write_yearly_waves
 
-ROOT = Path(__file__).parents[2]
-START = "2020-03-01"
-SIZES = [(2, 90), (20, 90), (2, 900)]
-
-
-def timed(label: str, folder: Path, snakefile: Path) -> None:
-    command = [sys.executable, "-m", "snakemake", "--cores", "4", "--snakefile", str(snakefile)]
-    began = time.perf_counter()
-    with (folder / "terminal.log").open("w") as log:
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        # Its peak is that of the largest process that it has waited for.
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit((folder / "terminal.log").read_text())
-    seconds = time.perf_counter() - began
-    print(f"{label}: {seconds:.1f} s, largest process {usage.ru_maxrss / 1024:.0f} MB", flush=True)
+CHECKOUT = "checkout"
+OFFLINE = {"offline": True, "mirrors": [str(ROOT / "data/downloads")]}
 
 
-def default(folder: Path) -> None:
-    for name in ("config", "data", "report/templates", "workflow"):
-        shutil.copytree(ROOT / name, folder / name)
-    snakefile = Path(shutil.copy(ROOT / "Snakefile", folder))
-    (folder / "config.yaml").write_text("offline: true\n")
-    timed("cold", folder, snakefile)
-    timed("nothing to do", folder, snakefile)
-    caption = folder / "report/templates/analysis/data.html"
-    caption.write_text(
-        caption.read_text("utf-8").replace("The measures,", "All measures,"), "utf-8"
-    )
-    timed("a changed caption", folder, snakefile)
+@dataclass(frozen=True)
+class Code:
+    """A copy of the project, as it is in the checkout or was at a commit."""
+
+    name: str
+    root: Path
+
+    @classmethod
+    def copied(cls, name: str, root: Path) -> "Code":
+        root.mkdir(parents=True)
+        if name == CHECKOUT:
+            for part in ("config", "data", "report/templates", "workflow"):
+                shutil.copytree(ROOT / part, root / part)
+            shutil.copy(ROOT / "Snakefile", root)
+        else:
+            archive = subprocess.check_output(["git", "archive", name], cwd=ROOT)
+            subprocess.run(["tar", "-x"], input=archive, cwd=root, check=True)
+        # An installed package is compiled too.
+        subprocess.run([sys.executable, "-m", "compileall", "-q", root / "workflow"], check=True)
+        return cls(name, root)
+
+    def example(self, name: str) -> dict[str, Any]:
+        path = self.root / "config/studies" / name / "config.yaml"
+        return dict(yaml.safe_load(path.read_text("utf-8")))
+
+    def time_run(self, label: str, folder: Path) -> None:
+        """Run the study in a folder, and print what that cost and how well its fits converged."""
+        snakemake = [sys.executable, "-m", "snakemake", "--snakefile", self.root / "Snakefile"]
+        began = time.perf_counter()
+        with (folder / "terminal.log").open("w") as log:
+            process = subprocess.Popen(
+                [*snakemake, "--cores", "4"], cwd=folder, stdout=log, stderr=log
+            )
+            # The usage covers all the processes that have been waited for.
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        if status:
+            sys.exit((folder / "terminal.log").read_text())
+        checks = pd.read_csv(folder / "results/estimate/convergence.csv")
+        print(
+            f"{self.name}, {label}: {seconds:.1f} s, "
+            f"{usage.ru_utime + usage.ru_stime:.0f} processor seconds, "
+            f"largest process {usage.ru_maxrss / 1024:.0f} MB, "
+            f"report {(folder / 'report/index.html').stat().st_size / 1e6:.1f} MB, "
+            f"largest R-hat {checks['r_hat'].max():.4f}, "
+            f"fewest effective draws {checks[['ess_bulk', 'ess_tail']].to_numpy().min():.0f}",
+            flush=True,
+        )
 
 
-def ages(folder: Path) -> None:
+def default(code: Code, folder: Path) -> None:
+    _write_config(folder, OFFLINE)
+    code.time_run("the default", folder)
+
+
+def reruns(code: Code, folder: Path) -> None:
+    default(code, folder)
+    code.time_run("nothing to do", folder)
+    caption = code.root / "report/templates/page.html"
+    caption.write_text(caption.read_text("utf-8") + "\n", "utf-8")
+    code.time_run("a changed template", folder)
+
+
+def walk(code: Code, folder: Path) -> None:
+    _write_config(folder, code.example("italy-walk") | OFFLINE)
+    code.time_run("italy-walk", folder)
+
+
+def year(code: Code, folder: Path) -> None:
+    write_yearly_waves(folder, 365)
+    code.time_run("one simulated year", folder)
+
+
+def decade(code: Code, folder: Path) -> None:
+    write_yearly_waves(folder, 3650)
+    code.time_run("ten simulated years", folder)
+
+
+def weekly(code: Code, folder: Path) -> None:
+    """A study as `epiphase init` drafts it for influenza, and then its run a week later."""
+    counts, study = weekly_admissions(156), folder / "study"
+    counts[:-1].to_csv(folder / "counts.csv", index=False)
+    options = ["--disease", "influenza", "--population", str(PEOPLE // 10)]
+    draft = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", "counts.csv"]
+    subprocess.run([*draft, *options], cwd=folder, check=True, capture_output=True)
+    code.time_run("the first week", study)
+    counts.to_csv(study / "counts.csv", index=False)
+    code.time_run("the next week", study)
+
+
+def areas(code: Code, folder: Path) -> None:
+    for count in (20, 200):
+        (study := folder / str(count)).mkdir()
+        write_one_wave(study, count, 90)
+        code.time_run(f"{count} simulated areas", study)
+
+
+def ages(code: Code, folder: Path) -> None:
     """Belgium as it is, and in five-year groups that each have the priors of the wider one."""
-    config = yaml.safe_load((ROOT / "config/studies/belgium/config.yaml").read_text("utf-8"))
+    config = code.example("belgium")
     config["mirrors"] = [str(ROOT / mirror) for mirror in config["mirrors"]]
     wide = bands_from(config["ages"]["groups"])
     for groups in (wide, bands_from(range(0, 80, 5))):
@@ -63,75 +135,30 @@ def ages(folder: Path) -> None:
             stem, _, suffix = name.rpartition("_")
             parts = [g for band in wide for g in groups if band.name == suffix and band.holds(g)]
             priors |= dict.fromkeys([f"{stem}_{part.name}" for part in parts] or [name], prior)
-        study = folder / str(len(groups))
-        study.mkdir()
+        (study := folder / str(len(groups))).mkdir()
         changes = {"priors": priors, "ages": {"groups": [band.first for band in groups]}}
-        (study / "config.yaml").write_text(yaml.safe_dump(config | changes), "utf-8")
-        timed(f"{len(groups)} age groups", study, ROOT / "Snakefile")
+        _write_config(study, config | changes)
+        code.time_run(f"{len(groups)} age groups", study)
 
 
-def scaling(folder: Path) -> None:
-    for areas, days in SIZES:
-        study = folder / f"{areas}-{days}"
-        study.mkdir()
-        _write_study(study, [f"Simulated {number}" for number in range(areas)], days)
-        timed(f"{areas} areas, {days} days", study, ROOT / "Snakefile")
+def _write_config(folder: Path, config: dict[str, Any]) -> None:
+    (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False), "utf-8")
 
 
-def decade(folder: Path) -> None:
-    """Ten years of yearly waves in four series, without phases, so that R walks by the week."""
-    model, people, days = epiphase.load_model("covid"), 50_000_000, 3650
-    seasonal = model.with_definitions(r="(1 + 0.12 * cos(2 * pi * t / 365)) * N / S")
-    rates = {name: value for name, value in _central_rates().items() if name != "r"}
-    course = epiphase.simulate(seasonal, rates, {"S": people, "E": 2000}, range(-22, days))[22:]
-    _write(folder, course, ["Simulated"], people, {})
-    timed("ten years", folder, ROOT / "Snakefile")
-    print((folder / "results/estimate/sampler.csv").read_text(), end="")
-
-
-def _central_rates() -> dict[str, float]:
-    priors = yaml.safe_load((ROOT / "config/priors/covid.yaml").read_text("utf-8"))["priors"]
-    return {name: np.sqrt(np.prod(prior["range"])) for name, prior in priors.items()}
-
-
-def _write_study(folder: Path, areas: list[str], days: int) -> None:
-    """One wave of the default model, which rises for a third of the days and then falls."""
-    model, rates = epiphase.load_model("covid"), _central_rates()
-    turn, people = days // 3, 50_000_000
-    start = {"S": people, "E": 2000}
-    rise = epiphase.simulate(model, rates | {"r": 1 + 25 / turn}, start, range(-22, turn))
-    fall = epiphase.simulate(
-        model, rates | {"r": 1 - 8 / turn}, rise.iloc[-1][1:], range(turn - 1, days)
-    )
-    dates = pd.date_range(START, periods=days).strftime("%Y-%m-%d")
-    spans = [(dates[0], dates[turn - 1]), (dates[turn], dates[-1])]
-    phases = [{"name": "Phase", "start": first, "end": last} for first, last in spans]
-    _write(folder, pd.concat([rise[22:], fall[1:]]), areas, people, {"phases": phases})
-
-
-def _write(
-    folder: Path, course: pd.DataFrame, areas: list[str], people: int, further: dict[str, Any]
-) -> None:
-    random, dates = np.random.default_rng(0), pd.date_range(START, periods=len(course))
-    pd.concat(
-        pd.DataFrame(
-            {"area": area, "date": dates, **{n: random.poisson(course[n]) for n in "IHK"}}
-        ).assign(D=random.poisson(np.diff(course["D"], prepend=0)).cumsum())
-        for area in areas
-    ).to_csv(folder / "counts.csv", index=False)
-    config = {
-        "data": {
-            "files": [{"path": "counts.csv", "area": "area"}],
-            "populations": dict.fromkeys(areas, people),
-        },
-        "observed": {n: {"model": n, "kind": "total" if n == "D" else "stock"} for n in "IHKD"},
-        "estimate": {"steps_per_day": 1},
-    }
-    (folder / "config.yaml").write_text(yaml.safe_dump(config | further))
-
+RUNS: dict[str, Callable[[Code, Path], None]] = {
+    run.__name__: run for run in (default, reruns, walk, year, decade, weekly, areas, ages)
+}
 
 if __name__ == "__main__":
-    for choice in sys.argv[1:] or ["default", "scaling"]:
-        with tempfile.TemporaryDirectory() as scratch:
-            runs = {"default": default, "ages": ages, "scaling": scaling, "decade": decade}
-            runs[choice](Path(scratch))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="+", choices=RUNS)
+    parser.add_argument("--code", nargs="+", default=[CHECKOUT], help="commits, or 'checkout'")
+    parser.add_argument("--keep", type=Path, help="work in this new folder, and leave it")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        base = (arguments.keep or Path(scratch)).absolute()
+        copies = [Code.copied(name, base / name / "code") for name in arguments.code]
+        for run in arguments.runs:
+            for copy in copies:
+                (base / copy.name / run).mkdir()
+                RUNS[run](copy, base / copy.name / run)

@@ -22,6 +22,7 @@ from epiphase.base.storage import blames_the_disk, require_writable, writing_to
 from epiphase.pipeline import records
 from epiphase.pipeline.failures import STEPS, Failure, Failures, read_cause
 from epiphase.pipeline.fingerprints import require_unchanged
+from epiphase.pipeline.job_client import forking_jobs
 from epiphase.pipeline.lock import exclusive_run, forget_owner
 from epiphase.pipeline.staleness import find_stale, is_up_to_date
 from epiphase.pipeline.stopping import Stop, stoppable, survive_lost_output
@@ -68,7 +69,8 @@ def supervise(workflow: Any, study: StudyRules) -> None:
                 run.trust_only_records()
                 run.execute()
             else:
-                run.make_results()
+                with forking_jobs():
+                    run.make_results()
 
     def supervised_unlock() -> None:
         forget_owner()
