@@ -56,7 +56,7 @@ class Portable:
                 "use t."
             )
         self.design = sparse.csr_array(courses.design).toarray()
-        for walk in courses.walks.values():
+        for walk in courses.summed_walks:
             self.design[:, walk] = self.design[:, walk][:, ::-1].cumsum(axis=1)[:, ::-1]
         self.is_share = np.arange(len(self.design)) >= courses.shares.start
         self.known = courses.known[:, 0]

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from epiphase.analysis.estimate import describe_series
@@ -11,7 +12,7 @@ from epiphase.base.tables import select
 from epiphase.inference.derived import DerivedQuantities
 from epiphase.inference.epidemic import Run
 from epiphase.inference.fitted import Fitted
-from epiphase.inference.quantities import daily_reproduction, summarise
+from epiphase.inference.quantities import reproduction_on, summarise
 from epiphase.inference.study import Study
 from epiphase.projection.counterfactuals import outcomes_without
 from epiphase.settings.model_notes import Headlines
@@ -64,5 +65,4 @@ def lockdown_days(study: Study) -> range:
 
 def mean_reproduction(days: range, run: Run) -> Array:
     """The mean of R over some days of a run, by [draw]."""
-    first = run.epidemic.timeline.first_day
-    return daily_reproduction(run)[:, days.start - first : days.stop - first].mean(axis=1)
+    return reproduction_on(np.array(days), run).mean(axis=1)

@@ -28,6 +28,7 @@ from epiphase.parameters.marginals import Marginals
 from epiphase.parameters.unknowns import Timeline, indices, list_unknowns
 from epiphase.settings.priors import Priors
 from epiphase.solvers.kernel import Grid
+from epiphase.solvers.machine_code import LANES
 
 # States that are in memory at once, over the days and draws of a batch.
 BATCH_ENTRIES = 500_000
@@ -162,6 +163,15 @@ class Epidemic:
         states = self.unseeded[:, None] + self.seeds @ np.exp(course.values[self.seeded])
         return states + self.computed.states(course) if self.computed else states
 
+    def pull_to_values(self, course: Course, by_start: Array, by_parameters: Array) -> Array:
+        """Turn a number's derivatives by the solver's start and parameters into those by values."""
+        by_seeded = self.seeds.T @ by_start * np.exp(course.values[self.seeded])
+        if self.computed:
+            by_seeded += self.computed.pull(course, by_start, by_parameters)
+        by_values = course.pull(by_parameters)
+        by_values[self.seeded] = by_seeded
+        return by_values
+
     def check_computed_start(self, area: str) -> None:
         """Refuse expressions that give no possible start at the priors' centre."""
         if not self.computed:
@@ -217,7 +227,8 @@ class Epidemic:
         return self.collect(lambda run: {"": read(run)}, draws)[""]
 
     def batches(self, draws: Array, entries: int = BATCH_ENTRIES) -> list[Array]:
-        size = max(entries // (self.timeline.days * len(self.model.states)), 1)
+        """The solver takes its draws in blocks, and a batch holds whole ones."""
+        size = LANES * max(entries // (self.timeline.days * len(self.model.states) * LANES), 1)
         return [draws[first : first + size] for first in range(0, len(draws), size)]
 
 
@@ -333,12 +344,15 @@ class Run:
 
     def overdrawn(self) -> list[str]:
         """Say which compartment goes well below zero and when, for each draw in which one does."""
+        if self.states.min() >= 0:
+            return []
         model, faults = self.epidemic.model, []
         compartments, is_later = (
             model.compartments,
             ~np.isin(model.compartments, model.members(model.first)),
         )
-        people = self.outputs[..., : len(compartments)]
+        suspects = replace(self, states=self.states[(self.states < 0).any(axis=(1, 2))])
+        people = suspects.outputs[..., : len(compartments)]
         for run in people[(people < 0).any(axis=(1, 2))]:
             most = np.fmax.accumulate(run[:, is_later].max(axis=1))[:, None]
             own_most = np.fmax.accumulate(run)

@@ -196,6 +196,16 @@ class Conditional:
         expected, derivatives = self.posterior.forward_mode.differentiate(point, free)
         return self.residuals_of(point, expected, derivatives, free, last_day)
 
+    def slopes(self, expected: Array, of_expected: Array, of_point: Array) -> Array:
+        """What columns of small changes in the expected counts and the point do to the terms."""
+        parts = [
+            residuals(expected[rows], of_expected[rows])[1] for residuals, rows, _ in self._parts
+        ]
+        parts.append(self._weights[:, None] * of_point)
+        if borrowed := self.posterior.borrowed:
+            parts.append(borrowed.whitening @ of_point[borrowed.indices])
+        return np.concatenate(parts)
+
     def residuals_of(
         self,
         point: Array,

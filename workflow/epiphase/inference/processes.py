@@ -17,8 +17,8 @@ from epiphase.model.chance import TRANSMISSION_NOISE, with_transmission_noise
 from epiphase.model.introduction import leaping_from_introduction, waiting_for_introduction
 from epiphase.model.system import Model
 from epiphase.parameters.unknowns import PATH, Timeline, Unknown, chance_unknowns
-from epiphase.solvers.kernel import Grid, integrate_each
 from epiphase.solvers.leaping import Paths, whole_people
+from epiphase.solvers.many_runs import solve_days
 
 if TYPE_CHECKING:
     from epiphase.inference.epidemic import Epidemic, Layout
@@ -77,11 +77,9 @@ class DifferentialEquations(Process):
     def solve(
         self, layout: "Layout", starts: Array, parameter_values: Array, days: Array, halvings: int
     ) -> Array:
-        epidemic, rows = layout.epidemic, layout.grid.rows[days]
-        step = 1 / (epidemic.steps_per_day * 2**halvings)
-        grid = Grid.of(np.append(days, days[-1] + 1), step, rows - rows[0])
-        parameters = parameter_values.T[:, layout.indices[rows[0] : rows[-1] + 1]]
-        return integrate_each(epidemic.solved_model, grid, starts, parameters)
+        epidemic, entries = layout.epidemic, layout.solver_indices[days]
+        steps = epidemic.steps_per_day * 2**halvings
+        return solve_days(epidemic.solved_model, starts, parameter_values, entries, days[0], steps)
 
 
 class _MeanLeaps(Process):

@@ -86,7 +86,11 @@ def daily_reproduction(run: Run) -> Array:
     It is by [draw, day], from the study's first day.
     """
     timeline = run.epidemic.timeline
-    days = np.arange(timeline.first_day, timeline.days)
+    return reproduction_on(np.arange(timeline.first_day, timeline.days), run)
+
+
+def reproduction_on(days: Array, run: Run) -> Array:
+    """`daily_reproduction` on some days of a run alone."""
     return effective_number(run.epidemic.model, run.states[:, days], run.parameters(days), days)
 
 

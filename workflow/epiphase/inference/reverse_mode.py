@@ -4,17 +4,14 @@ A position holds a point's unknowns and then its standard scales, by [coordinate
 are computed at once, at a cost that is linear in the days.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.inference.posterior import Posterior
 from epiphase.observations.likelihoods.interface import ChainArrays
-from epiphase.observations.stages import Point
-from epiphase.parameters.courses import Course
+from epiphase.observations.stages import Recording
 from epiphase.solvers.adjoint import Adjoint
-from epiphase.solvers.routines import Compiled, Kind, Routine
+from epiphase.solvers.tape import Node, Tape
 
 
 class Potential:
@@ -31,11 +28,12 @@ class Potential:
             epidemic.steps_per_day,
             chains,
         )
-        self._states = solver.states.reshape(-1, chains)
-        self._by_states = solver.by_states.reshape(-1, chains)
-        self._expected, self._by_expected = (
-            aligned_zeros(reader.matrix.shape[0], chains) for _ in range(2)
+        states = Node(solver.states.reshape(-1, chains), solver.by_states.reshape(-1, chains))
+        self._tape = Tape(chains)
+        counts = reader.record(
+            Recording(self._tape, states, Node(solver.parameters, solver.by_parameters))
         )
+        self._expected, self._by_expected = counts.values, counts.by_values
         self._log_scales, self._by_log_scales = (
             aligned_zeros(len(posterior.scale_priors), chains) for _ in range(2)
         )
@@ -60,16 +58,6 @@ class Potential:
                 posterior.parts(), own_scales, strict=False
             )
         ]
-        entries = reader.matrix.tocoo()
-        counts, states = (indices.astype(np.int64) for indices in entries.coords)
-        product, shared = _sparse_product(chains), {"entries": entries.nnz, "weights": entries.data}
-        self._read = product.bind(
-            shared | {"rows": counts, "columns": states, "of": self._states, "to": self._expected}
-        )
-        self._read_back = product.bind(
-            shared
-            | {"rows": states, "columns": counts, "of": self._by_expected, "to": self._by_states}
-        )
 
     def gradient(self, position: Array) -> Array:
         posterior, epidemic, solver = self.posterior, self.posterior.epidemic, self._solver
@@ -86,10 +74,7 @@ class Potential:
             times = course.parameter_values[arrival.row]
             with_waiting = arrival.hide(solver.states, times)
 
-        self._expected.fill(0)
-        self._read()
-        solved = Point(self._states, course.parameter_values)
-        posterior.reader.add_stages(solved, self._expected)
+        self._tape.forward()
         if delays := posterior.delays:
             delays.apply(point, self._expected)
         for likelihood in self._likelihoods:
@@ -98,18 +83,16 @@ class Potential:
         if delays:
             by_delays = delays.pull(point, self._expected, self._by_expected)
 
-        self._by_states.fill(0)
+        solver.by_states.fill(0)
         solver.by_parameters.fill(0)
-        self._read_back()
-        by_solved = Point(self._by_states, solver.by_parameters)
-        posterior.reader.pull_stages(solved, self._by_expected, by_solved)
+        self._tape.backward()
         if arrival:
             solver.states[: len(with_waiting)] = with_waiting
             by_start, by_times = arrival.pull(solver.states[0], times, solver.by_states)
             solver.by_states[0] += by_start
             solver.by_parameters[arrival.row] += by_times
         solver.backward()
-        by_values = self._pull_to_values(course)
+        by_values = epidemic.pull_to_values(course, solver.by_states[0], solver.by_parameters)
 
         self._position, gradient = position, position.copy()
         if delays:
@@ -124,17 +107,6 @@ class Potential:
         gradient[posterior.size :] += self._by_log_scales * scale_slopes
         return gradient
 
-    def _pull_to_values(self, course: Course) -> Array:
-        """From the solver's derivatives by its start and its parameters, those by the values."""
-        epidemic, solver = self.posterior.epidemic, self._solver
-        seeded, by_start = epidemic.seeded, solver.by_states[0]
-        by_seeded = epidemic.seeds.T @ by_start * np.exp(course.values[seeded])
-        if epidemic.computed:
-            by_seeded += epidemic.computed.pull(course, by_start, solver.by_parameters)
-        by_values = course.pull(solver.by_parameters)
-        by_values[seeded] = by_seeded
-        return by_values
-
     def energy(self) -> Array:
         """The potential energy at the position of the last gradient, up to a constant."""
         posterior, terms = self.posterior, self._position**2 / 2
@@ -148,18 +120,3 @@ class Potential:
         # The prior is cut off where there are more first cases than people.
         left = self._solver.states[0, posterior.epidemic.model.first_states].min(axis=0)
         return np.where(left >= 0, energy, np.inf)
-
-
-@lru_cache(maxsize=16)
-def _sparse_product(chains: int) -> Compiled:
-    """Compile a routine that adds a sparse matrix times `of` to `to`.
-
-    SciPy's product would take longer to call than to compute.
-    """
-    kinds: dict[str, Kind] = {"entries": "count", "rows": "integers", "columns": "integers"}
-    kinds |= {"weights": "shared", "of": "lanes", "to": "lanes"}
-    routine = Routine(chains, kinds)
-    rows, columns, weights, of, to = map(routine.cells, ("rows", "columns", "weights", "of", "to"))
-    for entry in routine.range(0, routine.count("entries")):
-        to[rows[entry]] += weights[entry] * of[columns[entry]]
-    return routine.compile()

@@ -32,7 +32,7 @@ class Soundness:
         Approximated states need not add up, so the infections are held against the population only
         in a run that `is_solved_throughout`.
         """
-        if not np.isfinite(run.outputs).all() or (is_solved_throughout and run.infects_too_many):
+        if not np.isfinite(run.states).all() or (is_solved_throughout and run.infects_too_many):
             raise self._blow_up(run.epidemic.steps_per_day, is_solved_throughout)
         self._overdrawn += run.overdrawn()
         if len(self._overdrawn) > self._most:

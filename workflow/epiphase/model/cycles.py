@@ -138,9 +138,9 @@ class Cycles:
         numbers, is_self_sustained = map(np.column_stack, zip(*pairs, strict=True))
         infected = states[:, generation.infected].clip(min=0)
         people = self._masks & self._is_person[:, None]
-        by_source = new @ (infected[..., None] * self._masks).reshape(-1, len(self.members))
+        by_source = new @ (infected[..., None] * self._masks)
         # The infections by [row, cycle that they join, cycle that causes them].
-        caused = (people.T @ by_source.reshape(*infected.shape, -1)).clip(min=0)
+        caused = (people[generation.entries].T @ by_source).clip(min=0)
         infectors = caused.diagonal(0, 1, 2) / np.where(numbers > 0, numbers, np.inf)
         return Transmission(
             numbers, caused.sum(axis=2), infectors, infected @ people, is_self_sustained

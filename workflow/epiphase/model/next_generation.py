@@ -5,6 +5,7 @@ The notation is that of van den Driessche and Watmough (2002).
 
 import math
 from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,12 @@ from epiphase.model.system import Model
 
 # Entries of the matrices that are in memory at once.
 MOST_ENTRIES = 1_000_000
+# The entries of V that are not zero. Each has a value for every set of parameters.
+Moving = dict[tuple[int, int], Array]
 
 
 class NextGeneration:
-    """F and V are sparse, and for many sets of parameters they are the blocks of one matrix."""
+    """F and V of one model, for many sets of parameters at once."""
 
     def __init__(self, model: Model) -> None:
         states = [state for name in model.infected for state in model.stages[name]]
@@ -41,61 +44,79 @@ class NextGeneration:
         fluxes = [step.flux for step in involved]
         self.gradients = Gradients(model, fluxes, states, head_counts(model, fluxes))
 
-    def matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Any, Any]:
-        new, moving = [], []
+    def matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Array, Moving]:
+        """Return the rows of F that are not zero, by [set of parameters, entry, state], and V."""
+        new, moving = np.zeros((len(states), len(self.entries), len(self.infected))), Moving()
         with np.errstate(all="ignore"):
             gradients = self.gradients(time, states, parameters)
-        for (source, target), (columns, values) in zip(self.ends, gradients, strict=True):
-            if source is None:
-                new.append((target, columns, values))
-                continue
-            moving.append((source, columns, values))
-            if target is not None:
-                moving.append((target, columns, -values))
-        return self._block_diagonal(new, len(states)), self._block_diagonal(moving, len(states))
+            for (source, target), (columns, values) in zip(self.ends, gradients, strict=True):
+                if source is None:
+                    new[:, self.entries.index(target), columns] += values
+                    continue
+                for column, rates in zip(columns.tolist(), values.T, strict=True):
+                    moving[source, column] = moving.get((source, column), 0) + rates
+                    if target is not None:
+                        moving[target, column] = moving.get((target, column), 0) - rates
+        return new, moving
 
     def dense_matrices(self, states: Array, parameters: Array, time: Any) -> tuple[Array, Array]:
         """Return F and V by [set of parameters, state, state]."""
-        size = len(self.infected)
-        new, moving = (
-            (matrix @ np.tile(np.eye(size), (len(states), 1))).reshape(-1, size, size)
-            for matrix in self.matrices(states, parameters, time)
-        )
+        new, moving = np.zeros((2, len(states), len(self.infected), len(self.infected)))
+        new[:, self.entries], entries = self.matrices(states, parameters, time)
+        for (row, column), values in entries.items():
+            moving[:, row, column] = values
         return new, moving
 
-    def offspring(self, new: Any, moving: Any) -> Array:
+    def offspring(self, new: Array, moving: Moving) -> Array:
         """Return F V⁻¹ by [set of parameters, entry, entry], from the two `matrices`."""
-        count = new.shape[0] // len(self.infected)
-        if not (np.isfinite(new.data).all() and np.isfinite(moving.data).all()):
+        origin, size = self.model.origin, len(self.infected)
+        if not (np.isfinite(new).all() and np.isfinite(list(moving.values())).all()):
             raise InputError(
-                f"{self.model.origin}: R0 is undefined, as a rate is not a finite number. "
+                f"{origin}: R0 is undefined, as a rate is not a finite number. "
                 "Look for a missing value, or a division by a group with nobody in it."
             )
-        if (moving.diagonal() < 0).any():
-            raise InputError(f"{self.model.origin}: R0 is undefined, as an exit rate is negative.")
-        arrivals = np.tile(np.eye(len(self.infected))[:, self.entries], (count, 1))
+        exits = np.array([moving.get((each, each), np.zeros(len(new))) for each in range(size)])
+        if (exits < 0).any():
+            raise InputError(f"{origin}: R0 is undefined, as an exit rate is negative.")
         try:
-            sojourns = splu(moving, permc_spec="NATURAL").solve(arrivals)
+            return new @ _solve(moving, exits, np.eye(size)[:, self.entries])
         except RuntimeError:
-            message = "R0 is undefined, as an infection never ends."
-            raise InputError(f"{self.model.origin}: {message}") from None
-        offspring = (new @ sojourns).reshape(count, len(self.infected), len(self.entries))
-        return offspring[:, self.entries]
+            raise InputError(f"{origin}: R0 is undefined, as an infection never ends.") from None
 
     def batches(self, count: int) -> list[slice]:
         """Divide so many sets of parameters into batches whose matrices fit the memory."""
         size = max(MOST_ENTRIES // (len(self.infected) * (len(self.entries) + 1)), 1)
         return [slice(first, first + size) for first in range(0, count, size)]
 
-    def _block_diagonal(self, parts: list[tuple[Any, Array, Array]], blocks: int) -> Any:
-        size = blocks * len(self.infected)
-        if not parts:
-            return sparse.csc_array((size, size))
-        offsets = len(self.infected) * np.arange(blocks)[:, None]
-        rows = offsets + np.concatenate([np.full(len(columns), row) for row, columns, _ in parts])
-        columns = offsets + np.concatenate([columns for _, columns, _ in parts])
-        values = np.concatenate([values for _, _, values in parts], axis=-1)
-        return sparse.csc_array((values.ravel(), (rows.ravel(), columns.ravel())), (size, size))
+
+def _solve(moving: Moving, diagonal: Array, arrivals: Array) -> Array:
+    """Return V⁻¹ times the `arrivals` by [set of parameters, state, entry].
+
+    Raises:
+        RuntimeError: V is singular.
+    """
+    size, count = diagonal.shape
+    sources: dict[int, list[int]] = {state: [] for state in range(size)}
+    for row, column in moving:
+        sources[row] += [column] * (row != column)
+    try:
+        order = list(TopologicalSorter(sources).static_order())
+    except CycleError:
+        offsets = size * np.arange(count)
+        rows, columns = (np.add.outer(each, offsets).ravel() for each in np.transpose([*moving]))
+        values = np.ravel(list(moving.values()))
+        blocks = sparse.csc_array((values, (rows, columns)), (size * count, size * count))
+        solved = splu(blocks, permc_spec="NATURAL").solve(np.tile(arrivals, (count, 1)))
+        return solved.reshape(count, *arrivals.shape)
+    # Nobody returns to an infected state, so each follows from those that lead to it.
+    if not diagonal.all():
+        raise RuntimeError("the matrix is singular")
+    sojourns = np.repeat(arrivals[..., None], count, axis=-1)
+    for state in order:
+        for source in sources[state]:
+            sojourns[state] -= moving[state, source] * sojourns[source]
+        sojourns[state] /= diagonal[state]
+    return np.ascontiguousarray(np.moveaxis(sojourns, -1, 0))
 
 
 next_generation = lru_cache(maxsize=64)(NextGeneration)

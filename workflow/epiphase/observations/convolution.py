@@ -7,8 +7,9 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.observations.delays import EstimatedDelay
-from epiphase.observations.stages import DailyParameters, Point, Stage
+from epiphase.observations.stages import DailyParameters, Point, Recording, Stage
 from epiphase.parameters.courses import Courses, is_new
+from epiphase.solvers.tape import Linear
 
 # With more draws than this for each day, a loop over the days is quicker than one over the draws.
 DRAWS_FOR_EACH_DAY = 2
@@ -64,14 +65,32 @@ class Convolved:
         self._first.push(partials, directions, derivatives)
         return derivatives
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        remaining, partials = self._linearised(point)
-        by_source = np.empty_like(by_values)
-        by_source[0] = (remaining * by_values).sum(axis=0)
-        by_source[1:] = _causal(-np.diff(remaining, axis=0), by_values[:0:-1])[::-1]
-        self._source.pull(point, by_source, gradient)
-        totals = [(partial * by_values).sum(axis=0, keepdims=True) for partial in partials]
-        self._first.pull(totals, np.ones(1), gradient)
+    def record(self, recording: Recording) -> Linear:
+        """The weights and the convolution stay in NumPy, as one step of the tape."""
+        tape = recording.tape
+        source = tape.computed(self._source.record(recording))
+        parameters = tape.computed(Linear.stacked(self._first.record(recording)))
+        result, key = tape.node(self._days), (self._delay, self._days)
+        # All the terms of a series share the weights, which the first of them computes.
+        is_first = key not in recording.shared
+        kernels = recording.shared.setdefault(key, np.zeros((3, self._days, tape.lanes)))
+
+        def forward() -> None:
+            if is_first:
+                mean, sd = self._moments(parameters.values)
+                kernels[:] = self._delay.remaining(self._days - 1, mean, sd, with_slopes=True)
+            result.values[:] = _convolve(kernels[0], source.values)
+
+        def backward() -> None:
+            (remaining, *slopes), by_values = kernels, result.by_values
+            source.by_values[0] = (remaining * by_values).sum(axis=0)
+            source.by_values[1:] = _causal(-np.diff(remaining, axis=0), by_values[:0:-1])[::-1]
+            for row, moment in enumerate(np.flatnonzero(self._is_named)):
+                partial = _convolve(slopes[moment], source.values)
+                parameters.by_values[row] = (partial * by_values).sum(axis=0)
+
+        tape.step(forward, backward)
+        return Linear.of(result)
 
     def _linearised(self, point: Point) -> tuple[Array, list[Array]]:
         """R by [day, draw], and the values' derivatives by each parameter."""
@@ -96,7 +115,7 @@ class Convolved:
         return point.once((self._delay, self._days, with_slopes), compute)
 
     def _moments(self, parameters: Array) -> Array:
-        """The mean and the standard deviation by [moment, day, draw]."""
+        """The mean and the standard deviation by [moment, ...]."""
         moments = np.empty((2, *parameters.shape[1:]))
         moments[self._is_named] = parameters
         for index in np.flatnonzero(~self._is_named):

@@ -28,6 +28,7 @@ from epiphase.observations.stages import (
     Known,
     Parameter,
     Point,
+    Recording,
     Stage,
     States,
     Summed,
@@ -35,6 +36,7 @@ from epiphase.observations.stages import (
 )
 from epiphase.parameters.courses import Courses
 from epiphase.settings.priors import WEEK
+from epiphase.solvers.tape import Linear, Node
 
 
 @dataclass(frozen=True)
@@ -264,13 +266,9 @@ class Reader:
 
     def expected_at(self, point: Point) -> Array:
         expected = self.matrix @ point.states
-        self.add_stages(point, expected)
-        return expected
-
-    def add_stages(self, point: Point, expected: Array) -> None:
-        """Add to `expected` all that `matrix` leaves out."""
         for rows, stage in self.stages:
             expected[rows] += stage.values(point)
+        return expected
 
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
         """The counts' derivatives for one draw, from those of its states and parameter values."""
@@ -279,10 +277,13 @@ class Reader:
             derivatives[rows] += stage.push(point, tangents, directions)
         return derivatives
 
-    def pull_stages(self, point: Point, by_expected: Array, gradient: Point) -> None:
-        """Add to a number's `gradient` what comes through all that `matrix` leaves out."""
+    def record(self, recording: Recording) -> Node:
+        """Put all the counts on a tape, for reverse mode."""
+        tape = recording.tape
+        expected = tape.computed(Linear({recording.states: self.matrix}))
         for rows, stage in self.stages:
-            stage.pull(point, by_expected[rows], gradient)
+            tape.add(stage.record(recording), Node(expected.values[rows], expected.by_values[rows]))
+        return expected
 
 
 class _Layout:

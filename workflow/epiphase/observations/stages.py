@@ -1,4 +1,4 @@
-"""The stages from a run to an expected count, each with its derivatives in both modes.
+"""The stages from a run to an expected count, with their derivatives in both modes.
 
 A stage takes its input from the stages before it. A typical chain picks the `States` of some
 days, has them `Weighted` by a reporting fraction, and has those days `Summed` into counts.
@@ -7,7 +7,7 @@ Values are by [row, draw], where a row is a day or a count.
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
@@ -18,17 +18,19 @@ from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError, Location
 from epiphase.model.expressions import numeric
 from epiphase.parameters.courses import Courses
+from epiphase.solvers.tape import Linear, Node, Tape
 
 # A formula may lie this far below zero by rounding alone.
 ROUNDING = 1e-9
 Result = TypeVar("Result")
 # The model's `t`. No declared name has brackets, so a parameter called t is not mistaken for it.
 ELAPSED_DAYS = sympy.Symbol("[t]")
+UNWEIGHTED = sympy.Symbol("[unweighted]")
 
 
 @dataclass(frozen=True)
 class Point:
-    """The states and parameter values of some draws, or a number's derivatives by them.
+    """The states and parameter values of some draws.
 
     A search or a sampler may try a point at which a formula is senseless. A point that gives a
     result `is_checked`, and such a formula then raises an error.
@@ -91,6 +93,19 @@ class Formula:
         return replace(self, expression=factor * self.expression)
 
 
+@dataclass(frozen=True)
+class Recording:
+    """A tape, with its nodes for the states and the parameter values of all chains.
+
+    Stages that need the same costly array keep it in `shared`.
+    """
+
+    tape: Tape
+    states: Node
+    parameter_values: Node
+    shared: dict[Hashable, Array] = field(default_factory=dict)
+
+
 class Stage(Protocol):
     def values(self, point: Point) -> Array: ...
 
@@ -100,8 +115,8 @@ class Stage(Protocol):
         `tangents` are the states' derivatives, and `directions` those of the parameter values.
         """
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        """Reverse mode: add to a number's `gradient`, given its derivatives by the values."""
+    def record(self, recording: Recording) -> Linear:
+        """Reverse mode: put the stage on a tape, and return its values there."""
 
 
 @dataclass(frozen=True)
@@ -110,18 +125,14 @@ class States:
 
     matrix: Any
 
-    @cached_property
-    def _transposed(self) -> Any:
-        return self.matrix.T.tocsr()
-
     def values(self, point: Point) -> Array:
         return self.matrix @ point.states
 
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
         return (self.matrix @ tangents)[:, : directions.shape[1]]
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        gradient.states[:] += self._transposed @ by_values
+    def record(self, recording: Recording) -> Linear:
+        return Linear({recording.states: self.matrix})
 
 
 @dataclass(frozen=True)
@@ -136,8 +147,8 @@ class Known:
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
         return np.zeros((len(self.numbers), directions.shape[1]))
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        pass
+    def record(self, recording: Recording) -> Linear:
+        return recording.tape.constant(self.numbers)
 
 
 class Parameter:
@@ -154,8 +165,8 @@ class Parameter:
         self._parameters.push([np.ones(1)], directions, derivatives)
         return derivatives
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        self._parameters.pull([np.ones(1)], by_values, gradient)
+    def record(self, recording: Recording) -> Linear:
+        return self._parameters.record(recording)[0]
 
 
 @dataclass(frozen=True)
@@ -166,14 +177,11 @@ class Summed:
     source: Stage
 
     @classmethod
-    def over(cls, weights: Any, daily: Callable[[Array], Stage]) -> Self:
+    def over(cls, weights: Any, daily: Callable[[Array], Stage]) -> Stage:
         """The sums with `weights` by [row, day]. Only days that have a weight are computed."""
         days = np.unique(weights.nonzero()[1])
-        return cls(weights[:, days].sorted_indices(), daily(days))
-
-    @cached_property
-    def _transposed(self) -> Any:
-        return self.matrix.T.tocsr()
+        matrix, source = weights[:, days].sorted_indices(), daily(days)
+        return States(matrix @ source.matrix) if isinstance(source, States) else cls(matrix, source)
 
     def values(self, point: Point) -> Array:
         return self.matrix @ self.source.values(point)
@@ -181,8 +189,8 @@ class Summed:
     def push(self, point: Point, tangents: Array, directions: Array) -> Array:
         return self.matrix @ self.source.push(point, tangents, directions)
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        self.source.pull(point, self._transposed @ by_values, gradient)
+    def record(self, recording: Recording) -> Linear:
+        return self.source.record(recording).mapped(self.matrix)
 
 
 class Weighted:
@@ -203,10 +211,10 @@ class Weighted:
         self._parameters.push([each * unweighted for each in partials], directions, derivatives)
         return derivatives
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        (weight, *partials), unweighted = self._factors(point)
-        self._source.pull(point, weight * by_values, gradient)
-        self._parameters.pull(partials, by_values * unweighted, gradient)
+    def record(self, recording: Recording) -> Linear:
+        arguments = dict(zip(self._weight.names, self._parameters.record(recording), strict=True))
+        arguments[UNWEIGHTED] = self._source.record(recording)
+        return recording.tape.formula(self._weight.expression * UNWEIGHTED, arguments)
 
     def _factors(self, point: Point) -> tuple[list[Array], Array]:
         """The weight with its partial derivatives, and the source's values."""
@@ -240,9 +248,13 @@ class Evaluated:
             derivatives += partial * source.push(point, tangents, directions)
         return derivatives
 
-    def pull(self, point: Point, by_values: Array, gradient: Point) -> None:
-        for partial, source in zip(self._partials(point), self._sources, strict=True):
-            source.pull(point, partial * by_values, gradient)
+    def record(self, recording: Recording) -> Linear:
+        formula, tape = self._formula, recording.tape
+        if not self._sources:
+            return tape.constant(np.full(len(self._days), float(formula.expression)))
+        named = zip(self._function.names, self._sources, strict=True)
+        arguments = {name: source.record(recording) for name, source in named}
+        return tape.formula(formula.expression, arguments, formula.arguments.keys())
 
     def _evaluated(self, point: Point) -> tuple[list[Array], list[Array]]:
         """The arguments, and the formula's value with its partial derivatives."""
@@ -301,8 +313,6 @@ class DailyParameters:
         columns = [courses.names.index(name.name) for name in names]
         # A count is read at the end of its day, which is the start of the next.
         self._indices = courses.indices[np.maximum(days - 1, 0)][:, columns].T
-        ones, rows, shape = np.ones(len(days)), np.arange(len(days)), (courses.size, len(days))
-        self._scatters = [sparse.csr_array((ones, (each, rows)), shape) for each in self._indices]
 
     def values(self, point: Point) -> Array:
         """The values by [name, day, draw]."""
@@ -312,20 +322,21 @@ class DailyParameters:
         for partial, indices in zip(partials, self._indices, strict=True):
             derivatives += partial * directions[indices]
 
-    def pull(self, partials: Sequence[Array], by_values: Array, gradient: Point) -> None:
-        for partial, scatter in zip(partials, self._scatters, strict=True):
-            gradient.parameter_values[:] += scatter @ (partial * by_values)
+    def record(self, recording: Recording) -> list[Linear]:
+        node = recording.parameter_values
+        picks = sparse.eye_array(len(node.values), format="csr")
+        return [Linear({node: picks[indices]}) for indices in self._indices]
 
 
 class _Function:
     """Gives an expression's value, followed by its partial derivatives by `names`."""
 
     def __init__(self, expression: sympy.Expr, names: tuple[sympy.Symbol, ...]) -> None:
-        self._expression, self.names, self._has_power = expression, names, expression.has(sympy.Pow)
+        self.expression, self.names, self._has_power = expression, names, expression.has(sympy.Pow)
 
     def __call__(self, *arguments: Array) -> list[Array]:
         with np.errstate(all="ignore"):
-            value, *partials = _with_partials(self._expression, self.names)(*arguments)
+            value, *partials = _with_partials(self.expression, self.names)(*arguments)
         if self._has_power:
             # Where an input of 0 is raised to a power, nothing moves, but the formula has 0 · ∞.
             partials = [np.where(np.isfinite(partial), partial, 0) for partial in partials]

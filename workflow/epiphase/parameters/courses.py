@@ -14,7 +14,6 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 from scipy.linalg import helmert
-from scipy.special import expit
 
 from epiphase.base.arrays import Array
 from epiphase.parameters.unknowns import Scaling, Step, Timeline, Unknown, indices
@@ -26,8 +25,12 @@ GRADUAL_DAYS = 4
 WEEKDAY_CONTRASTS = helmert(WEEK).T
 # Up to this many entries, a dense matrix is quicker than a sparse one.
 SMALL_MATRIX = 10_000
+# Up to this many steps, a walk is quicker to sum within the design matrix than beforehand.
+MOST_UNSUMMED_STEPS = 8
 # Stands for no contacts at all, which have no logarithm.
 LEAST_FACTOR = 1e-9
+# The exponential of a much larger number overflows.
+LARGEST_EXPONENT = 700
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Courses:
         indices: The row of parameter values that is in force, by [day, name].
         size: The number of rows.
         walks: The unknowns of each walking parameter's steps.
+        summed_walks: The long ones among them. The design matrix takes their positions, which keeps
+            it sparse, and the steps of the others.
         acted_on: The parameters that measures move.
         measure_unknowns: For each of those, the unknown that is the size of each of its steps.
         date_unknowns: The unknown that is the date of each step, if dates are estimated.
@@ -62,6 +67,7 @@ class Courses:
         self.indices = np.zeros((timeline.days, len(names)), int)
         self.dates = indices(unknowns, "date")
         self.walks: dict[str, slice] = {}
+        self.summed_walks: list[slice] = []
         self.gradual: list[_Gradual] = []
         self.weekdays: list[slice] = []
         self.size, self.copied = 0, np.zeros(0, int)
@@ -120,7 +126,7 @@ class Courses:
         }
 
     def _add_free(self, name: str, prior: Prior) -> Any:
-        """The rows of the design matrix, which takes a walk's positions and not its steps."""
+        """Return the parameter's rows of the design matrix."""
         timeline, steps = self.timeline, self._step_unknowns(name)
         every_day = np.arange(timeline.days)
         weights = dict.fromkeys(indices(self.unknowns, "level", name), np.ones(timeline.days))
@@ -155,7 +161,11 @@ class Courses:
         rows = self._spread(table[days], list(weights))
         if walk := indices(self.unknowns, "walk", name):
             self.walks[name] = slice(walk[0], walk[-1] + 1)
-            rows += self._spread(_interpolation(progress[days], len(walk)), walk)
+            by_position = _interpolation(progress[days], len(walk))
+            if len(walk) <= MOST_UNSUMMED_STEPS:
+                return rows + self._spread(by_position @ np.tri(len(walk)), walk)
+            self.summed_walks.append(self.walks[name])
+            rows += self._spread(by_position, walk)
         return rows
 
     def _add_constant(self, unknown: int) -> Any:
@@ -206,7 +216,9 @@ class Course:
         logarithms = slice(courses.signed.stop, shares.start)
         parameter_values[courses.signed] = levels[courses.signed]
         np.exp(levels[logarithms], out=parameter_values[logarithms])
-        expit(levels[shares], out=parameter_values[shares])
+        # This is the inverse of the logit, and several times as quick as SciPy's.
+        odds_against = np.exp(np.minimum(-levels[shares], LARGEST_EXPONENT))
+        np.divide(1, 1 + odds_against, out=parameter_values[shares])
         first_copy = shares.stop + len(courses.known)
         parameter_values[shares.stop : first_copy] = courses.known
         for week in courses.weekdays:
@@ -242,7 +254,7 @@ class Course:
         courses = self.courses
         by_levels = self._through_links(by_parameter_values[: courses.shares.stop])
         by_values = courses.transposed_design @ by_levels
-        for walk in courses.walks.values():
+        for walk in courses.summed_walks:
             by_values[walk] = by_values[walk][::-1].cumsum(axis=0)[::-1]
         for part in courses.gradual:
             by_steps, by_dates = (
@@ -255,8 +267,8 @@ class Course:
 
     def _levels(self, values: Array) -> Array:
         courses = self.courses
-        positions = values.copy() if courses.walks else values
-        for walk in courses.walks.values():
+        positions = values.copy() if courses.summed_walks else values
+        for walk in courses.summed_walks:
             values[walk].cumsum(axis=0, out=positions[walk])
         levels = courses.design @ positions
         for part in courses.gradual:

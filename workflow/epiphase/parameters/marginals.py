@@ -69,7 +69,7 @@ class Marginals:
         if self.splines:
             slopes = slopes * np.ones_like(z)
         for index, spline in self.splines.items():
-            values[index], slopes[index] = spline(z[index]).T
+            values[index], slopes[index] = spline(z[index])
             values[index] += self.means[index] - self._medians[index]
         return values, slopes
 
@@ -98,13 +98,32 @@ def central_range(prior: Distribution) -> tuple[float, float]:
     return prior.range or tuple(inverse_link(levels[0], prior))
 
 
+@dataclass(frozen=True)
+class _Spline:
+    """Cubic pieces between the `knots` and beyond them, each in powers of z less its origin.
+
+    The `coefficients` are by [power from 3 to 0, level or slope, piece]. SciPy's own class would
+    take longer to call than the sampler's gradient can spare.
+    """
+
+    knots: Array
+    origins: Array
+    coefficients: Array
+
+    def __call__(self, z: Array | float) -> Array:
+        """The level at z, and its slope."""
+        pieces = self.knots.searchsorted(z, "right")
+        offsets = z - self.origins[pieces]
+        cubic, square, linear, constant = self.coefficients.take(pieces, axis=-1)
+        return ((cubic * offsets + square) * offsets + linear) * offsets + constant
+
+
 @lru_cache(maxsize=256)
 def _quantile_spline(
     family: str, arguments: tuple[float, ...], is_share: bool, is_signed: bool = False
-) -> Any:
-    """The function that gives the level and its slope at z."""
+) -> _Spline:
     # These modules take half a second to import, and most studies do without.
-    from scipy.interpolate import CubicSpline, PPoly
+    from scipy.interpolate import CubicSpline
 
     distribution = _distribution(family, *arguments)
     if is_signed:
@@ -115,7 +134,7 @@ def _quantile_spline(
     first, last = spline(knots[[0, -1]], 1)
     pieces = np.column_stack([[0, 0, first, levels[0] - first], spline.c, [0, 0, last, levels[-1]]])
     slopes = np.roll(pieces * np.arange(3, -1, -1)[:, None], 1, axis=0)
-    return PPoly(np.stack([pieces, slopes], axis=-1), [knots[0] - 1, *knots, knots[-1] + 1])
+    return _Spline(knots, np.append(knots[0] - 1, knots), np.stack([pieces, slopes], axis=1))
 
 
 def _positive_levels(distribution: Any, is_share: bool) -> tuple[Array, Array]:

@@ -55,13 +55,7 @@ class Adjoint:
         steps: int,
         lanes: int,
     ) -> None:
-        # Machine code checks no bounds, so nothing of the wrong shape may reach it.
-        if (
-            entries.shape[1] != len(model.parameters)
-            or not 0 <= entries.min() <= entries.max() < count
-        ):
-            raise ValueError("the entries of the parameters do not fit the model")
-        firsts = np.flatnonzero(np.append(True, (entries[1:] != entries[:-1]).any(axis=1)))
+        edges, spanned = spans_of(model, entries, count)
         self.parameters, self.by_parameters = (aligned_zeros(count, lanes) for _ in range(2))
         self.states, self.by_states = (
             aligned_zeros(len(entries) + 1, len(model.states), lanes) for _ in range(2)
@@ -72,16 +66,31 @@ class Adjoint:
             | compiled.tables
             | {
                 "work": aligned_zeros(compiled.work_size, lanes),
-                "spans": len(firsts),
+                "spans": len(spanned),
                 "steps": steps,
-                "edges": np.append(firsts, len(entries)).astype(np.int64),
-                "entries": np.ascontiguousarray(entries[firsts], np.int64),
+                "edges": edges,
+                "entries": spanned,
                 "nodes": TABLEAU,
                 "stages": aligned_zeros(steps, STAGES, len(model.states), lanes),
             }
         )
         self.forward = compiled.forward.bind(arguments)
         self.backward = compiled.backward.bind(arguments)
+
+
+def check_entries(model: Model, entries: Array, count: int) -> None:
+    """Machine code checks no bounds, so nothing of the wrong shape may reach it."""
+    exist = entries.min(initial=0) >= 0 and entries.max(initial=-1) < count
+    if entries.shape[1] != len(model.parameters) or not exist:
+        raise ValueError("the entries of the parameters do not fit the model")
+
+
+def spans_of(model: Model, entries: Array, count: int) -> tuple[Array, Array]:
+    """Return the edges of the spans of days with the same entries, and the entries of each."""
+    check_entries(model, entries, count)
+    firsts = np.flatnonzero(np.append(True, (entries[1:] != entries[:-1]).any(axis=1)))
+    edges = np.append(firsts, len(entries)).astype(np.int64)
+    return edges, np.ascontiguousarray(entries[firsts], np.int64)
 
 
 class _Passes(NamedTuple):
@@ -93,27 +102,32 @@ class _Passes(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _compiled(model: Model, wanted: frozenset[int], lanes: int) -> _Passes:
-    schemes: list[_Scheme] | list[AdjointScheme]
+    schemes: list[DailyScheme] | list[AdjointScheme]
     if is_looped(model):
         loops = LoopedProgram(model, wanted)
         schemes = [AdjointScheme(loops, lanes, ARGUMENTS) for _ in range(2)]
         tables, size = loops.tables, 2 * work_size(loops)
     else:
         program = Program(model)
-        schemes = [_Scheme(model, program, wanted, lanes) for _ in range(2)]
+        schemes = [DailyScheme(model, program, wanted, lanes) for _ in range(2)]
         tables, size = {}, 0
     schemes[0].write_forward()
     schemes[1].write_backward()
     return _Passes(schemes[0].compile(), schemes[1].compile(), tables, size)
 
 
-class _Scheme(Routine):
+class DailyScheme(Routine):
+    """Writes either pass. A subclass may arrange the days otherwise, with further `arguments`."""
+
+    arguments = ARGUMENTS
+
     def __init__(self, model: Model, program: Program, wanted: frozenset[int], lanes: int) -> None:
-        super().__init__(lanes, ARGUMENTS)
+        super().__init__(lanes, self.arguments)
         self.program, self.size = program, len(model.states)
         self.parameters = [symbol(name) for name in model.parameters]
         self.carried = program.needed_for(wanted)
         self.states, self.edges = self.cells("states"), self.cells("edges")
+        self.parameter_values = self.cells("parameters")
         self.nodes, self.weights = self.cells("nodes"), self.cells("nodes").after(STAGES + 1)
         self.steps = self.count("steps")
         self.step = 1 / self.real(self.steps)
@@ -122,35 +136,43 @@ class _Scheme(Routine):
         state = self.variables(self.size)
         self._copy(self.states, state)
         for span in self.range(0, self.count("spans")):
-            steady = self._steady(span)
-            for day in self.range(self.edges[span], self.edges[span + 1]):
-                self._advance_day(day, state, steady, keep_stages=False)
-                self._copy(state, self.states.after((day + 1) * self.size))
+            self._advance_span(span, state)
 
     def write_backward(self) -> None:
-        program, by_states = self.program, self.cells("by_states")
-        state, by_state = self.variables(self.size), self.variables(self.size)
-        by_kept = self.variables(len(program.kept))
-        for index in self.carried:
-            by_state[index] = 0
+        by_state = self._zeros(self.size)
         for span in self.backward(0, self.count("spans")):
-            steady = self._steady(span)
-            for index in range(len(program.kept)):
-                by_kept[index] = 0
-            for day in self.backward(self.edges[span], self.edges[span + 1]):
-                self._add(by_states.after((day + 1) * self.size), by_state)
-                self._copy(self.states.after(day * self.size), state)
-                self._advance_day(day, state, steady, keep_stages=True)
-                for step in self.backward(0, self.steps):
-                    self._reverse_step(day, step, steady, by_state, by_kept)
-            seeds = {name: by_kept[index] for index, name in enumerate(program.kept)}
-            self._scatter(span, self._chain_back(program.steady, dict(steady), seeds))
-        self._add(by_state, by_states)
+            self._reverse_span(span, by_state)
+        self._add(by_state, self.cells("by_states"))
+
+    def _advance_span(self, span: Value, state: Cells) -> None:
+        steady = self._steady(span)
+        for day in self.range(self.edges[span], self.edges[span + 1]):
+            self._advance_day(day, state, steady, keep_stages=False)
+            self._copy(state, self.states.after((day + 1) * self.size))
+
+    def _reverse_span(self, span: Value, by_state: Cells) -> None:
+        program, steady = self.program, self._steady(span)
+        state, by_kept = self.variables(self.size), self._zeros(len(program.kept))
+        for day in self.backward(self.edges[span], self.edges[span + 1]):
+            self._add(self.cells("by_states").after((day + 1) * self.size), by_state)
+            self._copy(self.states.after(day * self.size), state)
+            self._advance_day(day, state, steady, keep_stages=True)
+            for step in self.backward(0, self.steps):
+                self._reverse_step(day, step, steady, by_state, by_kept)
+        seeds = {name: by_kept[index] for index, name in enumerate(program.kept)}
+        self._scatter(span, self._chain_back(program.steady, dict(steady), seeds))
+
+    def _zeros(self, count: int) -> Cells:
+        variables = self.variables(count)
+        for index in range(count):
+            variables[index] = 0
+        return variables
 
     def _steady(self, span: Value) -> Values:
         """Compute all that does not change during a span. A steady N is that of the first day."""
-        parameters = self.cells("parameters")
-        known = {name: parameters[entry].raw for name, entry in self._entries(span).items()}
+        known = {
+            name: self.parameter_values[entry].raw for name, entry in self._entries(span).items()
+        }
         return self._evaluate(self.program.steady, known, self.states)
 
     def _advance_day(self, day: Value, state: Cells, steady: Values, *, keep_stages: bool) -> None:

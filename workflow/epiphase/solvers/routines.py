@@ -56,8 +56,15 @@ class Value:
     def exp(self) -> "Value":
         return Value(self.writer, self.writer.intrinsic("llvm.exp", [self.raw]))
 
-    def log(self) -> "Value":
-        return Value(self.writer, self.writer.intrinsic("llvm.log", [self.raw]))
+    def is_positive(self) -> ir.Value:
+        return self.writer.fcmp_ordered(">", self.raw, self.raw.type(0.0))
+
+    def is_finite(self) -> ir.Value:
+        # The difference of an infinity from itself is NaN, which is not equal to anything.
+        return self.writer.fcmp_ordered("==", (self - self).raw, self.raw.type(0.0))
+
+    def or_zero_unless(self, condition: ir.Value) -> "Value":
+        return Value(self.writer, self.writer.select(condition, self.raw, self.raw.type(0.0)))
 
     def at_least(self, floor: float) -> "Value":
         """Return the larger of this and a floor. A NaN stays a NaN."""
@@ -80,14 +87,20 @@ Index = Value | int
 class Cells:
     """A flat array. `cells.after(n)` is the same array without its first n entries."""
 
-    def __init__(self, writer: Writer, pointer: ir.Value, kind: Kind) -> None:
-        self.writer, self.pointer, self.kind = writer, pointer, kind
+    def __init__(self, writer: Writer, pointer: ir.Value, kind: Kind, step: Index = 1) -> None:
+        self.writer, self.pointer, self.kind, self._step = writer, pointer, kind, step
 
     def after(self, index: Index) -> "Cells":
         # LLVM would pad a vector whose length is no power of two, so reals are counted singly.
         stride = self.writer.real.count if self.kind == "lanes" else 1
-        offset = index.raw if isinstance(index, Value) else index
-        return Cells(self.writer, self.writer.address(self.pointer, offset, stride), self.kind)
+        entries = index if self._step == 1 else index * self._step
+        offset = entries.raw if isinstance(entries, Value) else entries
+        pointer = self.writer.address(self.pointer, offset, stride)
+        return Cells(self.writer, pointer, self.kind, self._step)
+
+    def every(self, step: Index) -> "Cells":
+        """The first entry and every `step`-th after it, such as one column of a table."""
+        return Cells(self.writer, self.pointer, self.kind, step)
 
     def __getitem__(self, index: Index) -> Value:
         raw = self.writer.load(self._address(index), align=8)

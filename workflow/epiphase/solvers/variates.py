@@ -8,7 +8,6 @@ Saved fits hold keys and not paths. A change to any formula here would change th
 """
 
 import math
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -18,6 +17,7 @@ from scipy.special import ndtri_exp
 
 from epiphase.solvers.machine_code import INTEGER, REAL, Writer
 from epiphase.solvers.routines import Operand, Value
+from epiphase.solvers.special_functions import polynomial
 
 # Several registers' worth, so that the processor has independent work while it waits for a result.
 PATHS_AT_ONCE = 32
@@ -81,7 +81,7 @@ class VariateWriter(Writer):
 
     def normal_quantile(self, uniform: Value) -> Value:
         depth = (0 - self._logarithm(4 * uniform * (1 - uniform))).at_least(0).sqrt()
-        size = depth * _polynomial(_quantile_ratios(), depth * (2 / LARGEST_DEPTH) - 1)
+        size = depth * polynomial(_quantile_ratios(), depth * (2 / LARGEST_DEPTH) - 1)
         return self.where(self.compare(uniform, "<", 0.5), 0 - size, size)
 
     def chance_of_leaving(self, hazard: Value) -> Value:
@@ -165,7 +165,7 @@ class VariateWriter(Writer):
         rest = power - (rounded - ROUNDER) * math.log(2)
         exponent = self.add(self.bitcast(rounded.raw, WORDS), WORDS(1023))
         scale = self.value(self.bitcast(self.shl(exponent, WORDS(52)), REALS))
-        return scale, rest * _polynomial([1 / math.factorial(k) for k in range(1, 9)], rest)
+        return scale, rest * polynomial([1 / math.factorial(k) for k in range(1, 9)], rest)
 
     def _logarithm(self, positive: Value) -> Value:
         """With x = 2ᵏ m and m within √2 of 1, log x is k log 2 + 2 artanh((m − 1) / (m + 1))."""
@@ -173,17 +173,8 @@ class VariateWriter(Writer):
         scale = self.value(self.bitcast(self.shl(exponent, WORDS(52)), REALS))
         as_real = self.bitcast(self.or_(exponent, self.bitcast(REALS(ROUNDER), WORDS)), REALS)
         ratio = (positive - scale) / (positive + scale)
-        series = _polynomial([2 / k for k in range(1, 13, 2)], ratio * ratio)
+        series = polynomial([2 / k for k in range(1, 13, 2)], ratio * ratio)
         return (self.value(as_real) - (ROUNDER + 1023)) * math.log(2) + ratio * series
-
-
-def _polynomial(coefficients: Sequence[float], variable: Value) -> Value:
-    """Horner's rule. The coefficients begin with the constant."""
-    *lower, second, highest = coefficients
-    total = variable * highest + second
-    for coefficient in reversed(lower):
-        total = total * variable + coefficient
-    return total
 
 
 @cache

@@ -1,6 +1,7 @@
 """Hamiltonian Monte Carlo (Neal, 2011), for chains that take their leapfrog steps together.
 
-Arrays are by [coordinate, chain].
+The momentum is partly renewed before every step, which makes these the Metropolis-adjusted Langevin
+trajectories of Riou-Durand and Vogrinc (2022). Arrays are by [coordinate, chain].
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from epiphase.base.arrays import Array
 
 # Both vary evenly by up to this share, which keeps trajectories from ending where they began.
 STEP_SIZE_JITTER, TRAJECTORY_JITTER = 0.5, 0.3
+# Over a trajectory, the momentum keeps exp(−FRICTION) of its memory. Without friction a chain
+# swings from one side of the mean to the other, and is slow to change its distance from it.
+FRICTION = 1.0
 MOST_LEAPFROG_STEPS = 1024
 DIVERGENT_ENERGY_ERROR = 1000
 
@@ -45,11 +49,9 @@ class Chains:
         steps = min(int(np.ceil(length / tuning.step_size)), MOST_LEAPFROG_STEPS)
         # A chain in a narrow place gets out when its step happens to be short.
         step_sizes = tuning.step_size * (1 + STEP_SIZE_JITTER * random.uniform(-1, np.ones(chains)))
-        momentum = random.normal(size=self.position.shape)
-        first_energy = self.energy + (momentum**2).sum(axis=0) / 2
-        position, momentum, gradient = self._leapfrog(momentum, tuning.cholesky, step_sizes, steps)
+        position, gradient, kinetic_change = self._trajectory(tuning, step_sizes, steps)
         energy = self.target.energy()
-        errors = energy + (momentum**2).sum(axis=0) / 2 - first_energy
+        errors = energy - self.energy + kinetic_change
         errors[~(np.abs(errors) <= DIVERGENT_ENERGY_ERROR)] = np.inf
         # Metropolis's rule: true with probability min(1, exp(−error)).
         is_accepted = random.exponential(size=chains) > errors
@@ -59,14 +61,25 @@ class Chains:
         self.leapfrog_steps += steps
         return errors
 
-    def _leapfrog(
-        self, momentum: Array, cholesky: Array, step_sizes: Array, steps: int
+    def _trajectory(
+        self, tuning: Tuning, step_sizes: Array, steps: int
     ) -> tuple[Array, Array, Array]:
-        """Follow a trajectory. The momentum is standard normal, so the mass enters by its root."""
-        position, gradient = self.position, self.gradient
-        momentum = momentum - step_sizes / 2 * (cholesky.T @ gradient)
+        """Return a trajectory's end, the gradient there, and the change in kinetic energy.
+
+        That change is the leapfrog steps' alone, without what the renewals add. The momentum is
+        standard normal, so the mass enters by its root.
+        """
+        position, gradient, cholesky = self.position, self.gradient, tuning.cholesky
+        kept = np.exp(-FRICTION / steps)
+        renewed, half_steps = np.sqrt(1 - kept**2), step_sizes / 2
+        momentum, squares = self.random.standard_normal(position.shape), np.zeros(position.shape)
+        half_kick = half_steps * (cholesky.T @ gradient)
         for _ in range(steps):
+            momentum = kept * momentum + renewed * self.random.standard_normal(position.shape)
+            squares -= momentum**2
+            momentum -= half_kick
             position = position + cholesky @ (step_sizes * momentum)
             gradient = self.target.gradient(position)
-            momentum -= (kick := step_sizes * (cholesky.T @ gradient))
-        return position, momentum + kick / 2, gradient
+            momentum -= (half_kick := half_steps * (cholesky.T @ gradient))
+            squares += momentum**2
+        return position, gradient, squares.sum(axis=0) / 2

@@ -10,15 +10,16 @@ import numpy as np
 
 from epiphase.base.arrays import Array
 from epiphase.inference.mode_search import Mode, walk_spectrum
-from epiphase.inference.sampling.straightening import Straightened
+from epiphase.inference.sampling.coordinates import Coordinates
 
 
-class Rescaled:
-    """A potential energy in the new coordinates. Arrays are by [coordinate, chain]."""
+class Rescaled(Coordinates):
+    """`centre` and `covariance_cholesky` give Laplace's approximation in the new coordinates."""
 
-    def __init__(self, potential: Straightened, mode: Mode) -> None:
-        self._potential, self._posterior = potential, potential.posterior
-        posterior, root = self._posterior, np.linalg.inv(mode.covariance_cholesky)
+    def __init__(self, inner: Coordinates, mode: Mode) -> None:
+        super().__init__(inner.posterior, inner.chains)
+        self._inner = inner
+        posterior, root = self.posterior, np.linalg.inv(mode.covariance_cholesky)
         self._spectra = []
         # Laplace's approximation, in which each walk's steps now centre on zero.
         self.centre = np.append(mode.point, mode.standard_scales)
@@ -34,8 +35,10 @@ class Rescaled:
         self.covariance_cholesky = cholesky
 
     def position(self, coordinates: Array) -> Array:
-        """Turn any number of columns of coordinates into positions of the potential."""
-        posterior, position = self._posterior, coordinates.copy()
+        return self._inner.position(self._scaled(coordinates))
+
+    def _scaled(self, coordinates: Array) -> Array:
+        posterior, position = self.posterior, coordinates.copy()
         self._parts = []
         if not posterior.walks:
             return position
@@ -51,15 +54,14 @@ class Rescaled:
         return position
 
     def gradient(self, coordinates: Array) -> Array:
-        gradient = self._potential.gradient(self.position(coordinates))
+        gradient = self._inner.gradient(self._scaled(coordinates))
         for index, (walk, directions, sds, shares, leverage) in enumerate(self._parts):
             by_direction = directions.T @ gradient[walk]
             gradient[walk] = sds * by_direction
             by_log_width = (shares * (leverage * by_direction - 1)).sum(axis=0)
-            gradient[self._posterior.size + index] += by_log_width * self._slopes[index]
+            gradient[self.posterior.size + index] += by_log_width * self._slopes[index]
         return gradient
 
     def energy(self) -> Array:
-        """The energy at the last gradient's coordinates, with the Jacobian of the change."""
         log_jacobian = sum(np.log(sds).sum(axis=0) for _, _, sds, _, _ in self._parts)
-        return self._potential.energy() - log_jacobian
+        return self._inner.energy() - log_jacobian

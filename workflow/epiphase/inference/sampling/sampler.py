@@ -11,8 +11,8 @@ from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.reverse_mode import Potential
 from epiphase.inference.sampling.adaptation import mean_acceptance, warm_up
+from epiphase.inference.sampling.choice import choose_coordinates
 from epiphase.inference.sampling.convergence import (
     FEWEST_EFFECTIVE_DRAWS,
     diagnostics,
@@ -21,7 +21,6 @@ from epiphase.inference.sampling.convergence import (
 )
 from epiphase.inference.sampling.hamiltonian import Chains
 from epiphase.inference.sampling.rescaling import Rescaled
-from epiphase.inference.sampling.straightening import Straightened
 from epiphase.inference.variables import variables
 from epiphase.settings.estimate import Estimate
 
@@ -74,8 +73,7 @@ def sample(
     The chains go on for as long again, with shorter steps if they often diverge. Ones that barely
     move first get a longer and more careful warm-up, and start afresh.
     """
-    straightened = Straightened(Potential(posterior, settings.chains), mode)
-    target = Rescaled(straightened, mode)
+    target = choose_coordinates(posterior, mode, settings.chains, random)
     scale_sds = FIRST_SCALE_SD * np.eye(len(mode.log_scales))
     cholesky = block_diag(target.covariance_cholesky, scale_sds)
     chains = Chains(target, _overdispersed_start(target, cholesky, settings.chains, random), random)
@@ -88,7 +86,7 @@ def sample(
 
     for doublings_left in reversed(range(1 if is_trial else MOST_DOUBLINGS + 1)):
         record.extend(advance, length)
-        draws = _named(straightened, target, record, chains.leapfrog_steps)
+        draws = _named(target, record, chains.leapfrog_steps)
         if is_enough(draws.diagnostics):
             break
         effective = draws.diagnostics["ess_bulk"].min()
@@ -143,12 +141,10 @@ def _overdispersed_start(
     return target.centre[:, None] + offsets
 
 
-def _named(straightened: Straightened, target: Rescaled, record: Record, gradients: int) -> Draws:
+def _named(target: Rescaled, record: Record, gradients: int) -> Draws:
     kept, errors = np.array(record.positions), np.array(record.energy_errors)
     length, dimension, chains = kept.shape
-    columns = np.hstack(
-        [straightened.position(target.position(chain)) for chain in kept.transpose(2, 1, 0)]
-    )
+    columns = np.hstack([target.positions(chain) for chain in kept.transpose(2, 1, 0)])
     positions = np.ascontiguousarray(columns.T).reshape(chains, length, dimension)
-    named = variables(straightened.posterior, positions)
+    named = variables(target.posterior, positions)
     return Draws(positions, named, diagnostics(named), errors, chains * gradients)

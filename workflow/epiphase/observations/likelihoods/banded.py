@@ -17,6 +17,7 @@ from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.observations.likelihoods.interface import ChainArrays
 from epiphase.solvers.machine_code import has_wide_registers
 from epiphase.solvers.routines import Cells, Compiled, Index, Kind, Routine, Value
+from epiphase.solvers.special_functions import logarithm
 
 DEGREES_OF_FREEDOM = 8
 OFFSET = 3 / 8  # Anscombe's
@@ -124,7 +125,7 @@ class _Recurrences(Routine):
         log_threshold = self.cells("log_threshold")[0]
         shifted = self.cells("expected")[count].at_least(0) + OFFSET
         root = (shifted * (shifted + log_threshold)).sqrt()
-        transformed = (1 + 2 * (shifted + root) / log_threshold).log()
+        transformed = logarithm(1 + 2 * (shifted + root) / log_threshold)
         self.innovations[count] = transformed - self.cells("reported")[count]
         self.cells("by_expected")[count] = 1 / root
 
@@ -175,9 +176,12 @@ class _Recurrences(Routine):
         smooth, rough = self._correlations(count)
         self.by_variances[0] += 0.5 * by_diagonal
         self.by_variances[1] += 0.5 * by_diagonal
+        # In the second loop each entry waits for the one before, so all else is done first.
         for lag in self._lags(1, width):
-            own = by_row[lag] - by_error * innovations[0 - lag] - by_diagonal * factor[lag]
-            by_covariance[lag] = by_entry = own * factor[-width * lag]
+            by_row[lag] -= by_error * innovations[0 - lag]
+            by_row[lag] -= by_diagonal * factor[lag]
+        for lag in self._lags(1, width):
+            by_covariance[lag] = by_entry = by_row[lag] * factor[-width * lag]
             for further in self._lags(lag + 1, width):
                 by_row[further] -= by_entry * factor[further - lag - width * lag]
             self.by_variances[0] += by_entry * smooth[lag]

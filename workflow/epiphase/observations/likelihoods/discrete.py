@@ -70,9 +70,6 @@ class Poisson(_WholeCounts):
     def energy(self, means: Array, log_scales: Array) -> Array:
         return (means - self.counts.values[:, None] * np.log(means)).sum(axis=0)
 
-    def gradient(self, means: Array, log_scales: Array) -> tuple[Array, Array]:
-        return 1 - self.counts.values[:, None] / means, np.zeros_like(log_scales)
-
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         """A sum of Poisson counts is a Poisson count."""
         return self.draw(random, self.means(expected))
@@ -114,13 +111,6 @@ class NegativeBinomial(_WholeCounts):
         each = (size + counts) * np.log1p(means / size) - counts * np.log(means / size)
         gammas = gammaln(self._distinct[:, None] + size) - gammaln(size)
         return each.sum(axis=0) - self._repeats @ gammas
-
-    def gradient(self, means: Array, log_scales: Array) -> tuple[Array, Array]:
-        size = _size(log_scales)
-        excess = (means - self.counts.values[:, None]) / (means + size)
-        gammas = digamma(self._distinct[:, None] + size) - digamma(size)
-        by_size = (np.log1p(means / size) - excess).sum(axis=0) - self._repeats @ gammas
-        return excess * (size / means), (-by_size * size * (1 - size / LARGEST_SIZE))[None]
 
     def predict(self, log_scales: Array, expected: Array, random: np.random.Generator) -> Array:
         """A sum of counts with like means is negative binomial again, with their φ added."""

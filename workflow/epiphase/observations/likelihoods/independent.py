@@ -20,7 +20,6 @@ Unless a method says otherwise, its arrays are by [count, chain] and by [scale, 
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Self
 
@@ -28,7 +27,8 @@ import numpy as np
 import sympy
 from scipy.special import digamma, expit
 
-from epiphase.base.arrays import Array
+from epiphase.base.arrays import Array, aligned_zeros
+from epiphase.observations.likelihoods.compiled_gradient import compiled_gradient
 from epiphase.observations.likelihoods.count_by_count import CountByCount
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.likelihoods.interface import (
@@ -41,6 +41,7 @@ from epiphase.observations.likelihoods.interface import (
 from epiphase.parameters.marginals import Marginal, Marginals
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import Scale
+from epiphase.solvers.special_functions import can_evaluate
 
 # Added to every mean, so that a count on a day when the model has nobody is merely very unlikely.
 LEAST_MEAN = 1e-6
@@ -228,25 +229,33 @@ class Independent(Distribution):
 
 
 @cache
-def _derived(
+def _expressions(
     log_density: Callable[..., sympy.Expr], scales: tuple[str, ...], known: tuple[str, ...]
-) -> dict[str, Callable[..., list[Array]]]:
-    """NumPy functions of the value, the mean, the scales and what is known, in this order."""
+) -> tuple[list[sympy.Symbol], dict[str, list[sympy.Expr]]]:
+    """The symbols of the value, the mean, the scales and what is known, and their expressions."""
     value, mean = sympy.Dummy(real=True), sympy.Dummy(positive=True)
     named = {name: sympy.Dummy(positive=True) for name in (*scales, *known)}
     energy = -log_density(value, mean, **named)
-    lists = {
+    return [value, mean, *named.values()], {
         "energy": [energy],
         # The terms without the mean would only add to the rounding of a difference.
         "varying": [energy.as_independent(mean, as_Add=True)[1]],
         "gradient": [energy.diff(mean), *(named[n] * energy.diff(named[n]) for n in scales)],
         "curvature": [energy.diff(mean, 2)],
     }
+
+
+@cache
+def _derived(
+    log_density: Callable[..., sympy.Expr], scales: tuple[str, ...], known: tuple[str, ...]
+) -> dict[str, Callable[..., list[Array]]]:
+    """The `_expressions` as NumPy functions of their symbols."""
+    symbols, lists = _expressions(log_density, scales, known)
     # SciPy's digamma is much quicker than its polygamma of order 0.
     quick, order = sympy.Function("quick_digamma"), sympy.Wild("argument")
     return {
         what: sympy.lambdify(
-            [value, mean, *named.values()],
+            symbols,
             [each.replace(sympy.polygamma(0, order), quick(order)) for each in expressions],
             modules=[{"quick_digamma": digamma}, "scipy", "numpy"],
             cse=True,
@@ -255,20 +264,35 @@ def _derived(
     }
 
 
-@dataclass(frozen=True)
 class _Chains:
-    likelihood: Independent
-    arrays: ChainArrays
+    """The gradient is machine code, unless it holds a function that only NumPy or SciPy has."""
+
+    def __init__(self, likelihood: Independent, arrays: ChainArrays) -> None:
+        self._likelihood, self._arrays = likelihood, arrays
+        self._means = aligned_zeros(*arrays.expected.shape)
+        self._fill: Callable[[], None] = self._fill_by_numpy
+        scales, known = tuple(likelihood.scale_priors), likelihood.known
+        (value, mean, *others), lists = _expressions(
+            type(likelihood).log_density, scales, (*known,)
+        )
+        if all(map(can_evaluate, lists["gradient"])):
+            constants = {value: likelihood.counts.values}
+            constants |= zip(others[len(scales) :], known.values(), strict=True)
+            self._fill = compiled_gradient(
+                lists["gradient"], mean, others[: len(scales)], constants, self._means, arrays
+            )
 
     def differentiate(self) -> None:
-        likelihood, arrays = self.likelihood, self.arrays
-        arrays.by_expected[:], arrays.by_log_scales[:] = likelihood.gradient(
-            likelihood.means(arrays.expected), arrays.log_scales
-        )
+        self._means[:] = self._likelihood.means(self._arrays.expected)
+        self._fill()
 
     def energy(self) -> Array:
-        likelihood, arrays = self.likelihood, self.arrays
-        return likelihood.energy(likelihood.means(arrays.expected), arrays.log_scales)
+        return self._likelihood.energy(self._means, self._arrays.log_scales)
+
+    def _fill_by_numpy(self) -> None:
+        arrays = self._arrays
+        gradient = self._likelihood.gradient(self._means, arrays.log_scales)
+        arrays.by_expected[:], arrays.by_log_scales[:] = gradient
 
 
 class _SingleCounts(CountByCount):
