@@ -203,7 +203,7 @@ def _unsuited_likelihoods(fitted: Fitted, misfits: pd.DataFrame) -> list[str]:
 def _rival_attack_rates(fitted: Fitted) -> list[float]:
     """The attack rates at other modes with much evidence, which the chains may never visit."""
     posterior, epidemic = fitted.posterior, fitted.posterior.epidemic
-    if not fitted.mode:
+    if not (fitted.mode and fitted.other_modes):
         return []
     least = log_evidence(posterior, fitted.mode) - RIVAL_LOG_EVIDENCE
     return [

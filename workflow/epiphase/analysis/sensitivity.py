@@ -9,8 +9,8 @@ import pandas as pd
 from epiphase.base.arrays import Array
 from epiphase.base.tables import Tables, labelled
 from epiphase.inference.fitted import Fitted
-from epiphase.inference.mode_search import Mode, descend, find_mode, log_evidence, refine
-from epiphase.inference.posterior import Conditional, Posterior
+from epiphase.inference.mode_search import Mode, descend_from_near, find_mode, log_evidence, refine
+from epiphase.inference.posterior import Posterior
 from epiphase.inference.quantities import headlines
 from epiphase.inference.study import Study
 from epiphase.parameters.marginals import inverse_link
@@ -19,8 +19,6 @@ from epiphase.projection.counterfactuals import outcomes_without
 from epiphase.settings.priors import NORMAL_95
 
 PRIOR_FACTORS = [0.5, 0.7, 1, 1.4, 2]
-# A mode whose deviance is lower by more than this is another one, and not a matter of rounding.
-CLEAR_GAIN = 1
 VARIED = ["parameter", "factor", "centre", "quantity", "value", "averted"]
 
 
@@ -81,13 +79,12 @@ def compare_dates(fitted: Fitted, random: np.random.Generator) -> Tables:
 def _moved_mode(posterior: Posterior, mode: Mode, level: list[int], shift: float) -> Array:
     """The mode once the prior of a `level` has moved by `shift`.
 
-    A search that moves the parameter with its prior may end far from the counts, if these fix it.
-    So a second one starts from the value that was fitted.
+    The search begins with the value that was fitted. One that moved the parameter with its prior
+    might end far from the counts, if these fix it.
     """
-    conditional, unmoved = Conditional(posterior, mode.log_scales), mode.point.copy()
+    unmoved = mode.point.copy()
     unmoved[level] -= shift / posterior.epidemic.marginals.sds[level]
-    first, second = (descend(conditional, start, 1e-8) for start in (mode.point, unmoved))
-    return second.point if second.objective < first.objective - CLEAR_GAIN else first.point
+    return descend_from_near(posterior, mode.standard_scales, unmoved, 1e-8).point
 
 
 def _other_mode(

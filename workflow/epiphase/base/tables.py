@@ -1,7 +1,8 @@
 """Result tables: tidy UTF-8 CSV that is the same, byte for byte, on every run."""
 
+import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,26 @@ _WIDE_TABLES = ("observations", "vintages", "counts", "per_100000", "draws")
 def write_table(table: pd.DataFrame, path: Path | str) -> None:
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     guarded = _substitute(table, _NEEDS_GUARD, "'")
-    guarded.to_csv(path, index=False, float_format="%.10g", lineterminator="\n", encoding="utf-8")
+    # pandas formats a number several times as slowly.
+    cells = {index: _formatted(column) for index, (_, column) in enumerate(guarded.items())}
+    formatted = pd.DataFrame(cells, pd.RangeIndex(len(table))).set_axis(table.columns, axis=1)
+    formatted.to_csv(path, index=False, float_format="%.10g", lineterminator="\n", encoding="utf-8")
+
+
+def join_files(paths: Sequence[Path], target: Path | str) -> None:
+    """Write the tables of some files one below the other. Like tables need not be parsed."""
+    headers = set()
+    for path in paths:
+        with path.open("rb") as file:
+            headers.add(header := file.readline())
+    # A quoted name might go on in the next line.
+    if len(headers) > 1 or b'"' in header:
+        write_table(pd.concat(read_table(path, as_text=True) for path in paths), target)
+        return
+    with Path(target).open("wb") as joined:
+        joined.write(header)
+        for path in paths:
+            joined.write(path.read_bytes()[len(header) :])
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path | str) -> None:
@@ -117,6 +137,13 @@ class Results:
         if len(rows) != 1:
             raise LookupError(f"{name}.csv has {len(rows)} rows with {where}, not one")
         return rows[column].iloc[0]
+
+
+def _formatted(column: pd.Series) -> pd.Series:
+    if column.dtype != float:
+        return column.reset_index(drop=True)
+    cells = ["" if math.isnan(number) else f"{number:.10g}" for number in column.tolist()]
+    return pd.Series(cells, dtype=object)
 
 
 def _text_columns(path: Path) -> list[str]:

@@ -16,7 +16,8 @@ from scipy.optimize import minimize
 from epiphase.base.arrays import Array
 from epiphase.base.origins import ConfigError
 from epiphase.inference.forward_mode import MOST_AT_ONCE
-from epiphase.inference.least_squares import Optimum, best_of, least_squares
+from epiphase.inference.gradient_descent import descend_by_gradients
+from epiphase.inference.least_squares import Optimum, Residuals, best_of, least_squares
 from epiphase.inference.posterior import Conditional, Posterior
 
 WINDOW_DAYS, MOST_WINDOWS = 7, 60
@@ -24,6 +25,14 @@ WINDOW_DAYS, MOST_WINDOWS = 7, 60
 # steps. All unknowns are fitted again whenever their number has grown by this factor.
 RECENT_DAYS, RECENT_STEPS, REFIT_GROWTH = 56, 4, 1.3
 LONG_WALK_DAYS, LONG_STRIDE_DAYS, LONG_WALK_TOLERANCE, QUICK_ROUNDS = 180, 56, 1e-4, 3
+# A walk of more days than this gets the quick search even if it is to be sampled.
+YEARS_LONG_DAYS, YEARS_LONG_ROUNDS = 1000, 2
+# With more unknowns than this, the spread around a mode is taken from so many random directions.
+MOST_EXACT_SPREAD, SPREAD_DIRECTIONS = 128, 16
+# A search by gradients takes the covariance anew, up to so many times, until it has converged.
+MOST_RESTARTS = 12
+# A pull of more standard deviations, where the counts see next to nothing, is an error of the mode.
+LARGEST_WEAK_PULL = 5
 PRIOR_DRAWS = 16
 # Searches that end closer than this, in prior standard deviations, have found the same mode.
 SAME_MODE = 0.3
@@ -56,6 +65,8 @@ def find_modes(
     posterior: Posterior, random: np.random.Generator, starts: int = 4, rounds: int = 4
 ) -> list[Mode]:
     """The modes reached directly from `starts` points and by continuation, the best one first."""
+    if mode := _mode_of_long_walk(posterior, YEARS_LONG_DAYS, YEARS_LONG_ROUNDS):
+        return [mode]
     points = 0.7 * random.normal(size=(starts, posterior.size))
     points[0] = posterior.epidemic.centre
     loose = Conditional(posterior, posterior.loose_scales)
@@ -82,26 +93,46 @@ def find_modes(
 
 
 def find_mode_quickly(posterior: Posterior, random: np.random.Generator) -> Mode:
-    """Find a mode with as little search as will do, for the many fits of a backtest.
+    """Find a mode with as little search as will do, for the many fits of a backtest."""
+    mode = _mode_of_long_walk(posterior, LONG_WALK_DAYS, 1)
+    return mode or find_mode(posterior, random, 1, QUICK_ROUNDS)
+
+
+def _mode_of_long_walk(posterior: Posterior, shortest_days: int, rounds: int) -> Mode | None:
+    """Search as suits a walk of more than so many days. Return None if there is none, or it fails.
 
     A long walk soon forgets where its search began, so it gets one continuation, in long strides.
-    Its many counts settle the scales in one round.
+    Its many counts settle the scales in few rounds.
     """
-    first, last = posterior.span
-    if posterior.epidemic.courses.walks and last - first > LONG_WALK_DAYS:
-        loose = Conditional(posterior, posterior.loose_scales)
-        fit = _continue(loose, posterior.epidemic.centre, LONG_STRIDE_DAYS)
-        if fit.converged and np.isfinite(fit.objective):
-            scales = posterior.loose_scales
-            mode = refine(posterior, fit.point, scales, 1, LONG_WALK_TOLERANCE)
-            posterior.check_formulas(mode.point)
-            return mode
-    return find_mode(posterior, random, 1, QUICK_ROUNDS)
+    if not _has_walk_of(posterior, shortest_days):
+        return None
+    loose = Conditional(posterior, posterior.loose_scales)
+    fit = _continue(loose, posterior.epidemic.centre, LONG_STRIDE_DAYS)
+    if not (fit.converged and np.isfinite(fit.objective)):
+        return None
+    mode = refine(posterior, fit.point, posterior.loose_scales, rounds, LONG_WALK_TOLERANCE)
+    posterior.check_formulas(mode.point)
+    return mode
 
 
 def descend(conditional: Conditional, start: Array, tolerance: float) -> Optimum:
     """Go to the nearest mode, with the scales held."""
     return _least_squares(conditional.residuals, start, tolerance)
+
+
+def descend_from_near(
+    posterior: Posterior, standard_scales: Array, start: Array, tolerance: float
+) -> Optimum:
+    """Like `descend`, from the mode of a slightly different posterior."""
+    log_scales = posterior.scales.values(standard_scales)
+    if not _has_walk_of(posterior, YEARS_LONG_DAYS):
+        return descend(Conditional(posterior, log_scales), start, tolerance)
+    for _ in range(MOST_RESTARTS):
+        root = _covariance_cholesky(posterior, start, log_scales)
+        if (fit := descend_by_gradients(posterior, standard_scales, start, root)).converged:
+            break
+        start = fit.point
+    return fit
 
 
 def refine(
@@ -113,8 +144,8 @@ def refine(
     for remaining in reversed(range(rounds)):
         standard_scales = _best_scales(posterior, fit.point, log_scales, standard_scales)
         log_scales = posterior.scales.values(standard_scales)
-        fit = descend(
-            Conditional(posterior, log_scales), fit.point, 1e-4 if remaining else tolerance
+        fit = descend_from_near(
+            posterior, standard_scales, fit.point, 1e-4 if remaining else tolerance
         )
     covariance_cholesky = _covariance_cholesky(posterior, fit.point, log_scales)
     return Mode(fit.point, standard_scales, log_scales, covariance_cholesky, fit.converged)
@@ -143,9 +174,13 @@ def walk_spectrum(precision: Array, steps: Array, width: float) -> tuple[Array, 
     return directions, np.maximum(totals - width**-2, 0), totals * (steps @ directions)
 
 
-def _least_squares(
-    residuals: Callable[[Array], tuple[Array, Array]], start: Array, tolerance: float
-) -> Optimum:
+def _has_walk_of(posterior: Posterior, days: int) -> bool:
+    """Whether a parameter walks, and the counts span more than so many days."""
+    first, last = posterior.span
+    return bool(posterior.epidemic.courses.walks) and last - first > days
+
+
+def _least_squares(residuals: Residuals, start: Array, tolerance: float) -> Optimum:
     return least_squares(
         residuals, start, longest_step=1.0, tolerance=tolerance, most_iterations=200
     )
@@ -208,7 +243,10 @@ def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: A
     """
     cholesky = _covariance_cholesky(posterior, point, log_scales)
     expected, derivatives = posterior.forward_mode.differentiate(point)
-    best = start.copy()
+    best, directions = start.copy(), cholesky
+    if len(point) > MOST_EXACT_SPREAD:
+        normals = np.random.default_rng(0).normal(size=(len(point), SPREAD_DIRECTIONS))
+        directions = cholesky @ normals / np.sqrt(SPREAD_DIRECTIONS)
 
     def improve(scales: slice, deviance: Callable[[Array], float]) -> None:
         def objective(standard: Array) -> float:
@@ -221,13 +259,17 @@ def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: A
 
     for index, walk in enumerate(posterior.walks):
         precision = np.linalg.inv(cholesky[walk] @ cholesky[walk].T)
-        spectrum = walk_spectrum(precision, point[walk], posterior.walk_widths(log_scales)[index])
+        width = posterior.walk_widths(log_scales)[index]
+        _, precisions, pulls = walk_spectrum(precision, point[walk], width)
+        # Without a precision to match it, a pull would favour an ever wider walk.
+        most = np.where(precisions * width**2 < 1, LARGEST_WEAK_PULL * np.sqrt(precisions), np.inf)
+        pulls = pulls.clip(-most, most)
         log_unit = posterior.scales.means[index]
-        improve(slice(index, index + 1), partial(_walk_deviance, log_unit, *spectrum[1:]))
+        improve(slice(index, index + 1), partial(_walk_deviance, log_unit, precisions, pulls))
     for scales, sharing in groupby(posterior.parts(), key=lambda part: part[2]):
         deviances = [
             partial(
-                likelihood.deviance, expected=expected[rows], spread=derivatives[rows] @ cholesky
+                likelihood.deviance, expected=expected[rows], spread=derivatives[rows] @ directions
             )
             for likelihood, rows, _ in sharing
         ]
@@ -240,6 +282,11 @@ def _total_deviance(deviances: Iterable[Callable[[Array], float]], log_scales: A
 
 
 def _walk_deviance(log_unit: float, precisions: Array, pulls: Array, log_sd: Array) -> float:
-    """−2 log of the marginal likelihood of a walk's width."""
+    """−2 log of the marginal likelihood of a walk's width, up to a constant.
+
+    Each direction has the term −pull² / (precision + 1 / variance). In a long walk those are huge
+    beside their changes, so each is taken less its value at the variance 1.
+    """
     variance = np.exp(2 * (log_sd - log_unit))
-    return float((np.log1p(precisions * variance) - pulls**2 / (precisions + 1 / variance)).sum())
+    changes = pulls**2 * (1 / variance - 1) / ((precisions + 1 / variance) * (precisions + 1))
+    return float((np.log1p(precisions * variance) + changes).sum())

@@ -177,11 +177,10 @@ class Summed:
     source: Stage
 
     @classmethod
-    def over(cls, weights: Any, daily: Callable[[Array], Stage]) -> Stage:
+    def over(cls, weights: Any, daily: Callable[[Array], Stage]) -> Self:
         """The sums with `weights` by [row, day]. Only days that have a weight are computed."""
         days = np.unique(weights.nonzero()[1])
-        matrix, source = weights[:, days].sorted_indices(), daily(days)
-        return States(matrix @ source.matrix) if isinstance(source, States) else cls(matrix, source)
+        return cls(weights[:, days].sorted_indices(), daily(days))
 
     def values(self, point: Point) -> Array:
         return self.matrix @ self.source.values(point)

@@ -16,6 +16,9 @@ from snakemake.script import PythonScript
 
 # Snakemake sets these for a job. Every rule has one thread.
 THREAD_VARIABLES = ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")
+# Left alone, the C library hands each large array back to the system, and the next one must be
+# paged in again.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 SERVE = "import sys; from epiphase.pipeline.job_server import serve; serve(int(sys.argv[1]))"
 
 
@@ -91,5 +94,7 @@ def _start_server() -> tuple[subprocess.Popen[bytes], socket.socket]:
         # With -P, a file of the study's, such as random.py, cannot pass for a library.
         command = [sys.executable, "-P", "-c", SERVE, str(theirs.fileno())]
         threads = {f"{library}_NUM_THREADS": "1" for library in THREAD_VARIABLES}
-        server = subprocess.Popen(command, pass_fds=[theirs.fileno()], env=os.environ | threads)
+        server = subprocess.Popen(
+            command, pass_fds=[theirs.fileno()], env=KEEP_FREED_MEMORY | os.environ | threads
+        )
     return server, ours

@@ -17,9 +17,12 @@ import signal
 import socket
 import sys
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
+from tempfile import TemporaryDirectory
 from typing import NoReturn
+
+from epiphase.base.folders import MACHINE_CODE_VARIABLE
 
 LIBRARIES = (
     "arviz_stats.base",
@@ -46,7 +49,15 @@ def serve(channel_descriptor: int) -> NoReturn:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     _import_libraries()
-    channel = socket.socket(fileno=channel_descriptor)
+    with ExitStack() as stack:
+        with suppress(OSError):  # Without the folder, each job compiles for itself.
+            folder = TemporaryDirectory(prefix="epiphase-", ignore_cleanup_errors=True)
+            os.environ[MACHINE_CODE_VARIABLE] = stack.enter_context(folder)
+        _fork_jobs(socket.socket(fileno=channel_descriptor))
+    os._exit(0)
+
+
+def _fork_jobs(channel: socket.socket) -> None:
     while descriptors := socket.recv_fds(channel, 1, 1)[1]:
         with socket.socket(fileno=descriptors[0]) as connection:
             if not os.fork():
@@ -56,7 +67,6 @@ def serve(channel_descriptor: int) -> NoReturn:
                 os._exit(0)
         _reap_watchers(os.WNOHANG)
     _reap_watchers(0)
-    os._exit(0)
 
 
 def _import_libraries() -> None:

@@ -1,8 +1,11 @@
 """Solve a model while feedback on one parameter keeps the number infected near a reference.
 
 The days are cut at knots. With e(k) for the logarithm of the infected at knot k less its reference,
-the correction at the next knot is c(k + 1) = −gain(k) e(k) − damping(k) c(k). Between two knots the
-correction is interpolated, and the parameter is multiplied by its exponential.
+the correction at the next knot is that of a proportional–integral controller:
+
+    c(k + 1) = −gain(k) e(k) − Σ integral_gain(j) e(j) over j ≤ k − damping(k) c(k)
+
+Between knots the correction is interpolated. The parameter is multiplied by its exponential.
 """
 
 from functools import lru_cache
@@ -23,6 +26,7 @@ FEEDBACK_ARGUMENTS: dict[str, Kind] = {
     "column": "count",  # of the parameter that is corrected
     "inverse_spacing": "shared",
     "gains": "shared",  # [knot]
+    "integral_gains": "shared",  # [knot]
     "dampings": "shared",  # [knot]
     "errors": "lanes",  # [knot]
     "corrections": "lanes",  # [knot + 1]
@@ -56,7 +60,7 @@ class Feedback:
         days, size = len(entries), len(model.states)
         self.knot_days = np.append(np.arange(first, days - 1, spacing), days).astype(np.int64)
         knots = len(self.knot_days) - 1
-        self.gains, self.dampings = np.zeros((2, knots))
+        self.gains, self.integral_gains, self.dampings = np.zeros((3, knots))
         self.parameters, self.by_parameters = (aligned_zeros(count, lanes) for _ in range(2))
         self.states, self.by_states = (aligned_zeros(days + 1, size, lanes) for _ in range(2))
         self.errors, self.by_errors = (aligned_zeros(knots, lanes) for _ in range(2))
@@ -98,18 +102,20 @@ class _Scheme(DailyScheme):
         super().__init__(model, program, wanted, lanes)
         self.infected, self.knot_days = sorted(wanted), self.cells("knot_days")
         self.gains, self.dampings = self.cells("gains"), self.cells("dampings")
+        self.integral_gains = self.cells("integral_gains")
         self.inverse_spacing = self.cells("inverse_spacing")[0]
 
     def write_forward(self) -> None:
-        state, factor = self.variables(self.size), self.variables(1)
+        state, factor, integral = self.variables(self.size), self.variables(1), self._zeros(1)
         errors, corrections = self.cells("errors"), self.cells("corrections")
         self._copy(self.states, state)
         for day in self.range(0, self.knot_days[0]):
             self._advance_span(day, state)
         for knot in self.range(0, self.count("knot_count")):
             errors[knot] += logarithm(self._total_infected(state))
+            integral[0] += self.integral_gains[knot] * errors[knot]
             before = corrections[knot]
-            after = 0 - self.gains[knot] * errors[knot] - self.dampings[knot] * before
+            after = 0 - integral[0] - self.gains[knot] * errors[knot] - self.dampings[knot] * before
             corrections[knot + 1], factor[0] = after, before.exp()
             daily_ratio = ((after - before) * self.inverse_spacing).exp()
             for day in self.range(self.knot_days[knot], self.knot_days[knot + 1]):
@@ -119,6 +125,7 @@ class _Scheme(DailyScheme):
 
     def write_backward(self) -> None:
         by_state, by_corrections = self._zeros(self.size), self.cells("by_corrections")
+        by_integral = self._zeros(1)
         for knot in self.backward(0, self.count("knot_count")):
             first = self.knot_days[knot]
             for day in self.backward(first, self.knot_days[knot + 1]):
@@ -129,7 +136,9 @@ class _Scheme(DailyScheme):
                 by_corrections[knot + 1] += later_part
                 by_corrections[knot] += by_logarithm - later_part
             by_corrections[knot] -= self.dampings[knot] * by_corrections[knot + 1]
-            by_error = 0 - self.gains[knot] * by_corrections[knot + 1]
+            by_integral[0] -= by_corrections[knot + 1]
+            by_error = self.integral_gains[knot] * by_integral[0]
+            by_error -= self.gains[knot] * by_corrections[knot + 1]
             self.cells("by_errors")[knot] = by_error
             by_infected = by_error / self._total_infected(self.states.after(first * self.size))
             for index in self.infected:

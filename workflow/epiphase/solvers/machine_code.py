@@ -8,6 +8,8 @@ from typing import Any
 import sympy
 from llvmlite import binding, ir
 
+from epiphase.solvers.code_cache import keep_machine_code, read_machine_code
+
 LANES = 8
 REAL, INTEGER = ir.DoubleType(), ir.IntType(64)
 VECTOR = ir.VectorType(REAL, LANES)
@@ -122,10 +124,12 @@ class Writer(ir.IRBuilder):
             opt=2,
             jit=True,
         )
-        module = binding.parse_assembly(str(self.module))
-        passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(1))
-        passes.getModulePassManager().run(module, passes)
+        module = binding.parse_assembly(instructions := str(self.module))
+        if not (code := read_machine_code(instructions)):
+            passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(1))
+            passes.getModulePassManager().run(module, passes)
         engine = binding.create_mcjit_compiler(module, machine)
+        engine.set_object_cache(lambda _, new: keep_machine_code(instructions, new), lambda _: code)
         engine.finalize_object()
         return engine, engine.get_function_address("run")
 

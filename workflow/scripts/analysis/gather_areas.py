@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiphase.base.names import ODD_DATA
-from epiphase.base.tables import read_table, write_table
+from epiphase.base.tables import join_files, read_table, write_table
 from epiphase.pipeline.jobs import running
 
 if TYPE_CHECKING:
@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 with running(snakemake) as job:
     for path in job.output:
-        parts = [
-            read_table(Path(folder, Path(path).name), as_text=True) for folder in job.input.areas
-        ]
-        if Path(path).stem == "flags":
-            warnings = read_table(job.input.warnings).rename(columns={"warning": "reason"})
-            parts.insert(0, warnings.assign(flag=ODD_DATA)[parts[0].columns])
-        write_table(pd.concat(parts), path)
+        paths = [Path(folder, Path(path).name) for folder in job.input.areas]
+        if Path(path).stem != "flags":
+            join_files(paths, path)
+            continue
+        parts = [read_table(each, as_text=True) for each in paths]
+        warnings = read_table(job.input.warnings).rename(columns={"warning": "reason"})
+        write_table(pd.concat([warnings.assign(flag=ODD_DATA)[parts[0].columns], *parts]), path)

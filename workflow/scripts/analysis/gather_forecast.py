@@ -8,7 +8,7 @@ import pandas as pd
 from epiphase.analysis.forecasting.inputs import read_ensemble, read_first_day
 from epiphase.analysis.forecasting.model import ModelForecast
 from epiphase.analysis.forecasting.tables import forecast_tables
-from epiphase.base.tables import read_table, write_table, write_tables
+from epiphase.base.tables import join_files, read_table, write_tables
 from epiphase.data.surveillance.areas import by_date
 from epiphase.pipeline.jobs import running
 from epiphase.settings.forecast import Forecast
@@ -29,5 +29,4 @@ with running(snakemake) as job:
         forecast_tables(forecast, settings, tables, nowcasts, first_day, summed), "results/forecast"
     )
     for path in map(Path, job.output.scenarios):
-        parts = [read_table(Path(folder, path.name), as_text=True) for folder in job.input.areas]
-        write_table(pd.concat(parts), path)
+        join_files([Path(folder, path.name) for folder in job.input.areas], path)

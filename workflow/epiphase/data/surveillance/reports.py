@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from epiphase.data.surveillance.columns import (
     SHARE,
     SHARE_CV,
     column_beside,
+    columns_of,
 )
 from epiphase.data.surveillance.slips.backlogs import are_daily, find_backlogs, find_revisions
 from epiphase.data.surveillance.slips.changes import allow_for_changes
@@ -119,6 +121,31 @@ def screen_history(
     Those have `in_study` false. They are kept because a short study may hold too few counts for a
     slip to stand out among them.
     """
+    return _screened(_Screening(table, name, series, since)).copy()
+
+
+class _Screening:
+    """What is to be screened. It equals any other with the same content, in whatever table."""
+
+    def __init__(
+        self, table: pd.DataFrame, name: str, series: Series, since: pd.Timestamp | None
+    ) -> None:
+        self.arguments = table, name, series, since
+        own = [(each, table[each].to_numpy(float).tobytes()) for each in columns_of(table, [name])]
+        dates = table.index.name, str(table.index.dtype), table.index.to_numpy().tobytes()
+        self._content = name, repr(series), since, dates, *own
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Screening) and self._content == other._content
+
+
+# The analyses of one fit screen each series a dozen times.
+@lru_cache(maxsize=512)
+def _screened(screening: _Screening) -> pd.DataFrame:
+    table, name, series, since = screening.arguments
     reports = _usable_reports(table.loc[since:], name, series).assign(in_study=True)
     if since is not None and len(reports) and table.index[0] < since:
         earlier = _usable_reports(table, name, series).assign(in_study=False)

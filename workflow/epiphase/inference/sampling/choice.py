@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from epiphase.base.arrays import Array
+from epiphase.base.arrays import Array, in_blocks
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
-from epiphase.inference.sampling.coordinates import Coordinates, Unchanged
+from epiphase.inference.sampling.coordinates import Coordinates, Steered, Unchanged
 from epiphase.inference.sampling.rescaling import Rescaled
-from epiphase.inference.sampling.steering import Steered, walk_to_steer
 from epiphase.inference.sampling.straightening import straightened
+from epiphase.inference.steering import walk_to_steer
 
 TRIAL_DRAWS, LEFT_OUT = 64, 8
 
@@ -22,8 +22,8 @@ def choose_coordinates(
     """
     unchanged = Unchanged(posterior, chains)
     best = straightened(unchanged, mode)
-    if name := walk_to_steer(posterior, mode):
-        steered = straightened(Steered(unchanged, mode, name), mode)
+    if name := walk_to_steer(posterior.epidemic, mode.point):
+        steered = straightened(Steered(unchanged, mode.point, name), mode)
         normals = random.normal(size=(posterior.size, TRIAL_DRAWS))
         if _misfit(steered, mode, normals) < _misfit(best, mode, normals):
             best = steered
@@ -37,7 +37,7 @@ def _misfit(coordinates: Coordinates, mode: Mode, normals: Array) -> float:
     """
     size, root, squares = len(mode.point), mode.covariance_cholesky, []
     scales = np.tile(mode.standard_scales[:, None], coordinates.chains)
-    for part in coordinates.in_chains(normals):
+    for part in in_blocks(normals, coordinates.chains):
         gradient = coordinates.gradient(np.vstack([mode.point[:, None] + root @ part, scales]))
         squares += list(((root.T @ gradient[:size] - part) ** 2).sum(axis=0))
     # Sorting puts NaN last.

@@ -7,12 +7,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from epiphase.base.arrays import Array
+from epiphase.base.arrays import Array, in_blocks
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.reverse_mode import Potential
-
-# A walk of this many steps or more is steered, and is not among the inputs of the shear.
-LONG_WALK_STEPS = 26
+from epiphase.inference.steering import Steering
 
 
 class Coordinates(ABC):
@@ -33,13 +31,8 @@ class Coordinates(ABC):
 
     def positions(self, columns: Array) -> Array:
         """Like `position`, for any number of columns."""
-        parts = map(self.position, self.in_chains(columns))
+        parts = map(self.position, in_blocks(columns, self.chains))
         return np.hstack(list(parts))[:, : columns.shape[1]]
-
-    def in_chains(self, columns: Array) -> list[Array]:
-        """Split columns into arrays with one for each chain. The last column fills any gaps."""
-        padded = np.pad(columns, ((0, 0), (0, -columns.shape[1] % self.chains)), "edge")
-        return np.hsplit(padded, padded.shape[1] // self.chains)
 
 
 class Unchanged(Coordinates):
@@ -57,6 +50,21 @@ class Unchanged(Coordinates):
         return self._potential.energy()
 
 
-def long_walks(posterior: Posterior) -> dict[str, slice]:
-    walks = posterior.epidemic.courses.walks
-    return {name: each for name, each in walks.items() if each.stop - each.start >= LONG_WALK_STEPS}
+class Steered(Coordinates):
+    def __init__(self, inner: Unchanged, centre: Array, name: str) -> None:
+        super().__init__(inner.posterior, inner.chains)
+        self._inner = inner
+        self._steering = Steering(inner.posterior.epidemic, centre, name, inner.chains)
+
+    def position(self, coordinates: Array) -> Array:
+        position = coordinates.copy()
+        self._steering.steer(position[: self.posterior.size])
+        return position
+
+    def gradient(self, coordinates: Array) -> Array:
+        gradient = self._inner.gradient(self.position(coordinates))
+        self._steering.pull(gradient[: self.posterior.size])
+        return gradient
+
+    def energy(self) -> Array:
+        return self._inner.energy()

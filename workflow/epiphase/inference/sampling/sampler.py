@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from epiphase.base.arrays import Array
+from epiphase.base.arrays import Array, in_blocks
 from epiphase.base.errors import InputError
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
@@ -33,7 +33,9 @@ MOST_DIVERGENT_SHARE, SLUGGISH = 0.04, 60
 # Beyond this many draws of all chains, a longer run keeps only every other one.
 ENOUGH_DRAWS = 2000
 MOST_SHRINKINGS = 100
+# A scale's standard deviation is first taken to be at most this share of its prior's.
 FIRST_SCALE_SD = 0.3
+DIFFERENCE_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,7 @@ def sample(
     move first get a longer and more careful warm-up, and start afresh.
     """
     target = choose_coordinates(posterior, mode, settings.chains, random)
-    scale_sds = FIRST_SCALE_SD * np.eye(len(mode.log_scales))
-    cholesky = block_diag(target.covariance_cholesky, scale_sds)
+    cholesky = block_diag(target.covariance_cholesky, np.diag(_first_scale_sds(target)))
     chains = Chains(target, _overdispersed_start(target, cholesky, settings.chains, random), random)
     tuning = warm_up(chains, cholesky, settings.warmup, TARGET_ACCEPTANCE)
     record, length, is_retuned = Record(), settings.draws, False
@@ -119,6 +120,17 @@ class Record:
             self.energy_errors.append(errors)
             if len(self.energy_errors) % self._thinning == 0:
                 self.positions.append(position)
+
+
+def _first_scale_sds(target: Rescaled) -> Array:
+    """Each scale's standard deviation by the energy's curvature. Many counts make it small."""
+    size, dimension = target.posterior.size, len(target.centre)
+    points = target.centre[:, None] + DIFFERENCE_STEP * np.eye(
+        dimension, dimension - size + 1, -size
+    )
+    gradients = np.hstack([*map(target.gradient, in_blocks(points, target.chains))])[size:]
+    curvatures = (gradients.diagonal() - gradients[:, dimension - size]) / DIFFERENCE_STEP
+    return np.fmax(curvatures, FIRST_SCALE_SD**-2) ** -0.5
 
 
 def _overdispersed_start(

@@ -14,7 +14,8 @@ import numpy as np
 from epiphase.base.arrays import Array
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Conditional, Posterior
-from epiphase.inference.sampling.coordinates import Coordinates, long_walks
+from epiphase.inference.sampling.coordinates import Coordinates
+from epiphase.inference.steering import long_walks
 from epiphase.observations.stages import Point
 from epiphase.solvers.quadratic import Quadratic, pairs_of
 
@@ -32,7 +33,7 @@ MOST_ENTRIES = 2_000_000
 def straightened(inner: Coordinates, mode: Mode) -> Coordinates:
     """Add the shear to some coordinates, unless it has nothing to move or would cost too much."""
     is_input = np.ones(inner.posterior.size, bool)
-    for walk in long_walks(inner.posterior).values():
+    for walk in long_walks(inner.posterior.epidemic).values():
         is_input[walk] = False
     if not 0 < (count := is_input.sum()) <= MOST_INPUTS:
         return inner

@@ -7,13 +7,12 @@ a stock and independent noise for new events. Its innovations, the standardised 
 given the earlier ones, follow Student's t, so a one-day correction costs little.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Self
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dtbtrs
+from scipy.linalg.lapack import dpbtrf
 from scipy.special import betaln, expit, log_expit
 
 from epiphase.base.arrays import Array
@@ -27,10 +26,10 @@ from epiphase.observations.likelihoods.interface import (
     InexactCounts,
     Residuals,
 )
+from epiphase.observations.likelihoods.whitening import Whitening, colour, whiten
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK, Scale
 
-LONGEST_INVERTED = 300
 # The logistic distribution of this scale is within 0.002 of Student's with 8 degrees of freedom.
 LOGISTIC_SCALE = 0.64
 # By default the transform turns logarithmic at the largest count, or here if that is smaller.
@@ -168,7 +167,7 @@ class CorrelatedErrors(Distribution):
         return _Innovations(self, len(self._smooth) - 1)
 
     def residuals(self, log_scales: Array) -> Residuals:
-        return partial(self._residuals, _repeated_whitening(self.factor(log_scales)))
+        return partial(self._residuals, Whitening(self.factor(log_scales)))
 
     def deviance(self, log_scales: Array, expected: Array, spread: Array) -> float:
         factor = self.factor(log_scales)
@@ -246,7 +245,7 @@ class CorrelatedErrors(Distribution):
         return self.as_reported(summed * self.invert(centres + noise), ends)
 
     def _residuals(
-        self, whitening: Callable[[Array], Array], expected: Array, derivatives: Array
+        self, whitening: Whitening, expected: Array, derivatives: Array
     ) -> tuple[Array, Array]:
         table = whitening(self.misfits(expected, derivatives))
         # The shift keeps an exact fit from dividing zero by zero.
@@ -254,7 +253,8 @@ class CorrelatedErrors(Distribution):
         squares = innovations**2
         terms = np.copysign(np.sqrt(_deviance(squares)), innovations)
         influence = (DEGREES_OF_FREEDOM + 1) * innovations / (DEGREES_OF_FREEDOM + squares)
-        return terms, (influence / terms)[:, None] * table[:, 1:]
+        table *= (influence / terms)[:, None]
+        return terms, table[:, 1:]
 
 
 class _Innovations(CountByCount):
@@ -301,27 +301,6 @@ class _TransformedIntervals(InexactCounts):
         by_expected = -(by_above + by_below) / width * self.errors.derivative(expected)
         by_variance = -(by_above * above + by_below * below) / (2 * variance)
         return energies, by_expected, 2 * variances * by_variance.sum(axis=0)
-
-
-def whiten(factor: Array, errors: Array) -> Array:
-    """Turn the errors of the first few counts into their innovations, which are independent."""
-    return dtbtrs(factor[:, : len(errors)], errors, uplo="L")[0]
-
-
-def colour(factor: Array, innovations: Array) -> Array:
-    """The inverse of `whiten`."""
-    errors = np.zeros(len(innovations))
-    for lag, diagonal in enumerate(factor):
-        errors[lag:] += (diagonal * innovations)[: len(errors) - lag]
-    return errors
-
-
-def _repeated_whitening(factor: Array) -> Callable[[Array], Array]:
-    """`whiten` for many tables. The factor of a short series is inverted once, to save time."""
-    if factor.shape[1] > LONGEST_INVERTED:
-        return partial(whiten, factor)
-    inverse = whiten(factor, np.eye(factor.shape[1], order="F"))
-    return lambda table: inverse[: len(table), : len(table)] @ table
 
 
 def _deviance(squares: Array) -> Array:
