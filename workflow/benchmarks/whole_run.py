@@ -21,7 +21,7 @@ import pandas as pd
 import yaml
 
 from epiphase.base.ages import bands_from
-from simulated_studies import PEOPLE, ROOT, weekly_admissions, write_one_wave, write_yearly_waves
+from simulated_studies import ROOT, weekly_admissions, write_yearly_waves
 
 CHECKOUT = "checkout"
 OFFLINE = {"offline": True, "mirrors": [str(ROOT / "data/downloads")]}
@@ -107,21 +107,20 @@ def decade(code: Code, folder: Path) -> None:
 
 def weekly(code: Code, folder: Path) -> None:
     """A study as `epiphase init` drafts it for influenza, and then its run a week later."""
-    counts, study = weekly_admissions(156), folder / "study"
+    counts, study = weekly_admissions(156, 1), folder / "study"
     counts[:-1].to_csv(folder / "counts.csv", index=False)
-    options = ["--disease", "influenza", "--population", str(PEOPLE // 10)]
-    draft = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", "counts.csv"]
-    subprocess.run([*draft, *options], cwd=folder, check=True, capture_output=True)
+    _draft_for_influenza(folder / "counts.csv", study)
     code.time_run("the first week", study)
     counts.to_csv(study / "counts.csv", index=False)
     code.time_run("the next week", study)
 
 
 def areas(code: Code, folder: Path) -> None:
+    """The same draft for twelve weeks of admissions in each of many areas."""
     for count in (20, 200):
-        (study := folder / str(count)).mkdir()
-        write_one_wave(study, count, 90)
-        code.time_run(f"{count} simulated areas", study)
+        weekly_admissions(12, count).to_csv(folder / "counts.csv", index=False)
+        _draft_for_influenza(folder / "counts.csv", folder / str(count))
+        code.time_run(f"{count} simulated areas", folder / str(count))
 
 
 def ages(code: Code, folder: Path) -> None:
@@ -139,6 +138,11 @@ def ages(code: Code, folder: Path) -> None:
         changes = {"priors": priors, "ages": {"groups": [band.first for band in groups]}}
         _write_config(study, config | changes)
         code.time_run(f"{len(groups)} age groups", study)
+
+
+def _draft_for_influenza(counts: Path, study: Path) -> None:
+    command = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", counts]
+    subprocess.run([*command, "--disease", "influenza"], check=True, capture_output=True)
 
 
 def _write_config(folder: Path, config: dict[str, Any]) -> None:

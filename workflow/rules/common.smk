@@ -34,6 +34,8 @@ JOB_SETTINGS = PROJECT.config.for_jobs()
 STUDY_FILES = {"model": MODELS[PROJECT.model_name], "priors": PROJECT.priors}
 HEADLINES = PROJECT.notes.headlines.plain()
 SHOWN_WARNINGS = 8
+# The priority of the jobs that begin the longest chain, so that it does not end on one core alone.
+LONG_CHAIN = 1
 PAGE = resource("report/templates/page.html")
 TEMPLATES = sorted(str(path) for path in Path(PAGE).parent.rglob("*") if path.is_file())
 

@@ -18,9 +18,9 @@ from epiphase.solvers.machine_code import LANES
 # The search ends when the gradient puts the mode within this many standard deviations on each axis.
 NEAR_ENOUGH = 0.02
 MOST_ITERATIONS = 40
-# Student's errors make a long posterior's floor uneven, and its last hollows take long to find. So a
-# search also counts as converged if it lowered the energy by less than this for each unknown. A
-# draw of the posterior lies about 0.5 for each unknown above the mode.
+# Student's errors make a long posterior's floor uneven, and its last hollows take long to find. So
+# a search also counts as converged if it lowered the energy by less than this for each unknown.
+# A draw of the posterior lies about 0.5 for each unknown above the mode.
 SMALL_GAIN = 0.05
 # A point at which the model cannot be solved counts as so much worse than the start.
 PENALTY = 1e6

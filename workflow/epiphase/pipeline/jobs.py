@@ -17,6 +17,9 @@ from epiphase.pipeline.failures import format_cause
 from epiphase.pipeline.fingerprints import require_as_declared
 from epiphase.pipeline.lock import job_at_work
 
+# Python's default is 700, under which drawing spends a tenth of its time in search of garbage.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
+
 
 class Job:
     """All that a job may read: its params, and the `results` that are its inputs."""
@@ -34,6 +37,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     """Send output to the job's log, and show bad input on the terminal without a traceback."""
     # What the imports made will never be garbage, and searching it costs a tenth of a short job.
     gc.freeze()
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     log = Path(snakemake.log[0])
     try:
         with writing_to(Path.cwd()), job_at_work(), _logging_to(log):

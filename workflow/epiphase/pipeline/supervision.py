@@ -16,6 +16,7 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.settings.enums import PersistenceBackend
 from snakemake.settings.types import RerunTrigger
+from snakemake_interface_scheduler_plugins.registry import SchedulerPluginRegistry
 
 from epiphase.base.errors import InputError, exit_on_bad_input
 from epiphase.base.storage import blames_the_disk, require_writable, writing_to
@@ -62,6 +63,7 @@ def supervise(workflow: Any, study: StudyRules) -> None:
 
     def supervised_execute(**arguments: Any) -> None:
         is_dry = arguments["executor_plugin"].common_settings.dryrun_exec
+        arguments |= _quick_scheduler(arguments)
         run = _Run(workflow, study, lambda: execute(**arguments))
         with exit_on_bad_input(), writing_to(Path.cwd()):
             _require_records_in_files(workflow.workflow_settings)
@@ -209,6 +211,21 @@ def _only_areas_failed(scheduler: Any) -> bool:
     if scheduler.running or scheduler.open_jobs or not scheduler.failed:
         return False
     return all(not job.is_group() and job.rule.name in STEPS for job in scheduler.failed)
+
+
+def _quick_scheduler(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments that put the greedy scheduler in place of Snakemake's default.
+
+    That one starts a solver for each choice of jobs. Every job takes one core and makes no
+    temporary file, so it has nothing to optimise.
+    """
+    if arguments["scheduler_plugin"].name != "ilp":
+        return {}
+    greedy = SchedulerPluginRegistry().get_plugin("greedy")
+    return {
+        "scheduler_plugin": greedy,
+        "scheduler_settings": arguments["greedy_scheduler_settings"],
+    }
 
 
 def _require_records_in_files(settings: Any) -> None:

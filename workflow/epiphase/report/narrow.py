@@ -12,13 +12,14 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.category import StrCategoryLocator
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
+
+from epiphase.report.canvases import MeasuringCanvas
 
 # All lengths here are in inches.
 MARGIN, GAP = 0.05, 0.14
@@ -51,7 +52,7 @@ def stack_panels(figure: Figure, width: float) -> None:
     if not panels or figure.get_figwidth() <= width:
         return
     # One renderer measures all texts, which would otherwise each keep the last that drew them.
-    FigureCanvasAgg(figure)
+    MeasuringCanvas(figure)
     for panel in panels:
         _repeat_labels(panel, panels)
     heights = [_fit_labels(panel, width) for panel in panels]

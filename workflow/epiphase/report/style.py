@@ -1,6 +1,5 @@
 """Give all figures one look, and save them in files that are the same on every run."""
 
-import io
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator
@@ -13,9 +12,11 @@ import pandas as pd
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from epiphase.report.canvases import MeasuringCanvas, as_svg
 from epiphase.report.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from epiphase.report.narrow import stack_panels
 
@@ -96,9 +97,21 @@ def legend(figure: Figure, columns: int = 5, *, parse_math: bool = False) -> Non
         text.set_parse_math(parse_math)
 
 
+class _DateLocator(dates.AutoDateLocator):
+    """It is asked for its ticks twenty times while a figure is laid out, and remembers them."""
+
+    _limits: tuple[float, ...] = ()
+
+    def __call__(self) -> Any:
+        assert self.axis is not None
+        if (limits := tuple(self.axis.get_view_interval())) != self._limits:
+            self._limits, self._ticks = limits, super().__call__()
+        return self._ticks
+
+
 def date_axis(axes: Axes, changes: Iterable[Any] = ()) -> None:
     """Put dates along x, with a line on each day of a change."""
-    locator = dates.AutoDateLocator(minticks=3, maxticks=6)
+    locator = _DateLocator(minticks=3, maxticks=6)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
     first, last = (dates.num2date(limit).year for limit in axes.get_xlim())
@@ -125,6 +138,7 @@ def save_figures(
     saved = set()
     for (name, figure), (following, _) in pairwise(chain(figures, [("", Figure())])):
         _finish(name, figure)
+        MeasuringCanvas(figure)
         # The figure is laid out here, once; savefig would draw the whole figure twice to do it.
         if engine := figure.get_layout_engine():
             engine.execute(figure)
@@ -141,15 +155,12 @@ def save_figures(
 
 
 def _save(figure: Figure, path: Path) -> None:
-    text = io.StringIO()
-    figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
-    )
-    path.write_text(_compact(text.getvalue()), encoding="utf-8")
+    path.write_text(_compact(as_svg(figure)), encoding="utf-8")
 
 
 def _export(figure: Figure, path: Path) -> None:
     """Save a figure for print, without the date that would make each run's file another."""
+    FigureCanvasAgg(figure)
     if path.suffix == ".pdf":
         figure.savefig(path, metadata={"CreationDate": None})
         return

@@ -32,6 +32,7 @@ rule backtest_area:
         "logs/backtest_area/{area}.log",
     benchmark:
         "logs/benchmarks/backtest_area/{area}.tsv"
+    priority: LONG_CHAIN
     conda:
         ENVIRONMENT
     params:

@@ -12,6 +12,7 @@ rule fit_area:
         "logs/fit_area/{area}.log",
     benchmark:
         "logs/benchmarks/fit_area/{area}.tsv"
+    priority: LONG_CHAIN
     conda:
         ENVIRONMENT
     params:
@@ -35,6 +36,7 @@ rule estimate_area:
         "logs/estimate_area/{area}.log",
     benchmark:
         "logs/benchmarks/estimate_area/{area}.tsv"
+    priority: LONG_CHAIN
     conda:
         ENVIRONMENT
     params:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from epiphase.base.arrays import Array
 from epiphase.data.surveillance.areas import Area
 from epiphase.model.system import Model
 from epiphase.papers.italy.settings import BY_PHASE, SHARED, Calibration
-from epiphase.solvers.kernel import Grid, integrate, integrate_with_derivatives
+from epiphase.solvers.kernel import Grid, Sensitivities, integrate
 
 OBSERVED = {"isolated": "I", "ward": "H", "icu": "K", "deaths": "D"}
 FEWEST_DETECTED = 1e-6
@@ -129,16 +130,12 @@ class Restarts:
         """Return the terms whose squares sum to J, and their derivatives by [term, unknown]."""
         ratio, ratio_derivatives = self.settings.undetected_ratio, np.zeros(len(point))
         values, derivatives = [], []
-        for setup in self._setups:
-            states, tangents = integrate_with_derivatives(
-                self.model,
-                setup.grid,
-                setup.state + ratio * setup.state_per_ratio,
-                setup.selection @ point + self._fixed,
-                np.outer(setup.state_per_ratio, ratio_derivatives),
-                setup.selection,
-            )
-            outputs, tangents = states @ self.model.totals.T, self.model.totals @ tangents
+        for setup, run in zip(self._setups, self._runs, strict=True):
+            run.states[0] = setup.state + ratio * setup.state_per_ratio
+            run.tangents[0] = np.outer(setup.state_per_ratio, ratio_derivatives)
+            run.parameters[0] = setup.selection @ point + self._fixed
+            run()
+            outputs, tangents = run.states @ self.model.totals.T, self.model.totals @ run.tangents
             values.append(outputs[:, self._observed])
             derivatives.append(tangents[:, self._observed])
             ratio, by_output = mean_ratio(self.model, outputs, ratio)
@@ -147,6 +144,17 @@ class Restarts:
         errors = (np.concatenate(values) - self._reported) * self._weights
         jacobian = np.concatenate(derivatives) * self._weights[..., None]
         return errors.ravel(), jacobian.reshape(-1, len(point))
+
+    @cached_property
+    def _runs(self) -> list[Sensitivities]:
+        """A run with derivatives for each phase, which needs none by the later phases' rates."""
+        runs, read = [], self.model.totals[[*self._observed, self.model.outputs.index("P")]]
+        wanted = frozenset(np.flatnonzero(read.any(axis=0)).tolist())
+        for number, setup in enumerate(self._setups, start=1):
+            needed = np.array([sum(phase <= number for _, phase in self.unknowns)])
+            runs.append(Sensitivities(self.model, setup.grid, len(self.unknowns), needed, wanted))
+            runs[-1].directions[0] = setup.selection
+        return runs
 
     def _solve(self, setup: _PhaseSetup, point: Array, ratio: float) -> Array:
         first = setup.state + ratio * setup.state_per_ratio
