@@ -10,13 +10,12 @@ from pathlib import Path
 from pkgutil import walk_packages
 from tempfile import NamedTemporaryFile
 
-import snakemake.api
 import snakemake.benchmark
 import snakemake.cli
-from snakemake.script import PythonScript
 
 import epiphase
 from epiphase.cli.main import main
+from epiphase.pipeline.job_client import JobClient
 from support import ROOT
 
 for module in walk_packages(epiphase.__path__, "epiphase."):
@@ -27,7 +26,7 @@ def run(folder, *arguments):
     """Run Snakemake in a folder, and return its exit status and its output."""
 
     def work():
-        PythonScript.execute_script = _execute_script
+        JobClient.run = _run_script
         # There is no process whose time and memory Snakemake could have measured.
         snakemake.benchmark.write_benchmark_records = lambda _, path, *rest: Path(path).touch()
         options = ["--snakefile", str(ROOT / "Snakefile"), "--scheduler", "greedy"]
@@ -79,9 +78,9 @@ def _in_folder(folder, work):
     return status, output
 
 
-def _execute_script(script, path, edit=False):
-    if _in_a_fork(lambda: runpy.run_path(path, run_name="__main__"), Path(sys.stderr.name)):
-        raise snakemake.api.WorkflowError("the script failed")
+def _run_script(client, path, environment, benchmark_record):
+    """Fork this process, which has imported everything, and not a new server."""
+    return _in_a_fork(lambda: runpy.run_path(path, run_name="__main__"), Path(sys.stderr.name))
 
 
 def _in_a_fork(work, log):

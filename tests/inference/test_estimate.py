@@ -16,8 +16,9 @@ from epiphase.inference.sampling.sampler import sample
 from epiphase.model.reproduction import linearise, reproduction_number
 from epiphase.model.system import load_model
 from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM
-from epiphase.observations.likelihoods.correlated import CorrelatedErrors, colour, whiten
+from epiphase.observations.likelihoods.correlated import CorrelatedErrors
 from epiphase.observations.likelihoods.counts import read_counts
+from epiphase.observations.likelihoods.whitening import colour, whiten
 from epiphase.settings.estimate import Observed
 from epiphase.solvers.simulation import simulate
 from projected import counterfactual_run

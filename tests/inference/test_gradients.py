@@ -10,8 +10,9 @@ from epiphase.inference.mode_search import find_mode
 from epiphase.inference.pooling.messages import Factor
 from epiphase.inference.posterior import Conditional
 from epiphase.inference.reverse_mode import Potential
+from epiphase.inference.sampling.coordinates import Unchanged
 from epiphase.inference.sampling.rescaling import Rescaled
-from epiphase.inference.sampling.straightening import Straightened
+from epiphase.inference.sampling.straightening import straightened
 
 SURVEY = {"name": "Survey", "start": "2021-04-20", "end": "2021-05-04"}
 SURVEY |= {"results": {"Here": {"positive": 30, "tested": 900}}}
@@ -95,19 +96,16 @@ def test_all_derivatives_agree(posterior):
     np.testing.assert_array_equal(potential.gradient(positions), sound)
 
     mode = find_mode(posterior, random, rounds=1)
-    straightened = Straightened(potential, mode)
-    rescaled = Rescaled(straightened, mode)
+    unchanged = Unchanged(posterior, positions.shape[1])
+    rescaled = Rescaled(straightened(unchanged, mode), mode)
     assert_is_gradient(rescaled, rescaled.centre[:, None] + 0.1 * positions)
-    assert_has_its_jacobian(rescaled, straightened, potential, rescaled.centre[:, None] + positions)
+    assert_has_its_jacobian(rescaled, unchanged, rescaled.centre[:, None] + positions)
 
 
-def assert_has_its_jacobian(rescaled, straightened, potential, coordinates):
-    def position(columns):
-        return straightened.position(rescaled.position(columns))
-
+def assert_has_its_jacobian(rescaled, potential, coordinates):
     shifts = 1e-6 * np.eye(len(coordinates))
     matrices = [
-        position(column[:, None] + shifts) - position(column[:, None] - shifts)
+        rescaled.positions(column[:, None] + shifts) - rescaled.positions(column[:, None] - shifts)
         for column in coordinates.T
     ]
     rescaled.gradient(coordinates)

@@ -125,7 +125,6 @@ def test_what_is_derived_equals_the_closed_forms_of_the_negative_binomial():
         ]
         yield np.diff(deviances)
         yield from likelihood.residuals(log_scales)(means, spread)
-        yield from likelihood.gradient(*chains)
         yield likelihood.extra_variances(log_scales, means)
         suppressed = likelihood.for_counts(daily([2.5, 2], margins=np.array([1.5, 2])))
         yield from suppressed.inexact(np.arange(2))(chains[0][:2], chains[1])

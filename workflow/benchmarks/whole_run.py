@@ -111,7 +111,7 @@ def weekly(code: Code, folder: Path) -> None:
     counts[:-1].to_csv(folder / "counts.csv", index=False)
     _draft_for_influenza(folder / "counts.csv", study)
     code.time_run("the first week", study)
-    counts.to_csv(study / "counts.csv", index=False)
+    counts.to_csv(folder / "counts.csv", index=False)
     code.time_run("the next week", study)
 
 

@@ -258,7 +258,7 @@ def _best_scales(posterior: Posterior, point: Array, log_scales: Array, start: A
             best[scales] = minimize(objective, start[scales], method="L-BFGS-B", **options).x
 
     for index, walk in enumerate(posterior.walks):
-        precision = np.linalg.inv(cholesky[walk] @ cholesky[walk].T)
+        precision = _precision_of(posterior, walk, cholesky)
         width = posterior.walk_widths(log_scales)[index]
         _, precisions, pulls = walk_spectrum(precision, point[walk], width)
         # Without a precision to match it, a pull would favour an ever wider walk.
@@ -281,12 +281,19 @@ def _total_deviance(deviances: Iterable[Callable[[Array], float]], log_scales: A
     return sum(deviance(log_scales) for deviance in deviances)
 
 
-def _walk_deviance(log_unit: float, precisions: Array, pulls: Array, log_sd: Array) -> float:
-    """−2 log of the marginal likelihood of a walk's width, up to a constant.
+def _precision_of(posterior: Posterior, walk: slice, covariance_cholesky: Array) -> Array:
+    """The precision of a walk's steps, with the other unknowns integrated out.
 
-    Each direction has the term −pull² / (precision + 1 / variance). In a long walk those are huge
-    beside their changes, so each is taken less its value at the variance 1.
+    For a walk of years they are held instead. To first order, a shorter generation time could stand
+    in for all the walk's swings, and would leave it far too narrow.
     """
+    if _has_walk_of(posterior, YEARS_LONG_DAYS):
+        root = np.linalg.inv(covariance_cholesky)[:, walk]
+        return root.T @ root
+    return np.linalg.inv(covariance_cholesky[walk] @ covariance_cholesky[walk].T)
+
+
+def _walk_deviance(log_unit: float, precisions: Array, pulls: Array, log_sd: Array) -> float:
+    """−2 log of the marginal likelihood of a walk's width."""
     variance = np.exp(2 * (log_sd - log_unit))
-    changes = pulls**2 * (1 / variance - 1) / ((precisions + 1 / variance) * (precisions + 1))
-    return float((np.log1p(precisions * variance) + changes).sum())
+    return float((np.log1p(precisions * variance) - pulls**2 / (precisions + 1 / variance)).sum())
