@@ -99,7 +99,8 @@ def test_a_capacity_implies_the_series_of_a_compartment(result, courses):
     assert last["median"]["share"] == pytest.approx(np.median(ward[:, 44]) / 1000, rel=1e-3)
     assert last["over_capacity_percent"]["H"] == pytest.approx(30, abs=2)
     over = outlook.scenarios.set_index("quantity")["over_capacity_percent"]
-    assert over["peak_H"] == pytest.approx(30)
+    # A chain that stays where it is repeats a draw, so the share need not be exactly 30 %.
+    assert over["peak_H"] == pytest.approx(100 * (ward[:, 44] > capacity * (1 + 1e-6)).mean())
 
 
 def test_a_scenario_may_shorten_the_stays_that_begin_in_it(result, courses):

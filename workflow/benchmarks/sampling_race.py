@@ -21,13 +21,15 @@ from epiphase.inference.mode_search import find_mode
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.reverse_mode import Potential
 from epiphase.inference.sampling.convergence import diagnostics
-from epiphase.inference.sampling.sampler import FIRST_SCALE_SD, sample
+from epiphase.inference.sampling.sampler import sample
 from epiphase.inference.variables import variables
 from epiphase.settings.estimate import Estimate
 from portable import Portable
 
 PEER_CHAINS, PEER_WARMUP, PEER_DRAWS = 4, 250, 500
 OWN_RUNS = 5
+# The peers' warm-up begins with this standard deviation for every scale.
+FIRST_SCALE_SD = 0.3
 GRADIENT_AGREEMENT = 1e-6
 
 

@@ -107,6 +107,6 @@ def _tuning(chains: Population) -> dict[str, float]:
 
 
 def _named(chains: Population, record: Record) -> Draws:
-    positions = np.ascontiguousarray(np.array(record.positions).transpose(2, 0, 1))
+    positions = np.ascontiguousarray(np.array(record.kept).transpose(2, 0, 1))
     named = variables(chains.filter.posterior, positions)
     return Draws(positions, named, diagnostics(named), np.array(record.energy_errors), 0)

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
 
-from epiphase.base.arrays import Array, in_blocks
+from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError
 from epiphase.inference.mode_search import Mode
 from epiphase.inference.posterior import Posterior
 from epiphase.inference.sampling.adaptation import mean_acceptance, warm_up
-from epiphase.inference.sampling.choice import choose_coordinates
+from epiphase.inference.sampling.choice import choose_coordinates, first_cholesky
 from epiphase.inference.sampling.convergence import (
     FEWEST_EFFECTIVE_DRAWS,
     diagnostics,
@@ -24,18 +23,16 @@ from epiphase.inference.sampling.rescaling import Rescaled
 from epiphase.inference.variables import variables
 from epiphase.settings.estimate import Estimate
 
-MOST_DOUBLINGS = 4
+# A run is extended to these multiples of the draws that were asked for, until it has converged.
+LENGTHS = (1, 1.5, 2, 3, 4, 6, 8, 12, 16)
 TARGET_ACCEPTANCE, CAREFUL_ACCEPTANCE = 0.88, 0.95
 # More divergent trajectories call for shorter steps. Many more, or fewer effective draws, call for
 # a second warm-up.
-TOLERATED_DIVERGENT_SHARE, SHORTER = 0.015, 0.75
+TOLERATED_DIVERGENT_SHARE, SHORTER = 0.015, 0.87
 MOST_DIVERGENT_SHARE, SLUGGISH = 0.04, 60
-# Beyond this many draws of all chains, a longer run keeps only every other one.
+# Beyond this many draws of all chains, a longer run keeps no more, and spaces them evenly.
 ENOUGH_DRAWS = 2000
 MOST_SHRINKINGS = 100
-# A scale's standard deviation is first taken to be at most this share of its prior's.
-FIRST_SCALE_SD = 0.3
-DIFFERENCE_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -70,33 +67,34 @@ def sample(
     random: np.random.Generator,
     is_enough: Callable[[pd.DataFrame], bool] = has_converged,
 ) -> Draws:
-    """Sample from a mode. Until the draws have converged, the effort is doubled, if that can help.
+    """Sample from a mode. Until the draws have converged, the run is extended, if that can help.
 
-    The chains go on for as long again, with shorter steps if they often diverge. Ones that barely
-    move first get a longer and more careful warm-up, and start afresh.
+    The chains go on, with shorter steps if they often diverge. Ones that barely move first get a
+    longer and more careful warm-up, and start afresh.
     """
     target = choose_coordinates(posterior, mode, settings.chains, random)
-    cholesky = block_diag(target.covariance_cholesky, np.diag(_first_scale_sds(target)))
+    cholesky = first_cholesky(target)
     chains = Chains(target, _overdispersed_start(target, cholesky, settings.chains, random), random)
     tuning = warm_up(chains, cholesky, settings.warmup, TARGET_ACCEPTANCE)
-    record, length, is_retuned = Record(), settings.draws, False
+    record, is_retuned = Record(), False
     is_trial = is_quick_look(settings.chains, settings.draws)
+    lengths = [round(each * settings.draws) for each in LENGTHS[: 1 if is_trial else None]]
 
     def advance() -> tuple[Array, Array]:
         return chains.advance(tuning), chains.position
 
-    for doublings_left in reversed(range(1 if is_trial else MOST_DOUBLINGS + 1)):
-        record.extend(advance, length)
+    while True:
+        record.extend(advance, lengths[0])
         draws = _named(target, record, chains.leapfrog_steps)
-        if is_enough(draws.diagnostics):
+        if is_enough(draws.diagnostics) or len(lengths) == 1:
             break
         effective = draws.diagnostics["ess_bulk"].min()
         is_ill_tuned = draws.divergent_share > MOST_DIVERGENT_SHARE or effective < SLUGGISH
-        if is_ill_tuned and not is_retuned and doublings_left:
+        if is_ill_tuned and not is_retuned:
             tuning = warm_up(chains, tuning.cholesky, 2 * settings.warmup, CAREFUL_ACCEPTANCE)
-            record, is_retuned = Record(), True
-        elif effective * 2**doublings_left >= FEWEST_EFFECTIVE_DRAWS:
-            length *= 2
+            # Its steps are shorter, so it may go on for only half as many iterations.
+            record, is_retuned, lengths = Record(), True, lengths[:-2] or lengths[:1]
+        elif effective * lengths[-1] / lengths.pop(0) >= FEWEST_EFFECTIVE_DRAWS:
             tuning.step_size *= SHORTER if draws.divergent_share > TOLERATED_DIVERGENT_SHARE else 1
         else:
             break
@@ -104,33 +102,31 @@ def sample(
 
 
 class Record:
-    """Every iteration's energy errors, and the positions that are kept."""
+    """Every iteration's energy errors, and evenly spaced positions."""
 
     def __init__(self) -> None:
-        self.positions: list[Array] = []
         self.energy_errors: list[Array] = []
-        self._thinning = 1
+        self._positions: list[Array] = []
+        self._thinning, self._most_kept = 1, 0
+
+    @property
+    def kept(self) -> list[Array]:
+        """All positions until they are enough, and from then on no more than that."""
+        stored = len(self._positions)
+        count = min(self._most_kept or stored, stored)
+        return [self._positions[(index + 1) * stored // count - 1] for index in range(count)]
 
     def extend(self, advance: Callable[[], tuple[Array, Array]], iterations: int) -> None:
         """`advance` iterates once, and gives the errors, and positions by [coordinate, chain]."""
-        if self.positions and len(self.positions) * self.positions[0].shape[1] >= ENOUGH_DRAWS:
-            self.positions, self._thinning = self.positions[1::2], 2 * self._thinning
+        if not self._most_kept and sum(each.shape[1] for each in self._positions) >= ENOUGH_DRAWS:
+            self._most_kept = len(self._positions)
+        if self._most_kept and iterations >= 2 * self._thinning * self._most_kept:
+            self._positions, self._thinning = self._positions[1::2], 2 * self._thinning
         while len(self.energy_errors) < iterations:
             errors, position = advance()
             self.energy_errors.append(errors)
             if len(self.energy_errors) % self._thinning == 0:
-                self.positions.append(position)
-
-
-def _first_scale_sds(target: Rescaled) -> Array:
-    """Each scale's standard deviation by the energy's curvature. Many counts make it small."""
-    size, dimension = target.posterior.size, len(target.centre)
-    points = target.centre[:, None] + DIFFERENCE_STEP * np.eye(
-        dimension, dimension - size + 1, -size
-    )
-    gradients = np.hstack([*map(target.gradient, in_blocks(points, target.chains))])[size:]
-    curvatures = (gradients.diagonal() - gradients[:, dimension - size]) / DIFFERENCE_STEP
-    return np.fmax(curvatures, FIRST_SCALE_SD**-2) ** -0.5
+                self._positions.append(position)
 
 
 def _overdispersed_start(
@@ -154,7 +150,7 @@ def _overdispersed_start(
 
 
 def _named(target: Rescaled, record: Record, gradients: int) -> Draws:
-    kept, errors = np.array(record.positions), np.array(record.energy_errors)
+    kept, errors = np.array(record.kept), np.array(record.energy_errors)
     length, dimension, chains = kept.shape
     columns = np.hstack([target.positions(chain) for chain in kept.transpose(2, 1, 0)])
     positions = np.ascontiguousarray(columns.T).reshape(chains, length, dimension)
