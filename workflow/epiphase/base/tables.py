@@ -1,8 +1,9 @@
 """Result tables: tidy UTF-8 CSV that is the same, byte for byte, on every run."""
 
+import csv
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,19 +37,20 @@ def write_table(table: pd.DataFrame, path: Path | str) -> None:
 
 
 def join_files(paths: Sequence[Path], target: Path | str) -> None:
-    """Write the tables of some files one below the other. Like tables need not be parsed."""
-    headers = set()
-    for path in paths:
-        with path.open("rb") as file:
-            headers.add(header := file.readline())
-    # A quoted name might go on in the next line.
-    if len(headers) > 1 or b'"' in header:
-        write_table(pd.concat(read_table(path, as_text=True) for path in paths), target)
-        return
-    with Path(target).open("wb") as joined:
-        joined.write(header)
+    """Write the tables of some files one below the other, with all the columns that any has."""
+
+    def rows(path: Path) -> Iterator[list[str]]:
+        with path.open(encoding="utf-8", newline="") as file:
+            yield from csv.reader(file)
+
+    columns = list(dict.fromkeys(name for path in paths for name in next(rows(path))))
+    with Path(target).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
         for path in paths:
-            joined.write(path.read_bytes()[len(header) :])
+            header = next(own := rows(path))
+            indices = [header.index(name) if name in header else len(header) for name in columns]
+            writer.writerows(map([*row, ""].__getitem__, indices) for row in own)
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path | str) -> None:

@@ -24,6 +24,7 @@ class ForwardMode:
         # The derivatives of a parameter that is known stay 0, and need not be copied.
         is_estimated = epidemic.actual.indices < epidemic.courses.shares.stop
         self._estimated = np.flatnonzero(is_estimated.any(axis=0))
+        self._estimated_rows = epidemic.actual.indices[:, self._estimated]
         self._last: tuple[bytes, Sensitivities, Array] | None = None
 
     def differentiate(self, point: Array, free: Array | None = None) -> tuple[Array, Array]:
@@ -45,8 +46,7 @@ class ForwardMode:
             if epidemic.computed:
                 run.tangents[0] += epidemic.computed.push(course, directions, by_parameter_value)
             run.parameters[:] = course.parameter_values[indices, 0]
-            for column in self._estimated:
-                run.directions[:, column] = by_parameter_value[indices[:, column]]
+            run.directions[:, self._estimated] = by_parameter_value[self._estimated_rows]
             run()
             if arrival := epidemic.arrival:
                 time = course.parameter_values[arrival.row]

@@ -62,9 +62,9 @@ def least_squares(
         metric = curvature.diagonal() + 1e-14 * largest if scaled else np.full(len(point), largest)
         least = np.maximum(lower - point, -longest_step)
         most = np.minimum(upper - point, longest_step)
-        step, free, factor = _step_in_box(
-            curvature + np.diag(damping * metric), gradient, least, most
-        )
+        damped = curvature.copy()
+        damped.flat[:: len(point) + 1] += damping * metric
+        step, free, factor = _step_in_box(damped, gradient, least, most)
         target = (point + step).clip(lower, upper)
         expected = -step @ (2 * gradient + curvature @ step)
         if expected > 0:
@@ -106,13 +106,13 @@ def _step_in_box(
             factor, solution, failed = dposv(matrix, -gradient)
             step = solution
         else:
-            held, reduced = step * ~free, matrix * (free[:, None] & free)
-            np.fill_diagonal(reduced, matrix.diagonal())
+            held, reduced = step * ~free, np.where(free[:, None] & free, matrix, 0)
+            reduced.flat[:: len(step) + 1] = matrix.diagonal()
             factor, solution, failed = dposv(reduced, -(gradient + matrix @ held) * free)
             step = held + solution
         if failed:
             return np.zeros(len(gradient)), free, factor
-        step = step.clip(least, most)
+        step = np.minimum(np.maximum(step, least), most)
         if not (outside := free & (step != solution)).any():
             return step, free, factor
         free = free & ~outside

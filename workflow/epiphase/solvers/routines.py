@@ -61,7 +61,10 @@ class Value:
 
     def is_finite(self) -> ir.Value:
         # The difference of an infinity from itself is NaN, which is not equal to anything.
-        return self.writer.fcmp_ordered("==", (self - self).raw, self.raw.type(0.0))
+        return (self - self).is_zero()
+
+    def is_zero(self) -> ir.Value:
+        return self.writer.fcmp_ordered("==", self.raw, self.raw.type(0.0))
 
     def or_zero_unless(self, condition: ir.Value) -> "Value":
         return Value(self.writer, self.writer.select(condition, self.raw, self.raw.type(0.0)))
@@ -101,6 +104,10 @@ class Cells:
     def every(self, step: Index) -> "Cells":
         """The first entry and every `step`-th after it, such as one column of a table."""
         return Cells(self.writer, self.pointer, self.kind, step)
+
+    def shared(self) -> "Cells":
+        """The same memory, read as single numbers and not as vectors."""
+        return Cells(self.writer, self.pointer, "shared")
 
     def __getitem__(self, index: Index) -> Value:
         raw = self.writer.load(self._address(index), align=8)
@@ -179,8 +186,12 @@ class Compiled:
 
     def bind(self, arguments: Mapping[str, Any]) -> Callable[[], None]:
         """Return a call on these very arrays, whose contents may change between calls."""
+        return self.bind_first({name: arguments[name] for name in self._kinds})
+
+    def bind_first(self, arguments: Mapping[str, Any]) -> Callable[..., None]:
+        """Like `bind`, for the first few. The call takes the other counts and addresses."""
         passed: list[Any] = []
-        for name, kind in self._kinds.items():
+        for name, kind in list(self._kinds.items())[: len(arguments)]:
             given = arguments[name]
             if kind == "count":
                 passed.append(ctypes.c_int64(given))

@@ -43,6 +43,15 @@ def logarithm(value: Value) -> Value:
     return Value(writer, writer.select(is_defined, result.raw, reals(math.nan)))
 
 
+def log1p_ratio(value: Value) -> Value:
+    """log(1 + x) / x for x ≥ 0. Dividing by what was really added to 1 cancels its rounding."""
+    added = (whole := value + 1) - 1
+    ratio = value.writer.select(
+        added.is_zero(), value.raw.type(1.0), (logarithm(whole) / added).raw
+    )
+    return Value(value.writer, ratio)
+
+
 def digamma(value: Value) -> Value:
     """The digamma function for x > 0, by ψ(x) = ψ(x + 1) − 1 / x and Stirling's series."""
     # Two terms of the recurrence share each division.

@@ -67,7 +67,7 @@ class BandedGradient:
         work |= {name: aligned_zeros(rows, chains) for name in ("innovations", "by_errors")}
         self._inverse_diagonal = work["inverse_diagonal"] = aligned_zeros(counts, chains)
         self._innovations = work["innovations"][width:-width]
-        by_count = np.hstack([_by_row(band) for band in correlations])
+        by_count = np.hstack([by_row(band) for band in correlations])
         distinct, patterns = np.unique(by_count, axis=0, return_inverse=True)
         constants = {"correlations": distinct, "patterns": patterns.ravel().astype(np.int64)}
         constants |= {"least_variance": least_variance, "reported": reported}
@@ -83,7 +83,15 @@ class BandedGradient:
         return (tails - np.log(self._inverse_diagonal)).sum(axis=0)
 
 
-def _by_row(band: Array) -> Array:
+def transformed(expected: Value, log_threshold: Value) -> tuple[Value, Value]:
+    """Write the transform of counts, and its derivative."""
+    shifted = expected.at_least(0) + OFFSET
+    root = (shifted * (shifted + log_threshold)).sqrt()
+    return logarithm(1 + 2 * (shifted + root) / log_threshold), 1 / root
+
+
+def by_row(band: Array) -> Array:
+    """Rearrange a lower band in LAPACK's storage by [row, places left of the diagonal]."""
     # The last entries of each diagonal are zero, and come round to stand before the first count.
     return np.column_stack([np.roll(diagonal, lag) for lag, diagonal in enumerate(band)])
 
@@ -122,12 +130,9 @@ class _Recurrences(Routine):
 
     def _transform(self, count: Value) -> None:
         """The error waits in the place of its innovation, and its slope in that of the result."""
-        log_threshold = self.cells("log_threshold")[0]
-        shifted = self.cells("expected")[count].at_least(0) + OFFSET
-        root = (shifted * (shifted + log_threshold)).sqrt()
-        transformed = logarithm(1 + 2 * (shifted + root) / log_threshold)
-        self.innovations[count] = transformed - self.cells("reported")[count]
-        self.cells("by_expected")[count] = 1 / root
+        value, slope = transformed(self.cells("expected")[count], self.cells("log_threshold")[0])
+        self.innovations[count] = value - self.cells("reported")[count]
+        self.cells("by_expected")[count] = slope
 
     def _subtract(self, count: Value) -> None:
         self.innovations[count] = self.cells("expected")[count] - self.cells("reported")[count]

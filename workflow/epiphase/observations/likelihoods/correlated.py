@@ -8,7 +8,6 @@ given the earlier ones, follow Student's t, so a one-day correction costs little
 """
 
 from dataclasses import replace
-from functools import partial
 from typing import Self
 
 import numpy as np
@@ -26,7 +25,7 @@ from epiphase.observations.likelihoods.interface import (
     InexactCounts,
     Residuals,
 )
-from epiphase.observations.likelihoods.whitening import Whitening, colour, whiten
+from epiphase.observations.likelihoods.whitening import StudentResiduals, colour, whiten
 from epiphase.settings.estimate import Observed
 from epiphase.settings.priors import WEEK, Scale
 
@@ -167,7 +166,7 @@ class CorrelatedErrors(Distribution):
         return _Innovations(self, len(self._smooth) - 1)
 
     def residuals(self, log_scales: Array) -> Residuals:
-        return partial(self._residuals, Whitening(self.factor(log_scales)))
+        return StudentResiduals(self.factor(log_scales), self.reported, self.log_threshold)
 
     def deviance(self, log_scales: Array, expected: Array, spread: Array) -> float:
         factor = self.factor(log_scales)
@@ -243,18 +242,6 @@ class CorrelatedErrors(Distribution):
         divisors = random.chisquare(DEGREES_OF_FREEDOM, (len(ahead), 1)) / DEGREES_OF_FREEDOM
         noise = (lasting + np.sqrt(own) * random.normal(size=ahead.shape)) / np.sqrt(divisors)
         return self.as_reported(summed * self.invert(centres + noise), ends)
-
-    def _residuals(
-        self, whitening: Whitening, expected: Array, derivatives: Array
-    ) -> tuple[Array, Array]:
-        table = whitening(self.misfits(expected, derivatives))
-        # The shift keeps an exact fit from dividing zero by zero.
-        innovations = table[:, 0] + 1e-100
-        squares = innovations**2
-        terms = np.copysign(np.sqrt(_deviance(squares)), innovations)
-        influence = (DEGREES_OF_FREEDOM + 1) * innovations / (DEGREES_OF_FREEDOM + squares)
-        table *= (influence / terms)[:, None]
-        return terms, table[:, 1:]
 
 
 class _Innovations(CountByCount):

@@ -16,7 +16,8 @@ from epiphase.base.units import LogScale, SignedLogScale
 from epiphase.observations.likelihoods.banded import OFFSET, BandedGradient
 from epiphase.observations.likelihoods.correlated import LEAST_LOG_THRESHOLD, CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
-from epiphase.observations.likelihoods.interface import ChainArrays, ChainGradient
+from epiphase.observations.likelihoods.interface import ChainArrays, ChainGradient, Residuals
+from epiphase.observations.likelihoods.whitening import StudentResiduals
 from epiphase.settings.estimate import Observed
 
 
@@ -86,6 +87,12 @@ class _CorrelatedMeasurements(CorrelatedErrors):
 
     def invert(self, values: Array) -> Array:
         return self.counts.unit.bounded(self.scale.invert(values))
+
+    def residuals(self, log_scales: Array) -> Residuals:
+        student = StudentResiduals(self.factor(log_scales), self.reported, None)
+        return lambda expected, derivatives: student(
+            self.transform(expected), self.derivative(expected)[:, None] * derivatives
+        )
 
     def for_chains(self, arrays: ChainArrays) -> ChainGradient:
         return _Transforming(self, arrays)
