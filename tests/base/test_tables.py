@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from epiphase.base.names import file_name
-from epiphase.base.tables import read_table, write_table
+from epiphase.base.tables import join_files, read_table, write_table, write_tables
 from epiphase.pipeline.imports import PACKAGE, modules_used_by
 
 HOSTILE = ["=1+1", "@x", "-x", "'=1", "NA", "007", "<script>", "../x", "Valle d'Aosta", 'a,"b"']
@@ -35,3 +35,13 @@ def test_the_quantiles_of_a_forecasts_members_are_numbers(tmp_path):
     members = pd.DataFrame({"area": ["01"], "series": ["inf"], "model": [1.5], "trend": [2.5]})
     write_table(members, tmp_path / "members.csv")
     assert list(read_table(tmp_path / "members.csv").iloc[0]) == ["01", "inf", 1.5, 2.5]
+
+
+def test_joined_files_keep_every_cell_and_have_all_columns(tmp_path):
+    first = pd.DataFrame({"area": ["=A1", 'two\nlines, "quoted"'], "value": [-0.1 / 3, None]})
+    second = pd.DataFrame({"extra": [1e-20], "area": ["007"]})
+    tables = {"first": first, "empty": first[:0], "second": second}
+    write_tables(tables, tmp_path)
+    join_files([tmp_path / f"{name}.csv" for name in tables], tmp_path / "joined.csv")
+    write_table(pd.concat([first, second]), tmp_path / "expected.csv")
+    assert (tmp_path / "joined.csv").read_bytes() == (tmp_path / "expected.csv").read_bytes()

@@ -1,10 +1,12 @@
 """Any figure is rearranged for a phone without code of its own."""
 
+import io
 from itertools import pairwise
 
 import pytest
 from matplotlib.figure import Figure
 
+from epiphase.report.canvases import NO_METADATA, as_svg
 from epiphase.report.style import PHONE_WIDTH, legend, panels, save_figures
 
 LONG = "a name of many words that a user gave, with $5 and <b> in it, and that goes on for long"
@@ -113,3 +115,15 @@ def test_a_chapter_may_draw_its_own_figure_for_phones(tmp_path):
     names = {path.stem for path in tmp_path.iterdir()}
     assert names == {"a", "a-narrow", "only-narrow", "only-narrow-narrow"}
     assert "Drawn for phones" in (tmp_path / "a-narrow.svg").read_text(encoding="utf-8")
+
+
+def test_shared_text_metrics_change_no_byte_of_a_figure():
+    def drawn():
+        figure, (axes,) = panels()
+        axes.pcolormesh([[1, 2], [3, 4]], rasterized=True)
+        axes.set_xlabel(r"$\beta_P$", parse_math=True)
+        figure.set_layout_engine(None)
+        return figure
+
+    drawn().savefig(plain := io.StringIO(), format="svg", metadata=NO_METADATA)
+    assert as_svg(drawn()) == as_svg(drawn()) == plain.getvalue()

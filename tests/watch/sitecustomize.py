@@ -1,12 +1,13 @@
 """With this folder on PYTHONPATH, each job lists the project's files that it read, by its log."""
 
-import atexit
 import json
 import os
+import runpy
 import sys
 from pathlib import Path
 
 opened = set()
+os.register_at_fork(after_in_child=opened.clear)
 
 
 def note(event, arguments):
@@ -25,11 +26,17 @@ def flatten(paths):
     return [path for entry in entries for path in flatten(entry)]
 
 
-def write_list():
-    job = getattr(sys.modules["__main__"], "snakemake", None)
-    if not hasattr(job, "rule"):
-        return
-    modules = [str(getattr(module, "__file__", "/")) for module in list(sys.modules.values())]
+def run_and_list(*arguments, run_path=runpy.run_path, **options):
+    """The job server runs each script with this."""
+    names = run_path(*arguments, **options)
+    if hasattr(job := names.get("snakemake"), "rule"):
+        write_list(job)
+    return names
+
+
+def write_list(job):
+    loaded = [each for name, each in list(sys.modules.items()) if not name.endswith("job_server")]
+    modules = [str(getattr(module, "__file__", "/")) for module in loaded]
     paths = [Path(name).absolute() for name in {*opened, *modules} - {__file__}]
     names = {str(path.relative_to(Path.cwd())) for path in paths if Path.cwd() in path.parents}
     files = flatten(job.params.get("files", {"paths": []})["paths"])
@@ -46,4 +53,4 @@ def write_list():
 
 
 sys.addaudithook(note)
-atexit.register(write_list)
+runpy.run_path = run_and_list

@@ -143,6 +143,9 @@ def ages(code: Code, folder: Path) -> None:
 def _draft_for_influenza(counts: Path, study: Path) -> None:
     command = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", counts]
     subprocess.run([*command, "--disease", "influenza"], check=True, capture_output=True)
+    # A draft tries one area first.
+    config = yaml.safe_load((study / "config.yaml").read_text("utf-8"))
+    _write_config(study, {key: value for key, value in config.items() if key != "areas"})
 
 
 def _write_config(folder: Path, config: dict[str, Any]) -> None:

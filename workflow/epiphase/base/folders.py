@@ -4,9 +4,6 @@ import glob
 import re
 from pathlib import Path
 
-# The environment variable that names the folder in which the jobs of a run share machine code.
-MACHINE_CODE_VARIABLE = "EPIPHASE_MACHINE_CODE"
-
 # Editors and spreadsheets keep their own files beside the user's, under names that begin so.
 _HIDDEN = (".", "~$")
 

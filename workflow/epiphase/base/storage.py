@@ -9,6 +9,9 @@ from pathlib import Path
 
 from epiphase.base.errors import InputError
 
+# The environment variable that names the folder in which the jobs of a run share machine code.
+MACHINE_CODE_VARIABLE = "EPIPHASE_MACHINE_CODE"
+
 _FREE_SPACE = "Make room on the disk, and run the same command again."
 _ALLOW_WRITING = "Allow writing there, or work in a copy of the folder, and run the command again."
 _REMEDIES = {

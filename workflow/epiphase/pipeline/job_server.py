@@ -22,7 +22,7 @@ from importlib import import_module
 from tempfile import TemporaryDirectory
 from typing import NoReturn
 
-from epiphase.base.folders import MACHINE_CODE_VARIABLE
+from epiphase.base.storage import MACHINE_CODE_VARIABLE
 
 LIBRARIES = (
     "arviz_stats.base",

@@ -18,6 +18,7 @@ from matplotlib.textpath import TextToPath
 
 POINTS_AN_INCH = 72
 MOST_TEXTS = 4096
+NO_METADATA = dict.fromkeys(["Date", "Creator", "Format", "Type"])
 
 
 class MeasuringCanvas(FigureCanvasAgg):
@@ -30,9 +31,8 @@ class MeasuringCanvas(FigureCanvasAgg):
 def as_svg(figure: Figure) -> str:
     """Draw a figure that has been laid out, as `savefig` would, but without any metadata."""
     text, dpi, (width, height) = io.StringIO(), figure.dpi, figure.get_size_inches()
-    metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
     size = width * POINTS_AN_INCH, height * POINTS_AN_INCH
-    vectors = RendererSVG(*size, text, image_dpi=dpi, metadata=metadata)
+    vectors = RendererSVG(*size, text, image_dpi=dpi, metadata=NO_METADATA)
     # If a later Matplotlib renames this attribute, the figures merely take longer again.
     vars(vectors)["_text2path"] = _TYPESETTER
     figure.set_dpi(POINTS_AN_INCH)

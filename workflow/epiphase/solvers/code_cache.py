@@ -9,7 +9,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from epiphase.base.folders import MACHINE_CODE_VARIABLE
+from epiphase.base.storage import MACHINE_CODE_VARIABLE
 
 
 def read_machine_code(instructions: str) -> bytes | None:
