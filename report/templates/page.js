@@ -77,7 +77,7 @@ function unfoldForPrint() {
 document.documentElement.classList.add("scripted");
 if ("DecompressionStream" in window) {
   saveTablesOnClick();
-  unpackDrawingsOnPhones(() => showView());
+  unpackDrawings(() => showView());
 }
 followControls();
 followAddress();

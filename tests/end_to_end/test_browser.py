@@ -7,6 +7,8 @@ from urllib.parse import quote
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from epiphase.report import drawings
+
 pytestmark = pytest.mark.slow
 
 PHONE, DESKTOP = (360, 740), (1366, 768)
@@ -401,3 +403,16 @@ def test_only_the_draws_are_too_large_for_the_page_and_it_says_so(visit):
     assert absent.startswith("estimate/draws.csv (too large to include in this page")
     assert page.locator("figcaption", has_text=absent).count() > 0
     assert page.locator("a", has_text="estimate/draws.csv").count() == 0
+
+
+def test_a_large_page_unpacks_its_later_figures(browser, built, tmp_path, monkeypatch):
+    monkeypatch.setattr(drawings, "MOST_PLAIN_BYTES", 1)
+    figure = drawings.Drawings(built.folder / "results/figures").inline("estimate/overview", "")
+    html = (built.folder / "report/index.html").read_text(encoding="utf-8")
+    changed = html.replace("</main>", f'<div id="late">{figure}</div></main>')
+    (tmp_path / "large.html").write_text(changed, encoding="utf-8")
+    for has_scripts, words in ((True, "Lombardia"), (False, "needs scripts")):
+        page = browser.new_page(java_script_enabled=has_scripts)
+        page.goto((tmp_path / "large.html").as_uri())
+        expect(page.locator("#late svg")).to_contain_text(words)
+        page.close()

@@ -284,13 +284,14 @@ def test_time_stamps_neither_cause_a_rerun_nor_prevent_one(study):
 
 
 def test_a_file_that_changes_during_the_run_is_reported(study, monkeypatch):
-    script = forked._execute_script
+    script = forked._run_script
 
     def meddle(*arguments, **options):
-        script(*arguments, **options)
+        status = script(*arguments, **options)
         put(study / "model.yaml", small_study.MODEL.replace("value: 3", "value: 2"))
+        return status
 
-    monkeypatch.setattr(forked, "_execute_script", meddle)
+    monkeypatch.setattr(forked, "_run_script", meddle)
     status, output = forked.run(study, "describe_models", "--force")
     assert status == 1
     assert "model.yaml changed during the run" in output
@@ -298,14 +299,14 @@ def test_a_file_that_changes_during_the_run_is_reported(study, monkeypatch):
 
 @pytest.mark.slow
 def test_an_edit_during_a_run_leaves_no_trace_once_it_is_undone(study, monkeypatch):
-    script = forked._execute_script
+    script = forked._run_script
 
     def meddle(*arguments, **options):
         put(study / "model.yaml", small_study.MODEL.replace("value: 3", "value: 2"))
-        script(*arguments, **options)
+        return script(*arguments, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(forked, "_execute_script", meddle)
+        patch.setattr(forked, "_run_script", meddle)
         assert forked.run(study, "--forcerun", "fit_area")[0] == 1
     put(study / "model.yaml", small_study.MODEL)
     assert_as_if_fresh(study)

@@ -54,7 +54,7 @@ class Code:
 
     def time_run(self, label: str, folder: Path) -> None:
         """Run the study in a folder, and print what that cost and how well its fits converged."""
-        snakemake = [sys.executable, "-m", "snakemake", "--snakefile", self.root / "Snakefile"]
+        snakemake = [sys.executable, "-m", "snakemake", "--snakefile", f"{self.root}/Snakefile"]
         began = time.perf_counter()
         with (folder / "terminal.log").open("w") as log:
             process = subprocess.Popen(
@@ -142,7 +142,8 @@ def ages(code: Code, folder: Path) -> None:
 
 def _draft_for_influenza(counts: Path, study: Path) -> None:
     command = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", counts]
-    subprocess.run([*command, "--disease", "influenza"], check=True, capture_output=True)
+    arguments = [*map(str, command), "--disease", "influenza"]
+    subprocess.run(arguments, check=True, capture_output=True)
     # A draft tries one area first.
     config = yaml.safe_load((study / "config.yaml").read_text("utf-8"))
     _write_config(study, {key: value for key, value in config.items() if key != "areas"})

@@ -1,5 +1,5 @@
 # For `snakemake --sdm conda`. Snakemake copies this file elsewhere, so it can refer to no other.
-# A test keeps the versions equal to those of requirements.txt. Jobs find epiphase by PYTHONPATH.
+# A test keeps the versions equal to those of requirements.txt. Snakemake tells jobs where epiphase is.
 channels: [conda-forge]
 dependencies:
   - python >=3.11,<3.14

@@ -23,7 +23,7 @@ function saveTablesOnClick() {
 }
 
 // Each empty drawing already has its size, so nothing moves when it is filled.
-function unpackDrawingsOnPhones(afterwards) {
+function unpackDrawings(afterwards) {
   const phone = matchMedia("(max-width: 39.9rem)");
   const fill = async (link) => {
     const drawing = link.previousElementSibling;
@@ -34,4 +34,7 @@ function unpackDrawingsOnPhones(afterwards) {
   document.documentElement.classList.add("unpacks");
   phone.addEventListener("change", fillAll);
   fillAll();
+  // A very large page has compressed its later figures for every screen.
+  const deferred = all("a.deferred");
+  if (deferred.length) Promise.all(deferred.map(fill)).then(afterwards);
 }

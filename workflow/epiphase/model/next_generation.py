@@ -51,6 +51,7 @@ class NextGeneration:
             gradients = self.gradients(time, states, parameters)
             for (source, target), (columns, values) in zip(self.ends, gradients, strict=True):
                 if source is None:
+                    assert target is not None
                     new[:, self.entries.index(target), columns] += values
                     continue
                 for column, rates in zip(columns.tolist(), values.T, strict=True):

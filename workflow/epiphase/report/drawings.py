@@ -10,6 +10,9 @@ from epiphase.report.packing import packed
 
 # This is style.WIDTH in points. Importing it would load Matplotlib.
 FULL_WIDTH_POINTS = 648
+# Once the page holds this much of plain figures, the others are compressed to about a quarter.
+MOST_PLAIN_BYTES = 6_000_000
+UNTIL_UNPACKED = '<text x="4" y="16" fill="currentColor">This figure needs scripts.</text>'
 
 
 class Drawings:
@@ -18,12 +21,16 @@ class Drawings:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.styles: dict[str, str] = {}
-        self._count = 0
+        self._count = self._plain_bytes = 0
 
     def inline(self, name: str, description: str) -> Markup:
         """Return a figure as inline SVG, with ids that clash with no other figure's."""
         opening, content = self._parts(name, description)
-        return Markup(f"{opening}{content}</svg>")
+        self._plain_bytes += len(content)
+        if self._plain_bytes <= MOST_PLAIN_BYTES:
+            return Markup(f"{opening}{content}</svg>")
+        link = f'<a hidden class="deferred" href="{packed(content.encode())}"></a>'
+        return Markup(f"{opening}{UNTIL_UNPACKED}</svg>{link}")
 
     def folded(self, name: str, description: str) -> Markup:
         """Return an empty SVG of the figure's size, and the content that the script puts in it."""
