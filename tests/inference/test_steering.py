@@ -108,7 +108,7 @@ def test_steering_leaves_the_posterior_as_it_is_and_saves_gradients(declare, mon
     assert steered.gradients / effective[0].min() < plain.gradients / effective[1].min() / 2
 
 
-def test_the_centre_of_a_walk_of_years_lies_among_its_draws(declare):
+def test_the_typical_point_of_a_walk_of_years_lies_among_its_draws(declare):
     """Its mode would shorten the generation time by many prior standard deviations."""
     study, posterior = waves(declare, 1500)
     mode = find_mode(posterior, random := np.random.default_rng(0))

@@ -80,11 +80,14 @@ def test_the_machine_code_of_a_run_ends_with_it(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_to_the_group_ends_the_server_and_its_jobs(tmp_path, number):
-    (tmp_path / "job.py").write_text("import time; print('begun', flush=True); time.sleep(1000)")
+    (tmp_path / "job.py").write_text(
+        "import os, time; print(os.environ['EPIPHASE_MACHINE_CODE'], flush=True); time.sleep(1000)"
+    )
     with toy_workflow.started(tmp_path, "--", "scripted", addition=SCRIPTED) as process:
-        assert process.stdout.readline() == "begun\n"
+        assert (folder := Path(process.stdout.readline().strip())).is_dir()
         os.killpg(process.pid, number)
         # The pipes close only once every process has ended.
         _, errors = process.communicate(timeout=toy_workflow.PATIENCE_SECONDS)
     assert process.returncode != 0
-    assert "job_server" not in errors
+    assert "epiphase/pipeline" not in errors
+    assert not folder.exists()

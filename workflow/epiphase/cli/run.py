@@ -23,7 +23,7 @@ PROGRESS = re.compile(r"\d+ of \d+ steps \([\d.]+%\) done")
 CHATTER = re.compile(
     r"$|\[\w{3} \w{3} .*\]$|Select jobs|Execute \d+ jobs|Assuming unrestricted|Using shell|"
     r"Rules claiming|Conda environments|Complete log|Elapsed time|RuleException:$|"
-    r"CalledProcessError in|Command '(set -euo|python )|Shutting down|"
+    r"CalledProcessError in|Command 'set -euo|Shutting down|"
     r"Exiting because a job execution failed|Job failed, going on|"
     r"DAG of jobs will be|Updating checkpoint|Touching output|"
     r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"

@@ -1,4 +1,4 @@
-"""Find the centre of a posterior with a walk of years, by gradients alone.
+"""Find a typical point of a posterior with a walk of years, by gradients alone.
 
 A step of least squares needs the whole Jacobian, whose cost grows as the square of the days. A
 gradient's grows only in proportion. Where the walk is steered and the unknowns are standardised,
@@ -19,7 +19,7 @@ from epiphase.inference.sampling.coordinates import Coordinates, Steered, Unchan
 from epiphase.inference.steering import walk_to_steer
 from epiphase.solvers.machine_code import LANES
 
-# The search ends when the gradient puts the centre within so many standard deviations.
+# The search ends when the gradient puts the point within so many standard deviations.
 NEAR_ENOUGH = 0.02
 MOST_ITERATIONS = 40
 # A search also counts as converged if it lowered the energy by less than this for each unknown. A
@@ -33,11 +33,10 @@ PENALTY = 1e6
 def descend_by_gradients(
     posterior: Posterior, standard_scales: Array, start: Array, covariance_cholesky: Array
 ) -> Optimum:
-    """Find the centre with the scales held. The covariance need only be roughly the posterior's."""
+    """Find that point with the scales held. The covariance need only be roughly the posterior's."""
     coordinates: Coordinates = (unchanged := Unchanged(posterior, LANES))
     if name := walk_to_steer(posterior.epidemic, start):
         coordinates = Steered(unchanged, start, name)
-
     spread, scales = _draws_of_walks(posterior, covariance_cholesky), standard_scales[:, None]
 
     def columns(standard: Array, offsets: Array) -> Array:

@@ -123,7 +123,10 @@ def descend(conditional: Conditional, start: Array, tolerance: float) -> Optimum
 def descend_from_near(
     posterior: Posterior, standard_scales: Array, start: Array, tolerance: float
 ) -> Optimum:
-    """Like `descend`, from the mode of a slightly different posterior."""
+    """Like `descend`, from the mode of a slightly different posterior.
+
+    With a walk of years, the search ends at a typical point instead.
+    """
     log_scales = posterior.scales.values(standard_scales)
     if not _has_walk_of(posterior, YEARS_LONG_DAYS):
         return descend(Conditional(posterior, log_scales), start, tolerance)

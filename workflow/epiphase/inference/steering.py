@@ -1,8 +1,8 @@
 """Steer a long walk of transmission, so that the epidemic stays on its course.
 
-The counts fix the number infected in every week. That number is the sum of all the growth before
-it, so whatever is not linear in the unknowns piles up over the months, and bends the posterior's
-ridge. Steering undoes that. Before each step of the walk, the logarithm of the infected is compared
+The counts fix the number infected in every week. Its logarithm is the sum of all the earlier
+growth, so whatever is not linear in the unknowns piles up over the months, and bends the
+posterior's ridge. Steering undoes that. Before each step of the walk, that logarithm is compared
 with its linear approximation around a centre, and the step is corrected so as to close the gap.
 
 A correction depends only on the earlier steps and on the other unknowns. So as a change of

@@ -7,12 +7,15 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from snakemake.benchmark import benchmarked
 from snakemake.script import PythonScript
+
+from epiphase.base.storage import MACHINE_CODE_VARIABLE
 
 # Snakemake sets these for a job. Every rule has one thread.
 THREAD_VARIABLES = ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")
@@ -28,6 +31,7 @@ class JobClient:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._server: tuple[subprocess.Popen[bytes], socket.socket] | None = None
+        self._cleanup = ExitStack()
 
     def run(self, script: str, environment: dict[str, str], benchmark_record: Any) -> int:
         """Run a script to its end, and return its exit status."""
@@ -52,14 +56,22 @@ class JobClient:
                 channel.close()
                 process.wait()
                 self._server = None
+            self._cleanup.close()
 
     def _connect(self) -> socket.socket:
         ours, theirs = socket.socketpair()
         with self._lock, theirs:
             if not self._server or self._server[0].poll() is not None:
-                self._server = _start_server()
+                self._server = _start_server(self._folder_for_machine_code())
             socket.send_fds(self._server[1], [b"\n"], [theirs.fileno()])
         return ours
+
+    def _folder_for_machine_code(self) -> str:
+        """This process removes it, since a signal may end the server. Jobs can do without it."""
+        with suppress(OSError):
+            folder = TemporaryDirectory(prefix="epiphase-", ignore_cleanup_errors=True)
+            return self._cleanup.enter_context(folder)
+        return ""
 
 
 @contextmanager
@@ -77,7 +89,8 @@ def forking_jobs() -> Iterator[None]:
         folder = script.resources.get("tmpdir")
         environment = {"TMPDIR": str(folder)} if folder else {}
         if status := client.run(path, environment, script.bench_record):
-            raise subprocess.CalledProcessError(status, f"python {path}")
+            # Raised here, the error would show a line of traceback. A signal counts from 128.
+            script._execute_cmd(f"exit {status if status > 0 else 128 - status}")
 
     if sys.platform == "linux":
         PythonScript.execute_script = execute_in_a_fork
@@ -88,13 +101,13 @@ def forking_jobs() -> Iterator[None]:
         client.close()
 
 
-def _start_server() -> tuple[subprocess.Popen[bytes], socket.socket]:
+def _start_server(machine_code_folder: str) -> tuple[subprocess.Popen[bytes], socket.socket]:
     ours, theirs = socket.socketpair()
     with theirs:
         # With -P, a file of the study's, such as random.py, cannot pass for a library.
         command = [sys.executable, "-P", "-c", SERVE, str(theirs.fileno())]
         threads = {f"{library}_NUM_THREADS": "1" for library in THREAD_VARIABLES}
-        server = subprocess.Popen(
-            command, pass_fds=[theirs.fileno()], env=KEEP_FREED_MEMORY | os.environ | threads
-        )
+        environment = KEEP_FREED_MEMORY | os.environ | threads
+        environment[MACHINE_CODE_VARIABLE] = machine_code_folder
+        server = subprocess.Popen(command, pass_fds=[theirs.fileno()], env=environment)
     return server, ours

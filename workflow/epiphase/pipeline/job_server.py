@@ -17,12 +17,9 @@ import signal
 import socket
 import sys
 import traceback
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from importlib import import_module
-from tempfile import TemporaryDirectory
 from typing import NoReturn
-
-from epiphase.base.storage import MACHINE_CODE_VARIABLE
 
 LIBRARIES = (
     "arviz_stats.base",
@@ -49,15 +46,7 @@ def serve(channel_descriptor: int) -> NoReturn:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     _import_libraries()
-    with ExitStack() as stack:
-        with suppress(OSError):  # Without the folder, each job compiles for itself.
-            folder = TemporaryDirectory(prefix="epiphase-", ignore_cleanup_errors=True)
-            os.environ[MACHINE_CODE_VARIABLE] = stack.enter_context(folder)
-        _fork_jobs(socket.socket(fileno=channel_descriptor))
-    os._exit(0)
-
-
-def _fork_jobs(channel: socket.socket) -> None:
+    channel = socket.socket(fileno=channel_descriptor)
     while descriptors := socket.recv_fds(channel, 1, 1)[1]:
         with socket.socket(fileno=descriptors[0]) as connection:
             if not os.fork():
@@ -67,6 +56,7 @@ def _fork_jobs(channel: socket.socket) -> None:
                 os._exit(0)
         _reap_watchers(os.WNOHANG)
     _reap_watchers(0)
+    os._exit(0)
 
 
 def _import_libraries() -> None:

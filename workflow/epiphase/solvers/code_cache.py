@@ -1,6 +1,6 @@
 """Share machine code among the jobs of one run, which would each compile the same routines.
 
-The job server makes an empty folder for this, and removes it when the run ends. A file is named by
+A run makes an empty folder for this, and removes it when it ends. A file is named by
 the checksum of the instructions that it was compiled from. Elsewhere nothing is kept.
 """
 
