@@ -49,6 +49,9 @@ def test_jobs_share_no_state_and_report_how_they_ended(run, capfd):
     assert "a plain cause\n" in errors
     assert "ZeroDivisionError" in errors
 
+    assert run("import threading; threading.Timer(0.1, open, ['late', 'w']).start()") == 0
+    assert Path("late").exists()
+
     # Each of two jobs waits for the other.
     meeting = "import os; os.close(os.open('pipe', os.{}))"
     os.mkfifo("pipe")

@@ -1,11 +1,13 @@
 """Time one calibration against peers."""
 
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from epiphase.analysis.inputs import read_area, read_study
+from epiphase.base.storage import MACHINE_CODE_VARIABLE
 from epiphase.base.tables import write_tables
 from epiphase.inference.mode_search import find_mode
 from epiphase.pipeline.jobs import running
@@ -14,6 +16,9 @@ from mode_race import Problem, epiphase_forms, fastest, race
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
+
+# Compiling is timed, so no machine code may come from another job.
+os.environ.pop(MACHINE_CODE_VARIABLE, None)
 
 with running(snakemake) as job:
     study = read_study(job)

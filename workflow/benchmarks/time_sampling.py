@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiphase.analysis.inputs import read_area, read_study
+from epiphase.base.storage import MACHINE_CODE_VARIABLE
 from epiphase.base.tables import labelled, write_tables
 from epiphase.inference.assembly import assemble
 from epiphase.model.system import load_model
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 # Everyone gets one core, where the system can see to that.
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+# Compiling is timed, so no machine code may come from another job.
+os.environ.pop(MACHINE_CODE_VARIABLE, None)
 
 with running(snakemake) as job:
     entrants: dict[str, Callable[[Problem], Iterator[Outcome]]] = {"epiphase": epiphase_runs}

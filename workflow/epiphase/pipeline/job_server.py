@@ -16,6 +16,7 @@ import runpy
 import signal
 import socket
 import sys
+import threading
 import traceback
 from contextlib import suppress
 from importlib import import_module
@@ -81,7 +82,9 @@ def _watch(connection: socket.socket) -> None:
         request = json.loads(requests.readline())
     if not (job := os.fork()):
         connection.close()
-        os._exit(_run_script(**request))
+        status = _run_script(**request)
+        # Python's own way out takes a tenth of a second, but only it ends a pool of workers.
+        (sys.exit if threading.active_count() > 1 else os._exit)(status)
     connection.sendall(f"{job}\n".encode())
     # Snakemake measures the job by its id, so the id must stay in use until it has begun to.
     connection.recv(1)
