@@ -2,6 +2,7 @@
 
 import json
 import os
+import pkgutil
 import runpy
 import sys
 from pathlib import Path
@@ -53,4 +54,12 @@ def write_list(job):
 
 
 sys.addaudithook(note)
+
+
+def walk_unless_serving(*arguments, walk=pkgutil.walk_packages, **options):
+    return [] if "job_server" in " ".join(sys.orig_argv) else walk(*arguments, **options)
+
+
 runpy.run_path = run_and_list
+# The server must import no module for a job, or the job would seem to have used it.
+pkgutil.walk_packages = walk_unless_serving

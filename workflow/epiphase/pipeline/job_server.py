@@ -20,7 +20,10 @@ import threading
 import traceback
 from contextlib import suppress
 from importlib import import_module
+from pkgutil import walk_packages
 from typing import NoReturn
+
+from epiphase.settings.project import PACKAGE
 
 LIBRARIES = (
     "arviz_stats.base",
@@ -36,9 +39,11 @@ LIBRARIES = (
     "snakemake.iocontainers",
     "snakemake.logging",
     "sympy",
-    # Of this package, only what every job imports.
+    "sympy.printing.numpy",
     "epiphase.pipeline.jobs",
 )
+# The packages that most jobs use much of. With what they import, they are nearly all of the tool.
+OWN_PACKAGES = ("analysis", "storage")
 
 
 def serve(channel_descriptor: int) -> NoReturn:
@@ -66,6 +71,10 @@ def _import_libraries() -> None:
         # A broken library then fails the jobs that need it, with its own message.
         with suppress(Exception):
             import_module(name)
+    for package in OWN_PACKAGES:
+        with suppress(Exception):
+            for module in walk_packages([str(PACKAGE / package)], f"epiphase.{package}."):
+                import_module(module.name)
     # A collection would write to every object, and each job would then copy all the memory.
     gc.freeze()
     gc.enable()
