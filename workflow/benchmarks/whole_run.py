@@ -144,8 +144,10 @@ def _draft_for_influenza(counts: Path, study: Path) -> None:
     command = [Path(sys.executable).with_name("epiphase"), "init", study, "--from", counts]
     arguments = [*map(str, command), "--disease", "influenza"]
     subprocess.run(arguments, check=True, capture_output=True)
-    # A draft tries one area first.
+    # A draft tries one area first, and lists no more populations than can be read over.
     config = yaml.safe_load((study / "config.yaml").read_text("utf-8"))
+    people = pd.read_csv(counts).groupby("area", sort=False)["population"].first()
+    config["data"]["populations"] = people.to_dict()
     _write_config(study, {key: value for key, value in config.items() if key != "areas"})
 
 
