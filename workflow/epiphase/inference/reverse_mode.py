@@ -19,7 +19,7 @@ class Potential:
 
     def __init__(self, posterior: Posterior, chains: int) -> None:
         self.posterior, epidemic, reader = posterior, posterior.epidemic, posterior.reader
-        self.dimension = posterior.size + len(posterior.scale_priors)
+        self.dimension, self.chains = posterior.size + len(posterior.scale_priors), chains
         self._solver = solver = Adjoint(
             epidemic.solved_model,
             epidemic.read_states,
@@ -106,6 +106,11 @@ class Potential:
         gradient[: posterior.size] += by_values * slopes
         gradient[posterior.size :] += self._by_log_scales * scale_slopes
         return gradient
+
+    def anchor(self) -> None:
+        """Allow quicker gradients, which need be good only near the position of the last one."""
+        for likelihood in self._likelihoods:
+            likelihood.anchor()
 
     def energy(self) -> Array:
         """The potential energy at the position of the last gradient, up to a constant."""

@@ -1,5 +1,7 @@
 """The warm-up: one step size, trajectory length and dense mass matrix for all the chains."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from epiphase.base.arrays import Array
@@ -14,13 +16,23 @@ RENEWALS = (0.15, 0.3, 0.5, 0.8)
 FORGOTTEN_SHARE = 0.3
 # The old mass matrix counts as this many draws, and one more for each coordinate.
 PRIOR_DRAWS = 10
+ANCHORING_INTERVAL = 10
 
 
-def warm_up(chains: Chains, cholesky: Array, iterations: int, target_acceptance: float) -> Tuning:
+def warm_up(
+    chains: Chains,
+    cholesky: Array,
+    iterations: int,
+    target_acceptance: float,
+    anchor: Callable[[], None] | None = None,
+) -> Tuning:
+    """Adapt the tuning. `anchor` lets the target suit its gradient to where the chains are."""
     tuning = Tuning(cholesky, FIRST_STEP_SIZE, TRAJECTORY_LENGTH)
     renewals = [int(share * iterations) for share in RENEWALS]
     positions, gradients = [], []
     for iteration in range(iterations):
+        if anchor and iteration % ANCHORING_INTERVAL == 0:
+            chains.change_gradient(anchor)
         acceptance = mean_acceptance(chains.advance(tuning))
         # Stochastic approximation of the log step size, with a smaller gain toward the end.
         gain = 0.6 if iteration < renewals[-1] else 0.6 / (1 + (iteration - renewals[-1]) / 5)

@@ -14,8 +14,9 @@ from epiphase.inference.steering import Steering
 
 
 class Coordinates(ABC):
-    def __init__(self, posterior: Posterior, chains: int) -> None:
-        self.posterior, self.chains = posterior, chains
+    def __init__(self, potential: Potential) -> None:
+        self.potential = potential
+        self.posterior, self.chains = potential.posterior, potential.chains
 
     @abstractmethod
     def position(self, coordinates: Array) -> Array:
@@ -37,22 +38,21 @@ class Coordinates(ABC):
 
 class Unchanged(Coordinates):
     def __init__(self, posterior: Posterior, chains: int) -> None:
-        super().__init__(posterior, chains)
-        self._potential = Potential(posterior, chains)
+        super().__init__(Potential(posterior, chains))
 
     def position(self, coordinates: Array) -> Array:
         return coordinates
 
     def gradient(self, coordinates: Array) -> Array:
-        return self._potential.gradient(coordinates)
+        return self.potential.gradient(coordinates)
 
     def energy(self) -> Array:
-        return self._potential.energy()
+        return self.potential.energy()
 
 
 class Steered(Coordinates):
     def __init__(self, inner: Unchanged, centre: Array, name: str) -> None:
-        super().__init__(inner.posterior, inner.chains)
+        super().__init__(inner.potential)
         self._inner = inner
         self._steering = Steering(inner.posterior.epidemic, centre, name, inner.chains)
 

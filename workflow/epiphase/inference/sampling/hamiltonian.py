@@ -4,6 +4,7 @@ The momentum is partly renewed before every step, which makes these the Metropol
 trajectories of Riou-Durand and Vogrinc (2022). Arrays are by [coordinate, chain].
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -60,6 +61,12 @@ class Chains:
         self.energy = np.where(is_accepted, energy, self.energy)
         self.leapfrog_steps += steps
         return errors
+
+    def change_gradient(self, change: Callable[[], None]) -> None:
+        """Let the target change its gradient around the chains. Its energy must stay the same."""
+        self.target.gradient(self.position)
+        change()
+        self.gradient = self.target.gradient(self.position)
 
     def _trajectory(
         self, tuning: Tuning, step_sizes: Array, steps: int

@@ -17,7 +17,7 @@ class Rescaled(Coordinates):
     """`centre` and `covariance_cholesky` give Laplace's approximation in the new coordinates."""
 
     def __init__(self, inner: Coordinates, mode: Mode) -> None:
-        super().__init__(inner.posterior, inner.chains)
+        super().__init__(inner.potential)
         self._inner = inner
         posterior, root = self.posterior, np.linalg.inv(mode.covariance_cholesky)
         self._spectra = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,8 @@ def sample(
     target = choose_coordinates(posterior, mode, settings.chains, random)
     cholesky = first_cholesky(target)
     chains = Chains(target, _overdispersed_start(target, cholesky, settings.chains, random), random)
-    tuning = warm_up(chains, cholesky, settings.warmup, TARGET_ACCEPTANCE)
+    adapt = partial(warm_up, chains, anchor=target.potential.anchor)
+    tuning = adapt(cholesky, settings.warmup, TARGET_ACCEPTANCE)
     record, is_retuned = Record(), False
     is_trial = is_quick_look(settings.chains, settings.draws)
     lengths = [round(each * settings.draws) for each in LENGTHS[: 1 if is_trial else None]]
@@ -91,7 +93,7 @@ def sample(
         effective = draws.diagnostics["ess_bulk"].min()
         is_ill_tuned = draws.divergent_share > MOST_DIVERGENT_SHARE or effective < SLUGGISH
         if is_ill_tuned and not is_retuned:
-            tuning = warm_up(chains, tuning.cholesky, 2 * settings.warmup, CAREFUL_ACCEPTANCE)
+            tuning = adapt(tuning.cholesky, 2 * settings.warmup, CAREFUL_ACCEPTANCE)
             # Its steps are shorter, so it may go on for only half as many iterations.
             record, is_retuned, lengths = Record(), True, lengths[:-2] or lengths[:1]
         elif effective * lengths[-1] / lengths.pop(0) >= FEWEST_EFFECTIVE_DRAWS:

@@ -52,7 +52,7 @@ class Straightened(Coordinates):
     def __init__(
         self, inner: Coordinates, mode: Mode, axes: Array, is_input: Array, first_moved: int
     ) -> None:
-        super().__init__(inner.posterior, inner.chains)
+        super().__init__(inner.potential)
         self._inner, self._centre, count = inner, mode.point[:, None], int(is_input.sum())
         self._standardise = np.zeros((count, len(axes)))
         self._standardise[:, is_input] = np.linalg.inv(axes[is_input, :count])

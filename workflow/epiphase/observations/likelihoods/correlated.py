@@ -18,6 +18,7 @@ from epiphase.base.arrays import Array
 from epiphase.observations.likelihoods.banded import DEGREES_OF_FREEDOM, OFFSET, BandedGradient
 from epiphase.observations.likelihoods.count_by_count import CountByCount
 from epiphase.observations.likelihoods.counts import Counts
+from epiphase.observations.likelihoods.expansion import ExpandedGradient
 from epiphase.observations.likelihoods.interface import (
     ChainArrays,
     ChainGradient,
@@ -176,11 +177,12 @@ class CorrelatedErrors(Distribution):
     def for_chains(self, arrays: ChainArrays) -> ChainGradient:
         return self.banded(arrays, self.log_threshold)
 
-    def banded(self, arrays: ChainArrays, log_threshold: float | None) -> BandedGradient:
+    def banded(self, arrays: ChainArrays, log_threshold: float | None) -> ChainGradient:
         correlations = self._smooth, self._rough
-        return BandedGradient(
+        exact = BandedGradient(
             correlations, self._least_variance, self.reported, log_threshold, arrays
         )
+        return ExpandedGradient(exact, self.factor)
 
     def errors(self, log_scales: Array, expected: Array) -> tuple[Array, Array]:
         misfit = self.transform(expected) - self.reported

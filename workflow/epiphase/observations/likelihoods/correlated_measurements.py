@@ -13,7 +13,7 @@ import numpy as np
 
 from epiphase.base.arrays import Array, aligned_zeros
 from epiphase.base.units import LogScale, SignedLogScale
-from epiphase.observations.likelihoods.banded import OFFSET, BandedGradient
+from epiphase.observations.likelihoods.banded import OFFSET
 from epiphase.observations.likelihoods.correlated import LEAST_LOG_THRESHOLD, CorrelatedErrors
 from epiphase.observations.likelihoods.counts import Counts
 from epiphase.observations.likelihoods.interface import ChainArrays, ChainGradient, Residuals
@@ -152,15 +152,13 @@ class CorrelatedPositives(_CorrelatedMeasurements):
         return 1 / (self.scale.spread**2 * (trials + 1 / 2))
 
 
-class _Transforming:
+class _Transforming(ChainGradient):
     """Transforms what is expected, and leaves the errors to the machine code."""
 
     def __init__(self, errors: CorrelatedErrors, arrays: ChainArrays) -> None:
         self._errors, self._arrays = errors, arrays
         self._transformed = aligned_zeros(*arrays.expected.shape)
-        self._banded: BandedGradient = errors.banded(
-            replace(arrays, expected=self._transformed), None
-        )
+        self._banded = errors.banded(replace(arrays, expected=self._transformed), None)
 
     def differentiate(self) -> None:
         errors, arrays = self._errors, self._arrays
@@ -170,3 +168,6 @@ class _Transforming:
 
     def energy(self) -> Array:
         return self._banded.energy()
+
+    def anchor(self) -> None:
+        self._banded.anchor()

@@ -264,7 +264,7 @@ def _derived(
     }
 
 
-class _Chains:
+class _Chains(ChainGradient):
     """The gradient is machine code, unless it holds a function that only NumPy or SciPy has."""
 
     def __init__(self, likelihood: Independent, arrays: ChainArrays) -> None:

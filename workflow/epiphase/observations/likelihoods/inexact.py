@@ -124,7 +124,7 @@ class _EitherKind(CountByCount):
         return -self._inexact[row](expected.reshape(1, -1), log_scales)[0].reshape(expected.shape)
 
 
-class _Chains:
+class _Chains(ChainGradient):
     def __init__(self, likelihood: PartlyExact, arrays: ChainArrays) -> None:
         self.likelihood, self.arrays = likelihood, arrays
         shape = len(likelihood.exact_rows), arrays.expected.shape[1]
@@ -147,3 +147,7 @@ class _Chains:
 
     def energy(self) -> Array:
         return self._energies.sum(axis=0) + (self._exact.energy() if self._exact else 0)
+
+    def anchor(self) -> None:
+        if self._exact:
+            self._exact.anchor()

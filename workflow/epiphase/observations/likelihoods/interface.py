@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 
@@ -39,14 +39,19 @@ class ChainArrays:
     scratch: dict[tuple[int, ...], Array]
 
 
-class ChainGradient(Protocol):
+class ChainGradient(ABC):
     """A likelihood's energy and its gradient, for all chains at once."""
 
+    @abstractmethod
     def differentiate(self) -> None:
         """From `expected` and `log_scales`, fill `by_expected` and `by_log_scales`."""
 
+    @abstractmethod
     def energy(self) -> Array:
-        """The energy where it was last differentiated, up to a constant."""
+        """The energy where it was last differentiated, up to a constant. It is always exact."""
+
+    def anchor(self) -> None:  # noqa: B027
+        """Allow a quicker gradient, which need be good only near where it was last taken."""
 
 
 class Likelihood(ABC):
