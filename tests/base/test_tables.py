@@ -45,3 +45,12 @@ def test_joined_files_keep_every_cell_and_have_all_columns(tmp_path):
     join_files([tmp_path / f"{name}.csv" for name in tables], tmp_path / "joined.csv")
     write_table(pd.concat([first, second]), tmp_path / "expected.csv")
     assert (tmp_path / "joined.csv").read_bytes() == (tmp_path / "expected.csv").read_bytes()
+
+
+def test_files_with_the_same_columns_are_joined_as_they_are(tmp_path):
+    for heading in ("value", "two\nlines"):
+        part = pd.DataFrame({"area": ["=A1", 'two\r\nlines, "quoted"'], heading: [0.5, None]})
+        write_table(part, tmp_path / "part.csv")
+        join_files([tmp_path / "part.csv"] * 2, tmp_path / "joined.csv")
+        write_table(pd.concat([part, part]), tmp_path / "expected.csv")
+        assert (tmp_path / "joined.csv").read_bytes() == (tmp_path / "expected.csv").read_bytes()

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from shutil import copyfileobj
 from typing import Any
 
 import pandas as pd
@@ -49,6 +50,11 @@ def join_files(paths: Sequence[Path], target: Path | str) -> None:
         writer.writerow(columns)
         for path in paths:
             header = next(own := rows(path))
+            if header == columns and not any("\n" in name for name in header):
+                with path.open(encoding="utf-8", newline="\n") as same:
+                    same.readline()
+                    copyfileobj(same, file)
+                continue
             indices = [header.index(name) if name in header else len(header) for name in columns]
             writer.writerows(map([*row, ""].__getitem__, indices) for row in own)
 

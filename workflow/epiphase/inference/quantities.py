@@ -23,7 +23,10 @@ INTERVAL = {"median": 0.5, "lower": 0.025, "upper": 0.975}
 
 def interval(draws: Array) -> dict[str, Array]:
     """The median and 95 % credible interval over the first axis."""
-    return dict(zip(INTERVAL, np.quantile(draws, list(INTERVAL.values()), axis=0), strict=True))
+    # NumPy sorts with vector instructions, which is quicker than its search for several quantiles.
+    ordered = np.sort(draws, axis=0)
+    values = np.quantile(ordered, list(INTERVAL.values()), axis=0, overwrite_input=True)
+    return dict(zip(INTERVAL, values, strict=True))
 
 
 def summarise(quantities: dict[str, Array]) -> pd.DataFrame:

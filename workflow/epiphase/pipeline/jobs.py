@@ -17,7 +17,7 @@ from epiphase.pipeline.failures import format_cause
 from epiphase.pipeline.fingerprints import require_as_declared
 from epiphase.pipeline.lock import job_at_work
 
-# Python's default is 700, under which drawing spends a tenth of its time in search of garbage.
+# Python's default is 700, under which drawing searches for garbage again and again.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
 
 
@@ -35,7 +35,7 @@ class Job:
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
     """Send output to the job's log, and show bad input on the terminal without a traceback."""
-    # What the imports made will never be garbage, and searching it costs a tenth of a short job.
+    # What the imports made will never be garbage, so collections need not search it.
     gc.freeze()
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     log = Path(snakemake.log[0])

@@ -31,6 +31,9 @@ from epiphase.pipeline.stopping import Stop, stoppable, survive_lost_output
 # Snakemake judges a larger input by its time stamp, so remaking it unchanged would rerun every fit.
 LARGEST_COMPARED_BYTES = 500_000_000
 
+# Beyond one job for each core, the scheduler gets so many more to choose from.
+SPARE_CHOICES = 50
+
 
 @dataclass(frozen=True)
 class StudyRules:
@@ -64,6 +67,7 @@ def supervise(workflow: Any, study: StudyRules) -> None:
     def supervised_execute(**arguments: Any) -> None:
         is_dry = arguments["executor_plugin"].common_settings.dryrun_exec
         arguments |= _quick_scheduler(arguments)
+        _limit_choices(workflow)
         run = _Run(workflow, study, lambda: execute(**arguments))
         with exit_on_bad_input(), writing_to(Path.cwd()):
             _require_records_in_files(workflow.workflow_settings)
@@ -226,6 +230,17 @@ def _quick_scheduler(arguments: Mapping[str, Any]) -> dict[str, Any]:
         "scheduler_plugin": greedy,
         "scheduler_settings": arguments["greedy_scheduler_settings"],
     }
+
+
+def _limit_choices(workflow: Any) -> None:
+    """On one machine, let the scheduler choose among only some of the jobs that are ready.
+
+    Before each choice it looks up every input of every job on offer, which in all would grow with
+    the square of the areas.
+    """
+    settings, cores = workflow.scheduling_settings, workflow.resource_settings.cores
+    if workflow.local_exec and cores and not settings.subsample:
+        settings.subsample = cores + SPARE_CHOICES
 
 
 def _require_records_in_files(settings: Any) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from epiphase.base.tables import Results
-from epiphase.report.packing import packed
+from epiphase.report.packing import packed_within
 
 # Many mail servers refuse a larger file.
 MOST_PAGE_BYTES = 10_000_000
@@ -45,12 +45,11 @@ class Attachments:
             # A user's copy of an earlier page.html has no list, and links to the files on disk.
             on_disk = Markup('<a href="../results/{0}.csv">{0}.csv</a>')
             return _LINK.sub(lambda mark: on_disk.format(self._names[int(mark[1])]), html)
-        contents = {
-            name: packed((self.results.folder / f"{name}.csv").read_bytes()) for name in self._names
-        }
         bare = len(self._filled(html, {}).encode())
         room = MOST_PAGE_BYTES - bare if bare <= MOST_PAGE_BYTES else BYTES_BEYOND_LIMIT
-        embedded = {}
+        paths = {name: self.results.folder / f"{name}.csv" for name in self._names}
+        fitting = {name: packed_within(path, room) for name, path in paths.items()}
+        contents, embedded = {name: text for name, text in fitting.items() if text}, {}
         # The smallest come first, so that one huge table costs no other its place.
         for name in sorted(contents, key=lambda name: len(contents[name])):
             room -= len(self._item(name, contents[name]).encode())
