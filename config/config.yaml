@@ -1,4 +1,4 @@
-# Every key is explained in config/README.md. Override any of them with --configfile or --config.
+# docs/reference/config.md explains every key. Override any of them with --configfile or --config.
 seed: 2020
 
 offline: false
@@ -65,7 +65,7 @@ areas: [Emilia-Romagna, Lombardia, Piemonte, Veneto, Italy]
 
 period: {start: 2020-02-24, end: 2020-05-31}
 
-# The days on which the decrees took effect; docs/counterfactuals.md has the sources. An area has a
+# The days on which the decrees took effect; docs/reference/counterfactuals.md has the sources. An area has a
 # day of its own where that held in all of it. A config that sets `phases` replaces all these dates.
 # `change` holds 95 % of a step's prior, up or down, so none is assumed to have helped. An easing
 # undid part of one closure, and gets less room. The data cannot tell apart two decrees that came two

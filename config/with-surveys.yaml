@@ -1,5 +1,5 @@
 # snakemake --cores 4 --configfile config/with-surveys.yaml
-# Every region, pooled, with the antibody survey of four of them as data. See docs/surveys.md.
+# Every region, pooled, with the antibody survey of four of them as data. See docs/reference/surveys.md.
 title: Italy's regions, with four antibody surveys
 papers: false
 backtest: null

@@ -1,4 +1,4 @@
-# What the report says about config/models/covid_mortality.yaml. See docs/own-model.md for the keys.
+# What the report says about config/models/covid_mortality.yaml. See docs/reference/notes.md for the keys.
 headlines:
   events: [deaths, D]
   stocks: [icu, K]

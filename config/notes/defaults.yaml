@@ -1,4 +1,4 @@
-# The notes of every model, unless its own notes give the same key. See docs/own-model.md.
+# The notes of every model, unless its own notes give the same key. See docs/reference/notes.md.
 headlines:
   events: [deaths]
   stocks: [icu]

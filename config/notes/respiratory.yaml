@@ -1,4 +1,4 @@
-# What the report says about config/models/respiratory.yaml. See docs/own-model.md for the keys.
+# What the report says about config/models/respiratory.yaml. See docs/reference/notes.md for the keys.
 headlines:
   events: [deaths, D]
 

@@ -1,4 +1,4 @@
-"""The worked example of three signals, with few draws. docs/signals.md has the whole run."""
+"""The worked example of three signals, with few draws. docs/validation.md has the whole run."""
 
 import pandas as pd
 import pytest

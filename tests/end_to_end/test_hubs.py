@@ -1,4 +1,4 @@
-"""The hubs' examples, on a few areas and origins. docs/hubs.md has the whole comparison."""
+"""The hubs' examples, on a few areas and origins. docs/validation.md has the whole comparison."""
 
 import io
 import sys

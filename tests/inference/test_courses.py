@@ -1,4 +1,4 @@
-"""Courses and readings against docs/estimate.md, written out day by day."""
+"""Courses and readings against docs/reference/estimate.md, written out day by day."""
 
 import re
 from datetime import date

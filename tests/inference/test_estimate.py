@@ -176,7 +176,7 @@ def test_settings_that_do_not_fit_the_model_are_named(phased, change, message):
 
 
 def test_the_potential_energy_is_the_documented_posterior(study, outbreak):
-    """The formulas of docs/estimate.md, with dense matrices and SciPy's densities."""
+    """The formulas of docs/reference/estimate.md, with dense matrices and SciPy's densities."""
     posterior = study.posterior(outbreak[1], PEOPLE)
 
     def log_density(position):

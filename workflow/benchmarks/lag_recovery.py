@@ -1,6 +1,6 @@
 """Measure how well a lag and a stay are recovered, where each simulated person has their own.
 
-Run it as `python workflow/benchmarks/lag_recovery.py OUTBREAKS`. docs/lags.md has the results.
+Run it as `python workflow/benchmarks/lag_recovery.py OUTBREAKS`. docs/validation.md has results.
 """
 
 import sys

@@ -2,7 +2,7 @@
 
 python workflow/benchmarks/nowcast_scores.py TRIANGLE.csv [--first-half] [--ages 80+]
 
-Its rivals are the counts as reported and a chain ladder. docs/nowcasts.md has the method.
+Its rivals are the counts as reported and a chain ladder. docs/reference/nowcasts.md has the method.
 """
 
 import argparse

@@ -1,9 +1,9 @@
-"""Measure the checks of a series, and print the tables of docs/series.md.
+"""Measure the checks of a series, and print the tables of docs/validation.md.
 
 python workflow/benchmarks/series_checks.py OUTSIDE_FOLDER [--part tuning] [--tables kinds slips]
 
-The folder holds `data/` and `hubs/`, as docs/data.md and docs/hubs.md describe them. Its `samples/`
-holds the two files of people in hospital that `stretches.stock_series` names.
+The folder holds `data/` and `hubs/`, as docs/reference/data.md and docs/reference/hubs.md describe
+them. Its `samples/` holds the files of people in hospital that `stretches.stock_series` names.
 """
 
 import argparse

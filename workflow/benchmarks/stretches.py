@@ -1,7 +1,7 @@
 """Stretches of twelve weeks of real and simulated series, on which the data checks are measured.
 
 The `tuning` series are those on which the checks' thresholds were set. The `held-out` ones give the
-figures of docs/series.md.
+figures of docs/validation.md.
 """
 
 from collections.abc import Iterator

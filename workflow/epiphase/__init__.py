@@ -1,4 +1,7 @@
-"""Compartmental epidemic models: simulate, fit, forecast and ask what if. See docs/python.md."""
+"""Compartmental epidemic models: simulate, fit, forecast and ask what if.
+
+docs/how-to/python.md has examples, and docs/reference/api.md describes every name.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -7,7 +7,7 @@ from pathlib import Path
 from snakemake import __version__ as SNAKEMAKE_VERSION
 
 # A checkout runs its own copy of the package, whichever one is installed.
-sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent))
 os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 # Threads would make sums, and so results, depend on the number of cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -1,17 +1,40 @@
-# Belgium's first wave by age. Put these beside this file, as published and with "be_" before their
-# names: Sciensano's COVID19BE_MORT.csv and COVID19BE_HOSP.csv; and Belgium's age_distribution.csv
-# and two contact matrices of Prem and others (2021), from github.com/epistorm/epydemix-data (GPL-3).
+# Belgium's first wave by age. The run downloads Sciensano's deaths and patients from a copy at
+# github.com/Yass115/COVID_statistics. It downloads Belgium's ages, and two contact matrices of Prem
+# and others (2021), from github.com/epistorm/epydemix-data (GPL-3).
 title: Belgium by age, spring 2020
 mirrors: [../shared/samples]
 data:
   files:
     # A row for each region, age and sex that had a death; and one for each province.
-    - {path: be_COVID19BE_MORT.csv, date: DATE, duplicates: sum, absent: zero}
-    - {path: be_COVID19BE_HOSP.csv, date: DATE, duplicates: sum}
-  population_file: {path: be_age_distribution.csv, area_name: Belgium, column: value, age_column: group_name}
+    - path: be_COVID19BE_MORT.csv
+      url: https://raw.githubusercontent.com/Yass115/COVID_statistics/e0b8bfc16b4523e79780c2388046f4cf5e96437a/COVID19BE_MORT.csv
+      sha256: 8823d196b1fcfc3bd5a57da079693474aef27fc67bd283fc468da023bd968205
+      date: DATE
+      duplicates: sum
+      absent: zero
+    - path: be_COVID19BE_HOSP.csv
+      url: https://raw.githubusercontent.com/Yass115/COVID_statistics/e0b8bfc16b4523e79780c2388046f4cf5e96437a/COVID19BE_HOSP.csv
+      sha256: 24e29e725eab31f4dae34aeffd63506c96fae8846d686f24f22f688c4da33f87
+      date: DATE
+      duplicates: sum
+  population_file:
+    path: be_age_distribution.csv
+    url: https://raw.githubusercontent.com/epistorm/epydemix-data/8de8771088948adba7790ddde906c3e43e25e329/data/Belgium/demographic/age_distribution.csv
+    sha256: ea1ad9b8315b2dddeea97d888c6bd9239fa4ea76a24f18692204e88770e60348
+    area_name: Belgium
+    column: value
+    age_column: group_name
   contact_files:
-    - {path: be_contacts_all.csv, setting: all, bands: 5}
-    - {path: be_contacts_school.csv, setting: school, bands: 5}
+    - path: be_contacts_all.csv
+      url: https://raw.githubusercontent.com/epistorm/epydemix-data/333273b/data/Belgium/contact_matrices/prem_2021/contacts_matrix_all.csv
+      sha256: 12d25115f5115eaa705981eaf715159421b41cb5e6292b5d8ffa2bbe38480efb
+      setting: all
+      bands: 5
+    - path: be_contacts_school.csv
+      url: https://raw.githubusercontent.com/epistorm/epydemix-data/333273b/data/Belgium/contact_matrices/prem_2021/contacts_matrix_school.csv
+      sha256: 0bb1ae36c633db7d53aaf5a016fc95493345ed38b9725c6752e35dd83d443674
+      setting: school
+      bands: 5
 
 # The population file ends at 84+, so the deaths at 85+ cannot have a group of their own.
 ages: {groups: [0, 25, 45, 65, 75]}

@@ -1,21 +1,30 @@
 # COVID-19 in 375 Chinese cities before travel was restricted on 23 January 2020, after Li and others
-# (Science, 2020). They found that 86 % (82 to 90) of infections were undocumented. Put their data
-# beside this file, as china_cities_2020.zip. It is Data.zip of github.com/SenPei-CU/COVID-19
-# (Apache-2.0).
+# (Science, 2020). They found that 86 % (82 to 90) of infections were undocumented. The run downloads
+# their data from github.com/SenPei-CU/COVID-19 (Apache-2.0).
 title: COVID-19 in 375 Chinese cities, 10 to 23 January 2020
 mirrors: [../shared/outbreaks]
 data:
   files:
     # The file's own dates are unusable. By the national totals, its first row is 10 January.
     - path: china_cities_2020.zip
+      url: &address https://raw.githubusercontent.com/SenPei-CU/COVID-19/0356d8d94d51b5000c32a4560d719225aec84721/Data.zip
+      sha256: &checksum 06d4313e7753f1a58547dcdaa60f55082363348a1030ebe3ca68ef0f0b05279b
       member: data/Incidence.csv
       layout: column_per_area
       series_name: cases
       first_row_date: 2020-01-10
   # No 'areas' are listed, so every city of this file is a place.
-  population_file: {path: china_cities_2020.zip, member: data/pop.csv, area: City, column: Population}
+  population_file:
+    path: china_cities_2020.zip
+    url: *address
+    sha256: *checksum
+    member: data/pop.csv
+    area: City
+    column: Population
   travel_file:
     path: china_cities_2020.zip
+    url: *address
+    sha256: *checksum
     member: data/Mobility.csv
     origin: Origin
     destination: Destination

@@ -1,5 +1,5 @@
 # The task of the CDC's COVID-19 Forecast Hub, on the weekly admissions as they stood each week.
-# Put vintages.csv and populations.csv beside this file; docs/hubs.md says what they hold.
+# Put vintages.csv and populations.csv beside this file; docs/reference/hubs.md says what they hold.
 # For another season, change only the dates of the backtest.
 title: COVID-19 admissions in the United States
 mirrors: [../shared/hubs/covid, ../shared/hubs/rules]
@@ -47,7 +47,7 @@ priors:
   r:
     range: [0.8, 2.2]
     season: {change: 1.4}
-    walk: {days: 14, sd: {range: [0.06, 0.25], source: "Chosen on the origins that docs/hubs.md calls tuned on."}}
+    walk: {days: 14, sd: {range: [0.06, 0.25], source: "Chosen on the origins that docs/validation.md calls tuned on."}}
     source: Vague.
   T_e: {value: 2, source: Assumed.}
   T_i: {value: 2.5, source: Assumed.}
@@ -75,7 +75,7 @@ forecast:
   total: US
   hub:
     targets: {admissions: wk inc covid hosp}
-    # To submit, name your team and the hub's rules. See docs/submitting.md.
+    # To submit, name your team and the hub's rules. See docs/reference/submitting.md.
     # model_id: TEAM-MODEL
     # tasks: covid-tasks.json
     # metadata_schema: covid-model-metadata-schema.json

@@ -1,6 +1,5 @@
-# Ebola in West Africa, as Althaus fitted it (PLOS Currents Outbreaks, 2014). Put his table beside
-# this file, as ebola_west_africa_2014.csv. It is Ebola_outbreak_West_Africa_data.csv in the folder
-# "West Africa (PLOS Curr 2014)" of github.com/calthaus/Ebola (GPL-3).
+# Ebola in West Africa, as Althaus fitted it (PLOS Currents Outbreaks, 2014). The run downloads
+# his table from github.com/calthaus/Ebola (GPL-3).
 # His values of R0 are 1.51 (1.50 to 1.52) in Guinea, 2.53 (2.41 to 2.67) in Sierra Leone, and
 # 1.59 (1.57 to 1.60) in Liberia.
 title: Ebola in West Africa, 2014
@@ -8,6 +7,8 @@ mirrors: [../shared/outbreaks]
 data:
   files:
     - path: ebola_west_africa_2014.csv
+      url: https://raw.githubusercontent.com/calthaus/Ebola/37b5c179f179466bda21e58ced88eab650524bef/West%20Africa%20%28PLOS%20Curr%202014%29/Ebola_outbreak_West_Africa_data.csv
+      sha256: 75a41cdf388b26e2f5540b2e2d83a460201b2b2041ad643af2fe0188d4a4923b
       date: Date
       layout: column_per_area
       headings: "{area}_{series}"

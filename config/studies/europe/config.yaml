@@ -1,5 +1,5 @@
 # The European COVID-19 Forecast Hub's task, on the counts of JHU CSSE as they stood each week.
-# Put vintages.csv and populations.csv beside this file; docs/hubs.md says what they hold.
+# Put vintages.csv and populations.csv beside this file; docs/reference/hubs.md says what they hold.
 # For another period, change only the dates of the backtest.
 title: COVID-19 in Europe
 mirrors: [../shared/hubs/europe]

@@ -1,4 +1,4 @@
-# What the report says about influenza.yaml. See docs/own-model.md for the keys.
+# What the report says about influenza.yaml. See docs/reference/notes.md for the keys.
 description:
   model: >-
     Influenza A and B are taken as one epidemic. Everyone starts susceptible, so R0 is the reproduction number at the

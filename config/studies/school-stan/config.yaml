@@ -1,5 +1,6 @@
 # Stan's case study of the boarding school (Grinsztajn and others, Stat. Med. 2021), from a config.
-# Put the table influenza_england_1978_school of the R package outbreaks (MIT) beside this file:
+# Put the table influenza_england_1978_school of the R package outbreaks (GPL 2 or later) beside
+# this file:
 #   write.csv(outbreaks::influenza_england_1978_school, "stan_school_data.csv", row.names = FALSE)
 title: Stan's boarding school
 mirrors: [../shared/reference]

@@ -1,10 +1,14 @@
-# Swiss cantons, with missing days and blank cells. Put the file beside this one, from openZH
-# (CC BY 4.0; github.com/helo89/covid_19 has a copy), with "ch_" before its name.
+# Swiss cantons, with missing days and blank cells. The counts are openZH's (CC BY 4.0), and the
+# run downloads a copy of them from github.com/helo89/covid_19.
 title: Three Swiss cantons, spring 2020
 mirrors: [../shared/samples]
 data:
   files:
-    - {path: ch_COVID19_Fallzahlen_CH_total_v2.csv, date: date, area: abbreviation_canton_and_fl}
+    - path: ch_COVID19_Fallzahlen_CH_total_v2.csv
+      url: https://raw.githubusercontent.com/helo89/covid_19/140052f45a2af9b8c519db8a65e255fd3a20d06a/COVID19_Fallzahlen_CH_total_v2.csv
+      sha256: 181d1acaacc6f13ee2ee09846ac53af9aebdd55905567a8684ffd53d738b5dbd
+      date: date
+      area: abbreviation_canton_and_fl
   populations: {GE: 500000, VD: 800000, TI: 350000} # rounded
 
 observed:

@@ -1,10 +1,12 @@
 # Influenza on Tristan da Cunha in 1971, which came in two waves among 284 islanders (Camacho and
-# others, 2011). Put the counts beside this file, as tristan_da_cunha_1971.csv. They come from
-# github.com/sbfnk/mfiidd (MIT).
+# others, 2011). The run downloads the counts from github.com/sbfnk/mfiidd (MIT).
 title: Influenza on Tristan da Cunha, 1971
 mirrors: [../shared/outbreaks]
 data:
-  files: [{path: tristan_da_cunha_1971.csv}]
+  files:
+    - path: tristan_da_cunha_1971.csv
+      url: https://raw.githubusercontent.com/sbfnk/mfiidd/05eb3ec4e1bfd288e3119947f4541fd63e98b11e/data/flu_tdc_1971.csv
+      sha256: 3204b76ff64903c3fdb598a95ddeebcfb2819cc82e6b67f4650daa313f346fb5
   populations: {Tristan da Cunha: 284}
 
 observed:

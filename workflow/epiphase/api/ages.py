@@ -46,7 +46,7 @@ def stratify(
     separate: Sequence[str] = (),
     per_capita: bool = False,
 ) -> system.Model:
-    """Split a model by age, without rewriting its flows. docs/ages.md has the rules.
+    """Split a model by age, without rewriting its flows. docs/reference/ages.md has the rules.
 
     Args:
         model: From `load_model`. If its file has `groups`, each of them is split by age.

@@ -16,7 +16,7 @@ def compare(fits: Mapping[str, Fit], *, seed: int = 0) -> pd.DataFrame:
 
     Each model is fitted again a few times, to the counts up to some day, so this takes a few times
     as long as the fits did. Deterministic and stochastic fits can be compared with each other.
-    docs/comparing.md has the method.
+    docs/reference/comparing.md has the method.
 
     Args:
         fits: Two or more results of `fit`, each under a name.

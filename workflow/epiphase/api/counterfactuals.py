@@ -65,7 +65,7 @@ def counterfactual(
         changes: As in a scenario of `forecast`, but from the fit's first day by default, and on top
             of the other arguments. `[{"input": "mobility", "set": 0}]` holds an input at 0, and
             `[{"lift": ["Lockdown"]}, {"impose": ["Lockdown"], "when": {"series": "icu", "above":
-            500}}]` moves a measure to a threshold. docs/counterfactuals.md has the rules.
+            500}}]` moves a measure to a threshold. docs/reference/counterfactuals.md has the rules.
         weeks_ahead: Runs the scenario and the baseline on for so many weeks after the fit's last
             day, with the same future steps of any walk, and counts the outcomes up to then.
 

@@ -36,7 +36,8 @@ def fit(
 ) -> results.Fit:
     """Estimate one area's epidemic, by Bayesian inference.
 
-    The keywords are the config's keys (config/README.md), and docs/estimate.md has the method.
+    The keywords are the config's keys, which docs/reference/config.md lists. The method is in
+    docs/reference/estimate.md.
 
     Args:
         model: From `load_model` or `stratify`. Its parameters are in its `time_unit`. Its `t` is 0
@@ -44,12 +45,12 @@ def fit(
             the first count unless `phases` or `period` fix it. `calendar_year` does not move.
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
-        observed: For each series, by name, the keys under "A series" in config/README.md. The
+        observed: For each series, by name, the keys of a series in a config. The
             main ones are `model`, the expression that it measures, such as "rho * cases"; `kind`,
             such as "stock", "daily", "weekly" or "total"; and `column`, if that is not its name.
             `unit` may be "share", "percent" or "concentration", and `out_of` names the column of a
-            denominator (docs/signals.md). `lag` and `stay` are days, as a number or as
-            `{"mean_days": 7, "sd_days": 3}`, in which either may be a prior (docs/lags.md).
+            denominator (docs/reference/signals.md). `lag` and `stay` are days, as a number or as
+            `{"mean_days": 7, "sd_days": 3}`, in which either may be a prior.
             `likelihood` may be "poisson", "negative_binomial", "binomial", "beta_binomial",
             "normal" or "lognormal". With `"column": False`, the series is estimated but not fitted.
         population: The number of people.
@@ -72,28 +73,29 @@ def fit(
         introduction: The day on which the infected people of `initial` arrive, if not as the run
             starts: `{"uniform": [first, last]}` to estimate it, or `{"value": day}`.
         derived: Further rows of the summary, each an expression such as "1 - 1 / R0".
-            docs/own-model.md says what it may use, and on which day.
+            docs/reference/start.md says what it may use, and on which day.
         inputs: For each series that drives the model, by name: `column`, if that is not its name,
             `kind` ("level", or for events "daily", "weekly" or "total"), `lag_days` (0) and
             `mean_days` (1).
-        interventions: The parameters that `counterfactual` alters. By default `r` for the model
-            "covid", and otherwise all that have a `change`.
+        interventions: The parameters that `counterfactual` alters. By default that is `r` in
+            the models "covid", "covid_mortality" and "respiratory", if its prior has a `change`.
+            In any other model it is every parameter that has one.
         measures: Each with a `name` and a `start`, and for an easing the names that it `lifts`.
             Without `phases`, a walk takes up what they do not explain.
         surveys: Each with `name`, `start`, `end`, `delay_days`, `sensitivity`, `specificity`, and
             `results` by area, as `{"positive": 30, "tested": 1000}` or
             `{"percent": 3, "range": [2, 4]}`.
         vaccination: `delay_days`, `efficacy_infection`, `efficacy_severe` and the other keys of
-            docs/vaccination.md. The input `doses` counts them.
+            docs/reference/vaccination.md. The input `doses` counts them.
         strains: Their `names`, and `separate`, `cross_immunity`, `immune` and `arrivals` as in
-            docs/strains.md. By default they are those of a model from `split_by_strain`.
+            docs/reference/strains.md. By default they are those of a model from `split_by_strain`.
         area: Whose results to fit, and whose days of the measures. Needed if those are by area.
         seed: Of the random numbers. The same seed gives the same result.
         **settings: The config's keys under `estimate`: `process` ("deterministic", or "stochastic"
-            as in docs/stochastic.md), `lead_days` (21, by which the run precedes
+            as in docs/reference/stochastic.md), `lead_days` (21, by which the run precedes
             the first phase), `steps_per_day` (2), `chains` (8), `warmup` (150), `draws` (250),
             `dates` ("fixed" or "estimated"), `date_sd_days` (5) and `error_days`. And those keys of
-            a file (docs/files.md) that say how to read `data`: `where`, `absent`, `duplicates`,
+            a data file that say how to read `data`: `where`, `absent`, `duplicates`,
             `as_of`, `missing`, `suppressed`, `layout`, `series`, `series_name`, `values`, `date`,
             `weeks`, `date_format`, `day_zero`, and for a reporting triangle `cumulative`,
             `delays_in` and `skip_columns`.

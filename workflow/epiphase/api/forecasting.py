@@ -39,7 +39,7 @@ class Forecast:
             Chances are kept within 1 to 99. If `latest` is a nowcast, it
             has `latest_reported` and the 95 % interval from `latest_lower` to `latest_upper`.
         hub: The file for a hubverse hub, to be written with `index=False`. With `hub={"tasks": …}`
-            it is what that hub asks for, and checked; docs/submitting.md says how.
+            it is what that hub asks for, and checked; docs/reference/submitting.md says how.
         scenarios: By `name`, which is "Baseline" for no change, and by `quantity`: the infections
             and each series' total or peak over the days ahead, with its 95 % credible interval.
             Under `change_` is the scenario less the baseline, draw by draw.
@@ -90,7 +90,7 @@ def forecast(
 ) -> Forecast:
     """Run each posterior draw on from the fit's last day, as it is and under each scenario.
 
-    docs/forecasts.md has the method, and all that a scenario can say.
+    docs/reference/forecasts.md has the method, and all that a scenario can say.
 
     Args:
         result: From `fit`. Or the fits of several areas, from `Study.fit`, of which `area` chooses

@@ -30,7 +30,7 @@ def load_model(model: str | Path) -> system.Model:
 
     Args:
         model: The name of a built-in model, such as "sir", "seir" or "covid", or the path of a
-            model file as docs/models.md describes it.
+            model file as docs/reference/models.md describes it.
 
     Returns:
         The model, for the other functions. Its `compartments` and `parameters` list their names.
@@ -70,8 +70,8 @@ def simulate(
             expression that crosses zero, with `direction` and `repeat`), and with `move` or `set`.
             For example `{"at": 15, "set": {"beta": 0.25}}`, or
             `{"when": "I / N - 0.01", "move": {"from": "S", "to": "R", "share": 0.5}}`.
-        process: With "stochastic", whole people take each flow at random (docs/stochastic.md).
-            `parameters` may then include `transmission_noise`.
+        process: With "stochastic", whole people take each flow at random, as in
+            docs/reference/stochastic.md. `parameters` may then include `transmission_noise`.
         runs: The number of random runs.
         seed: Of their random numbers. The same seed gives the same runs, so a second call needs
             another seed to give new ones.

@@ -60,7 +60,7 @@ def prior_predictive(
 ) -> PriorPredictive:
     """Simulate epidemics and their reports from the priors alone. No count is needed.
 
-    docs/publishing.md has the method.
+    docs/reference/publishing.md has the method.
 
     Args:
         model: From `load_model` or `stratify`.

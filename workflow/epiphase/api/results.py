@@ -110,9 +110,9 @@ class Fit:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole fit to a file that `load_fit` opens, in this and every later release.
 
-        The file is a zip archive of JSON and NumPy arrays, which docs/saved-fits.md describes. It
-        holds the counts too. A file of that name is replaced. The tables are saved as they stand,
-        with any edits, except `draws`, which is always made from the sampler's draws.
+        The file is a zip archive of JSON and NumPy arrays, as docs/reference/saved-fits.md says.
+        It holds the counts too. A file of that name is replaced. The tables are saved as they
+        stand, with any edits, except `draws`, which is always made from the sampler's draws.
 
         Raises:
             InputError: If the file cannot be written, or a table holds anything but numbers, text

@@ -18,7 +18,7 @@ def split_by_strain(
     cross_immunity: float = 1,
     immune: Sequence[str] | None = None,
 ) -> system.Model:
-    """Split a model by strain, without rewriting its flows. docs/strains.md has the rules.
+    """Split a model by strain, without rewriting its flows. See docs/reference/strains.md.
 
     Args:
         model: From `load_model` or `stratify`.

@@ -118,9 +118,9 @@ class Study:
         observed: As for `fit`.
         populations: The number of people in each area that is to be fitted, by its name.
         area_column: The column of `data` that holds those names.
-        pooling: What the areas learn from one another, as in docs/pooling.md. For example,
+        pooling: What the areas learn from one another, as in docs/reference/pooling.md, such as
             `{"parameters": {"beta": "partial"}, "measures": "shared"}`.
-        places: Couples the areas in one fit, as in docs/places.md. For example,
+        places: Couples the areas in one fit, as in docs/reference/places.md. For example,
             `{"coupling": "commuting", "shared": ["gamma"]}`. `fit` then gives a single `Fit`, under
             the `name` of them all, and its series are called as in `cases_Wuhan`.
         travel: With `places`, the `people` who go from each `origin` to a `destination` in a day,

@@ -23,11 +23,11 @@ from epiphase.analysis.model_warnings import model_warnings
 from epiphase.analysis.pooling import check_pooling
 from epiphase.analysis.trial_run import try_centre
 from epiphase.analysis.variants import check_variants, variants_of
+from epiphase.base.checksums import verify
 from epiphase.base.errors import InputError, list_some
 from epiphase.base.tables import select
 from epiphase.cli.backtest_check import backtest_warnings
 from epiphase.cli.portraits import describe_slips, portray
-from epiphase.data.checksums import verify
 from epiphase.data.places import list_populated_areas, read_places
 from epiphase.data.reader import Reading, read_data
 from epiphase.data.surveillance.areas import by_date, rows_of, select_area

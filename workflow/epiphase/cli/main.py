@@ -1,4 +1,4 @@
-"""Parse the command line of `epiphase init`, `check`, `priors` and `run`."""
+"""Parse the command line of `epiphase init`, `check`, `priors`, `run` and `archive`."""
 
 import argparse
 import os
@@ -16,10 +16,17 @@ from epiphase.settings.project import LOCAL_CONFIG, ROOT
 EXAMPLES, DISEASES = ROOT / "config/studies", ROOT / "config/diseases"
 # Files that an example needs beside its config, under the name that the config uses.
 COMPANIONS = {"school": ["data/printed/school.csv"]}
+COMMANDS = {
+    "init": "write a config into a folder, overwriting nothing",
+    "check": "read the config and the data, and say how they were understood",
+    "priors": "simulate what the priors predict, which needs no counts and no fit",
+    "run": "build the report; further arguments go to Snakemake",
+    "archive": "bundle the study's config, model, data, results and versions in a zip file",
+}
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = _parser()
+    parser = make_parser()
     options, further = parser.parse_known_args(arguments)
     if further and options.command != "run":
         parser.error(f"unrecognised arguments: {' '.join(further)}")
@@ -32,6 +39,8 @@ def main(arguments: list[str] | None = None) -> int:
                 if options.file
                 else _initialise(options.folder, options.example)
             )
+        if options.command == "archive":
+            return _archive(options.folder, options.output)
         _enter(options.folder)
         if options.command == "run":
             return run(further, options.snakemake_output)
@@ -48,30 +57,38 @@ def main(arguments: list[str] | None = None) -> int:
     return 1
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="epiphase", description="Estimate an outbreak, and write a report."
+        prog="epiphase",
+        description="Fit an epidemic model to counts, forecast it, and write a report.",
     )
     parser.add_argument("--version", action="version", version=version("epiphase"))
     commands = parser.add_subparsers(dest="command", required=True)
-    purposes = {
-        "init": "write a config into a folder, overwriting nothing",
-        "check": "read the config and the data, and say how they were understood",
-        "priors": "simulate what the priors predict, which needs no counts and no fit",
-        "run": "build the report; further arguments go to Snakemake",
-    }
-    for name, purpose in purposes.items():
+    for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        command.add_argument("folder", type=Path, metavar="DIR")
+        command.add_argument("folder", type=Path, metavar="DIR", help="the study's folder")
+        if name == "archive":
+            command.add_argument(
+                "--output",
+                type=Path,
+                metavar="FILE",
+                help="the file to write; by default DIR-archive.zip, beside the folder",
+            )
         if name == "run":
             command.add_argument(
-                "--snakemake-output", action="store_true", help="show it in place of the progress"
+                "--snakemake-output",
+                action="store_true",
+                help="show Snakemake's own output in place of the progress",
             )
         if name == "init":
             choices = sorted(path.name for path in EXAMPLES.iterdir())
             start = command.add_mutually_exclusive_group()
             start.add_argument(
-                "--example", choices=choices, default="italy", help="the study to start from"
+                "--example",
+                choices=choices,
+                default="italy",
+                metavar="NAME",
+                help=f"the worked example to start from: {', '.join(choices)}",
             )
             start.add_argument(
                 "--from", dest="file", type=Path, help="a data file to draft the config from"
@@ -151,6 +168,20 @@ def _check() -> int:
     from epiphase.cli.check import check
 
     _print(*check())
+    return 0
+
+
+def _archive(folder: Path, output: Path | None) -> int:
+    # Imported late, to keep the other commands quick.
+    from epiphase.cli.archive import archive
+
+    whole = folder.resolve()
+    target = output.absolute() if output else whole.parent / f"{whole.name}-archive.zip"
+    _enter(folder)
+    _require_new(target)
+    if not target.parent.is_dir():
+        raise InputError(f"there is no folder {target.parent}, so nothing was written.")
+    _print(*archive(target))
     return 0
 
 

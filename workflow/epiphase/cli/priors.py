@@ -18,11 +18,11 @@ from epiphase.analysis.prior_predictive import (
     without_counts,
 )
 from epiphase.analysis.trial_run import try_centre
+from epiphase.base.checksums import verify
 from epiphase.base.names import file_name, job_seed
 from epiphase.base.origins import ConfigError
 from epiphase.base.storage import writing_to
 from epiphase.base.tables import Tables, stack, write_tables
-from epiphase.data.checksums import verify
 from epiphase.data.places import list_populated_areas, read_places
 from epiphase.data.reader import Reading, read_data, read_people
 from epiphase.data.surveillance.areas import by_date, rows_of

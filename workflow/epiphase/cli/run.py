@@ -28,6 +28,7 @@ CHATTER = re.compile(
     r"DAG of jobs will be|Updating checkpoint|Touching output|"
     r"Building DAG|Provided cores|Job stats:|job +count$|-+  -+$|\w+ +\d+$"
 )
+NOTHING_TO_DO = re.compile("^Nothing to be done", re.MULTILINE)
 STOPPED = "epiphase: stopped. The same command resumes the run."
 FAILURE = "epiphase: the run failed. The cause is above; each job's log is in {}."
 
@@ -41,8 +42,7 @@ def run(further: list[str], unfiltered: bool = False) -> int:
     _check_scratch_folders()
     # Of a repeated option Snakemake takes the last, so the user's own override these.
     quiet = [] if unfiltered else ["--quiet", "rules", "host"]
-    defaults = [*quiet, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
-    command = [sys.executable, "-m", "snakemake", *defaults, *further]
+    command = _snakemake(quiet, further)
     output = None if unfiltered else subprocess.PIPE
     with (
         subprocess.Popen(command, stderr=output, text=True, errors="replace") as process,
@@ -56,6 +56,19 @@ def run(further: list[str], unfiltered: bool = False) -> int:
     if process.returncode and not unfiltered and Path("logs").is_dir():
         _show(FAILURE.format(Path("logs").absolute()))
     return process.returncode
+
+
+def is_up_to_date() -> bool:
+    """Return whether a whole run would find nothing to do. Nothing is changed to find that out."""
+    _check_scratch_folders()
+    command = _snakemake([], ["--dry-run"])
+    answer = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    return not answer.returncode and bool(NOTHING_TO_DO.search(answer.stdout + answer.stderr))
+
+
+def _snakemake(first: list[str], further: list[str]) -> list[str]:
+    defaults = [*first, "--cores", "all", "--snakefile", str(ROOT / "Snakefile")]
+    return [sys.executable, "-m", "snakemake", *defaults, *further]
 
 
 @contextmanager

@@ -16,8 +16,8 @@ from urllib3.exceptions import HTTPError as TransferError
 from urllib3.exceptions import InvalidHeader, ReadTimeoutError
 from urllib3.util import Retry
 
+from epiphase.base.checksums import checksum_of, verify
 from epiphase.base.errors import InputError
-from epiphase.data.checksums import checksum_of, verify
 from epiphase.data.formats.archives import GZIP
 from epiphase.settings.sources import Download, Source
 

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from epiphase.base.errors import InputError
 from epiphase.base.tables import read_table
-from epiphase.data.checksums import verified_downloads
+from epiphase.data.checksums import verified_downloads, why_missing
 from epiphase.pipeline.jobs import Job
 from epiphase.settings.data import Data, DataFile
-from epiphase.settings.project import DOWNLOADS
 
 
 def file_finder(job: Job, data: Data) -> Callable[[DataFile], Path]:
@@ -18,8 +17,5 @@ def file_finder(job: Job, data: Data) -> Callable[[DataFile], Path]:
     for file in data.all_files:
         if listed is not None and file.source_name and file.source_name not in sources:
             row = listed.set_index("source").loc[file.source_name]
-            raise InputError(
-                f"{row['url']} could not be had: {row['reason']}. Put it in {DOWNLOADS}/ or "
-                f"in a mirror, as {row['file']}."
-            )
+            raise InputError(why_missing(row["url"], row["reason"], row["file"]))
     return lambda file: Path((sources if file.source_name else job.files.data)[file.name])

@@ -9,7 +9,9 @@ import pandas as pd
 
 from epiphase.base.errors import suggest
 from epiphase.base.origins import ConfigError
+from epiphase.data.checksums import why_missing
 from epiphase.data.demography.routes import no_routes, read_routes
+from epiphase.data.download import UnavailableError, fetch
 from epiphase.data.formats.grid import Grid, text_of
 from epiphase.data.formats.loading import load_grid
 from epiphase.data.reader import Reading
@@ -18,7 +20,7 @@ from epiphase.data.tables.renaming import rename_areas
 from epiphase.data.tables.selection import select_rows
 from epiphase.settings.data import Data, DataFile, TravelFile
 from epiphase.settings.places import Places
-from epiphase.settings.project import Project
+from epiphase.settings.project import DOWNLOADS, Project
 
 # The columns that are sums over all places, each with the columns that it adds.
 Totals = Mapping[str, list[str]]
@@ -123,8 +125,17 @@ def _require_counts(observations: pd.DataFrame, places: Places) -> None:
 
 
 def list_populated_areas(project: Project) -> list[str]:
-    """Return the areas of a project's population file, the places if none are listed."""
+    """Return the areas of a project's population file, the places if none are listed.
+
+    The jobs cannot be planned without them, so a file with an address is downloaded at once.
+    """
     file, location = project.config.data.population_file, ("data", "population_file")
+    if file and file.source_name and not project.locate(file):
+        source, config = project.sources[file.source_name], project.config
+        try:
+            fetch(source, DOWNLOADS, [], config.offline, config.download)
+        except UnavailableError as error:
+            raise ConfigError(location, why_missing(source.url, str(error), source.file)) from None
     if not (file and file.area and (path := project.locate(file)) and path.is_file()):
         raise ConfigError(
             ("areas",),

@@ -1,6 +1,6 @@
 """One continuous epidemic, as a function of unknowns `z` whose prior is standard normal.
 
-docs/estimate.md has the formulas.
+docs/reference/estimate.md has the formulas.
 """
 
 from collections.abc import Callable, Iterable, Mapping

@@ -1,7 +1,7 @@
 """The unknowns of the reporting delays, which move what is expected of the incomplete counts.
 
 Their standard normal prior is what the earlier vintages say of the delay. The fit updates it with
-the course of the epidemic. docs/nowcasts.md has the formulas.
+the course of the epidemic. docs/reference/nowcasts.md has the formulas.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""All that is sampled, by name and in its own units. docs/estimate.md lists the names."""
+"""All that is sampled, by name and in its own units. docs/reference/estimate.md lists the names."""
 
 import re
 from collections.abc import Iterator

@@ -2,7 +2,7 @@
 
 A cycle is a set of infected states that infect, or turn into, one another. Its R is counted from
 person to person, so that a passage through mosquitoes or water is part of one generation.
-docs/strains.md and docs/vectors.md have the formulas.
+docs/reference/strains.md and docs/reference/vectors.md have the formulas.
 """
 
 from dataclasses import dataclass, fields

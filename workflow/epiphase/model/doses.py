@@ -1,4 +1,4 @@
-"""The stratification by doses of a leaky vaccine. docs/vaccination.md has the method."""
+"""The stratification by doses of a leaky vaccine. docs/reference/vaccination.md has the method."""
 
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise, product

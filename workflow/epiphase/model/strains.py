@@ -1,6 +1,6 @@
 """The stratification by strain, and by the strains that people have had before.
 
-docs/strains.md has the method.
+docs/reference/strains.md has the method.
 """
 
 from collections.abc import Collection, Iterator, Mapping

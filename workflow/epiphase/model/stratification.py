@@ -1,7 +1,7 @@
 """The family of stratifications: what one says about its strata, and what a compartment is.
 
 A member knows nothing of the others. `splitting.py` combines what they say into one model, and
-docs/ages.md has the rules.
+docs/contributing/stratification.md shows how to add one.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence

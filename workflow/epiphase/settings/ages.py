@@ -19,7 +19,13 @@ Entry = TypeVar("Entry", Observed, Input)
 
 
 class Ages(Document):
-    """`groups` gives each one's first age. Each has its own copy of the `separate` parameters."""
+    """The age groups into which a model is split.
+
+    Attributes:
+        groups: The first age of each group, from 0. Give a list such as `[0, 25, 65]`, or name the
+            groups as in `{young: 0, old: 65}`.
+        separate: The parameters of which each group has a copy of its own.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -95,7 +101,13 @@ def split_by_age(entries: Mapping[str, Entry], ages: Ages | None) -> dict[str, E
 
 
 class ByAge(Document):
-    """The part of a study that its ages bear on. Its series are split as they are read."""
+    """The part of a study that its ages bear on. Its series are split as they are read.
+
+    Attributes: ages: Splits the model by age.
+
+    Attributes:
+        ages: Splits the model by age.
+    """
 
     ages: Ages | None = None
     observed: dict[Name, Observed] = Field(min_length=1)

@@ -14,9 +14,14 @@ MOST_ALTERNATIVES = 20
 
 
 class Alternative(Document):
-    """The study `without` some series, perhaps without its `surveys`, and with other `priors`.
+    """Another fit of the study, with fewer data or other priors.
 
-    It is fitted in the `areas` that are named, or else in all.
+    Attributes:
+        name: Its name in the report.
+        without: The series that are not fitted.
+        surveys: Whether the surveys are fitted.
+        priors: Priors in place of the study's own.
+        areas: The areas in which it is fitted. By default it is fitted in all.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

@@ -12,9 +12,17 @@ MEAN_R, FALL_IN_R, AVERTED = "r_mean", "r_fall_percent", "averted_"
 
 
 class Comparison(Document):
-    """A figure from elsewhere. It is shown beside an estimate, and enters nothing.
+    """A published figure that is shown beside an estimate. It does not enter the fit.
 
-    With an `end`, the quantity is computed for the days from `start`, or from the study's first.
+    Attributes:
+        area: The area that the figure is for.
+        quantity: A quantity of the summary. With `end`, it is `r_mean`, `r_fall_percent` or
+            `averted_` and a series' name.
+        value: The figure.
+        range: Its interval.
+        source: Who published it.
+        start: The first day that the quantity covers. The default is the study's first.
+        end: The last day that the quantity covers.
     """
 
     area: str

@@ -35,6 +35,47 @@ AreaLabel = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1
 
 
 class Config(StudySettings):
+    """The whole config of a study, as the pipeline reads it.
+
+    Attributes:
+        seed: The seed of all random numbers. Each job's own seed follows from this one and the
+            job's name.
+        offline: Whether the run must do without the network.
+        mirrors: Folders in which a file is looked for before it is downloaded. A study's own files
+            are looked for there too.
+        sources: The ledger that lists the addresses and checksums of outside data.
+        download: How patiently files are downloaded.
+        title: The title of the report.
+        figure_formats: The formats in which each figure is saved for print, besides SVG.
+        data: The files of counts, and the populations.
+        areas: The areas to study. By default they are those under `data.populations`.
+        area_labels: A name for each area's code, which the report and its figures show in place of
+            the code.
+        observed: The series of the study by name. There may be 20 before they are split by age.
+        inputs: Series that drive the model, such as mobility or vaccine doses, by name.
+        estimate_phases: Lets the data choose the dates of the phases. It stands in place of
+            `phases`.
+        pooling: The quantities that the areas learn from one another.
+        model: The name of a built-in model in config/models, or the path of a model file. The
+            models `covid`, `covid_mortality` and `respiratory` bring priors of their own.
+        forecast: Asks for a forecast of the weeks after the study's last day. `{}` takes the
+            defaults.
+        scenarios: Changes to try out in the weeks ahead. They imply a forecast.
+        past_scenarios: Counterfactuals of your own. They are written as `scenarios` are, with dates
+            within the study.
+        backtest: Tests the forecast from past origins.
+        compare_series: Whether each area is fitted again without each series, and to each series
+            alone, to show what each one adds.
+        alternatives: Further fits with fewer data or other priors, whose headline results are shown
+            beside the study's.
+        variants: Other models or priors, which are ranked by how well they predict the counts.
+        comparisons: Published figures to show beside the estimates.
+        simulated_outbreaks: The number of outbreaks that the target `coverage` simulates for each
+            area.
+        papers: Whether the run includes the five papers and their audit. The default study of Italy
+            sets it.
+    """
+
     hints = {"process": "It belongs under 'estimate', as in 'estimate: {process: stochastic}'."}
 
     seed: int

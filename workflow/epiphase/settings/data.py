@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import (
@@ -55,10 +55,64 @@ def refuse_repeated_areas(key: str, names: Iterable[str]) -> None:
 
 
 class DataFile(Document):
-    """A data file and how to read it. It has a `path`, a `url`, or a `source` in the ledger.
+    """A data file, and how to read it.
 
-    `snapshots` stands for a folder, or a pattern, of files that each have a date in their name.
-    A study does without an `optional` file if its `path` is not there.
+    It has a `path`, a `url`, both of those, a `source` or `snapshots`.
+
+    Attributes:
+        path: The file, in the study's folder or in a mirror. Beside a `url`, it is downloaded only
+            if it is in neither.
+        snapshots: A folder, or a pattern with `*`, of dated files that each hold the table as it
+            stood on one day.
+        source: The name of an entry in the ledger of outside data.
+        url: The address from which the file is downloaded.
+        sha256: The checksum that the file of a `url` must have.
+        member: The file within a zip archive. The default is its only table.
+        layout: How the rows and columns are arranged.
+        where: Keeps the rows that have one of the given values in each named column.
+        date: The column of dates, or several such as `[YEAR, WEEK]`. The default is the column
+            `date`, or else the only one with dates.
+        weeks: Whether numbered weeks run from Monday (`iso`) or from Sunday (`mmwr`). Without it,
+            `2021-W09` is an ISO week and `2021-09` a month.
+        as_of: The column with the day on which each value was published. The file then holds
+            vintages.
+        cumulative: For a triangle, whether a cell holds all that was reported so far, and not what
+            its delay added. By default it does not, and cells that look cumulative are refused.
+        delays_in: For a triangle, the unit of the delays. The default is the unit in the headings,
+            or days for daily counts.
+        absent: What a date without a row means. By default the value is missing.
+        area: The column of areas.
+        area_name: The name of the file's only area. The default is the only area of `populations`.
+        rename_areas: The names that the other files use, as in `{Lombardy: Lombardia}`. They apply
+            after `where`.
+        series: In a long or a wide layout, the column that names each row's series.
+        series_name: The name of the series, if the file holds only one.
+        headings: The form of headings that name both an area and a series, such as
+            `{area}_{series}`.
+        values: The column of values in a long layout or a line list. In a triangle, it is the text
+            with which the delays' headings begin.
+        day_zero: Says that the dates are whole days, counted from this date.
+        first_row_date: For a file without usable dates, the date of its first row. Each further row
+            is of the next day.
+        date_format: The form of the dates, such as `%d/%m/%Y`. By default it is detected.
+        encoding: The text's encoding, such as `cp1250`. By default it is detected, and a byte-order
+            mark overrides it.
+        delimiter: The character between cells. A comma, a semicolon, a tab and a bar are detected.
+        decimal: The decimal mark. By default it is detected.
+        sheet: The sheet of a workbook. The default is the only one with the wanted columns.
+        header_line: The line of the header. By default it is sought in the first 50 filled lines.
+        skip_lines: The numbers of lines to leave out, such as totals or units.
+        skip_columns: In a wide layout, the columns that are neither an area nor a date.
+        missing: Further spellings of a missing value. An empty cell, `NA`, `N/A`, `#N/A`, `n.a.`,
+            `NaN`, `null`, `none`, a dash and a full stop are known.
+        suppressed: Marks that hide a small count, each with its lowest and highest value, as in
+            `{"*": [1, 9]}`.
+        duplicates: What to do with rows that share an area and a date but differ. Sum only rows
+            that count different people.
+        stray_dates: With `keep`, every date is taken as it stands. By default a plainly mistyped
+            date is left out, with a warning.
+        optional: Whether the study may run without the file at `path`. Its series must then be
+            optional too.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -168,8 +222,10 @@ class DataFile(Document):
         return self
 
     def _check_place(self) -> None:
-        if sum(map(bool, (self.path, self.source, self.url, self.snapshots))) != 1:
-            raise PlacedError((), "give exactly one of 'path', 'url' and 'source', or 'snapshots'.")
+        if sum(map(bool, (self.path or self.url, self.source, self.snapshots))) != 1:
+            raise PlacedError(
+                (), "give exactly one of 'path', 'source' and 'snapshots', or a 'url'."
+            )
         if self.snapshots and (self.as_of or self.layout == "triangle"):
             message = "the snapshots are the vintages, so they take no 'as_of' and no triangle."
             raise PlacedError(("snapshots",), message)
@@ -177,6 +233,8 @@ class DataFile(Document):
             raise PlacedError(("path",), "give an address as 'url', with the file's 'sha256'.")
         if not self.path:
             self._refuse(("optional",), "without 'path'")
+        elif self.url:
+            self._refuse(("optional",), "beside a 'url'")
         if not self.url:
             self._refuse(("sha256",), "without 'url'")
         elif not re.match(CHECKSUM, (self.sha256 or "").lower()):
@@ -229,10 +287,20 @@ class DataFile(Document):
 
 
 class PopulationFile(DataFile):
-    """A file of populations, whose `column` is summed for each `area`, or for each code in `key`.
+    """A file of populations.
 
-    With `layout: column_per_age`, the columns that are headed by ages take the place of `column`.
-    Each number stands for `unit` people.
+    Besides these keys, it takes those of a data file that say where it is and how its text is read,
+    and `area`, `area_name` and `rename_areas`.
+
+    Attributes:
+        layout: With `column_per_age`, each band of age has a column that is headed by its ages.
+        column: The column of people, which is summed over an area's rows. With `column_per_age` it
+            may be left out, or list the bands as a sum.
+        unit: How many people a number stands for, such as 1000.
+        age_column: The column with each row's ages.
+        key: A column of codes that a data file has too, on which the two are joined. It stands in
+            place of `area`.
+        total: The name of an area that gets the sum of all rows.
     """
 
     layout: Literal["column_per_series", "column_per_age"] = "column_per_series"  # type: ignore[assignment]
@@ -282,12 +350,21 @@ Setting = Annotated[str, AfterValidator(_check_setting)]
 
 
 class ContactFile(DataFile):
-    """A file of the contacts that one person of a row's age has with people of a column's age.
+    """A matrix of the contacts that one person of a row's age has with people of a column's age.
 
-    `bands` gives the ages' width or their first ages. Without `area_name`, the matrix serves every
-    area. A `per_capita` matrix has those contacts divided by the number of people of the column's
-    age. In a file with a row for each pair of ages, `where` selects rows and `values` names a
-    column.
+    It also takes a data file's `path`, `url`, `sha256`, `source`, `member`, `sheet`, `encoding`,
+    `delimiter`, `decimal` and `skip_lines`. With `area_name` it serves one area alone. In a file
+    with a row for each pair of ages, `where` selects the rows and `values` names the column of
+    contacts.
+
+    Attributes:
+        setting: Where the contacts take place, as one word. Settings add up, but `all` is taken to
+            hold the others, and what it has besides becomes the setting `rest`.
+        bands: The width of the bands of age, or their first ages, unless the file's labels give
+            them. The last band stands for all who are older too.
+        transposed: Whether a column, and not a row, is the person who has the contacts.
+        per_capita: Whether a cell is the rate at which one pair of people meet. Each column is then
+            multiplied by the area's people of that age.
     """
 
     setting: Setting = ALL_SETTINGS
@@ -306,7 +383,14 @@ class ContactFile(DataFile):
 class TravelFile(DataFile):
     """A file with a row for each route, and for each `date` if the routes change.
 
-    The column `values` holds the people who go from `origin` to `destination` in a day.
+    It also takes a data file's `path`, `url`, `sha256`, `source`, `member`, `sheet`, `encoding`,
+    `delimiter`, `decimal`, `header_line`, `skip_lines`, `where`, `date`, `day_zero`, `date_format`,
+    `rename_areas` and `duplicates`.
+
+    Attributes:
+        origin: The column of the place from which people go.
+        destination: The column of the place to which they go.
+        values: The column of the people who take the route in a day.
     """
 
     origin: str = "origin"
@@ -338,6 +422,16 @@ def settings_of(given: Iterable[str]) -> list[str]:
 
 
 class Data(Document):
+    """The files and the populations of a study.
+
+    Attributes:
+        files: The files of counts and inputs, which are joined on area and date.
+        populations: The number of people in each area. An entry overrides `population_file`.
+        population_file: A file of populations, perhaps by age.
+        contact_files: Contact matrices, for a study by age.
+        travel_file: The routes between coupled places.
+    """
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     files: list[DataFile] = Field(min_length=1)
@@ -356,6 +450,17 @@ class Data(Document):
     def all_files(self) -> list[DataFile]:
         single = filter(None, [self.population_file, self.travel_file])
         return [*self.files, *single, *self.contact_files]
+
+    def with_each_file(self, changed: Callable[[DataFile], DataFile]) -> Self:
+        """Return the same data, with every file put through a function that keeps its class."""
+        return self.model_copy(
+            update={
+                "files": list(map(changed, self.files)),
+                "contact_files": list(map(changed, self.contact_files)),
+                "population_file": self.population_file and changed(self.population_file),
+                "travel_file": self.travel_file and changed(self.travel_file),
+            }
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -12,7 +12,14 @@ MOST_DERIVED = 100
 
 
 class Derived(Document):
-    """An expression, in which all that varies in time has its value on one `day` of the study."""
+    """A quantity that is computed from each draw, and added to the summary.
+
+    Attributes:
+        expression: A formula of parameters, inputs, definitions, compartments, counters, `N`, `R0`
+            and other derived quantities.
+        day: The day on which everything that varies in time is read.
+        label: The quantity's name in the report.
+    """
 
     expression: Annotated[str, BeforeValidator(as_expression)]
     day: date | Literal["first", "last"] = "last"

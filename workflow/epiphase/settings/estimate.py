@@ -25,10 +25,36 @@ LikelihoodName = Literal[
 
 
 class Observed(Series):
-    """A series that is observed. Without a `model` it is read and shown, but not fitted.
+    """A series that is observed.
 
-    `model` is the expression that the series measures, and `lag` the delay with which it does so.
-    `kind` and `pool_days` give the windows of its counts, and `likelihood` their distribution.
+    Without a `model` it is read and shown, but not fitted.
+
+    Attributes:
+        model: The expression that the series measures, such as `rho * cases` or `H + K`.
+        lag: How long after the events in the model they show in the series.
+        stay: How long each event of `model` remains in a stock, such as a stay in hospital.
+        label: The series' name in the report.
+        part_of: The name of a total to which this series adds, as the deaths of one age group add
+            to all deaths.
+        place: Internal. A study of coupled places gives each place a copy of the series, and names
+            the place here.
+        pool_days: How many days are summed into one count before the fit. The default is 7, or 1
+            with `weekday` or with another likelihood than `correlated`.
+        likelihood: The distribution of the errors. The default allows for errors that last for
+            weeks, and the others take them as independent.
+        overdispersion: The prior of 1 / φ in the negative binomial or the beta-binomial likelihood.
+        sd: The prior of the standard deviation in the normal likelihood.
+        sigma: The prior of the standard deviation of the logarithm in the lognormal likelihood.
+        smooth_scale: The prior of the size of the slowly drifting errors in the correlated
+            likelihood.
+        rough_scale: The prior of the size of the other errors in the correlated likelihood.
+        weekday: Whether each day of the week gets a factor of its own.
+        log_above: The count above which the correlated likelihood takes errors as relative. The
+            default is the series' largest count.
+        skip_outages: Whether one or two weeks of zeros straight after a count of 30 or more are
+            left out.
+        errors_on: With `totals`, each running total is fitted as a count of its own. That makes the
+            intervals far too narrow, so use it only to reproduce a published analysis.
     """
 
     model: str | None = None
@@ -37,7 +63,6 @@ class Observed(Series):
     kind: Kind
     label: str = ""
     part_of: Name | None = None
-    # A study of coupled places gives each of them a copy of the series, and sets this in it.
     place: str | None = None
     pool_days: int | None = Field(None, ge=1, le=31)
     # Any distribution that is registered may be named, so the name is checked with the model.
@@ -120,9 +145,26 @@ class Observed(Series):
 
 
 class Input(Document):
-    """A series that drives the model: the mean of `mean_days` days, the last `lag_days` ago.
+    """A column of the data that drives the model, and is not fitted.
 
-    Unless its `kind` is one of events, it is a level.
+    Attributes:
+        column: The column that holds the values. The default is the input's own name.
+        kind: Whether the values are a `level`, such as a temperature, or count events, such as
+            doses. The default is `level`, but an input that the model's own expressions use must
+            state it.
+        where: Keeps the rows that have one of the given values in each named column.
+        age_column: The column of ages. Each age group then has an input of its own.
+        ages: The ages that the input is for, or beside `age_column` the bands into which it is
+            split.
+        part_of: The name of the input of which this one is an age group's part.
+        place: Internal. A study of coupled places gives each place a copy of the input, and names
+            the place here.
+        absent: What a date without a row means. By default the file's key decides, and otherwise
+            the gap is bridged.
+        dated: Which day of its week a weekly value is dated by. The default is the last.
+        label: The input's name in the report.
+        lag_days: The model feels each value so many days later.
+        mean_days: The model feels the mean of so many days.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -170,6 +212,31 @@ ProcessName = Literal["deterministic", "stochastic"]
 
 
 class Estimate(Document):
+    """The settings of the solver and the sampler.
+
+    Attributes:
+        process: Whether the model is solved as differential equations, or fitted as a Markov
+            process in which chance acts.
+        dates: With `estimated`, each area's dates of phases and measures are sampled around the
+            given ones. The chains then mix slowly.
+        date_sd_days: The standard deviation of an estimated date's prior.
+        lead_days: The run starts so many days before the study's first day, or earlier if an
+            `introduction` needs that.
+        error_days: How long the errors of the correlated likelihood stay correlated. The default is
+            28 days, or a third of a shorter study.
+        steps_per_day: The solver's steps in a day. A flag says when they are too few. A stochastic
+            fit takes at least so many.
+        chains: The number of the sampler's chains. They run side by side, so eight cost little more
+            than four.
+        warmup: The iterations of each chain in which the sampler tunes itself.
+        draws: The draws of each chain. The sampler takes more until it has converged.
+        leave_out_surveys: Whether an area with a survey's result is also fitted without it, to test
+            the prediction.
+        shift_days: The most days by which the counterfactuals move the measures, either way.
+        unprompted_share: The share of each measure's step that people make by themselves, in the
+            counterfactual of that name.
+    """
+
     hints = {"particles": "The filter chooses its number of particles by itself."}
 
     process: ProcessName = "deterministic"

@@ -26,10 +26,30 @@ METHOD_KEYS = (*MODEL_KEYS, "trend_weight", "learn_weights", "signals", "total")
 
 
 class Forecast(Document):
-    """A forecast's settings. The trend of all areas gets `trend_weight`, and the model the rest.
+    """A forecast of what will be reported in the weeks after the study's last day.
 
-    The trend also learns from the observed series that are named as `signals`. `total` is the name
-    of the sum of all areas. With `fitted_days`, the model is fitted anew to a longer window.
+    Attributes:
+        weeks: The number of weeks. With a trend there may be 8.
+        series: The series to forecast. By default they are all that have a `model`. The name of a
+            compartment or a counter adds a series that nobody observes.
+        capacities: A limit for each series, or a limit for each area. The report gives the chance
+            of passing it.
+        posterior: Whether the forecast uses the sampler's draws, or quick ones from a normal
+            approximation. The default is `sampled`, or `approximate` beside a backtest or
+            `fitted_days`.
+        fitted_days: Fits the forecast's model anew to so many last days, which may be more than the
+            study has.
+        growth_half_life_days: Lets R move toward 1, and halves its logarithm in so many days. It
+            needs a parameter that walks.
+        trend_weight: The weight of the statistical trend in the forecast. The model gets the rest.
+        learn_weights: Whether the backtest's earlier origins may move that weight, and the width of
+            the intervals.
+        signals: Observed series, fitted or not, from which the trend learns about past seasons and
+            the present week.
+        samples: The number of whole trajectories.
+        season: The days of the season whose peak and total are forecast.
+        total: The name of the sum of all areas.
+        hub: The files for a forecast hub.
     """
 
     weeks: int = Field(4, ge=1, le=MOST_WEEKS)
@@ -120,9 +140,15 @@ class Forecast(Document):
 
 
 class Backtest(Document):
-    """A backtest with an origin every week from `first` to `last`.
+    """A test of the forecast from past origins, which lie a week apart.
 
-    Each origin sees the vintages that were published up to `publication_days` after it.
+    Attributes:
+        first: The first origin.
+        last: No origin is later than this day.
+        series: The series that are forecast and scored.
+        horizons: The days ahead that are scored.
+        publication_days: Each origin also sees the vintages that were published up to so many days
+            after it.
     """
 
     first: date

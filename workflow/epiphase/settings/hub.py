@@ -16,10 +16,14 @@ KEYS_THAT_NEED_TASKS = ("changes", "peaks", "peak_weeks", "columns", "leave_out"
 
 
 class Thresholds(Document):
-    """The limits between the categories of change, per 100,000 people, from horizon 0 on.
+    """The limits between the categories of change, per 100,000 people, for each horizon from 0 on.
 
-    A change of fewer than `least_count` events is stable whatever its rate. The defaults are those
-    of FluSight's model-output/README.md for the season 2025–26.
+    The defaults are those of FluSight's model-output/README.md for the season 2025–26.
+
+    Attributes:
+        stable_below: A smaller change is `stable`.
+        large_from: From this change on, it is a `large_increase` or a `large_decrease`.
+        least_count: A change of fewer events is stable whatever its rate.
     """
 
     stable_below: list[NonNegativeFloat] = Field([0.3, 0.5, 0.7, 1], min_length=1)
@@ -36,10 +40,28 @@ class Thresholds(Document):
 
 
 class Hub(Document):
-    """The files with a hubverse hub's rules, and its names for the model and the targets.
+    """The rules of a hubverse forecast hub, and its names for the model and the targets.
 
-    The round is dated `days_after_origin` days after the origin. `targets`, `changes`, `peaks` and
-    `peak_weeks` each give the hub's target for a series. docs/submitting.md describes all keys.
+    Attributes:
+        model_id: Your team and model, as in `MyTeam-epiphase`.
+        targets: The hub's weekly target for each series. Only these series are submitted. By
+            default all are, under their own names.
+        date_column: The column of the round's date. With `tasks`, the hub's own is taken.
+        days_after_origin: The days from the forecast's origin to the round's date, from which the
+            horizons count.
+        tasks: The hub's file tasks.json. Without it, the forecast's file is not checked.
+        metadata_schema: The hub's file model-metadata-schema.json.
+        metadata: Your team's fields for the hub's metadata file.
+        changes: The hub's target of categories of change for each series. By default it is found by
+            its name.
+        peaks: The hub's target of the peak's height for each series. By default it is found by its
+            name.
+        peak_weeks: The hub's target of the peak's week for each series. By default it is found by
+            its name.
+        thresholds: The limits between the categories of change.
+        columns: The value of each further column for which the hub allows several, as in
+            `{age_group: 0-130}`.
+        leave_out: The targets, types of output and areas that are not to be submitted.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

@@ -10,7 +10,14 @@ from epiphase.settings.data import entry_for, refuse_repeated_areas
 
 
 class DayPrior(Document):
-    """A day that is fixed at `value`, or equally likely to be any in `uniform`, ends included."""
+    """A day that is fixed or estimated.
+
+    Attributes:
+        uniform: The first and the last day that are possible. All days between them are equally
+            likely beforehand.
+        value: A fixed day, which stands for its noon.
+        source: Where the prior comes from. The report shows this text.
+    """
 
     uniform: tuple[date, date] | None = None
     value: date | None = None
@@ -35,7 +42,13 @@ class DayPrior(Document):
 
 
 class Introduction(DayPrior):
-    """The prior of the day on which the infected people of `initial` arrive."""
+    """The prior of the day on which the infected people of `initial` arrive.
+
+    Attributes: areas: Another prior or day for some areas.
+
+    Attributes:
+        areas: Another prior or day for some areas.
+    """
 
     areas: dict[str, DayPrior] = {}
 

@@ -26,10 +26,14 @@ _NAME: TypeAdapter[str] = TypeAdapter(Name)
 
 
 class Lag(Document):
-    """A fixed number of `days`, a `distribution`, or the `shares` of 0, 1, 2 and more days.
+    """A lag or a length of stay. A plain number stands for `days`, and a list for `shares`.
 
-    The distribution is a gamma by default. Its mean and its standard deviation are each a number,
-    the name of a parameter, or a prior.
+    Attributes:
+        days: An exact number of days.
+        distribution: The family of the distribution. The default is `gamma`.
+        mean_days: The mean, as a number, the name of a parameter, or a prior.
+        sd_days: The standard deviation, as a number, the name of a parameter, or a prior.
+        shares: The shares that take 0, 1, 2 and more days. They must add up to 1.
     """
 
     days: int | None = Field(None, ge=0, le=LONGEST_LAG_DAYS)

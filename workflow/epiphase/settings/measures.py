@@ -12,13 +12,23 @@ from epiphase.settings.phases import MOST_PHASES, Phase, Tag, check_lifts
 
 
 class Measure(Document):
-    """A measure, which takes effect on `start`, or on an area's own day under `areas`.
+    """A dated measure, which changes some parameters by a step of unknown size.
 
-    It never comes to an area that has no day. An easing `lifts` earlier measures, and does not
-    happen in a counterfactual without them. `change` replaces a parameter's own `change` for this
-    step. With a `setting`, the measure acts on the contacts there alone; and with `multiply`, it
-    multiplies them by that known factor until it is lifted. A measure with the `same_step_as` an
-    earlier one has no unknown of its own: the two multiply by one factor, each on its own day.
+    Attributes:
+        name: The measure's name in the report, and in scenarios.
+        start: The day on which it took effect. Without it, the measure came only in the named
+            `areas`.
+        areas: An area's own day, or `null` for an area in which the measure never came.
+        lifts: For an easing, the earlier measures that it undoes. It has a step of its own, and a
+            counterfactual that removes them all removes it too.
+        change: The factor that holds 95 % of this step's prior, in place of the parameter's own
+            `change`.
+        tag: A further name for R on the measure's first day. `lockdown` gives `r_lockdown`, and
+            reports the mean of R up to the first easing.
+        setting: Lets the measure act only on the contacts of one setting, such as `school`.
+        multiply: The known factor on that setting's contacts. By default the factor is estimated.
+        same_step_as: An earlier measure whose unknown factor this one shares. Use it for measures
+            that the data cannot tell apart.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

@@ -17,7 +17,18 @@ Tag = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
 
 
 class Phase(Document):
-    """A named span of days. Each but the first begins with a measure, unless `measure` is false."""
+    """A named span of days, at whose beginning the parameters with a `change` take a step.
+
+    Attributes:
+        name: The phase's name in the report, and in scenarios.
+        start: The first day.
+        end: The last day, which is included.
+        tag: A further name for R on the phase's first day. `lockdown` gives `r_lockdown`, and
+            reports the mean of R in the phase.
+        measure: Whether the phase begins with a measure, which counterfactuals can remove. By
+            default each phase but the first does, unless the study lists `measures`.
+        lifts: For an easing, the earlier phases whose measures it undoes.
+    """
 
     name: str
     start: date
@@ -82,10 +93,14 @@ def check_within_data(phases: list[Phase], area: str, first: date, last: date) -
 
 
 class Period(Document):
-    """The days of a study without phases. An omitted `start` or `end` is that of the counts.
+    """The days of a study without phases.
 
-    With `last_days`, the study keeps that many days up to its end, and so does each origin of a
-    backtest.
+    Attributes:
+        start: The first day. By default it is the first on which every area has counts. If every
+            series is a running total, it may precede an area's first count.
+        end: The last day. By default it is the last on which every area has counts.
+        last_days: Keeps only so many days up to the end, in place of `start`. Each origin of a
+            backtest does the same.
     """
 
     start: date | None = None
@@ -102,7 +117,15 @@ class Period(Document):
 
 
 class PhaseSearch(Document):
-    """A span of days, and how many phases to find in it."""
+    """A span of days, and how many phases to find in it.
+
+    The largest area decides the dates for all.
+
+    Attributes:
+        start: The first day of the study.
+        end: The last day of the study.
+        count: The number of phases.
+    """
 
     start: date
     end: date

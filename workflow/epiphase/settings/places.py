@@ -22,11 +22,18 @@ Entry = TypeVar("Entry", Observed, Input)
 
 
 class Places(Document):
-    """The study's areas are fitted together, and the results of them all carry this `name`.
+    """The coupling of the study's areas, which are then fitted together.
 
-    With the `coupling` "travel" people move for good, and with "commuting" they spend the share
-    `time_away` of their contacts in another place. Only those in the compartments `travellers` do
-    either. Each place has its own copy of all that is estimated, unless that is `shared`.
+    Attributes:
+        name: The area under which the results of all places together appear.
+        coupling: With `travel`, people move to the other place and stay there. With `commuting`,
+            they keep their home and spend a part of their time in the other place.
+        time_away: The share of a commuter's contacts that are made at the destination.
+        travellers: The compartments whose people take the routes. By default they are the
+            susceptible, the infected and `R`.
+        shared: The parameters that are the same in all places. A series' name gives that series the
+            same scales of error in all places.
+        areas: Internal. The areas take their place here once the config has been read.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -36,7 +43,6 @@ class Places(Document):
     time_away: float = Field(1 / 3, gt=0, le=1)
     travellers: list[str] | None = Field(None, min_length=1)
     shared: list[str] | Literal["all"] = []
-    # The areas take their place here once the config has been read.
     areas: list[str] = []
 
     @cached_property

@@ -9,10 +9,16 @@ from epiphase.settings.priors import Scale
 
 
 class Pool(Document):
-    """How a quantity is pooled: `shared` by all areas, or differing by the standard deviation `sd`.
+    """How one quantity is pooled.
 
-    In a config, the word `shared` stands for the first, and `partial` for the second with a default
-    prior.
+    The word `shared` stands for `shared: true`, and `partial` for the defaults.
+
+    Attributes:
+        shared: Whether all areas have the same value. Otherwise each area deviates from a common
+            value.
+        sd: The prior of the standard deviation of those deviations, on the log or logit scale. By
+            default 95 % of it lie between a tenth of the standard deviation of the quantity's own
+            prior and the whole of that.
     """
 
     shared: bool = False
@@ -37,10 +43,14 @@ class Pool(Document):
 
 
 class Pooling(Document):
-    """The pooling of parameters' levels, of the measures' steps, and of inputs' coefficients.
+    """The quantities that the areas learn from one another.
 
-    An area to `exclude`, such as the sum of the others, learns from the rest but does not inform
-    them.
+    Attributes:
+        parameters: The parameters whose value on the first day is pooled.
+        measures: How the step of each measure is pooled.
+        effects: The inputs whose coefficients are pooled.
+        exclude: Areas that learn from the others but do not inform them, such as the sum of the
+            others.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

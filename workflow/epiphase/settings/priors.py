@@ -57,7 +57,20 @@ def as_expression(given: Any) -> Any:
 
 
 class Distribution(Document):
-    """A positive number's prior: log-normal with 95 % in `range`, a family, or a fixed `value`."""
+    """The distribution of a positive number. It has exactly one of the keys before `source`.
+
+    Attributes:
+        range: The interval that holds 95 % of the prior. The prior is log-normal, or logit-normal
+            for a share.
+        value: A fixed value, which is not estimated.
+        normal: The mean and the standard deviation of a normal distribution.
+        lognormal: The mean and the standard deviation of the number's logarithm.
+        gamma: The shape and the rate of a gamma distribution.
+        exponential: The rate of an exponential distribution.
+        beta: The two shapes of a beta distribution. A parameter with this prior is a share.
+        uniform: The two ends of a uniform distribution.
+        source: Where the prior comes from. The report shows this text.
+    """
 
     range: tuple[PositiveFloat, PositiveFloat] | None = None
     value: NonNegativeFloat | None = None
@@ -122,7 +135,14 @@ class Scale(Distribution):
 
 
 class Walk(Document):
-    """A random walk that takes a step every `days` days, with the standard deviation `sd`."""
+    """A random walk, which starts on the study's first day.
+
+    Attributes:
+        days: The days between two steps. Each step is spread evenly over them.
+        sd: The prior of the standard deviation of a step. By default 95 % of it lie between 0.02
+            and 0.5 for a weekly step, times √(`days` / 7). A parameter that measures act on has
+            0.05 to 0.3.
+    """
 
     days: int = Field(WEEK, ge=1, le=365)
     sd: Scale | None = None
@@ -135,9 +155,13 @@ class Walk(Document):
 
 
 class Effect(Document):
-    """The prior of an input's coefficient, which is normal with 95 % in `range`.
+    """The prior of an input's coefficient, on the parameter's log or logit scale.
 
-    The input has no effect when it equals `reference`.
+    Attributes:
+        range: The interval that holds 95 % of the coefficient's normal prior, for each unit of the
+            input.
+        reference: The value of the input at which it has no effect.
+        source: Where the prior comes from. The report shows this text.
     """
 
     range: tuple[float, float]
@@ -152,10 +176,13 @@ class Effect(Document):
 
 
 class Season(Document):
-    """A yearly cycle: the sum of a cosine and a sine for each of so many `harmonics`.
+    """A yearly cycle, which is the sum of a cosine and a sine for each harmonic.
 
-    The first harmonic's coefficients are normal, with 95 % within ± the logarithm of `change`.
-    Those of the harmonic that repeats k times a year have 1 / k of that width.
+    Attributes:
+        change: The width of the prior. The coefficients of the harmonic that repeats k times a year
+            are normal, with 95 % within ± log(`change`) / k.
+        harmonics: The number of harmonics.
+        source: Where the prior comes from. The report shows this text.
     """
 
     change: float = Field(1.3, gt=1)
@@ -182,10 +209,25 @@ class AnyDistribution(Distribution):
 
 
 class Prior(AnyDistribution):
-    """The prior of a parameter's first level, and the terms that move it on its log or logit scale.
+    """The prior of a parameter on the first day, and the terms that move it afterwards.
 
-    A parameter that may be negative moves on its own scale, and its `range` is that of a normal
-    prior. Some `areas` may have a distribution or a value of their own.
+    The terms add up on the parameter's log scale, or on its logit scale if it is a share. A
+    parameter that may be negative moves on its own scale, and its `range` is that of a normal
+    prior.
+
+    Attributes:
+        label: The parameter's name in the report.
+        may_be_negative: Whether the parameter can have either sign. Otherwise its prior is cut off
+            at 0.
+        share: Whether the parameter lies between 0 and 1.
+        change: Lets the parameter change at each phase or measure. 95 % of those steps lie within
+            this factor, up or down. In a study without phases, the parameter follows a random walk.
+        walk: Lets the parameter follow a random walk. `true` takes the defaults, and `false` turns
+            off a walk that `change` would bring.
+        effects: A coefficient for each of the named inputs.
+        season: Adds a yearly cycle. `true` takes the defaults.
+        areas: Another distribution or value for some areas. The prior's other keys hold in all
+            areas.
     """
 
     label: str = ""
@@ -296,7 +338,15 @@ class Prior(AnyDistribution):
 
 
 class InitialValue(Prior):
-    """The people who start in a compartment: a prior, a value, or an `expression`."""
+    """The people who start in a compartment: a prior, a value, or an `expression`.
+
+    Attributes: expression: A formula of parameters, the population `N` and other compartments under
+    `initial`. A plain text stands for this key.
+
+    Attributes:
+        expression: A formula of parameters, the population `N` and other compartments under
+            `initial`. A plain text stands for this key.
+    """
 
     expression: Annotated[str | None, BeforeValidator(as_expression)] = Field(None, min_length=1)
 
@@ -315,7 +365,30 @@ class InitialValue(Prior):
 
 
 class Priors(Document):
-    """What is assumed about a model before the data. A study overrides its model's defaults."""
+    """What is assumed about a model before the data. A study overrides its model's defaults.
+
+    Attributes: parameters: A prior or a fixed value for each parameter. An entry replaces the
+    model's own prior as a whole. A name such as `f_65plus` is that of one age group. initial: The
+    people in each compartment as the run starts, as a prior, a number or an expression. Everyone
+    else starts in the first compartment. Unless an infected compartment is named, the first of them
+    gets a vague prior. interventions: The parameters that measures act on. By default that is `r`
+    in the models `covid`, `covid_mortality` and `respiratory`, provided that its prior has a
+    `change`. In any other model it is every parameter of the model whose prior has a `change`.
+    sensitivity: The parameter whose prior is moved, by up to a factor of two, to test how the
+    results depend on it.
+
+    Attributes:
+        parameters: A prior or a fixed value for each parameter. An entry replaces the model's own
+            prior as a whole. A name such as `f_65plus` is that of one age group.
+        initial: The people in each compartment as the run starts, as a prior, a number or an
+            expression. Everyone else starts in the first compartment. Unless an infected
+            compartment is named, the first of them gets a vague prior.
+        interventions: The parameters that measures act on. By default that is `r` in the models
+            `covid`, `covid_mortality` and `respiratory`, provided that its prior has a `change`. In
+            any other model it is every parameter of the model whose prior has a `change`.
+        sensitivity: The parameter whose prior is moved, by up to a factor of two, to test how the
+            results depend on it.
+    """
 
     parameters: dict[str, Prior] = Field({}, alias="priors")
     initial: dict[str, InitialValue] = {}

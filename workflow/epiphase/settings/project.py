@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from epiphase.base.checksums import verify
 from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.folders import files_in
 from epiphase.base.origins import ConfigError, Location, Origins, read_argument
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
+from epiphase.settings.copies import COPIES, read_copies
 from epiphase.settings.data import DataFile
 from epiphase.settings.defaults import (
     COUNTS_ONLY_FILE,
@@ -80,6 +82,12 @@ class Project:
         # The tool does not know these keys. The reproduction checks them if it runs.
         self.paper_settings = {key: merged.pop(key, None) for key in paper_defaults}
         self.config = validate(Config, merged, origins)
+        self._copies = read_copies()
+        self.notices += [
+            f"'{name}' is read from its archived copy, {copy}, as {COPIES} says."
+            for name, copy in self._copies.items()
+        ]
+        self.config = self._with_one_place_for_each_file()
         listed = self.config.data.files
         self.config = self._without_absent_files()
         self.notices += [
@@ -88,7 +96,8 @@ class Project:
             if file not in self.config.data.files
         ]
         self.data_sources = [file.source for file in self.config.data.all_files if file.source]
-        ledger = Ledger.read(resource(self.config.sources)).sources
+        self.ledger = resource(self._copies.get(self.config.sources, self.config.sources))
+        ledger = Ledger.read(self.ledger).sources
         if "data" not in given:
             # A user's copy of the ledger may be older than a source of the default study.
             built_in = Ledger.read(ROOT / LEDGER).sources
@@ -114,7 +123,7 @@ class Project:
         self.variant_files = {"": [self.models[self.model_name], *self.priors]}
         for index, variant in enumerate(self.config.variants):
             if variant.model:
-                path = _find_model(variant.model, ("variants", index, "model"))
+                path = self._find_model(variant.model, ("variants", index, "model"))
                 self.variant_files[variant.model] = [path, *_default_priors(variant.model)]
         own_notes = notes_beside(self.models[self.model_name])
         check_own_notes(own_notes, self.config.observed)
@@ -146,10 +155,19 @@ class Project:
     def _find_models(self) -> tuple[str, dict[str, str]]:
         name, models = self.config.model, resources("config/models/*.yaml")
         if name not in models:
-            name, models = OWN_MODEL, models | {OWN_MODEL: _find_model(name, ("model",))}
+            name, models = OWN_MODEL, models | {OWN_MODEL: self._find_model(name, ("model",))}
         return name, models if self.config.papers else {name: models[name]}
 
+    def _find_model(self, name: str, place: Location) -> str:
+        name, models = self._copies.get(name, name), resources("config/models/*.yaml")
+        if name not in models and not Path(name).is_file():
+            hint = suggest(name, [*models, *map(str, Path().glob("*.yaml"))])
+            raise ConfigError(place, f"'{name}' is neither a file nor a built-in model. {hint}")
+        return models.get(name) or relative(name)
+
     def _places(self, name: str) -> list[Path]:
+        if name in self._copies:
+            return [Path(self._copies[name])]
         return [Path(name), *(Path(folder, name) for folder in self.config.mirrors)]
 
     def _find_hub_file(self, key: str, name: str) -> str:
@@ -163,6 +181,19 @@ class Project:
         raise ConfigError(
             ("forecast", "hub", key), f"there is no file '{name}' here or in a mirror. {hint}"
         )
+
+    def _with_one_place_for_each_file(self) -> Config:
+        """A file with a `path` and a `url` keeps the first if it is there, and else the second."""
+
+        def settled(file: DataFile) -> DataFile:
+            if not (file.path and (source := file.own_source)):
+                return file
+            if not (path := next(filter(Path.is_file, self._places(file.path)), None)):
+                return file.model_copy(update={"path": None})
+            verify(path.read_bytes(), source.sha256, path)
+            return file.model_copy(update={"url": None, "sha256": None})
+
+        return self.config.model_copy(update={"data": self.config.data.with_each_file(settled)})
 
     def _without_absent_files(self) -> Config:
         config = self.config
@@ -213,14 +244,6 @@ def resources(pattern: str) -> dict[str, str]:
     """Files by name, of which those in the working directory hide the project's own."""
     paths = [*ROOT.glob(pattern), *Path().glob(pattern)]
     return dict(sorted({path.stem: relative(path) for path in paths}.items()))
-
-
-def _find_model(name: str, place: Location) -> str:
-    models = resources("config/models/*.yaml")
-    if name not in models and not Path(name).is_file():
-        hint = suggest(name, [*models, *map(str, Path().glob("*.yaml"))])
-        raise ConfigError(place, f"'{name}' is neither a file nor a built-in model. {hint}")
-    return models.get(name) or relative(name)
 
 
 def _default_priors(model: str) -> list[str]:

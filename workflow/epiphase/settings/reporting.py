@@ -14,7 +14,12 @@ DECLARING_KEYS = ("holidays", "backlogs", "reporting_changes")
 
 
 class Declaration(Document):
-    """Something that affected the reporting from the day `start`, in some `areas` or in all."""
+    """Something that affected the reporting. A plain date stands for `start`.
+
+    Attributes:
+        start: The first day that was affected.
+        areas: The areas that were affected. By default all were.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -26,7 +31,11 @@ class Declaration(Document):
 
 
 class Interruption(Declaration):
-    """Days whose counts say nothing of the epidemic. Without an `end`, it is a single day."""
+    """Days whose counts say nothing of the epidemic. A plain date stands for a single day.
+
+    Attributes:
+        end: The last day that was affected. By default it is the first.
+    """
 
     end: date | None = None
 
@@ -42,9 +51,13 @@ class Interruption(Declaration):
 
 
 class ReportingChange(Declaration):
-    """A lasting change: from `start` on, `factor` times as many events are reported.
+    """A lasting change in the share of the events that is reported.
 
-    If the factor is omitted, it is estimated.
+    A plain date stands for `start`.
+
+    Attributes:
+        factor: How many times as many events are reported from `start` on. By default it is
+            estimated from the counts.
     """
 
     factor: float | None = Field(None, ge=0.001, le=1000)

@@ -27,7 +27,14 @@ def aspect_name(series: str, aspect: str) -> str:
 
 
 class Threshold(Document):
-    """A level of a stock, or of the past week's events. With `per`, it is for so many people."""
+    """A level that a series passes, in each draw of the scenario's own run.
+
+    Attributes:
+        series: The series, which stands for its stock on a day or for its events of the past week.
+        above: The threshold is met above this number.
+        below: The threshold is met below this number.
+        per: The number is one for so many people, such as 100000.
+    """
 
     series: str
     above: NonNegativeFloat | None = None
@@ -42,9 +49,12 @@ class Threshold(Document):
 
 
 class Routes(Document):
-    """The routes `from` some places `to` some others. Either end is any place by default.
+    """Some of the routes between coupled places. Without any key, it means all of them.
 
-    `of` stands for both the routes from some places and those to them.
+    Attributes:
+        origins: The places at which the routes begin. The default is any place.
+        destinations: The places at which the routes end. The default is any place.
+        of: Both the routes from these places and those to them.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -61,13 +71,25 @@ class Routes(Document):
 
 
 class Change(Document):
-    """A change alters a `parameter` or an `input`, or it may `lift` or `impose` fitted measures.
+    """One change within a scenario: what it alters, how, and when.
 
-    With `order`, the same doses go to the age groups in that order. With `routes`, the people who
-    take those between coupled places are multiplied.
-
-    It begins on `start`, by default at once, or `delay_days` after `when` is met from then on. It
-    lasts so many `days`, or `until` a threshold is met, after which `when` may begin it again.
+    Attributes:
+        parameter: The parameter to alter, with `multiply`, `set` or `course`.
+        input: The input to alter, with `multiply`, `set` or `course`.
+        lift: Measures whose estimated steps are undone.
+        impose: Measures whose estimated steps are put in force.
+        order: Gives the same doses to the age groups in this order.
+        routes: The routes between coupled places whose people are multiplied.
+        multiply: The factor on the parameter, the input or the routes. A share stops at 1.
+        set: The new value of the parameter or the input.
+        course: The new value on each of some dates. Straight lines join them, and the last value
+            stays.
+        start: The first day. The default is the day after a forecast's origin, or for the past the
+            study's first day.
+        when: From `start` on, the change waits until this threshold is met.
+        delay_days: The change begins so many days later.
+        days: The change lasts so many days, and happens once.
+        until: The change ends when this threshold is met. After that, `when` may begin it again.
     """
 
     parameter: str | None = None
@@ -119,7 +141,13 @@ Changes = Annotated[list[Change], Field(max_length=MOST_CHANGES)]
 
 
 class NamedScenario(Document):
-    """A named scenario, whose changes apply in their order."""
+    """A scenario of the weeks ahead, or a counterfactual of the past.
+
+    Attributes:
+        name: Its name in the report and in the tables.
+        changes: What is different. Changes of inputs apply first, and then the others in their
+            order.
+    """
 
     name: str = Field(min_length=1, max_length=100)
     changes: Changes = Field(min_length=1)

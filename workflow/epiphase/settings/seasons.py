@@ -27,7 +27,12 @@ DayOfYear = Annotated[str, BeforeValidator(_read_day)]
 
 
 class SeasonDays(Document):
-    """A season from `start` to `end`, both as month and day. It holds the weeks that end in it."""
+    """A season that recurs every year. It holds the weeks that end in it.
+
+    Attributes:
+        start: The month and day on which it begins, such as `10-01`.
+        end: The month and day on which it ends.
+    """
 
     start: DayOfYear
     end: DayOfYear

@@ -41,9 +41,13 @@ AgeBands = Annotated[list[str], Field(min_length=1)] | str
 
 
 class Delay(Document):
-    """The delay from event to report: a gamma distribution, or the shares `reported` so far.
+    """The delay from an event to its report, as a gamma distribution or as the shares that are in.
 
-    Those shares begin with the very last count, and go back from there.
+    Attributes:
+        mean_days: The mean of the gamma distribution.
+        sd_days: The standard deviation of the gamma distribution.
+        reported: The share of the last count that has been reported, then that of the count before,
+            and so on.
     """
 
     mean_days: float | None = Field(None, gt=0, le=365)
@@ -60,10 +64,12 @@ class Delay(Document):
 
 
 class Denominator(Document):
-    """How the denominator `out_of` differs from its series. A plain name stands for `column`.
+    """The denominator of a share. It has the series' own column and rows, except as said here.
 
-    It has the series' own column and rows, unless it names another `column`, replaces entries of
-    `where`, or adds up the rows of every value in the column `sum_over`.
+    Attributes:
+        column: The column of the denominator, or a sum of columns, in any file.
+        where: Conditions that replace the series' own on the same columns.
+        sum_over: A column, such as `variant`, over whose values the rows are added up.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -109,10 +115,41 @@ def _read_limit(given: Any) -> Any:
 class Series(Document):
     """The keys that decide how a series is read.
 
-    `column` is the series' own name by default, and false for a series that nobody observes.
-    `unit` says what that column holds, and `kind` what period a value covers. No value of the
-    series was known before the day on which it was `published`. The files may lack a series that
-    is `optional`, which then has no values.
+    Attributes:
+        column: The column that holds the values, or several joined by ` + ` and ` - `. The default
+            is the series' own name. With `false` nobody observes the series, and it is only
+            estimated.
+        kind: What a value covers: the people in a state on one day (`stock`), the new events of a
+            period, or all events so far (`total`).
+        unit: What the column holds. A `share` lies between 0 and 1, and an `excess` is a count less
+            its usual level.
+        out_of: The denominator of a share, such as the number of tests. A plain name is that of its
+            column.
+        detection_limit: For a concentration, the limit of detection, or the column that holds each
+            sample's limit.
+        where: Keeps the rows that have one of the given values in each named column.
+        age_column: The column of ages. The series is then split into one for each age group.
+        ages: The ages whose counts these are, such as `0-64`. Beside `age_column`, a list gives the
+            bands into which the series is split.
+        absent: What a date without a row means. By default the file's key decides, and otherwise
+            the value is missing.
+        dated: Which day of its week, fortnight or window a value is dated by. The default is the
+            last.
+        window_days: The length of the window of a rolling sum or mean. The default is 7.
+        per: Says that the values are rates per so many people, such as 100000.
+        delay: A known delay from event to report, which makes the last counts incomplete.
+        incomplete_days: Leaves the counts of so many last days out of the fit. 0 says that all
+            counts are complete.
+        holidays: Days on which too few events were reported. Counts that cover them are not fitted.
+        backlogs: Days on which older events were added to the counts, or taken off them. Counts
+            that cover them are not fitted.
+        reporting_changes: Days from which a larger or smaller share of the events is reported.
+        correct_slips: Whether plain backlogs, standstills and repeated values are found and left
+            out.
+        published: The day before which none of the values was known. No earlier origin of a
+            backtest sees the series.
+        optional: Whether the files may lack the series. It is then not fitted, and the report says
+            so.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

@@ -54,5 +54,13 @@ class Ledger(Document):
 
 
 class Download(Document):
+    """How patiently a file is downloaded.
+
+    Attributes:
+        attempts: How often a download is tried.
+        timeout_seconds: The silence after which an attempt fails. A whole file may take 60 times as
+            long.
+    """
+
     attempts: int = Field(ge=1, le=10)
     timeout_seconds: PositiveFloat

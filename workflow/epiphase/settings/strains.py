@@ -18,12 +18,17 @@ ARRIVAL_SPREAD = 1.5
 
 
 class Strains(Document):
-    """The first of the `names` is the one that the others are compared with.
+    """The strains into which a model is split.
 
-    Each strain has its own copy of the `separate` parameters. People in the `immune` compartments
-    can catch the strains that they have not had, and `cross_immunity` is the share by which each
-    earlier infection lowers that risk. A strain without an entry in `arrivals` is there from the
-    start.
+    Attributes:
+        names: The strains. The others are compared with the first.
+        separate: The parameters of which each strain has a copy of its own.
+        cross_immunity: The share by which an infection with one strain lowers the risk of catching
+            another.
+        immune: The compartments of the recovered, who can catch another strain. The default is
+            `[R]`.
+        arrivals: The day on which each later strain arrives. A strain without one is there from the
+            start.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

@@ -23,7 +23,14 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 
 class SurveyResult(Document):
-    """`positive` out of `tested`, or a `percent` with the `range` of its 95 % interval."""
+    """A survey's result in one area, as two counts or as a percentage with its interval.
+
+    Attributes:
+        positive: The number of people who tested positive.
+        tested: The number of people who were tested.
+        percent: The percentage that tested positive.
+        range: The 95 % interval of that percentage.
+    """
 
     positive: NonNegativeInt | None = None
     tested: PositiveInt | None = None
@@ -63,10 +70,22 @@ class SurveyResult(Document):
 
 
 class Survey(Document):
-    """People are tested evenly from `start` to `end`, and show their state of `delay_days` before.
+    """A survey that tests a sample of the population.
 
-    `model` is who should test positive, by default the ever infected. The test's `sensitivity` and
-    `specificity` are numbers, or names of parameters with a prior.
+    Attributes:
+        name: The survey's name in the report.
+        start: The first day of testing. People are taken to be tested evenly up to `end`.
+        end: The last day of testing.
+        delay_days: The days from infection to a positive test.
+        sensitivity: The share of the truly positive whom the test finds, as a number or the name of
+            a parameter.
+        specificity: The share of the truly negative whom the test clears, as a number or the name
+            of a parameter.
+        model: The expression for the number of people who are truly positive. The default is all
+            who were ever infected.
+        tested: The size of the sample that a prediction assumes in an area without a result. The
+            default is the median of the other areas.
+        results: The result in each area that has one.
     """
 
     name: str = Field(min_length=1)

@@ -20,7 +20,15 @@ Efficacy = Annotated[float, Field(ge=0, le=1)]
 
 
 class Protection(Document):
-    """The shares by which a vaccine lowers the risks of infection, illness and transmission."""
+    """The shares by which a vaccine lowers the risks of infection, illness and transmission.
+
+    Attributes:
+        efficacy_infection: The share by which the force of infection falls.
+        efficacy_severe: The share by which severe illness falls, as a trial reports it. It includes
+            the infections that are prevented.
+        efficacy_transmission: The share by which a vaccinated person who is infected all the same
+            infects fewer others. For the first dose the default is 0.
+    """
 
     efficacy_infection: Efficacy | None = None
     efficacy_severe: Efficacy | None = None
@@ -40,7 +48,14 @@ class Protection(Document):
 
 
 class Dose(Protection):
-    """A round of doses, counted by the input `doses`. It protects for `waning_days` on average."""
+    """A round of doses.
+
+    Attributes:
+        doses: The input that counts these doses.
+        delay_days: The days from a dose to its full effect. Before that it has none.
+        waning_days: The mean number of days for which the dose protects. By default the first dose
+            does not wane.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
@@ -57,19 +72,34 @@ class Dose(Protection):
 
 
 class LaterDose(Dose):
-    """A second dose or a booster. It takes what it does not say from the dose before it."""
+    """A second dose or a booster. What it does not say, it takes from the dose before it.
+
+    Attributes:
+        name: The dose's name in parameters and compartments. It has up to ten small letters or
+            digits.
+    """
 
     name: str = Field(pattern=r"^[a-z][a-z0-9]{0,9}$")
     doses: str
 
 
 class Vaccination(Dose):
-    """The first dose, and all that holds for the `later_doses` too.
+    """The first dose of a vaccine, and all that holds for the later doses too.
 
-    `severe` names the parameters that are a share of infections which turn severe. `order` shares
-    out doses that are not counted by age, and `other_orders` are counterfactuals. In both, a
-    group's turn ends at `coverage`. With `cap_at_population`, a group may be given any number of
-    doses, and those beyond one for each of its people are lost.
+    Attributes:
+        severe: The parameters that are a share of the infections which turn severe. In `covid` that
+            is `f`, and in `respiratory` `f` and `p_h`.
+        later_doses: Second doses and boosters, in the order in which a person gets them.
+        after_waning: The efficacies that remain once a dose has waned. By default none do.
+        order: The age groups in their turn, for doses that are not counted by age. Groups in an
+            inner list share a turn, and those that are left out share the last. By default all are
+            vaccinated at once.
+        coverage: The share of a group at which its turn ends. Once all groups have had a turn, the
+            turns come round again.
+        cap_at_population: Accepts up to three doses for each person, and stops each group's
+            coverage at 100 %. It is for first doses beside a population figure that is out of date.
+        other_orders: Orders by name, to run as counterfactuals. By default they are the oldest
+            first, the youngest first, and all at once.
     """
 
     severe: list[str] = []

@@ -14,7 +14,16 @@ OWN_NAME = "The study's own model"
 
 
 class Variant(Document):
-    """The study with another `model`, other `stages`, other `priors` or another `process`."""
+    """Another model of the same counts, which is ranked against the study's own.
+
+    Attributes:
+        name: Its name in the report.
+        model: Another built-in model or model file. The study's priors hold for the parameters that
+            this model has too.
+        stages: Other numbers of stages, by compartment or by the name of a count of stages.
+        priors: Priors in place of the study's, or for parameters that only this model has.
+        process: Another kind of process.
+    """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 

@@ -1,4 +1,4 @@
-"""The format of a saved fit, which docs/saved-fits.md describes member by member."""
+"""The format of a saved fit, which docs/reference/saved-fits.md describes member by member."""
 
 from collections.abc import Mapping
 from functools import cached_property

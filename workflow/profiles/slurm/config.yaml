@@ -1,4 +1,4 @@
-# snakemake --profile workflow/profiles/slurm. See docs/clusters.md.
+# snakemake --profile workflow/profiles/slurm. See docs/how-to/cluster.md.
 executor: slurm
 jobs: 100
 latency-wait: 30

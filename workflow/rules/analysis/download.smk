@@ -18,7 +18,7 @@ checkpoint download_sources:
         ENVIRONMENT
     params:
         code=code("scripts/analysis/download_sources.py"),
-        files=files(ledger=resource(SETTINGS["sources"])),
+        files=files(ledger=PROJECT.ledger),
         settings=settings(
             names=list(PROJECT.sources),
             own={name: source.plain() for name, source in PROJECT.own_sources.items()},

@@ -6,7 +6,8 @@ delay. The speed is a sum of normal random effects on the log cumulative hazard 
 
 Given a count, that of the vintage before has the mean count · exp(U − U before), whatever the
 epidemic does, so these ratios can be fitted by themselves. That is done by penalised
-quasi-likelihood, with the variances by restricted maximum likelihood. docs/nowcasts.md says more.
+quasi-likelihood, with the variances by restricted maximum likelihood.
+docs/reference/nowcasts.md says more.
 """
 
 from collections.abc import Iterator

@@ -17,7 +17,7 @@ JUDGED_DRAWS, ACCURATE_SHARE = 32, 0.75
 ADVICE = (
     "Either that count is odd, or the model cannot reach it with these parameters. The first cases "
     "may come too late or be too few, or the model may need more noise, from a prior for "
-    "'transmission_noise' or a wider likelihood. docs/stochastic.md lists the remedies."
+    "'transmission_noise' or a wider likelihood. docs/reference/stochastic.md lists the remedies."
 )
 
 

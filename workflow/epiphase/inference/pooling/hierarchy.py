@@ -1,7 +1,8 @@
 """The model of all areas: each one's z is a common value plus its own normal deviation.
 
 Given the deviations' standard deviations, all is normal and is integrated exactly. Those are
-sampled. docs/pooling.md has the formulas. Arrays are by [chain or draw, area, unknown, ...].
+sampled. docs/reference/pooling.md has the formulas.
+Arrays are by [chain or draw, area, unknown, ...].
 """
 
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""How reported counts stray from the model. docs/estimate.md has the formulas."""
+"""How reported counts stray from the model. docs/reference/estimate.md has the formulas."""

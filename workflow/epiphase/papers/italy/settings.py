@@ -15,6 +15,21 @@ BY_PHASE = ["beta_p", "beta_h", "kappa", "gamma", "theta_h", "theta_k"]
 
 
 class Calibration(Document):
+    """The calibration of the Italy thesis's model, by the thesis's own protocol.
+
+    Attributes:
+        phases: The thesis's phases. Without them, the study's are taken.
+        stages: The number of stages m of the infected compartments.
+        waning_rate: The rate μ at which immunity wanes, per day.
+        undetected_ratio: The undetected cases P for each isolated case I on the first day.
+        steps_per_day: The solver's steps in a day.
+        bfgs_iterations: The most iterations of the method `bfgs`.
+        starts: The number of starting points of the method `optimum`.
+        start: The starting value of each rate.
+        bounds: The lowest and the highest value of a rate by its name, or of all others as
+            `default`.
+    """
+
     phases: Phases | None = None
     stages: int = Field(ge=1, le=20)
     waning_rate: NonNegativeFloat
@@ -42,12 +57,24 @@ class Calibration(Document):
 
 
 class Counterfactuals(Document):
+    """When a run of the thesis's counterfactuals ends.
+
+    Attributes:
+        stop_below: It ends once fewer people than this stay infected.
+        horizon_days: It ends after so many days at the latest.
+    """
+
     stop_below: PositiveFloat
     horizon_days: int = Field(ge=1, le=36500)
 
 
 class Protocol(Document):
-    """The config's keys that belong to this chapter."""
+    """The config's keys that belong to the Italy thesis. Their defaults are in config/papers.yaml.
+
+    Attributes:
+        calibration: The thesis's calibration.
+        counterfactuals: The thesis's counterfactuals.
+    """
 
     calibration: Calibration
     counterfactuals: Counterfactuals

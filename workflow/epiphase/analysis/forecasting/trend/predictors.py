@@ -1,6 +1,6 @@
 """What the trend knows at each week: the recent course, other series, and the time of year.
 
-Each predictor is by [week, area] or [week, 1]. docs/trend.md lists them.
+Each predictor is by [week, area] or [week, 1]. docs/reference/trend.md lists them.
 """
 
 from collections.abc import Sequence
