@@ -9,7 +9,7 @@ RUN = $(if $(VERBOSE),.venv/bin/snakemake,.venv/bin/python -m epiphase.cli.run)
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest --numprocesses 2
 INSTALL = .venv/bin/python -m pip install --quiet --constraint requirements.txt
 
-.PHONY: report audit test test-slow speed lint clean
+.PHONY: report audit test test-slow speed lint docs clean
 
 report: .venv/installed
 	$(RUN) --cores $(CORES) $(ARGUMENTS)
@@ -32,8 +32,14 @@ lint: .venv/installed-development
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
-	.venv/bin/snakefmt --check Snakefile workflow/rules
+	.venv/bin/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	.venv/bin/snakemake --lint
+	.venv/bin/python workflow/manual/generate.py --check
+
+# The site is build/site/index.html. A broken link or anchor fails the build.
+docs: .venv/installed-docs
+	.venv/bin/python workflow/manual/generate.py
+	.venv/bin/mkdocs build --strict
 
 clean:
 	rm -rf .snakemake logs report/index.html

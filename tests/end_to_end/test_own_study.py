@@ -1,4 +1,4 @@
-"""The `epiphase` command on studies of one's own, and the tutorials as they are written."""
+"""The `epiphase` command on studies of one's own."""
 
 import re
 import shutil
@@ -11,41 +11,10 @@ import yaml
 import epiphase
 import forked
 from epiphase.base.tables import Results
-from support import ROOT, blocks, follow_tutorial, outside_folder, shell
+from support import ROOT, outside_folder, shell
 
 HOSTILE = ["<script>alert(1)</script>", "../x", "$a$", "=1+1", "Valle d'Aosta", "Town {old}"]
 QUICK = {"warmup": 40, "draws": 30, "chains": 2, "lead_days": 0}
-
-
-@pytest.mark.parametrize(
-    ("page", "folder"), [("own-data.md", "outbreak"), ("own-model.md", "school")]
-)
-@pytest.mark.slow
-def test_a_tutorial_works_as_written(tmp_path, page, folder):
-    output = follow_tutorial(ROOT / "docs" / page, tmp_path)
-    assert "steps (100%) done" in output
-    assert output.rstrip().endswith(str(tmp_path / folder / "report/index.html"))
-    html = (tmp_path / folder / "report/index.html").read_text(encoding="utf-8")
-    first = Results(tmp_path / folder / "results").value(
-        "estimate/summary", "lower", quantity="r_initial"
-    )
-    assert first > 1
-    assert not re.search(r'thesis|data-absent|role="alert"', html)
-
-
-def test_the_python_page_works_as_written():
-    names = {}
-    for _, _, text in blocks(ROOT / "docs/python.md"):
-        exec(text, names)
-    assert isinstance(names["without"], pd.DataFrame)
-
-
-def test_the_page_on_chance_works_as_written():
-    names = {}
-    for _, _, text in blocks(ROOT / "docs/stochastic.md"):
-        if not text.startswith(("estimate:", "priors:")):
-            exec(text, names)
-    assert len(names["result"].extinction) == 1
 
 
 @pytest.mark.parametrize(

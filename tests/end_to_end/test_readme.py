@@ -12,7 +12,7 @@ NUMBER = r"(\d[\d,.]*\d|\d)"
 # Each "#" is a number. These are a median and the ends of its interval, from Italy's row.
 ESTIMATES = [
     (
-        "an estimated # % of Italy had been infected (95 % credible interval # to #)",
+        "an estimated # % of Italy had been infected (# to #)",
         "estimate/summary",
         {"quantity": "attack_rate_percent"},
     ),
@@ -49,10 +49,7 @@ SCORES = {
     "other # are not supported": "not_supported",
     "comes down to # findings": "findings",
     "of which # change a result": "findings_that_matter",
-    "make up # of the findings": "erratum_findings",
-    "and # of those that change": "errata_that_matter",
 }
-RATIO = "miss those errors by # times"
 # Another processor takes the sampler along another path. These shares of an interval's width allow
 # about four Monte Carlo errors of a difference, for its median and for its ends.
 CHANCE = {"median": 0.06, "lower": 0.15, "upper": 0.15}
@@ -91,12 +88,10 @@ def test_the_audits_counts_are_those_of_the_run(built):
     assert {key: numbers_in(phrase)[0] for phrase, key in SCORES.items()} == {
         key: score[key] for key in SCORES.values()
     }
-    ratio = built.results.value("thesis/error_ratios", "median", reading="all days")
-    assert numbers_in(RATIO) == [round(ratio)]
 
 
 def test_no_figure_goes_unchecked():
-    rest = findings().replace("31 May 2020", "")
-    for phrase in (*(phrase for phrase, _, _ in ESTIMATES), *SCORES, RATIO):
+    rest = findings().replace("31 May 2020", "").replace("95 % credible", "")
+    for phrase in (*(phrase for phrase, _, _ in ESTIMATES), *SCORES):
         rest = re.sub(pattern_of(phrase), "", rest)
     assert not re.findall(r"\d+", rest)

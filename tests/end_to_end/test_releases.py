@@ -216,12 +216,11 @@ def test_a_study_of_the_second_release_gives_its_stable_forecast_tables(unpacked
 
 @pytest.mark.slow
 def test_the_tutorials_of_each_release_run(unpacked, tmp_path):
-    """Tutorials with the same files and commands share one run, and today's have their own test."""
+    """Tutorials with the same files and commands share one run."""
     distinct = {}
     for page, folder in (("own-data.md", "outbreak"), ("own-model.md", "school")):
         pages = [unpacked(commit) / "docs" / page for commit in RELEASES]
         distinct |= {tuple(blocks(path)): (path, folder) for path in pages}
-        distinct.pop(tuple(blocks(ROOT / "docs" / page)), None)
     assert distinct
     for number, (path, folder) in enumerate(distinct.values()):
         (place := tmp_path / str(number)).mkdir()

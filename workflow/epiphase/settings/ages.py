@@ -103,8 +103,6 @@ def split_by_age(entries: Mapping[str, Entry], ages: Ages | None) -> dict[str, E
 class ByAge(Document):
     """The part of a study that its ages bear on. Its series are split as they are read.
 
-    Attributes: ages: Splits the model by age.
-
     Attributes:
         ages: Splits the model by age.
     """

@@ -20,7 +20,9 @@ class Alternative(Document):
         name: Its name in the report.
         without: The series that are not fitted.
         surveys: Whether the surveys are fitted.
-        priors: Priors in place of the study's own.
+        priors: Priors in place of the study's own. Each keeps the `change`, `walk`, `season`,
+            `effects` and `share` of the one that it replaces, unless it gives them or is a fixed
+            value.
         areas: The areas in which it is fitted. By default it is fitted in all.
     """
 

@@ -112,7 +112,7 @@ class DataFile(Document):
         stray_dates: With `keep`, every date is taken as it stands. By default a plainly mistyped
             date is left out, with a warning.
         optional: Whether the study may run without the file at `path`. Its series must then be
-            optional too.
+            optional too. A file with a `url` cannot be optional.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

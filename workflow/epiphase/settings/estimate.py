@@ -50,7 +50,7 @@ class Observed(Series):
         rough_scale: The prior of the size of the other errors in the correlated likelihood.
         weekday: Whether each day of the week gets a factor of its own.
         log_above: The count above which the correlated likelihood takes errors as relative. The
-            default is the series' largest count.
+            default is the series' largest count, but at least 25 for events and 200 for a stock.
         skip_outages: Whether one or two weeks of zeros straight after a count of 30 or more are
             left out.
         errors_on: With `totals`, each running total is fitted as a count of its own. That makes the

@@ -37,8 +37,8 @@ class Forecast(Document):
         posterior: Whether the forecast uses the sampler's draws, or quick ones from a normal
             approximation. The default is `sampled`, or `approximate` beside a backtest or
             `fitted_days`.
-        fitted_days: Fits the forecast's model anew to so many last days, which may be more than the
-            study has.
+        fitted_days: Fits the forecast's model anew to so many last days. The study must have a
+            `period.last_days` that is no longer than this.
         growth_half_life_days: Lets R move toward 1, and halves its logarithm in so many days. It
             needs a parameter that walks.
         trend_weight: The weight of the statistical trend in the forecast. The model gets the rest.

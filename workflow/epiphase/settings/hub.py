@@ -45,7 +45,8 @@ class Hub(Document):
     Attributes:
         model_id: Your team and model, as in `MyTeam-epiphase`.
         targets: The hub's weekly target for each series. Only these series are submitted. By
-            default all are, under their own names.
+            default each series is its own target, and with `tasks` it is submitted only if the hub
+            has a target of that name.
         date_column: The column of the round's date. With `tasks`, the hub's own is taken.
         days_after_origin: The days from the forecast's origin to the round's date, from which the
             horizons count.

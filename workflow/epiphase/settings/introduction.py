@@ -44,8 +44,6 @@ class DayPrior(Document):
 class Introduction(DayPrior):
     """The prior of the day on which the infected people of `initial` arrive.
 
-    Attributes: areas: Another prior or day for some areas.
-
     Attributes:
         areas: Another prior or day for some areas.
     """

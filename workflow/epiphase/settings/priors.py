@@ -340,9 +340,6 @@ class Prior(AnyDistribution):
 class InitialValue(Prior):
     """The people who start in a compartment: a prior, a value, or an `expression`.
 
-    Attributes: expression: A formula of parameters, the population `N` and other compartments under
-    `initial`. A plain text stands for this key.
-
     Attributes:
         expression: A formula of parameters, the population `N` and other compartments under
             `initial`. A plain text stands for this key.
@@ -366,16 +363,6 @@ class InitialValue(Prior):
 
 class Priors(Document):
     """What is assumed about a model before the data. A study overrides its model's defaults.
-
-    Attributes: parameters: A prior or a fixed value for each parameter. An entry replaces the
-    model's own prior as a whole. A name such as `f_65plus` is that of one age group. initial: The
-    people in each compartment as the run starts, as a prior, a number or an expression. Everyone
-    else starts in the first compartment. Unless an infected compartment is named, the first of them
-    gets a vague prior. interventions: The parameters that measures act on. By default that is `r`
-    in the models `covid`, `covid_mortality` and `respiratory`, provided that its prior has a
-    `change`. In any other model it is every parameter of the model whose prior has a `change`.
-    sensitivity: The parameter whose prior is moved, by up to a factor of two, to test how the
-    results depend on it.
 
     Attributes:
         parameters: A prior or a fixed value for each parameter. An entry replaces the model's own

@@ -77,13 +77,14 @@ class Change(Document):
         parameter: The parameter to alter, with `multiply`, `set` or `course`.
         input: The input to alter, with `multiply`, `set` or `course`.
         lift: Measures whose estimated steps are undone.
-        impose: Measures whose estimated steps are put in force.
+        impose: Measures whose estimated steps are put in force. In a forecast, a step is taken once
+            more even if it is in force already.
         order: Gives the same doses to the age groups in this order.
         routes: The routes between coupled places whose people are multiplied.
         multiply: The factor on the parameter, the input or the routes. A share stops at 1.
         set: The new value of the parameter or the input.
-        course: The new value on each of some dates. Straight lines join them, and the last value
-            stays.
+        course: The new value on each of some dates. It begins on the first of them, straight lines
+            join them, and the last value stays.
         start: The first day. The default is the day after a forecast's origin, or for the past the
             study's first day.
         when: From `start` on, the change waits until this threshold is met.

@@ -144,8 +144,8 @@ class Series(Document):
         backlogs: Days on which older events were added to the counts, or taken off them. Counts
             that cover them are not fitted.
         reporting_changes: Days from which a larger or smaller share of the events is reported.
-        correct_slips: Whether plain backlogs, standstills and repeated values are found and left
-            out.
+        correct_slips: Whether plain backlogs, downward revisions, standstills, repeated values and
+            sudden zeros are found and left out.
         published: The day before which none of the values was known. No earlier origin of a
             backtest sees the series.
         optional: Whether the files may lack the series. It is then not fitted, and the report says

@@ -33,25 +33,14 @@ _NAMED_BY_USERS = ("where", "areas", "groups", "other_orders")
 class StudySettings(ByAge, Priors):
     """All that decides an area's estimate, apart from the model and the data themselves.
 
-    Attributes: vaccination: Adds vaccine doses to the model. strains: Splits the model by strain.
-    places: Couples the areas by travel or commuting, and fits them together. period: The days to
-    fit, in a study without `phases`. phases: Consecutive spans of days, at whose beginnings the
-    parameters may change in a step. They must leave no gap, last at least 5 days each and at most
-    3,660 in all, and lie within the data. measures: Dated public-health measures, whose effects are
-    estimated. If there are measures, the phases no longer stand for any. surveys: Antibody or
-    prevalence surveys, which are fitted or predicted. introduction: The day on which the first
-    cases arrive. By default they are there as the run starts. derived: Further quantities for the
-    summary, by name. Each is an expression, or has the keys of a derived quantity. estimate: The
-    settings of the solver and the sampler.
-
     Attributes:
         vaccination: Adds vaccine doses to the model.
         strains: Splits the model by strain.
         places: Couples the areas by travel or commuting, and fits them together.
         period: The days to fit, in a study without `phases`.
-        phases: Consecutive spans of days, at whose beginnings the parameters may change in a step.
-            They must leave no gap, last at least 5 days each and at most 3,660 in all, and lie
-            within the data.
+        phases: Up to 30 consecutive spans of days, at whose beginnings the parameters may change in
+            a step. They must leave no gap, last at least 5 days each and at most 3,660 in all, and
+            lie within the data.
         measures: Dated public-health measures, whose effects are estimated. If there are measures,
             the phases no longer stand for any.
         surveys: Antibody or prevalence surveys, which are fitted or predicted.

@@ -53,8 +53,8 @@ class Dose(Protection):
     Attributes:
         doses: The input that counts these doses.
         delay_days: The days from a dose to its full effect. Before that it has none.
-        waning_days: The mean number of days for which the dose protects. By default the first dose
-            does not wane.
+        waning_days: The mean number of days for which the dose protects. Without it, the first dose
+            does not wane, even if `priors` has an entry of this name.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
