@@ -37,6 +37,7 @@ PLAIN_TYPES = {
 LIMITS = {"ge": "from {:,g}", "gt": "above {:,g}", "le": "up to {:,g}", "lt": "below {:,g}"}
 # The package sets such a key itself.
 INTERNAL = "Internal."
+REQUIRED = "required"
 BY_CLASS = {section.keys: section for section in SECTIONS}
 
 
@@ -65,12 +66,14 @@ def _rows(section: Section) -> Iterator[tuple[str, ...]]:
         raise ValueError(f"{kind.__name__}'s docstring and fields differ in {sorted(strays)}")
     if section.also or section.is_partial:
         meanings = attributes_of(kind)
-    # The keys that a subclass adds are the more important ones.
-    for name in dict.fromkeys(n for owner in owners for n in attributes_of(owner) if n in meanings):
+    names = dict.fromkeys(n for owner in owners for n in attributes_of(owner) if n in meanings)
+    defaults = {name: _default(kind, name, kind.model_fields[name]) for name in names}
+    # The required keys come first, and then those that a subclass adds.
+    for name in sorted(names, key=lambda name: defaults[name] != REQUIRED):
         field = kind.model_fields[name]
         if not meanings[name].startswith(INTERNAL):
             takes = _in_words(field.annotation) + _limits(field.metadata)
-            yield f"`{field.alias or name}`", takes, _default(kind, name, field), meanings[name]
+            yield f"`{field.alias or name}`", takes, defaults[name], meanings[name]
 
 
 def _in_words(annotation: Any) -> str:
@@ -127,7 +130,7 @@ def _default(kind: type[Document], name: str, field: FieldInfo) -> str:
     elif kind is Config and name in GENERAL_KEYS:
         value = None if name == "download" else general[name]
     elif field.is_required():
-        return "" if BY_CLASS[kind].is_filled_in else "required"
+        return "" if BY_CLASS[kind].is_filled_in else REQUIRED
     else:
         value = field.default
     is_empty = value is None or value in ("", [], {}) or isinstance(value, Document)

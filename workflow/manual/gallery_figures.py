@@ -18,13 +18,31 @@ from epiphase.settings.project import ROOT
 
 # Each example's figure, as a pattern under results/figures.
 FIGURES = {
-    "belgium": "ages/*",
+    "belgium": "ages/outcomes-*",
+    "china": "places/curves",
+    "covid-hub": "forecast/fan-*",
+    "czechia": "estimate/fit-*",
+    "ebola": "estimate/fit-sierraleone-*",
+    "europe": "forecast/fan-*",
+    "flusight": "forecast/fan-*",
+    "germany": "estimate/fit-*",
+    "italy": "estimate/overview",
+    "italy-mobility": "estimate/reproduction-emilia-*",
+    "italy-walk": "estimate/reproduction-*",
+    "school": "estimate/fit-*",
+    "school-stan": "estimate/fit-*",
+    "switzerland": "estimate/fit-vd-*",
+    "tristan": "estimate/fit-*",
+    "united-states": "estimate/fit-nj-*",
+    "variants": "estimate/fit-*",
+    "zika": "estimate/fit-*",
 }
-# A whole backtest of a hub takes far longer than its one figure needs.
+# These examples do far more than their one figure needs.
 SHORTCUTS = {
     "flusight": ['areas=["06"]', "period={end: 2025-01-25}", "backtest=null"],
     "covid-hub": ['areas=["06"]', "period={end: 2025-08-09}", "backtest=null"],
     "europe": ["areas=[DE]", "period={end: 2021-10-30}", "backtest=null"],
+    "germany": ["compare_series=false"],
     "italy": ["papers=false", "backtest=null", "alternatives=[]"],
 }
 WIDTH_PIXELS, COLOURS = 1300, 96
@@ -40,7 +58,8 @@ def run_example(name: str, folder: Path) -> None:
 
 def keep_figure(name: str, folder: Path) -> None:
     """Save the figure small and with few colours, since git keeps every version of it."""
-    (path,) = folder.glob(f"results/figures/{FIGURES[name]}.png")
+    paths = folder.glob(f"results/figures/{FIGURES[name]}.png")
+    (path,) = (each for each in paths if not each.stem.endswith("-narrow"))
     with Image.open(path) as original:
         image = original.convert("RGB")
     image.thumbnail((WIDTH_PIXELS, 4 * WIDTH_PIXELS), Image.Resampling.LANCZOS)

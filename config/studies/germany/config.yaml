@@ -42,7 +42,7 @@ observed:
     kind: weekly
     model: p_h * onsets
     lag: {mean_days: 4, sd_days: 3}
-    label: Admissions with influenza
+    label: Flu admissions
 period: {start: 2024-10-28, end: 2025-04-27}
 
 model: influenza.yaml
