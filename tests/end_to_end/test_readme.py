@@ -31,12 +31,12 @@ ESTIMATES = [
     ("began at # (# to #)", "estimate/summary", {"quantity": "r_initial"}),
     ("averaged # (# to #)", "estimate/headlines", {"quantity": "r.lockdown_mean"}),
     (
-        "alone averted # reported deaths (# to #)",
+        "is very uncertain: # (# to #)",
         "estimate/headlines",
         {"quantity": "events.averted"},
     ),
     (
-        "together averted # (# to #)",
+        "together averted # reported deaths (# to #)",
         "estimate/scenarios",
         {"quantity": "deaths", "scenario": "unchanged"},
     ),
@@ -47,7 +47,7 @@ SCORES = {
     "# is conditional": "conditional",
     "# cannot be checked": "not_checked",
     "other # are not supported": "not_supported",
-    "comes down to # findings": "findings",
+    "comes down to # separate causes": "findings",
     "of which # change a result": "findings_that_matter",
 }
 # Another processor takes the sampler along another path. These shares of an interval's width allow

@@ -1,6 +1,8 @@
 """`epiphase archive` bundles all that a study reads, so it gives the same results elsewhere."""
 
+import os
 import shutil
+import time
 import zipfile
 
 import pytest
@@ -43,17 +45,23 @@ def write_scattered_study(home):
 
 def test_an_archive_gives_the_same_results_elsewhere(tmp_path):
     study = write_scattered_study(home := tmp_path / "home")
-    assert "missing or out of date" in shell("epiphase archive .", study, succeeds=False)
+    assert "has no report" in shell("epiphase archive .", study, succeeds=False)
     shell("epiphase run .", study)
     put(study / "results/my notes.txt", "No job made this.")
     assert "share it only with" in shell("epiphase archive 'my study'", home)
     assert "exists already" in shell("epiphase archive 'my study'", home, succeeds=False)
     (study / "results/my notes.txt").unlink()
     expected = contents(study)
+    assert "ends in .zip" in shell("epiphase archive . --output new/", study, succeeds=False)
+
+    (edited := study / "results/provenance/methods.txt").write_text("Edited by hand.")
+    os.utime(edited, 2 * (time.time() + 5,))
+    refusal = shell("epiphase archive . --output new.zip", study, succeeds=False)
+    assert f"{edited.relative_to(study)} changed after the run" in refusal
 
     put(home / "counts.csv", small_study.counts(2))
     refusal = shell("epiphase archive . --output new.zip", study, succeeds=False)
-    assert "missing or out of date" in refusal
+    assert "out of date" in refusal
     assert not (study / "new.zip").exists()
 
     with zipfile.ZipFile(home / "my study-archive.zip") as bundle:
@@ -67,7 +75,7 @@ def test_an_archive_gives_the_same_results_elsewhere(tmp_path):
     assert (copy / "issued/2021-03-30").is_dir()
     assert "numpy==" in (copy / "library-versions.txt").read_text(encoding="utf-8")
     shutil.rmtree(copy / "results")
-    assert "'../counts.csv' is read from its archived copy" in forked.build(copy)
+    assert "WARNING: '../counts.csv' was NOT read" in forked.build(copy)
     assert contents(copy) == expected
     assert b"These notes travel" in (copy / "report/index.html").read_bytes()
     shell("sha256sum --check --quiet SHA256SUMS", copy)

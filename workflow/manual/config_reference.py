@@ -28,12 +28,13 @@ This page lists every key of a study's `config.yaml`. It is generated from the c
 config. [How configs are combined](../../config/README.md) says where the values come from.
 An unknown key is refused, with the nearest known one as a hint."""
 PLAIN_TYPES = {
-    str: "text",
-    int: "whole number",
-    float: "number",
+    str: "a text",
+    int: "a whole number",
+    float: "a number",
     bool: "`true` or `false`",
-    datetime.date: "date",
+    datetime.date: "a date",
 }
+PLURALS = {"a text": "texts", "a whole number": "whole numbers", "a number": "numbers"}
 LIMITS = {"ge": "from {:,g}", "gt": "above {:,g}", "le": "up to {:,g}", "lt": "below {:,g}"}
 # The package sets such a key itself.
 INTERNAL = "Internal."
@@ -86,13 +87,20 @@ def _in_words(annotation: Any) -> str:
         # Any text is accepted beside the known names only so that it can be checked later.
         has_names = any(get_origin(each) is Literal and len(get_args(each)) > 2 for each in parts)
         skipped = (NoneType, str) if has_names else (NoneType,)
-        return _either([_in_words(each) for each in parts if each not in skipped])
+        choices = [_in_words(each) for each in parts if each not in skipped]
+        # A list or a mapping comes last, where it cannot seem to hold the other choices.
+        return _either(sorted(choices, key=lambda words: words.startswith(("a list", "a mapping"))))
     if origin is list:
-        return f"list, each {_in_words(parts[0])}"
+        words = _in_words(parts[0])
+        return (
+            f"a list of {PLURALS[words]}"
+            if words in PLURALS
+            else f"a list, in which each is {words}"
+        )
     if origin is tuple:
         return "two dates" if parts[0] is datetime.date else "two numbers"
     if origin is dict:
-        return f"mapping to {_in_words(parts[1])}"
+        return f"a mapping, in which each value is {_in_words(parts[1])}"
     if inspect.isclass(annotation) and issubclass(annotation, Document):
         return _link(annotation)
     return PLAIN_TYPES.get(annotation, "any value")

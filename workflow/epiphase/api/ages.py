@@ -55,8 +55,9 @@ def stratify(
         population: The people by age, with labels such as 37, "0-4" or "85+". Only their shares
             matter, unless the contacts are `per_capita`.
         contacts: For each setting, a square array or DataFrame: the contacts that one person of a
-            row's age has with a column's. The setting "all" holds the others. They are regrouped
-            and made reciprocal. Without any, everyone mixes alike.
+            row's age has with a column's. A matrix for the setting "all" includes the contacts of
+            the other settings. The matrices are regrouped and made reciprocal. Without any,
+            everyone mixes alike.
         bands: The matrices' ages, unless their index has them: a width, or the first ages.
         separate: The parameters of which each group has its own, such as `f_65plus`. A value or
             prior under the plain name serves the groups that are given none.

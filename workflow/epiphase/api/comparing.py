@@ -20,7 +20,7 @@ def compare(fits: Mapping[str, Fit], *, seed: int = 0) -> pd.DataFrame:
 
     Args:
         fits: Two or more results of `fit`, each under a name.
-        seed: Of the random numbers. The same seed gives the same result.
+        seed: The seed of the random numbers. The same seed gives the same result.
 
     Returns:
         A row for each `variant`, with the best first. `log_score` is the sum over the scored `days`

@@ -54,14 +54,15 @@ def counterfactual(
     Args:
         result: From `fit`. Without `changes`, it needs `measures`, two phases, or `vaccination`.
         remove: The measures that never happen, counted from 1 as they are listed. Without such a
-            list, measure 1 begins phase 2, and so on. An easing goes with what it lifts.
-        shift_days: How much later the others come; negative for sooner. With fixed dates it is
-            rounded to whole days.
+            list, measure 1 begins phase 2, and so on. An easing is removed too, once all the
+            measures that it lifts are.
+        shift_days: The days by which the remaining measures come later, or if negative sooner. With
+            fixed dates it is rounded to whole days.
         unprompted: The share of the removed steps, from 0 to 1 on the log scale, that people bring
             about by themselves.
-        doses: False takes away all that took effect during the run.
-        order: Gives the same doses to the age groups in this order. Those in an inner list share
-            a turn, and those that are left out share the last.
+        doses: With False, none of the vaccine doses that took effect during the run are given.
+        order: Gives the same doses to the age groups in this order. Groups in an inner list are
+            vaccinated at the same time, and groups that are not named come last.
         changes: As in a scenario of `forecast`, but from the fit's first day by default, and on top
             of the other arguments. `[{"input": "mobility", "set": 0}]` holds an input at 0, and
             `[{"lift": ["Lockdown"]}, {"impose": ["Lockdown"], "when": {"series": "icu", "above":

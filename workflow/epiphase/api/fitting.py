@@ -41,8 +41,8 @@ def fit(
 
     Args:
         model: From `load_model` or `stratify`. Its parameters are in its `time_unit`. Its `t` is 0
-            as the run starts, `lead_days` before the first day that is fitted, and so moves with
-            the first count unless `phases` or `period` fix it. `calendar_year` does not move.
+            as the run starts, `lead_days` before the first day that is fitted, which is the day of
+            the first count unless `phases` or `period` give another. `calendar_year` does not move.
         data: Counts and inputs, with a column `date` or an index of dates. NaN is a missing count,
             and text such as "<5" a suppressed one.
         observed: For each series, by name, the keys of a series in a config. The
@@ -86,11 +86,13 @@ def fit(
             `results` by area, as `{"positive": 30, "tested": 1000}` or
             `{"percent": 3, "range": [2, 4]}`.
         vaccination: `delay_days`, `efficacy_infection`, `efficacy_severe` and the other keys of
-            docs/reference/vaccination.md. The input `doses` counts them.
+            docs/reference/vaccination.md. The doses themselves are an entry of `inputs`, by default
+            the one called `doses`.
         strains: Their `names`, and `separate`, `cross_immunity`, `immune` and `arrivals` as in
             docs/reference/strains.md. By default they are those of a model from `split_by_strain`.
-        area: Whose results to fit, and whose days of the measures. Needed if those are by area.
-        seed: Of the random numbers. The same seed gives the same result.
+        area: The name of the area. It is needed only to choose among the surveys' results and the
+            measures' days, if those are given by area.
+        seed: The seed of the random numbers. The same seed gives the same result.
         **settings: The config's keys under `estimate`: `process` ("deterministic", or "stochastic"
             as in docs/reference/stochastic.md), `lead_days` (21, by which the run precedes
             the first phase), `steps_per_day` (2), `chains` (8), `warmup` (150), `draws` (250),

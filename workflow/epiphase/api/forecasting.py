@@ -101,13 +101,13 @@ def forecast(
             `{"input": "mobility", "set": 0}`, `{"order": ["65plus"]}` or
             `{"parameter": "r", "multiply": 0.6, "when": {"series": "icu", "above": 500}}`.
         area: The name in the tables, and a hub's location. By default that which `fit` was given.
-        seed: Of the random numbers. The same seed gives the same result.
+        seed: The seed of the random numbers. The same seed gives the same result.
         backtest: From `Study.backtest`. With `learn_weights=True`, the trend's weight is learned
             from its earlier origins.
         **settings: The config's keys under `forecast`: `series` (all), `capacities` by series,
-            `growth_half_life_days` (none), `trend_weight` (0; a trend that has only one area to
-            learn from needs two years of it), `fitted_days`, `signals`, `samples` (500),
-            `season`, `posterior` ("sampled") and `hub`.
+            `growth_half_life_days` (none), `trend_weight` (0; the trend needs 100 past weeks, over
+            all areas together), `fitted_days`, `signals`, `samples` (500), `season`, `posterior`
+            ("sampled") and `hub`.
 
     Returns:
         A `Forecast`.

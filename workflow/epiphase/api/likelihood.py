@@ -43,7 +43,7 @@ def log_likelihood(
             so a row of that table will do. For example "beta", "I[0]" for the people who start in
             I, "beta[2]" for beta in the second phase, and "cases.overdispersion". A value takes the
             place of one that the model or `priors` fix. A parameter needs a prior only if it
-            changes, walks, or has effects or a season, since the prior says so.
+            changes, walks, or has effects or a season, because those are declared in its prior.
         **keys: The keywords of `fit`, of which `observed` and `population` are required. As there,
             the run begins `lead_days` (21) before the first day that is fitted, and the solver
             takes `steps_per_day` (2). With `process="stochastic"`, the particle filter averages
@@ -54,7 +54,7 @@ def log_likelihood(
         The sum over all counts of all series, and over the surveys.
 
     Raises:
-        InputError: If an argument is faulty, if a value is missing or belongs to nothing, or if
+        InputError: If an argument is faulty, if a value is missing or has an unknown name, or if
             the model blows up or the filter collapses at these values.
     """
     check_seed(seed := keys.pop("seed", 0))

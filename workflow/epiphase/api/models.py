@@ -112,8 +112,8 @@ def reproduction_number(
         model: From `load_model`, with its infected compartments marked.
         parameters: One number for each parameter, or a DataFrame with one such set in each row.
         uninfected: The people in each compartment before the infection arrives; by default one
-            unit in the first. Give it if transmission is not divided by N, or if the model file
-            has `groups`.
+            person in the first compartment. Give it if transmission is not divided by N, or if the
+            model file has `groups`.
 
     Returns:
         A number, or for a DataFrame a Series `r0` with the same index.

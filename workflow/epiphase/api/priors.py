@@ -65,11 +65,12 @@ def prior_predictive(
     Args:
         model: From `load_model` or `stratify`.
         data: As for `fit`, but needed only for `inputs`. Any counts in it are set beside the bands,
-            and give the noise its denominators and its scale, as in a fit. They move no parameter.
+            and supply the denominators and the size of the simulated noise, as in a fit. They move
+            no parameter.
         observed: As for `fit`.
         population: The number of people.
         simulations: How many draws to take from the priors.
-        seed: Of the random numbers. The same seed gives the same result.
+        seed: The seed of the random numbers. The same seed gives the same result.
         **keys: The other keywords of `fit`, such as `priors`, `initial`, `measures` and those under
             `estimate`. Without counts, give `phases`, or a `period` with both of its ends.
 

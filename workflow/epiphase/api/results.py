@@ -37,8 +37,8 @@ class Fit:
             attack rate is the infections for each 100 people, and may exceed 100.
         parameters: Each estimated `parameter` by `phase`, with its prior under `prior_`.
         trajectories: Each `series` by `date`, with events as sums of the past week. `report_lower`
-            and `report_upper` are the 95 % prediction interval of what is `reported`, which
-            `is_inexact` where counts are incomplete or suppressed.
+            and `report_upper` are the 95 % prediction interval of what is `reported`, and
+            `is_inexact` marks the reports that are incomplete or suppressed.
         sampler: Among others `r_hat` (the largest), `effective_draws` (the fewest) and
             `divergent_percent`.
         misfits: For each `series`, the absolute errors as `error_percent` of its counts.
@@ -55,7 +55,8 @@ class Fit:
         surveys: Each survey's `value` beside its prediction, and under `left_out_` the prediction
             of a fit that has not seen the surveys.
         ages: For each age `group`, its `population` and the outcomes of `summary`.
-        mixing: The `contacts` that were used, by `setting`, a person's `label` and the `contacted`.
+        mixing: The daily `contacts` in each `setting` that a person of the age group `label` has
+            with the group `contacted`.
         growth: For the study's first and last day, R0, R, the `chance_above_one` of R, the growth
             rate per day, and the doubling and halving times. A time is infinite where the epidemic
             does not move that way. `summary` has `r0` and the growth rates too, and all `derived`.

@@ -32,7 +32,7 @@ def split_by_strain(
     Returns:
         A model for the other functions. It has a further parameter for each strain, such as
         `transmissibility_BA2`, which multiplies its force of infection and is 1 by default. People
-        who start in a compartment that names no strain have the first.
+        who start in a plain compartment, such as I, have the first strain.
 
     Raises:
         InputError: If an argument is faulty, or the model cannot be split.

@@ -121,8 +121,8 @@ class Study:
         pooling: What the areas learn from one another, as in docs/reference/pooling.md, such as
             `{"parameters": {"beta": "partial"}, "measures": "shared"}`.
         places: Couples the areas in one fit, as in docs/reference/places.md. For example,
-            `{"coupling": "commuting", "shared": ["gamma"]}`. `fit` then gives a single `Fit`, under
-            the `name` of them all, and its series are called as in `cases_Wuhan`.
+            `{"coupling": "commuting", "shared": ["gamma"]}`. `fit` then gives a single `Fit`, whose
+            area is the `name` under `places`, and its series are called as in `cases_Wuhan`.
         travel: With `places`, the `people` who go from each `origin` to a `destination` in a day,
             and a column `date` if that changes.
         **keys: The other keywords of `fit`, but for `seed`. A study of one area has its
@@ -160,8 +160,9 @@ class Study:
         """Fit every area, one after another.
 
         Args:
-            seed: Of the random numbers. Each area's own follows from it and from the area's name,
-                as in the pipeline, so an area that is not pooled does not depend on the others.
+            seed: The seed of the random numbers. Each area's own follows from it and from the
+                area's name, as in the pipeline, so an area that is not pooled does not depend on
+                the others.
 
         Returns:
             The `Fits`.
@@ -194,10 +195,11 @@ class Study:
         Args:
             first: The first origin. For weekly counts, take a day on which a week ends.
             last: The latest day on which an origin may lie.
-            series: The names of the series to forecast. By default all that have weeks.
+            series: The names of the series to forecast. By default they are all but the fortnightly
+                and monthly ones.
             horizons: The days ahead at which forecasts are scored.
             publication_days: An origin sees the vintages that were out so many days after it.
-            seed: Of the random numbers. The same seed gives the same result.
+            seed: The seed of the random numbers. The same seed gives the same result.
             **method: `posterior` ("approximate", or the far slower "sampled"),
                 `fitted_days`, `growth_half_life_days`, `trend_weight`, `learn_weights`, `signals`,
                 `samples` and `season`, as for `forecast`.

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import yaml
 
-from epiphase.base.errors import InputError
+from epiphase.base.errors import InputError, list_some
 from epiphase.base.storage import writing_to
 from epiphase.cli.run import is_up_to_date
 from epiphase.cli.study_files import StudyFiles, files_under
 from epiphase.data.places import list_populated_areas
 from epiphase.pipeline.archive import ARCHIVE as ISSUED
 from epiphase.pipeline.lock import exclusive_run
-from epiphase.pipeline.records import recorded_results
+from epiphase.pipeline.records import REPORT, recorded_results, touched_results
 from epiphase.pipeline.software import installed_requirements, package_versions
 from epiphase.settings.copies import COPIES
 from epiphase.settings.project import Project
@@ -35,9 +35,9 @@ To rerun it, install that version of epiphase with the same libraries, and run i
     epiphase run .
     sha256sum --check --quiet {checksums}
 
-The run makes every result again, and needs no network. The last command prints nothing if all
-files are as they were archived. On another kind of processor the sampler takes another path, and
-its tables then differ by Monte Carlo error.
+The run says that it has no record of how the results were made, and makes them all again. It needs
+no network. The last command prints nothing if all files are as they were archived. On another kind
+of processor the sampler takes another path, and its tables then differ by Monte Carlo error.
 """
 
 
@@ -45,12 +45,7 @@ def archive(target: Path) -> list[str]:
     """Write the archive to an absolute path, and return the sentences that describe it."""
     with exclusive_run():
         project = Project(list_areas=list_populated_areas)
-        if not is_up_to_date():
-            raise InputError(
-                "the results are missing or out of date, so nothing was archived. Use 'epiphase "
-                "run' first. Settings from --config or --configfile must be moved into "
-                "config.yaml, and an area that failed must be mended or left out."
-            )
+        _require_current_results()
         inputs = StudyFiles(project)
         results = files_under(*recorded_results())
         files = inputs.paths | files_under(ISSUED) | results
@@ -60,6 +55,22 @@ def archive(target: Path) -> list[str]:
         "It holds the data files whole, so share it only with those who may see them.",
         f"{INSTRUCTIONS} in it says how to rerun the study.",
     ]
+
+
+def _require_current_results() -> None:
+    if not REPORT.is_file():
+        raise InputError("the study has no report, so nothing was archived. Use 'epiphase run'.")
+    if not is_up_to_date():
+        raise InputError(
+            "the results are out of date, so nothing was archived. Use 'epiphase run' first, with "
+            "all settings in config.yaml and none on the command line. It must end without a "
+            "failed area. 'epiphase run DIR --dry-run --snakemake-output' says what has changed."
+        )
+    if touched := touched_results():
+        raise InputError(
+            f"{list_some(list(map(str, touched)))} changed after the run, so nothing was archived. "
+            "Delete that, or the whole folder results, and use 'epiphase run' to make it again."
+        )
 
 
 def _texts(copies: Mapping[str, str]) -> dict[str, str]:

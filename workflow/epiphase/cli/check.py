@@ -68,7 +68,8 @@ def check() -> Iterator[str]:
     study = assemble(model, config.study.in_one_place(), default_priors, period, mixing)
     yield from _study(project, study, model)
     if absent := [file.name for file in config.data.all_files if not project.locate(file)]:
-        yield f"\nNot checked, as not here yet: {', '.join(absent)}. A run will fetch them."
+        outlook = "A run cannot fetch them offline" if config.offline else "A run will fetch them"
+        yield f"\nNot checked, as not here yet: {', '.join(absent)}. {outlook}."
         return
     reading = _read(project)
     yield "Files:"

@@ -152,12 +152,14 @@ def _print(*lines: str) -> None:
             raise
 
 
-def _require_new(path: Path) -> None:
+def _require_new(path: Path, advice: str = "") -> None:
     if os.path.lexists(path):
-        raise InputError(f"{path} exists already, so nothing was written.")
+        raise InputError(f"{path} exists already, so nothing was written.{advice}")
 
 
 def _enter(folder: Path) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give the study's folder, such as {folder.parent}.")
     if not (folder / LOCAL_CONFIG).is_file():
         raise InputError(f"there is no {folder / LOCAL_CONFIG}. Start with: epiphase init {folder}")
     os.chdir(folder)
@@ -178,7 +180,9 @@ def _archive(folder: Path, output: Path | None) -> int:
     whole = folder.resolve()
     target = output.absolute() if output else whole.parent / f"{whole.name}-archive.zip"
     _enter(folder)
-    _require_new(target)
+    if target.suffix.lower() != ".zip":
+        raise InputError(f"--output {output}: give the name of a file that ends in .zip.")
+    _require_new(target, " Move it away, or name another file with --output.")
     if not target.parent.is_dir():
         raise InputError(f"there is no folder {target.parent}, so nothing was written.")
     _print(*archive(target))

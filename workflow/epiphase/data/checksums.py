@@ -21,4 +21,7 @@ def verified_downloads(sources: pd.DataFrame) -> dict[str, Path]:
 
 
 def why_missing(url: str, reason: str, file: str) -> str:
-    return f"{url} could not be had: {reason}. Put it in {DOWNLOADS}/ or in a mirror, as {file}."
+    return (
+        f"{url} could not be had: {reason}. Put it in {DOWNLOADS.absolute()}/, or in a folder "
+        f"that the config lists under 'mirrors', as {file}."
+    )

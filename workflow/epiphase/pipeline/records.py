@@ -33,6 +33,19 @@ def recorded_results() -> list[Path]:
     return [path for path in _records("metadata") if path.exists()]
 
 
+def touched_results() -> list[Path]:
+    """Return the results in which a file was written after their job had ended, as by an editor."""
+    touched = []
+    for path, record in _records("metadata").items():
+        # Some file systems round a file's time to two seconds.
+        latest = json.loads(record.read_bytes())["endtime"] + 2
+        if any(
+            each.is_file() and each.stat().st_mtime > latest for each in (path, *path.rglob("*"))
+        ):
+            touched.append(path)
+    return sorted(touched)
+
+
 def unrecorded_results(is_output: IsOutput) -> list[Path]:
     """Return the results of unknown origin, as in a folder that was copied without .snakemake."""
     recorded = {*_records("metadata"), *_records("incomplete")}

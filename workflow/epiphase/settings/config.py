@@ -43,7 +43,8 @@ class Config(StudySettings):
         offline: Whether the run must do without the network.
         mirrors: Folders in which a file is looked for before it is downloaded. A study's own files
             are looked for there too.
-        sources: The ledger that lists the addresses and checksums of outside data.
+        sources: The ledger, which is a YAML file that lists the address and the checksum of each
+            outside file by name.
         download: How patiently files are downloaded.
         title: The title of the report.
         figure_formats: The formats in which each figure is saved for print, besides SVG.

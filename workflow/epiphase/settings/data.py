@@ -64,11 +64,14 @@ class DataFile(Document):
             if it is in neither.
         snapshots: A folder, or a pattern with `*`, of dated files that each hold the table as it
             stood on one day.
-        source: The name of an entry in the ledger of outside data.
+        source: The name of a file in the ledger of outside data, which the top-level key `sources`
+            names.
         url: The address from which the file is downloaded.
         sha256: The checksum that the file of a `url` must have.
         member: The file within a zip archive. The default is its only table.
-        layout: How the rows and columns are arranged.
+        layout: How the rows and columns are arranged. The *wide* layouts have a column for each
+            date or each area. A `triangle` has a row for each date, and a column for each delay of
+            reporting.
         where: Keeps the rows that have one of the given values in each named column.
         date: The column of dates, or several such as `[YEAR, WEEK]`. The default is the column
             `date`, or else the only one with dates.
@@ -358,8 +361,9 @@ class ContactFile(DataFile):
     contacts.
 
     Attributes:
-        setting: Where the contacts take place, as one word. Settings add up, but `all` is taken to
-            hold the others, and what it has besides becomes the setting `rest`.
+        setting: Where the contacts take place, as one word such as `school`. The settings' matrices
+            are added up, except that `all` already includes the others. Its remaining contacts
+            become the setting `rest`.
         bands: The width of the bands of age, or their first ages, unless the file's labels give
             them. The last band stands for all who are older too.
         transposed: Whether a column, and not a row, is the person who has the contacts.

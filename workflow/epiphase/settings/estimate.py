@@ -49,8 +49,9 @@ class Observed(Series):
             likelihood.
         rough_scale: The prior of the size of the other errors in the correlated likelihood.
         weekday: Whether each day of the week gets a factor of its own.
-        log_above: The count above which the correlated likelihood takes errors as relative. The
-            default is the series' largest count, but at least 25 for events and 200 for a stock.
+        log_above: In the correlated likelihood, errors grow in proportion to counts above this one,
+            and with the square root of smaller counts. The default is the series' largest count,
+            but at least 25 for events and 200 for a stock.
         skip_outages: Whether one or two weeks of zeros straight after a count of 30 or more are
             left out.
         errors_on: With `totals`, each running total is fitted as a count of its own. That makes the

@@ -29,7 +29,7 @@ class Forecast(Document):
     """A forecast of what will be reported in the weeks after the study's last day.
 
     Attributes:
-        weeks: The number of weeks. With a trend there may be 8.
+        weeks: The number of weeks. With a `trend_weight` above 0, it may be at most 8.
         series: The series to forecast. By default they are all that have a `model`. The name of a
             compartment or a counter adds a series that nobody observes.
         capacities: A limit for each series, or a limit for each area. The report gives the chance

@@ -31,8 +31,8 @@ class Places(Document):
         time_away: The share of a commuter's contacts that are made at the destination.
         travellers: The compartments whose people take the routes. By default they are the
             susceptible, the infected and `R`.
-        shared: The parameters that are the same in all places. A series' name gives that series the
-            same scales of error in all places.
+        shared: The parameters that are the same in all places. The name of a series here makes the
+            size of its errors the same in all places. `all` shares everything.
         areas: Internal. The areas take their place here once the config has been read.
     """
 

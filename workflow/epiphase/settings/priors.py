@@ -57,7 +57,7 @@ def as_expression(given: Any) -> Any:
 
 
 class Distribution(Document):
-    """The distribution of a positive number. It has exactly one of the keys before `source`.
+    """The distribution of a positive number. Give exactly one of `range`, `value` and the families.
 
     Attributes:
         range: The interval that holds 95 % of the prior. The prior is log-normal, or logit-normal

@@ -11,7 +11,7 @@ from epiphase.base.folders import files_in
 from epiphase.base.origins import ConfigError, Location, Origins, read_argument
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
-from epiphase.settings.copies import COPIES, read_copies
+from epiphase.settings.copies import notice_of, read_copies
 from epiphase.settings.data import DataFile
 from epiphase.settings.defaults import (
     COUNTS_ONLY_FILE,
@@ -83,10 +83,7 @@ class Project:
         self.paper_settings = {key: merged.pop(key, None) for key in paper_defaults}
         self.config = validate(Config, merged, origins)
         self._copies = read_copies()
-        self.notices += [
-            f"'{name}' is read from its archived copy, {copy}, as {COPIES} says."
-            for name, copy in self._copies.items()
-        ]
+        self.notices += [notice_of(name, copy) for name, copy in self._copies.items()]
         self.config = self._with_one_place_for_each_file()
         listed = self.config.data.files
         self.config = self._without_absent_files()

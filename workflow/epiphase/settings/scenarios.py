@@ -33,7 +33,7 @@ class Threshold(Document):
         series: The series, which stands for its stock on a day or for its events of the past week.
         above: The threshold is met above this number.
         below: The threshold is met below this number.
-        per: The number is one for so many people, such as 100000.
+        per: Makes `above` or `below` a rate per so many people, such as 100000.
     """
 
     series: str
@@ -80,7 +80,7 @@ class Change(Document):
         impose: Measures whose estimated steps are put in force. In a forecast, a step is taken once
             more even if it is in force already.
         order: Gives the same doses to the age groups in this order.
-        routes: The routes between coupled places whose people are multiplied.
+        routes: Routes between coupled places, on which `multiply` changes the number of travellers.
         multiply: The factor on the parameter, the input or the routes. A share stops at 1.
         set: The new value of the parameter or the input.
         course: The new value on each of some dates. It begins on the first of them, straight lines

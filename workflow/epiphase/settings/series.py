@@ -64,7 +64,7 @@ class Delay(Document):
 
 
 class Denominator(Document):
-    """The denominator of a share. It has the series' own column and rows, except as said here.
+    """The denominator of a share. Each key says how it differs from the series itself.
 
     Attributes:
         column: The column of the denominator, or a sum of columns, in any file.

@@ -41,8 +41,8 @@ class StudySettings(ByAge, Priors):
         phases: Up to 30 consecutive spans of days, at whose beginnings the parameters may change in
             a step. They must leave no gap, last at least 5 days each and at most 3,660 in all, and
             lie within the data.
-        measures: Dated public-health measures, whose effects are estimated. If there are measures,
-            the phases no longer stand for any.
+        measures: Dated public-health measures, whose effects are estimated. Without this key, each
+            phase after the first is taken to begin with a measure.
         surveys: Antibody or prevalence surveys, which are fitted or predicted.
         introduction: The day on which the first cases arrive. By default they are there as the run
             starts.

@@ -53,8 +53,9 @@ class Dose(Protection):
     Attributes:
         doses: The input that counts these doses.
         delay_days: The days from a dose to its full effect. Before that it has none.
-        waning_days: The mean number of days for which the dose protects. Without it, the first dose
-            does not wane, even if `priors` has an entry of this name.
+        waning_days: The mean number of days for which the dose protects. By default a first dose
+            does not wane, and a later dose wanes like the one before it. A prior of this name needs
+            the key too.
     """
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -91,11 +92,11 @@ class Vaccination(Dose):
             is `f`, and in `respiratory` `f` and `p_h`.
         later_doses: Second doses and boosters, in the order in which a person gets them.
         after_waning: The efficacies that remain once a dose has waned. By default none do.
-        order: The age groups in their turn, for doses that are not counted by age. Groups in an
-            inner list share a turn, and those that are left out share the last. By default all are
-            vaccinated at once.
-        coverage: The share of a group at which its turn ends. Once all groups have had a turn, the
-            turns come round again.
+        order: The order in which the age groups get doses that are not counted by age. Groups in an
+            inner list are vaccinated at the same time, and groups that are not named come last. By
+            default all are vaccinated at once.
+        coverage: The share of a group that is vaccinated before the doses go to the next group.
+            After the last group, the first gets doses again.
         cap_at_population: Accepts up to three doses for each person, and stops each group's
             coverage at 100 %. It is for first doses beside a population figure that is out of date.
         other_orders: Orders by name, to run as counterfactuals. By default they are the oldest

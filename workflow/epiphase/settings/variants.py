@@ -20,7 +20,8 @@ class Variant(Document):
         name: Its name in the report.
         model: Another built-in model or model file. The study's priors hold for the parameters that
             this model has too.
-        stages: Other numbers of stages, by compartment or by the name of a count of stages.
+        stages: Other numbers of stages. Each key is a compartment, or a name under the model file's
+            `stages`.
         priors: Priors in place of the study's own, or for parameters that only this model has. Each
             keeps the `change`, `walk`, `season`, `effects` and `share` of the one that it replaces,
             unless it gives them or is a fixed value.
