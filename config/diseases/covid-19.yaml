@@ -1,4 +1,4 @@
-# COVID-19 since Omicron, in people who mostly have some immunity. docs/reference/drafts.md has the keys.
+# COVID-19 since Omicron, in people who mostly have some immunity. docs/contributing/preset.md has the keys.
 name: COVID-19
 summary: It is for the years since 2022, and has a generation time of 3.5 days.
 window: It fits the last 12 weeks and forecasts the next 4.

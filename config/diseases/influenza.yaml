@@ -1,4 +1,4 @@
-# Seasonal influenza, for a weekly report. docs/reference/drafts.md has the keys.
+# Seasonal influenza, for a weekly report. docs/contributing/preset.md has the keys.
 name: influenza
 summary: It has a generation time of 3.2 days.
 window: It fits the last 12 weeks and forecasts the next 4.

@@ -1,5 +1,5 @@
 # The preset for a disease that has none of its own, and the base of those that have.
-# `epiphase init --from` writes a preset out into the user's config. docs/reference/drafts.md has the keys.
+# `epiphase init --from` writes a preset out into the user's config. docs/contributing/preset.md has the keys.
 name: an unnamed respiratory infection
 summary: >-
   Its priors are vague, with a generation time of about 3 to 7 days. R depends on that time, so set

@@ -1,4 +1,4 @@
-# Respiratory syncytial virus, for a weekly report. docs/reference/drafts.md has the keys.
+# Respiratory syncytial virus, for a weekly report. docs/contributing/preset.md has the keys.
 name: RSV
 summary: It has a generation time of 7.5 days.
 window: It fits the last 12 weeks and forecasts the next 4.

@@ -12,7 +12,10 @@ from support import ROOT, Project
 pytestmark = pytest.mark.slow
 
 PYTHON_PAGES = ["README.md", "docs/how-to/python.md", "docs/reference/stochastic.md"]
-RECIPES = [f"docs/contributing/{name}.md" for name in ("distribution", "stratification", "layout")]
+RECIPES = [
+    f"docs/contributing/{name}.md"
+    for name in ("distribution", "stratification", "layout", "preset")
+]
 WITH_OWN_TESTS = [
     *(f"docs/tutorials/{name}.md" for name in ("analyst", "modeller", "reviewer", "teacher")),
     *(f"docs/how-to/{name}.md" for name in ("ages", "archive", "forecast", "install")),
@@ -41,7 +44,7 @@ def test_a_recipe_works_in_a_copy_of_the_code(page, tmp_path, monkeypatch):
     Project.create(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "workflow"))
     follow(page, tmp_path)
-    (added,) = (name for action, name, _ in steps(page) if action == "save" and ".py" in name)
+    added = next(name for action, name, _ in steps(page) if action == "save")
     assert not (ROOT / added).exists()
 
 
@@ -112,7 +115,7 @@ def test_the_teachers_tutorial(clone):
     output = follow("docs/tutorials/teacher.md", clone.folder)
     assert "fit_area" not in output
     html = clone.read("report/index.html")
-    assert "it returns when the lockdown ends" in html
+    assert "a second wave follows when it ends" in html
     page = (ROOT / "docs/tutorials/teacher.md").read_text(encoding="utf-8")
     chapters = re.findall(r"^\| ([^|]+) \|.*`(\w+\.yaml)` \|$", page, re.M)
     assert len(chapters) == 7
@@ -124,6 +127,7 @@ def test_the_teachers_tutorial(clone):
 def test_the_reviewers_tutorial(clone):
     output = follow("docs/tutorials/reviewer.md", clone.folder)
     assert "The audit failed, as it should." in output
+    assert (clone.folder / "report/index.html").is_file()
     assert re.search(r"^durations\.normal\.15,.*,erratum,", output, re.M)
 
 

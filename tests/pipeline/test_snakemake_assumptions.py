@@ -93,10 +93,13 @@ def execute(original=workflow.execute, **arguments):
     for name in ("_finish_jobs", "job_selector"):
         watch(name)
     workflow.execution_settings.keep_going = True
+    seen["machine"] = [workflow.local_exec, workflow.resource_settings.cores]
+    workflow.scheduling_settings.subsample = 77
     try:
         original(**arguments)
     except WorkflowError:
         scheduler = workflow.scheduler
+        seen["choices"] = scheduler.subsample
         seen["failed"] = [[j.rule.name, j.wildcards.area, j.log[0]] for j in scheduler.failed]
         seen["waiting"] = names(scheduler.remaining_jobs)
         seen["at work"] = names([*scheduler.running, *scheduler.open_jobs])
@@ -195,6 +198,10 @@ def test_a_job_outside_the_graph_can_be_compared_with_its_record(seen):
 def test_records_are_json_files_named_by_their_output(folder):
     record = folder / ".snakemake/metadata" / record_name("results/areas/good")
     assert json.loads(record.read_bytes())["input"] == ["results/passed"]
+
+
+def test_the_schedulers_choices_can_be_limited_just_before_the_run(seen):
+    assert (seen["machine"], seen["choices"]) == ([True, 1], 77)
 
 
 def test_a_running_job_has_a_marker_and_the_run_has_lock_files(folder):

@@ -10,6 +10,7 @@ import pytest
 from epiphase.base.tables import Results
 from epiphase.report import attachments
 from epiphase.report.attachments import Attachments
+from epiphase.report.packing import packed, packed_within
 
 SIZES = {"a/large": 40_000, "a/middle": 4_000, "a/small": 400}
 
@@ -62,3 +63,10 @@ def test_a_stored_page_without_the_list_links_to_the_files(tables):
 def test_a_link_to_no_table_is_refused(tables):
     with pytest.raises(LookupError, match=r"a caption links to a/none\.csv"):
         tables.links("a/none")
+
+
+def test_a_large_table_is_given_up_only_if_it_cannot_fit(tmp_path):
+    (noise := tmp_path / "noise.csv").write_bytes(random.Random(0).randbytes(3_000_000))
+    (zeros := tmp_path / "zeros.csv").write_bytes(bytes(3_000_000))
+    assert packed_within(noise, 2_000_000) is None
+    assert packed_within(zeros, 2_000_000) == packed(zeros.read_bytes())

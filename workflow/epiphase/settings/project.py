@@ -187,7 +187,10 @@ class Project:
                 return file
             if not (path := next(filter(Path.is_file, self._places(file.path)), None)):
                 return file.model_copy(update={"path": None})
-            verify(path.read_bytes(), source.sha256, path)
+            try:
+                verify(path.read_bytes(), source.sha256, path)
+            except OSError as error:
+                raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
             return file.model_copy(update={"url": None, "sha256": None})
 
         return self.config.model_copy(update={"data": self.config.data.with_each_file(settled)})
