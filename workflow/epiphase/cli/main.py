@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import textwrap
 from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from io import TextIOWrapper
@@ -88,7 +89,12 @@ def make_parser() -> argparse.ArgumentParser:
                 choices=choices,
                 default="italy",
                 metavar="NAME",
-                help=f"the worked example to start from: {', '.join(choices)}",
+                help="the worked example to start from, out of those below",
+            )
+            # Left to itself, argparse would break a name such as covid-hub at its hyphen.
+            command.formatter_class = argparse.RawDescriptionHelpFormatter
+            command.epilog = textwrap.fill(
+                f"The worked examples are {', '.join(choices)}.", break_on_hyphens=False
             )
             start.add_argument(
                 "--from", dest="file", type=Path, help="a data file to draft the config from"
