@@ -15,6 +15,7 @@ import pandas as pd
 from epiphase.api.exports import arviz_data
 from epiphase.base.arrays import Array
 from epiphase.base.errors import InputError, prefaced
+from epiphase.base.storage import read_bytes
 from epiphase.base.tables import Tables
 from epiphase.inference.fitted import Fitted
 from epiphase.storage.archive import unpack, write_archive
@@ -186,10 +187,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
             release.
     """
     file = _as_path(path)
-    try:
-        content = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"{file}: cannot be read ({error.strerror}).") from None
+    content = read_bytes(file)
     with prefaced(f"{file}:"):
         if content.startswith(b"PK"):
             return _from_archive(content)

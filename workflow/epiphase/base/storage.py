@@ -1,4 +1,4 @@
-"""Turn a full disk or a folder that cannot be written into a message that says what to do."""
+"""Turn a full disk, or a file that cannot be read or written, into a clear message."""
 
 import errno
 import os
@@ -56,3 +56,11 @@ def blames_the_disk(message: str) -> bool:
 
 def _explain(place: Path | str, number: int) -> InputError:
     return InputError(f"cannot write to {place}: {os.strerror(number)}. {_REMEDIES[number]}")
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, or raise an InputError that names the file and the cause."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None

@@ -1,6 +1,5 @@
 """Bundle the study in the working directory, so that it can be rerun elsewhere."""
 
-import hashlib
 import os
 import platform
 import zipfile
@@ -10,8 +9,9 @@ from pathlib import Path
 
 import yaml
 
+from epiphase.base.checksums import checksum_of
 from epiphase.base.errors import InputError, list_some
-from epiphase.base.storage import writing_to
+from epiphase.base.storage import read_bytes, writing_to
 from epiphase.cli.run import is_up_to_date
 from epiphase.cli.study_files import StudyFiles, files_under
 from epiphase.data.places import list_populated_areas
@@ -105,22 +105,15 @@ def _write(target: Path, files: Mapping[str, Path], texts: Mapping[str, str]) ->
                 bundle.writestr(entry, content, zipfile.ZIP_DEFLATED)
                 return _checksum_line(name, content)
 
-            lines = [add(name, _read(path)) for name, path in sorted(files.items())]
+            lines = [add(name, read_bytes(path)) for name, path in sorted(files.items())]
             lines += [add(name, text.encode()) for name, text in texts.items()]
             add(CHECKSUMS, "".join(lines).encode())
         file.flush()
         undo.pop_all()
 
 
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-
-
 def _checksum_line(name: str, content: bytes) -> str:
     """A line as `sha256sum` writes it, which marks a name with escapes by a leading backslash."""
     escaped = name.replace("\\", "\\\\").replace("\n", "\\n")
     mark = "\\" if escaped != name else ""
-    return f"{mark}{hashlib.sha256(content).hexdigest()}  {escaped}\n"
+    return f"{mark}{checksum_of(content)}  {escaped}\n"

@@ -9,6 +9,7 @@ from epiphase.base.documents import validate
 from epiphase.base.errors import InputError, suggest
 from epiphase.base.folders import files_in
 from epiphase.base.origins import ConfigError, Location, Origins, read_argument
+from epiphase.base.storage import read_bytes
 from epiphase.base.yaml_text import read_yaml
 from epiphase.settings.config import Config
 from epiphase.settings.copies import notice_of, read_copies
@@ -187,10 +188,7 @@ class Project:
                 return file
             if not (path := next(filter(Path.is_file, self._places(file.path)), None)):
                 return file.model_copy(update={"path": None})
-            try:
-                verify(path.read_bytes(), source.sha256, path)
-            except OSError as error:
-                raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+            verify(read_bytes(path), source.sha256, path)
             return file.model_copy(update={"url": None, "sha256": None})
 
         return self.config.model_copy(update={"data": self.config.data.with_each_file(settled)})

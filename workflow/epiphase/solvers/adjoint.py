@@ -139,7 +139,7 @@ class DailyScheme(Routine):
             self._advance_span(span, state)
 
     def write_backward(self) -> None:
-        by_state = self._zeros(self.size)
+        by_state = self.zeros(self.size)
         for span in self.backward(0, self.count("spans")):
             self._reverse_span(span, by_state)
         self._add(by_state, self.cells("by_states"))
@@ -152,7 +152,7 @@ class DailyScheme(Routine):
 
     def _reverse_span(self, span: Value, by_state: Cells) -> None:
         program, steady = self.program, self._steady(span)
-        state, by_kept = self.variables(self.size), self._zeros(len(program.kept))
+        state, by_kept = self.variables(self.size), self.zeros(len(program.kept))
         for day in self.backward(self.edges[span], self.edges[span + 1]):
             self._add(self.cells("by_states").after((day + 1) * self.size), by_state)
             self._copy(self.states.after(day * self.size), state)
@@ -161,12 +161,6 @@ class DailyScheme(Routine):
                 self._reverse_step(day, step, steady, by_state, by_kept)
         seeds = {name: by_kept[index] for index, name in enumerate(program.kept)}
         self._scatter(span, self._chain_back(program.steady, dict(steady), seeds))
-
-    def _zeros(self, count: int) -> Cells:
-        variables = self.variables(count)
-        for index in range(count):
-            variables[index] = 0
-        return variables
 
     def _steady(self, span: Value) -> Values:
         """Compute all that does not change during a span. A steady N is that of the first day."""

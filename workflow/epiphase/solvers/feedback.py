@@ -106,7 +106,7 @@ class _Scheme(DailyScheme):
         self.inverse_spacing = self.cells("inverse_spacing")[0]
 
     def write_forward(self) -> None:
-        state, factor, integral = self.variables(self.size), self.variables(1), self._zeros(1)
+        state, factor, integral = self.variables(self.size), self.variables(1), self.zeros(1)
         errors, corrections = self.cells("errors"), self.cells("corrections")
         self._copy(self.states, state)
         for day in self.range(0, self.knot_days[0]):
@@ -124,8 +124,8 @@ class _Scheme(DailyScheme):
                 self._advance_span(day, state)
 
     def write_backward(self) -> None:
-        by_state, by_corrections = self._zeros(self.size), self.cells("by_corrections")
-        by_integral = self._zeros(1)
+        by_state, by_corrections = self.zeros(self.size), self.cells("by_corrections")
+        by_integral = self.zeros(1)
         for knot in self.backward(0, self.count("knot_count")):
             first = self.knot_days[knot]
             for day in self.backward(first, self.knot_days[knot + 1]):

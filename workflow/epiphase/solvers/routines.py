@@ -165,6 +165,13 @@ class Routine:
         self.writer.position_at_end(block)
         return Cells(self.writer, pointer, "lanes")
 
+    def zeros(self, count: int) -> Cells:
+        """Return local variables that are set to zero here."""
+        variables = self.variables(count)
+        for index in range(count):
+            variables[index] = 0
+        return variables
+
     def range(self, start: Index, stop: Index) -> Iterator[Value]:
         """The body of a `for` over this is written once, as a loop."""
         with self.writer.loop(_raw(stop - start, INTEGER)) as index:

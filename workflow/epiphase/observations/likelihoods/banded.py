@@ -144,8 +144,7 @@ class _Recurrences(CountRoutine):
         counts = self.count("counts")
         self.factor = self.cells("factor").after(width * width)
         self.variances = [(2 * self.cells("log_scales")[part]).exp() for part in range(2)]
-        self.by_variances = self.variables(2)
-        self.by_variances[0] = self.by_variances[1] = 0
+        self.by_variances = self.zeros(2)
         self.write_errors(transforms)
         for count in self.range(0, counts):
             self._prefetch(count + ROWS_AHEAD)

@@ -120,7 +120,7 @@ class _Substitutions(CountRoutine):
         ratios = [(2 * (log_scales[scale] - anchor[scale])).exp() for scale in range(2)]
         changes = [ratio - 1 for ratio in ratios]
         self.terms, self.term_slopes = _terms(*changes), _term_slopes(*changes)
-        self.by_changes = self._zeros(2)
+        self.by_changes = self.zeros(2)
         self.write_errors(transforms)
         for count in self.range(0, counts):
             self._prefetch(count + ROWS_AHEAD)
@@ -132,7 +132,7 @@ class _Substitutions(CountRoutine):
             self.cells("by_log_scales")[scale] = 2 * ratio * self.by_changes[scale]
 
     def _forward(self, count: Value) -> None:
-        row, innovations, sums = self._row(count), self.innovations.after(count), self._zeros(TERMS)
+        row, innovations, sums = self._row(count), self.innovations.after(count), self.zeros(TERMS)
         # The nearest innovation was finished last, and so comes last.
         for distance in self.lags(1, self.width):
             lag = self.width - distance
@@ -145,7 +145,7 @@ class _Substitutions(CountRoutine):
             self.cells("row_slopes")[count * 2 + scale] = slope
 
     def _backward(self, count: Value) -> None:
-        row, sums = self._row(count), self._zeros(TERMS)
+        row, sums = self._row(count), self.zeros(TERMS)
         by_errors = self.cells("by_errors").after(count + self.width)
         for distance in self.lags(1, self.width):
             later = self.width - distance
@@ -157,12 +157,6 @@ class _Substitutions(CountRoutine):
         for scale, slopes in enumerate(self.term_slopes):
             row_slope = self.cells("row_slopes")[count * 2 + scale]
             self.by_changes[scale] += _weighted(row, slopes) * inverse - by_error * row_slope
-
-    def _zeros(self, count: int) -> Cells:
-        variables = self.variables(count)
-        for index in range(count):
-            variables[index] = 0
-        return variables
 
     def _row(self, count: Value) -> Cells:
         return self.cells("tables").after(count * (self.width * TERMS))
